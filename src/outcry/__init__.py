@@ -1,0 +1,1 @@
+"""Outcry: an options exchange that anyone can run."""

@@ -1,0 +1,32 @@
+"""The `outcry` command. Each module in `commands` is one subcommand, named after it."""
+
+import importlib
+import pkgutil
+import sys
+
+import typer
+
+from outcry.cli import commands
+from outcry.protocol.errors import OutcryError
+
+
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """Import only the `wanted` subcommand if there is one, so that `play` does not load a web server."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback(help="An options exchange for testing, research and teaching.")(lambda: None)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in [wanted] if wanted in names else names:
+        command = importlib.import_module(f"{commands.__name__}.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="outcry")
+    except OutcryError as error:
+        print(f"outcry: {error}", file=sys.stderr)
+        sys.exit(2)

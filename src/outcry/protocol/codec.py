@@ -1,0 +1,119 @@
+"""JSON to commands and events, and back."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any, Final, Union, get_args
+
+import msgspec
+
+from outcry.protocol.commands import Command, MemberCommand, SessionCommand, name_of
+from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.events import Event, Rejected, WireEvent
+from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_ID_LENGTH
+from outcry.protocol.settings import choices
+
+# msgspec raises the last two for text that is not Unicode, and for nesting without end.
+UNREADABLE: Final = (msgspec.DecodeError, UnicodeError, RecursionError)
+_KINDS: Final[dict[str, type[Command]]] = {
+    name_of(kind): kind for kind in get_args(SessionCommand | MemberCommand)
+}
+
+encode: Final = msgspec.json.Encoder().encode
+_split: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
+_untyped: Final = msgspec.json.Decoder(float_hook=str).decode
+_command: Final = msgspec.json.Decoder(SessionCommand | MemberCommand, float_hook=str).decode
+_events: Final[Callable[[str | bytes], Any]] = msgspec.json.Decoder(list[WireEvent]).decode
+_event: Final = msgspec.json.Decoder(WireEvent).decode
+
+
+@cache
+def frame_decoder(kinds: tuple[type[Command], ...]) -> msgspec.json.Decoder[Any]:
+    """Reads, in one call, a frame that is one of `kinds` or an array of them."""
+    one: Any = Union[kinds]  # noqa: UP007
+    return msgspec.json.Decoder(one | list[one], float_hook=str)
+
+
+def decode_frame(frame: str | bytes) -> list[Command | Rejected]:
+    """Read a frame command by command. Each bad one becomes its refusal, and the others stand."""
+    try:
+        data = frame.encode() if isinstance(frame, str) else frame
+        items: Sequence[bytes | msgspec.Raw] = _split(data) if data.lstrip().startswith(b"[") else [data]
+    except UNREADABLE as error:
+        return [Rejected("malformed", f"the frame is not JSON: {error}")]
+    if not items:
+        return [Rejected("malformed", "the frame is an empty array: send at least one command")]
+    if len(items) > MAX_COMMANDS_IN_FRAME:
+        text = f"a frame holds {MAX_COMMANDS_IN_FRAME} commands at most, not {len(items)}: split it"
+        return [Rejected("too_many_commands", text)]
+    return [decode_command(bytes(item)) for item in items]
+
+
+def decode_command(data: bytes) -> Command | Rejected:
+    try:
+        command: Command = _command(data)
+    except UNREADABLE as error:
+        return _diagnose(data, str(error))
+    return command
+
+
+def _diagnose(data: bytes, problem: str) -> Rejected:
+    try:
+        message = _untyped(data)
+    except UNREADABLE as error:
+        return Rejected("malformed", f"the command is not JSON: {error}")
+    if not isinstance(message, dict):
+        return Rejected("malformed", 'a command is a JSON object, such as {"type": "order", ...}')
+    name, ident, request = (_short_text(message.get(key)) for key in ("type", "id", "request_id"))
+    kind = _KINDS.get(name or "")
+    if kind is None:
+        text = f"type {shown(message.get('type'))} is not a command: use one of {', '.join(_KINDS)}"
+        return Rejected("unknown_command", text, name, ident, request)
+    problem, _, path = problem.partition(" - at `$.")
+    path = path.rstrip("`")
+    text = (f"{path}: " if path else "") + problem[:200].removeprefix("Object ")
+    if "unknown field" not in problem:
+        return Rejected("bad_field", text + choices(kind, path), name, ident, request)
+    if not path:
+        text = f"{name} {text}; its fields are {', '.join(kind.__struct_encode_fields__)}"
+    return Rejected("unknown_field", text, name, ident, request)
+
+
+def _short_text(value: object) -> str | None:
+    return value if isinstance(value, str) and len(value) <= MAX_ID_LENGTH else None
+
+
+def rejection(command: Command, refusal: Refusal) -> Rejected:
+    ident, request = getattr(command, "id", None), getattr(command, "request_id", None)
+    return Rejected(refusal.reason, refusal.text, name_of(type(command)), ident, request, refusal.rule)
+
+
+def decode_events(frame: str | bytes) -> list[Event]:
+    """Read a frame from the exchange, passing over the events that this version does not know."""
+    try:
+        events: list[Event] = _events(frame)
+    except msgspec.ValidationError:
+        return list(_known_events(frame))
+    return events
+
+
+def _known_events(frame: str | bytes) -> Iterator[Event]:
+    for item in _split(frame):
+        try:
+            yield _event(item)
+        except msgspec.ValidationError:
+            continue
+
+
+def split_array(array: bytes, limit: int) -> list[bytes]:
+    """Cut a JSON array into arrays of at most `limit` bytes, without encoding anything again."""
+    if len(array) <= limit:
+        return [array]
+    groups: list[list[msgspec.Raw]] = [[]]
+    size = 1
+    for item in _split(array):
+        if groups[-1] and size + len(item) + 1 > limit:
+            groups.append([])
+            size = 1
+        groups[-1].append(item)
+        size += len(item) + 1
+    return [encode(group) for group in groups]

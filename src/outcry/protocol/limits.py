@@ -1,0 +1,12 @@
+"""The fixed limits of the wire. Those that a market can change are in `settings`."""
+
+from typing import Final
+
+MAX_FRAME_BYTES: Final = 1 << 20
+MAX_COMMANDS_IN_FRAME: Final = 10_000
+MAX_QUOTES_IN_MESSAGE: Final = 10_000
+MAX_ID_LENGTH: Final = 64
+MAX_QTY: Final = 1_000_000
+MAX_CENTS: Final = 99_999_999
+MAX_LEG_RATIO: Final = 30
+MAX_CONTRAS: Final = 50

@@ -1,0 +1,39 @@
+"""The trade's words that commands, events and settings share."""
+
+from decimal import Decimal
+from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, TypeAlias
+
+from msgspec import Meta, Struct
+
+from outcry.protocol.limits import MAX_ID_LENGTH, MAX_LEG_RATIO, MAX_QTY
+
+Side = Literal["buy", "sell"]
+Origin = Literal["customer", "broker_dealer", "firm", "market_maker", "away_market_maker"]
+TimeInForce = Literal["day", "gtc", "ioc", "fok"]
+Role = Literal["market_maker", "broker", "floor_broker", "away", "operator", "observer"]
+Phase = Literal["pre_open", "open", "halted", "closed"]
+Mechanism = Literal["hal", "aim", "sam", "size_quote"]
+Via = Literal["book", "opening", "hal", "linkage", "aim", "sam", "size_quote", "complex"]
+Desk = Literal["par", "booth"]
+Channel = Literal["classes", "top", "depth", "last_sale", "complex", "auctions"]
+
+AGENCY_ORIGINS: Final = ("customer", "broker_dealer")
+SECOND: Final = 1_000_000
+
+Id = Annotated[str, Meta(min_length=1, max_length=MAX_ID_LENGTH)]
+Name = Annotated[str, Meta(min_length=1, max_length=32)]
+Qty = Annotated[int, Meta(ge=1, le=MAX_QTY)]
+QtyOrZero = Annotated[int, Meta(ge=0, le=MAX_QTY)]
+Number = Annotated[int, Meta(ge=0, le=2**53)]
+
+if TYPE_CHECKING:
+    Price: TypeAlias = str | int | Decimal
+else:
+    # Untyped for the decoder, which then hands a JSON number over as its text. `cents` checks it.
+    Price = Any
+
+
+class Leg(Struct, frozen=True, forbid_unknown_fields=True):
+    series: Name
+    side: Side
+    ratio: Annotated[int, Meta(ge=1, le=MAX_LEG_RATIO)] = 1
