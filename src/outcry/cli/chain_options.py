@@ -1,0 +1,57 @@
+"""The flags that settle an ambiguous chain file, for every command that reads one."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, Final
+
+import typer
+
+from outcry.markets.chains import ChainOptions
+from outcry.protocol.errors import OutcryError
+from outcry.protocol.settings import read_table
+
+_FLAGS: Final = {
+    "symbol": ("TICKER", "The class to take from the file, or its ticker if the file names none."),
+    "quote_date": ("YYYY-MM-DD", "The day to take from the file, or its date if it gives none."),
+    "expiry": ("YYYY-MM-DD", "The expiry, if the file gives none."),
+    "date_order": ("ORDER", "How to read 03/04/2025: month_first or day_first."),
+    "decimal": ("MARK", "The decimal mark, which settles 1,250: point or comma."),
+    "strike_unit": ("UNIT", "How strikes are given: dollars or thousandths."),
+}
+
+
+def with_chain_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give `command` the flags, gathered into its keyword parameter `options: ChainOptions`."""
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> None:
+        command(options=_read({name: arguments.pop(name) for name in _FLAGS}), **arguments)
+
+    signature = inspect.signature(command, eval_str=True)
+    parameters = [each for each in signature.parameters.values() if each.name != "options"]
+    for name, (metavar, text) in _FLAGS.items():
+        flag = typer.Option(
+            _flag(name), metavar=metavar, help=text, rich_help_panel="If the chain is unclear"
+        )
+        kind = Annotated[str | None, flag]
+        parameters.append(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        )
+    gathered.__dict__["__signature__"] = signature.replace(parameters=parameters)
+    gathered.__annotations__ = {each.name: each.annotation for each in parameters}
+    return gathered
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _read(flags: dict[str, str | None]) -> ChainOptions:
+    for name, value in flags.items():
+        try:
+            read_table(ChainOptions, {name: value}, "")
+        except OutcryError:
+            metavar, text = _FLAGS[name]
+            raise OutcryError(f"{_flag(name)} takes {metavar}, not {value!r}. {text}") from None
+    return read_table(ChainOptions, flags, "chain options")

@@ -1,0 +1,1 @@
+"""Users' files: the market file, option chains and keys."""

@@ -1,0 +1,59 @@
+"""What a chain file holds, and what a user can say about one that reads two ways."""
+
+import datetime as dt
+from typing import Literal
+
+from msgspec import Struct
+
+from outcry.protocol.errors import OutcryError
+from outcry.protocol.prices import TickTable, tick_at
+from outcry.protocol.settings import Table
+
+BidAsk = tuple[int | None, int | None]  # cents; None where the file has no price, or zero
+DateOrder = Literal["month_first", "day_first"]
+DecimalMark = Literal["point", "comma"]
+StrikeUnit = Literal["dollars", "thousandths"]
+
+
+class ChainOptions(Table, frozen=True, kw_only=True):
+    """Each is a flag (`--quote-date`) and a key of the market file (`chain_quote_date`)."""
+
+    symbol: str | None = None
+    quote_date: dt.date | None = None
+    expiry: dt.date | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    strike_unit: StrikeUnit | None = None
+
+
+class ChainClass(Struct, frozen=True):
+    symbol: str
+    close: int | None
+    quotes: dict[str, BidAsk]  # by OCC symbol, in the symbols' order
+
+    @property
+    def ticks(self) -> TickTable:
+        """The coarsest table that every price is on."""
+        prices = {price for quote in self.quotes.values() for price in quote if price}
+        tables: tuple[TickTable, ...] = ("standard", "penny")
+        for table in tables:
+            if all(price % tick_at(table, price) == 0 for price in prices):
+                return table
+        return "all_penny"
+
+
+class Chain(Struct, frozen=True):
+    date: dt.date | None
+    classes: tuple[ChainClass, ...]
+    notes: tuple[str, ...] = ()  # what was skipped or inferred, a sentence each
+
+
+class Unsettled(OutcryError):
+    """The file leaves open something that one of the `ChainOptions` settles."""
+
+    def __init__(self, problem: str, option: str, *values: str) -> None:
+        flag = "--" + option.replace("_", "-")
+        super().__init__(f"{problem}: add " + " or ".join(f"{flag} {value}" for value in values))
+        self.problem = problem
+        self.option = option
+        self.values = values

@@ -1,0 +1,26 @@
+"""A member's key on disk: one line, which only its owner can read."""
+
+import os
+from pathlib import Path
+
+from outcry.markets.text import read_text
+from outcry.protocol.errors import OutcryError
+
+
+def read_key(path: Path) -> str:
+    key = read_text(path).strip()
+    if not key or "\n" in key:
+        raise OutcryError(f"{path}: a key file holds one line, the key")
+    return key
+
+
+def write_key(path: Path, key: str) -> None:
+    """Make a key file that is private from its first moment. One that exists is never replaced."""
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if os.path.lexists(path):
+            raise OutcryError(f"{path}: already exists, and a key is never overwritten")
+        with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w", encoding="utf-8") as file:
+            file.write(key + "\n")
+    except OSError as error:
+        raise OutcryError(f"{path}: cannot be written: {error.strerror}") from None
