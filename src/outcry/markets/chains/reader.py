@@ -1,30 +1,163 @@
-"""Reads tables in which each OCC symbol is followed by its bid and ask."""
+"""A chain file to its classes: one day's quotes, one for each series."""
 
-import csv
+import datetime as dt
 from pathlib import Path
 
-from outcry.markets.chains.model import BidAsk, Chain, ChainClass, ChainOptions
+from outcry.markets.chains.dates import Dates
+from outcry.markets.chains.delimited import read_delimited
+from outcry.markets.chains.listings import Listing, ListingReader
+from outcry.markets.chains.model import Chain, ChainClass, ChainOptions, Unsettled
+from outcry.markets.chains.names import class_of, read_ticker
+from outcry.markets.chains.nested import is_json, read_json
+from outcry.markets.chains.sheet import Skipped
+from outcry.markets.chains.title import Title, read_title
 from outcry.markets.text import read_text
-from outcry.protocol.errors import OutcryError, Refusal
-from outcry.protocol.prices import cents
-from outcry.protocol.symbols import parse_series
+from outcry.protocol.errors import OutcryError, shown
+from outcry.protocol.symbols import Series
+
+Classes = dict[str, list[Listing]]
 
 
 def read_chain(path: Path, options: ChainOptions | None = None) -> Chain:
-    header: list[str] = []
-    roots: dict[str, dict[str, BidAsk]] = {}
-    for row in csv.reader(read_text(path).splitlines()):
-        names = [cell.lower() for cell in row]
-        if "bid" in names and "ask" in names:
-            header = names
-        for place, cell in enumerate(row):
-            try:
-                series = parse_series(cell)
-                bid, ask = (cents(row[header.index(side, place)]) or None for side in ("bid", "ask"))
-            except (Refusal, ValueError, IndexError):
-                continue
-            roots.setdefault(series.root, {})[str(series)] = bid, ask
-    if not roots:
-        raise OutcryError(f"{path}: no option series found")
-    date = options.quote_date if options else None
-    return Chain(date, tuple(ChainClass(root, None, quotes) for root, quotes in roots.items()))
+    """Read any layout. Raises `Unsettled` where an option would decide, and never returns no series."""
+    text = read_text(path)
+    try:
+        return _read(text, path.name, options or ChainOptions())
+    except Unsettled as error:
+        raise Unsettled(f"{path}: {error.problem}", error.option, *error.values) from None
+    except OutcryError as error:
+        raise OutcryError(f"{path}: {error}") from None
+
+
+def _read(text: str, file_name: str, options: ChainOptions) -> Chain:
+    if options.symbol is not None and not read_ticker(options.symbol):
+        raise OutcryError(f"symbol {shown(options.symbol)} is not a ticker such as SPY")
+    sheet = read_json(text) if is_json(text) else read_delimited(text)
+    if not sheet.entries:
+        raise _nothing_listed(text, sheet.skipped)
+    title = read_title(sheet.remarks, file_name)
+    reader = ListingReader(sheet, title, options)
+    listings = reader.read()
+    if not listings:
+        raise _nothing_listed(text, sheet.skipped)
+
+    classes = _by_class(listings)
+    titled = next(iter(classes)) if len(classes) == 1 else title.ticker
+    if options.symbol:
+        listings = _of_class(classes, options.symbol, sheet.skipped)
+    date, listings = _one_day(listings, reader.dates, options.quote_date, sheet.skipped)
+    notes = reader.notes
+    date = date or _date_outside_rows(listings, title, reader.dates, notes)
+    found = tuple(
+        _chain_class(symbol, listed, reader.title_price if symbol == titled else None, sheet.skipped)
+        for symbol, listed in sorted(_by_class(listings).items())
+    )
+    if not any(listing.bid or listing.ask for listing in listings):
+        notes.append("No bids or asks were found: the series are listed without prices.")
+    return Chain(date, found, (*sheet.skipped.notes(), *notes))
+
+
+def _nothing_listed(text: str, skipped: Skipped) -> OutcryError:
+    words = " ".join(text[:1000].split())
+    if reasons := skipped.notes():
+        cause = " ".join(reasons)
+    elif not words:
+        cause = "The file is empty. If it is a download, the download failed."
+    elif words.startswith("<"):
+        cause = "The file is a web page or XML. If it is a download, the download failed."
+    else:
+        cause = (
+            "A chain needs rows with an OCC symbol, or with a root, expiry, strike and type, but this "
+            f"file starts {shown(words)}. If it is a download, the download may have failed."
+        )
+    return OutcryError(f"no option series found. {cause}")
+
+
+def _by_class(listings: list[Listing]) -> Classes:
+    """All of a root's series go to one class: its underlying's, if any row names that."""
+    owners: dict[str, str] = {}
+    for root, underlying in dict.fromkeys((each.series.root, each.entry.underlying) for each in listings):
+        if ticker := read_ticker(underlying):
+            owners.setdefault(root, ticker)
+    classes: Classes = {}
+    for listing in listings:
+        root = listing.series.root
+        classes.setdefault(class_of(owners.get(root, root)), []).append(listing)
+    return classes
+
+
+def _of_class(classes: Classes, symbol: str, skipped: Skipped) -> list[Listing]:
+    wanted = class_of(read_ticker(symbol) or symbol)
+    if wanted not in classes:
+        raise OutcryError(f"it holds {_some(sorted(classes))}, not {wanted}")
+    kept = classes.pop(wanted)
+    for others in classes.values():
+        for listing in others:
+            skipped.add(f"a class other than {wanted}", listing.entry.where)
+    return kept
+
+
+def _one_day(
+    listings: list[Listing], dates: Dates, wanted: dt.date | None, skipped: Skipped
+) -> tuple[dt.date | None, list[Listing]]:
+    days = [dates.read(each.entry.date, each.entry.where) for each in listings]
+    if not any(days) and len({each.series for each in listings}) < len(listings):
+        # Time stamps are quote dates after all if they tell repeats of a series apart.
+        stamps = [dates.read(each.entry.stamp, each.entry.where) for each in listings]
+        series = [each.series for each in listings]
+        if len(set(zip(series, stamps, strict=True))) >= 1.25 * len(set(series)):
+            days = stamps
+    held = sorted({day for day in days if day})
+    if not held:
+        return wanted, listings
+    if wanted not in held and (wanted or len(held) > 1):
+        problem = f"it has no quotes of {wanted}, only" if wanted else f"it has {len(held)} quote dates:"
+        raise Unsettled(f"{problem} {_some([str(day) for day in held])}", "quote_date", str(held[-1]))
+    wanted = wanted or held[0]
+    kept = []
+    for listing, day in zip(listings, days, strict=True):
+        if day == wanted or (day is None and len(held) == 1):
+            kept.append(listing)
+        else:
+            skipped.add(f"a quote date other than {wanted}", listing.entry.where)
+    return wanted, kept
+
+
+def _date_outside_rows(
+    listings: list[Listing], title: Title, dates: Dates, notes: list[str]
+) -> dt.date | None:
+    if title.date:
+        return dates.read(title.date, "the title")
+    stamps = {each.entry.stamp: each.entry.where for each in listings}
+    if latest := max(filter(None, (dates.read(*stamp) for stamp in stamps.items())), default=None):
+        notes.append(f"The file states no date, so its latest trade or quote gives it: {latest}.")
+        return latest
+    first_expiry = min(each.series.expiry for each in listings)
+    for text in title.other_dates:
+        if (date := dates.read(text, "the title")) and date <= first_expiry:
+            notes.append(f"The date, {date}, is taken from {shown(text)}.")
+            return date
+    return None
+
+
+def _chain_class(
+    symbol: str, listings: list[Listing], title_price: int | None, skipped: Skipped
+) -> ChainClass:
+    kept: dict[Series, Listing] = {}
+    for listing in listings:
+        dropped = kept.setdefault(listing.series, listing)
+        if dropped is listing:
+            continue
+        if listing.one_venue:
+            dropped = listing
+        else:
+            kept[listing.series] = listing
+        reason = "one exchange's quote" if dropped.one_venue else "a later row has the same series"
+        skipped.add(reason, dropped.entry.where)
+    close = next((listing.spot for listing in kept.values() if listing.spot), title_price)
+    quotes = {str(series): (listing.bid, listing.ask) for series, listing in kept.items()}
+    return ChainClass(symbol, close, dict(sorted(quotes.items())))
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names if len(names) <= 8 else [*names[:4], "...", *names[-3:]])

@@ -1,0 +1,130 @@
+"""Chains as rows of text: titles, one or more tables each under its header, and footers."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from outcry.markets.chains.headings import read_heading
+from outcry.markets.chains.layout import find_legs
+from outcry.markets.chains.names import read_right, read_symbol
+from outcry.markets.chains.numbers import is_blank, is_number
+from outcry.markets.chains.sheet import Leg, Sheet
+from outcry.markets.chains.title import expiry_in
+
+_DELIMITERS: Final = ",;\t|"
+_PADDING: Final = " \t\n\u00a0\u202f\u200b\ufeff\"'"
+_MOST_COLUMNS: Final = 1000
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def where(self) -> str:
+        return f"line {self.line}"
+
+
+def read_delimited(text: str) -> Sheet:
+    """Try the delimiters, the commonest first, until one shows a chain."""
+    for delimiter in sorted(_DELIMITERS, key=text.count, reverse=True):
+        if delimiter != "," and delimiter not in text:
+            continue
+        rows = _rows(text, delimiter)
+        sheet = Sheet(usual_decimal="point" if delimiter == "," else None)
+        if len(rows) > 2 and not text.endswith("\n") and _is_cut(rows[-1].cells, rows[-2].cells):
+            sheet.skipped.add("the file ends in the middle of it", rows.pop().where)
+        for header, body in _tables(rows):
+            _read_table(header, body, sheet)
+        if sheet.entries or (delimiter in text and any(_is_header(row.cells) for row in rows[:50])):
+            return sheet
+    return Sheet()
+
+
+def _rows(text: str, delimiter: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        found = [(reader.line_num, cells) for cells in reader]
+    except csv.Error:
+        # A stray quote must spoil its own line only.
+        lines = (line[: csv.field_size_limit()] for line in text.split("\n"))
+        split = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines)
+        found = list(enumerate(split, start=1))
+    rows = (
+        Row(line, [cell.removeprefix("=").strip(_PADDING) for cell in cells[:_MOST_COLUMNS]])
+        for line, cells in found
+    )
+    return [row for row in rows if any(row.cells)]
+
+
+def _is_cut(last: list[str], before: list[str]) -> bool:
+    return len(last) < len(before) and any(before[len(last) :]) and not _is_remark(last)
+
+
+def _is_header(cells: list[str]) -> bool:
+    if any(is_number(cell) or read_symbol(cell) for cell in cells):
+        return False
+    meanings = {heading.meaning for heading in map(read_heading, cells) if heading}
+    return len(cells) > 1 and not _is_remark(cells) and bool(meanings & {"strike", "bid", "ask"})
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """Words alone on their row."""
+    filled = [cell for cell in cells if cell]
+    if all(map(read_right, filled)) or filled[0].startswith("#"):
+        return True
+    return len(filled) == 1 and bool(re.search("[A-Za-z] ", filled[0])) and not read_symbol(filled[0])
+
+
+def _tables(rows: list[Row]) -> Iterator[tuple[list[str] | None, list[Row]]]:
+    """Cut the rows at each header. What comes before the first has none."""
+    starts = [place for place, row in enumerate(rows) if _is_header(row.cells)]
+    if not starts:  # under unknown headings, or none, symbols still make a chain
+        first = next((place for place, row in enumerate(rows) if any(map(read_symbol, row.cells))), None)
+        if first is not None:
+            yield None, rows[:first]
+            yield [""] * max(len(row.cells) for row in rows[first:]), rows[first:]
+        return
+    yield None, rows[: starts[0]]
+    for start, end in zip(starts, [*starts[1:], len(rows)], strict=True):
+        yield rows[start].cells, rows[start + 1 : end]
+
+
+def _read_table(header: list[str] | None, body: list[Row], sheet: Sheet) -> None:
+    data = [row.cells for row in body if not _is_remark(row.cells)]
+    banner = list(filter(None, map(read_right, sheet.remarks[-1]))) if sheet.remarks else []
+    if header and _has_row_numbers(header, data):
+        header = ["", *header]
+    legs = find_legs(header, data, puts_first=banner == ["P", "C"]) if header and data else []
+    if not header or not legs:
+        sheet.remarks += [header or [], *(row.cells for row in body)]
+        return
+    # A heading such as "Puts" or "Expires 17 Apr 2025" speaks for the rows below it.
+    right: str = banner[0] if len(banner) == 1 else ""
+    expiry = next(filter(None, map(expiry_in, reversed(sheet.remarks))), "")
+    for row in body:
+        if _is_remark(row.cells):
+            sheet.remarks.append(row.cells)
+            right, expiry = read_right("".join(row.cells)) or right, expiry_in(row.cells) or expiry
+        elif any(row.cells[len(header) :]):
+            sheet.skipped.add("more cells than the header", row.where)
+        elif _lacks_prices(row.cells, legs[0]):
+            sheet.skipped.add("too few cells", row.where)
+        else:
+            for entry in (leg.entry(row.where, row.cells) for leg in legs):
+                entry.right, entry.expiry = entry.right or right, entry.expiry or expiry
+                lone = entry.paired and entry.symbol is not None and is_blank(entry.symbol)
+                if not (lone and is_blank(entry.bid) and is_blank(entry.ask)):
+                    sheet.entries.append(entry)
+
+
+def _has_row_numbers(header: list[str], data: list[list[str]]) -> bool:
+    """R numbers its rows and gives that column no heading at all, not even an empty one."""
+    return all(len(row) == len(header) + 1 and row[0] == str(place) for place, row in enumerate(data, 1))
+
+
+def _lacks_prices(cells: list[str], leg: Leg) -> bool:
+    """Some writers drop empty cells from a row's end, so a row may stop just before its prices."""
+    return len(cells) < min((leg.columns[side] for side in ("bid", "ask") if side in leg.columns), default=0)

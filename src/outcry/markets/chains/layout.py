@@ -1,0 +1,121 @@
+"""Which column holds what, judged by the headings and by a sample of the cells."""
+
+from collections.abc import Callable, Sequence
+from typing import Final
+
+from outcry.markets.chains import dates
+from outcry.markets.chains.headings import Meaning, read_heading, squash
+from outcry.markets.chains.names import Right, read_right, read_symbol, read_ticker
+from outcry.markets.chains.numbers import is_blank, is_number
+from outcry.markets.chains.sheet import Leg
+
+_SAMPLE_ROWS: Final = 60
+
+
+def find_legs(header: list[str], rows: Sequence[list[str]], puts_first: bool = False) -> list[Leg]:
+    """One leg if a row is one option, two if it is a call beside a put, none if this is no chain."""
+    columns = _Columns(header, rows)
+    if not columns.symbols and not columns.named("strike"):
+        return []
+    shared = columns.shared()
+    sides = columns.sides(puts_first)
+    if not sides:
+        own = {"symbol": columns.symbols, "bid": columns.named("bid"), "ask": columns.named("ask")}
+        return [Leg(shared | _firsts(own | {"right": columns.rights}))]
+    legs = []
+    for place, right in enumerate(sides):
+        own = {
+            "symbol": [each for each in columns.symbols if columns.only_right(each) == right]
+            or columns.symbols,
+            "bid": columns.named("bid", right) or columns.twins("bid")[place : place + 1],
+            "ask": columns.named("ask", right) or columns.twins("ask")[place : place + 1],
+        }
+        legs.append(Leg(shared | _firsts(own), right))
+    return legs
+
+
+def _firsts(candidates: dict[str, list[int]]) -> dict[str, int]:
+    return {field: columns[0] for field, columns in candidates.items() if columns}
+
+
+class _Columns:
+    def __init__(self, header: list[str], rows: Sequence[list[str]]) -> None:
+        self._names = [squash(text) for text in header]
+        self._headings = [read_heading(text) for text in header]
+        sample = [*rows[:5], *rows[5 :: len(rows) // _SAMPLE_ROWS | 1]]
+        self._cells = [
+            [row[column] for row in sample if column < len(row) and not is_blank(row[column])]
+            for column in range(len(header))
+        ]
+        every = range(len(header))
+        occ = self._holding(lambda cell: bool((named := read_symbol(cell)) and named.is_occ), every)
+        self.symbols = occ or self._holding(read_symbol, every)
+        # A lone C or P may be an exchange's code, so under an unknown heading it takes both, or a word.
+        self.rights = self._holding(read_right, self.named("right")) or [
+            column
+            for column in self._holding(read_right, every)
+            if "exch" not in self._names[column]
+            and (not self.only_right(column) or len(self._cells[column][0]) > 1)
+        ]
+
+    def named(self, meaning: Meaning, right: Right | None = None) -> list[int]:
+        """The columns with such a heading, the surest first."""
+        ranked = [
+            (heading.rank, column)
+            for column, heading in enumerate(self._headings)
+            if heading and heading.meaning == meaning and heading.right == right
+        ]
+        return [column for _, column in sorted(ranked)]
+
+    def twins(self, meaning: Meaning) -> list[int]:
+        """The columns that share one heading, as the calls' and the puts' bids often do."""
+        named = self.named(meaning)
+        twins = [column for column in named if self._names[column] == self._names[named[0]]]
+        return twins if len(twins) > 1 else []
+
+    def only_right(self, column: int) -> Right | None:
+        """Whether a column of symbols or types holds nothing but calls, or nothing but puts."""
+        cells = self._cells[column]
+        rights = {named.series.right if (named := read_symbol(cell)) else read_right(cell) for cell in cells}
+        rights.discard(None)
+        return rights.pop() if len(rights) == 1 else None
+
+    def sides(self, puts_first: bool) -> list[Right]:
+        """The order in which a row gives a call and a put; empty if it gives one option."""
+        both: list[Right] = ["P", "C"] if puts_first else ["C", "P"]
+        if headed := [right for right in both if self.named("bid", right) or self.named("ask", right)]:
+            return headed
+        marks = [self.only_right(column) for column in sorted(self.symbols + self.rights)]
+        marked = list(dict.fromkeys(mark for mark in marks if mark))
+        if len(marked) == 2:
+            return marked
+        return both if (self.twins("bid") or self.twins("ask")) and None not in marks else []
+
+    def shared(self) -> dict[str, int]:
+        """The columns that a call and a put in one row have in common."""
+        dated = self._holding(dates.readings, self.named("date"))
+        stamped = self._holding(dates.readings, self.named("stamp"))
+        if "biddate" in self._names:  # beside it, `trade_date` is the last trade's, not the file's
+            dated = [column for column in dated if self._names[column] != "tradedate"]
+        stocks = [column for column in self.named("underlying") if "sym" not in self._names[column]]
+        return _firsts(
+            {
+                "strike": self._holding(is_number, self.named("strike")) or self.named("strike"),
+                "expiry": self._holding(dates.readings, self.named("expiry")) or self.named("expiry"),
+                "root": self._holding(read_ticker, self.named("root")),
+                "underlying": self._holding(read_ticker, self.named("underlying")),
+                "date": dated,
+                "stamp": stamped,
+                "spot": self._holding(is_number, self.named("spot") + stocks),
+                "spot_bid": self.named("spot_bid"),
+                "spot_ask": self.named("spot_ask"),
+            }
+        )
+
+    def _holding(self, fits: Callable[[str], object], columns: Sequence[int]) -> list[int]:
+        """Those of `columns` in which at least half of the cells fit."""
+        return [
+            column
+            for column in columns
+            if (cells := self._cells[column]) and 2 * sum(bool(fits(cell)) for cell in cells) >= len(cells)
+        ]

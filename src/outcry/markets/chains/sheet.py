@@ -1,0 +1,66 @@
+"""A chain file taken apart, whatever its format, with every value still as the file spells it."""
+
+from msgspec import Struct, field
+
+from outcry.markets.chains.model import DecimalMark
+from outcry.markets.chains.names import Right
+
+
+class Entry(Struct, gc=False):
+    """One option's cells."""
+
+    where: str  # "line 12"
+    symbol: str | None = None  # None: the file has no column of symbols
+    root: str = ""
+    underlying: str = ""
+    expiry: str = ""
+    strike: str = ""
+    right: str = ""
+    bid: str = ""
+    ask: str = ""
+    date: str = ""  # the day that the quote is of
+    stamp: str = ""  # when it last changed or traded, which may be days earlier
+    spot: str = ""  # the underlying's price
+    spot_bid: str = ""
+    spot_ask: str = ""
+    paired: bool = False  # shares its row with the other right
+
+
+class Leg(Struct, frozen=True):
+    """Where in a row one option's cells are."""
+
+    columns: dict[str, int]  # by field of `Entry`
+    right: Right | None = None
+
+    def entry(self, where: str, row: list[str]) -> Entry:
+        cells = {name: row[column] if column < len(row) else "" for name, column in self.columns.items()}
+        if self.right:
+            cells["right"] = self.right
+        return Entry(where, paired=self.right is not None, **cells)
+
+
+class Skipped:
+    """The rows left out, by reason, so that none goes unreported."""
+
+    def __init__(self) -> None:
+        self._places: dict[str, dict[str, str]] = {}
+
+    def add(self, reason: str, where: str, value: str = "") -> None:
+        self._places.setdefault(reason, {}).setdefault(where, value)
+
+    def notes(self) -> list[str]:
+        notes = []
+        for reason, places in self._places.items():
+            where, value = next(iter(places.items()))
+            rows, first = (
+                ("1 row", where) if len(places) == 1 else (f"{len(places):,} rows", f"first at {where}")
+            )
+            notes.append(f"Skipped {rows}: {reason} ({first}{value and ': ' + value}).")
+        return notes
+
+
+class Sheet(Struct):
+    entries: list[Entry] = field(default_factory=list)
+    remarks: list[list[str]] = field(default_factory=list)  # the rows of titles and footers
+    skipped: Skipped = field(default_factory=Skipped)
+    usual_decimal: DecimalMark | None = "point"  # what to go by if no number shows the mark
