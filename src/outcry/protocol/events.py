@@ -105,6 +105,7 @@ class Accepted(MemberEvent, tag="accepted"):
     auction: int | None = None
     for_order: str | None = None
     contras: list[ContraOrder] | None = None
+    request_id: str | None = None
 
 
 class Rejected(MemberEvent, tag="rejected"):
@@ -344,7 +345,7 @@ class ComplexTop(EngineEvent, tag="complex_top"):
 class ClassStatus(EngineEvent, tag="class_status"):
     """On the `classes` channel, whenever a class's phase, date or settings change.
 
-    `settings` has every key of a `[[classes]]` table but `series`; `settings.read_class` types it.
+    `settings` is a whole `[[classes]]` table with `series` left empty; `settings.read_class` types it.
     """
 
     phase: Phase

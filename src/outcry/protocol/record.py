@@ -112,6 +112,13 @@ class Quoted(EngineEvent, tag="quoted"):
     price: str | None
 
 
+class Lifted(EngineEvent, tag="lifted"):
+    """Rule 13.2: after an opening, these orders were still marketable and left the book."""
+
+    series: str
+    order_ids: list[int]
+
+
 class SizeQuoteWithdrawn(EngineEvent, tag="size_quote_withdrawn"):
     """Rule 11.6: a request was cancelled after a response. `price` is the best one against the order."""
 
@@ -139,5 +146,5 @@ class MemberStatus(EngineEvent, tag="member_status"):
 StoredCommand = MemberCommand | Adopt | Wake | Connect | Disconnect | Restart | Failed
 StoredEvent = (
     WireEvent | Allocation | Printed | EarlyEnd | Quoting | Quoted | SizeQuoteWithdrawn | Changed
-    | MemberStatus
+    | MemberStatus | Lifted
 )  # fmt: skip

@@ -1,0 +1,110 @@
+"""The engine as a plain library: a whole market on a virtual clock, with no server."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
+
+from outcry.engine.engine import EXCHANGE, Engine
+from outcry.engine.feed import Feed
+from outcry.protocol import record
+from outcry.protocol.addresses import PUBLIC, RECORD, recipients
+from outcry.protocol.codec import decode_command, encode, rejection
+from outcry.protocol.commands import Command, Login, Subscribe, Unsubscribe
+from outcry.protocol.errors import OutcryError, Refusal
+from outcry.protocol.events import EngineEvent, Rejected
+from outcry.protocol.settings import Market, micros
+from outcry.protocol.terms import SECOND
+
+
+class Delivery(NamedTuple):
+    """An event, who gets it (a member, or `public`), and when, in seconds from the start."""
+
+    at: float
+    to: str
+    event: EngineEvent
+
+
+class Exchange:
+    """The clock starts at midnight UTC of the market's date, or of `today` if it has none.
+
+    Every member counts as logged in, and as subscribed to all but depth. With `records`, the working that
+    only a journal would hold is delivered too, to `record`.
+    """
+
+    def __init__(self, market: Market, today: dt.date | None = None, records: bool = False) -> None:
+        date = market.date or today
+        if date is None:
+            raise OutcryError("the market has no date: give it one, or pass today")
+        self._start = (date - dt.date(1970, 1, 1)).days * 86_400 * SECOND
+        self._records = records
+        self._engine = Engine()
+        self._feed = Feed(self._engine.floor)
+        in_one_unit = replace(market, classes=tuple(replace(each, unit=1) for each in market.classes))
+        self._apply(EXCHANGE, record.Adopt(in_one_unit, date), self._start)
+
+    @property
+    def now(self) -> float:
+        return (self._engine.floor.clock.now - self._start) / SECOND
+
+    def send(
+        self, member: str, command: Command | Mapping[str, Any] | bytes, at: float | None = None
+    ) -> list[Delivery]:
+        """Run the clock to `at`, then carry out a command: typed, a dict, or its JSON."""
+        self._engine.floor.member(member)
+        deliveries = [] if at is None else self.advance(at)
+        decoded = decode_command(command if isinstance(command, bytes) else encode(command))
+        if isinstance(decoded, Login | Subscribe | Unsubscribe):
+            decoded = rejection(decoded, Refusal("not_permitted", "there are no sessions here: leave it out"))
+        if isinstance(decoded, Rejected):
+            decoded.time = self._engine.floor.clock.now
+            return [*deliveries, Delivery(self.now, member, decoded)]
+        return deliveries + self._apply(member, decoded)
+
+    def advance(self, to: float) -> list[Delivery]:
+        """Run the clock to `to` seconds from the start, firing the deadlines on the way."""
+        clock, time = self._engine.floor.clock, self._start + micros(to)
+        if time < clock.now:
+            raise OutcryError(f"time cannot go back from {self.now} to {to}")
+        deliveries: list[Delivery] = []
+        while clock.next_due <= time:
+            self._engine.fire_next()
+            deliveries += self._collect()
+        clock.now = time
+        return deliveries
+
+    def finish(self) -> list[Delivery]:
+        """Run the clock until no auction, lock or Linkage order is pending."""
+        deliveries: list[Delivery] = []
+        while self._engine.floor.clock.pending():
+            self._engine.fire_next()
+            deliveries += self._collect()
+        return deliveries
+
+    def disconnect(self, member: str) -> list[Delivery]:
+        """The member's connection drops, and it logs in again."""
+        self._engine.floor.member(member)
+        return self._apply(member, record.Disconnect())
+
+    def restart(self) -> list[Delivery]:
+        """The server restarts (rule 13.5)."""
+        return self._apply(EXCHANGE, record.Restart())
+
+    def _apply(self, sender: str, command: Command, time: int = 0) -> list[Delivery]:
+        floor = self._engine.floor
+        self._engine.apply(time or floor.clock.now, sender, 1, command)
+        if len(floor.pits) > len(self._feed.tops):
+            for pit in floor.pits.values():
+                self._feed.watch(pit)
+        return self._collect()
+
+    def _collect(self) -> list[Delivery]:
+        addresses, events = self._engine.take_events()
+        updates = self._feed.updates()
+        return [
+            Delivery((event.time - self._start) / SECOND, to, event)
+            for address, event in zip(addresses + [PUBLIC] * len(updates), events + updates, strict=True)
+            for to in recipients(address)
+            if to != RECORD or self._records
+        ]
