@@ -27,6 +27,7 @@ from outcry.protocol.settings import (
 
 CHAIN_KEYS: Final = ("chain", *(f"chain_{option}" for option in ChainOptions.__struct_fields__))
 
+_CURLY: Final = re.compile("[\u2018-\u201e]")
 _SHORT_TIME: Final = re.compile(r"([0-9]{1,2}):([0-9]{2})")
 
 TomlTable = dict[str, Any]
@@ -50,8 +51,11 @@ def _parse(text: str) -> TomlTable:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = ': use straight quotes (")' if re.search("= *\\[?[\u201c\u201d\u201e\u2018]", text) else ""
-        raise OutcryError(f"not valid TOML: {error}{hint}") from None
+        problem = f"not valid TOML: {error}"
+    if place := re.search(r"\(at line (\d+), column \d+\)$", problem):
+        line = text.split("\n")[int(place[1]) - 1]
+        problem += f": {shown(line)}" + (': use straight quotes (")' if _CURLY.search(line) else "")
+    raise OutcryError(problem)
 
 
 def _build(document: TomlTable, chains: "_Chains") -> MarketFile:

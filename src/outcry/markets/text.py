@@ -35,7 +35,8 @@ def read_text(path: Path) -> str:
     except UnicodeError:
         raise OutcryError(f"{path}: its text is damaged or cut short: save it again as UTF-8") from None
     if "\0" in text:
-        raise OutcryError(f"{path}: this is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise OutcryError(f"{path}: this is not a text file: line {line} has a zero byte")
     # Old DOS tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -3,8 +3,10 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Final
+from zoneinfo import ZoneInfo
 
 from outcry.markets.chains.model import DateOrder, Unsettled
 from outcry.protocol.errors import OutcryError, shown
@@ -29,7 +31,8 @@ _FORMS: Final = tuple(
 _COUNT: Final = re.compile(r"(\d{5}|\d{10}|\d{13}|\d{16}|\d{19})(?:[.,]\d*)?")
 _SPREADSHEET_ZERO: Final = dt.date(1899, 12, 30)
 _ORDERS: Final[tuple[DateOrder, ...]] = ("month_first", "day_first")
-_SECONDS_IN_DAY: Final = 86_400
+_ZONED: Final = re.compile(r"20\d\d-\d\d-\d\d[T ][\d:.]+(?:Z|[-+][\d:]+)")
+_NEW_YORK: Final = ZoneInfo("America/New_York")
 
 Readings = dict[DateOrder, dt.date]
 
@@ -39,6 +42,9 @@ def readings(text: str) -> Readings:
     """The first date in `text`, under each order that makes a date of it."""
     if count := _COUNT.fullmatch(text):
         return dict.fromkeys(_ORDERS, _from_count(count[1]))
+    if _ZONED.fullmatch(text):
+        with suppress(ValueError):
+            return dict.fromkeys(_ORDERS, _trading_day(dt.datetime.fromisoformat(text)))
     matches = [match for form in _FORMS if (match := form.search(text))]
     if not matches:
         return {}
@@ -63,10 +69,12 @@ def _from_count(digits: str) -> dt.date:
     """A spreadsheet's count of days, or Unix time in seconds or finer."""
     if len(digits) == 5:
         return _SPREADSHEET_ZERO + dt.timedelta(days=int(digits))
-    seconds = int(digits[:10])
-    if seconds % _SECONDS_IN_DAY:  # midnight UTC stands for a date; any other is a moment in New York
-        seconds -= 5 * 3600
-    return dt.date(1970, 1, 1) + dt.timedelta(days=seconds // _SECONDS_IN_DAY)
+    return _trading_day(dt.datetime.fromtimestamp(int(digits[:10]), dt.UTC))
+
+
+def _trading_day(moment: dt.datetime) -> dt.date:
+    """Midnight stands for a plain date. Any other moment falls on the day that it was in New York."""
+    return (moment if moment.time() == dt.time() else moment.astimezone(_NEW_YORK)).date()
 
 
 class Dates:

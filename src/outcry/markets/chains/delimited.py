@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
-from outcry.markets.chains.headings import read_heading
+from outcry.markets.chains.headings import read_heading, squash
 from outcry.markets.chains.layout import find_legs
 from outcry.markets.chains.names import read_right, read_symbol
 from outcry.markets.chains.numbers import is_blank, is_number
@@ -14,8 +14,9 @@ from outcry.markets.chains.sheet import Leg, Sheet
 from outcry.markets.chains.title import expiry_in
 
 _DELIMITERS: Final = ",;\t|"
-_PADDING: Final = " \t\n\u00a0\u202f\u200b\ufeff\"'"
+_PADDING: Final = " \t\n\u200b\ufeff\"'"
 _MOST_COLUMNS: Final = 1000
+_IN_THOUSANDTHS: Final = re.compile("strike.*1000|cpflag")  # the second is OptionMetrics' own
 
 
 class Row(NamedTuple):
@@ -71,11 +72,14 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    """Words alone on their row."""
+    """Words alone on their row, or a whole sentence with little beside it."""
     filled = [cell for cell in cells if cell]
     if all(map(read_right, filled)) or filled[0].startswith("#"):
         return True
-    return len(filled) == 1 and bool(re.search("[A-Za-z] ", filled[0])) and not read_symbol(filled[0])
+    if len(filled) > 2:
+        return False
+    words = len(re.findall("[A-Za-z] ", filled[0]))
+    return words >= (1 if len(filled) == 1 else 4) and not any(map(read_symbol, filled))
 
 
 def _tables(rows: list[Row]) -> Iterator[tuple[list[str] | None, list[Row]]]:
@@ -84,8 +88,11 @@ def _tables(rows: list[Row]) -> Iterator[tuple[list[str] | None, list[Row]]]:
     if not starts:  # under unknown headings, or none, symbols still make a chain
         first = next((place for place, row in enumerate(rows) if any(map(read_symbol, row.cells))), None)
         if first is not None:
-            yield None, rows[:first]
-            yield [""] * max(len(row.cells) for row in rows[first:]), rows[first:]
+            width = max(len(row.cells) for row in rows[first:])
+            above = rows[first - 1].cells if first else []
+            headed = len(above) >= len(rows[first].cells) and not any(map(is_number, above))
+            yield None, rows[: first - headed]
+            yield above if headed else [""] * width, rows[first:]
         return
     yield None, rows[: starts[0]]
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=True):
@@ -101,6 +108,8 @@ def _read_table(header: list[str] | None, body: list[Row], sheet: Sheet) -> None
     if not header or not legs:
         sheet.remarks += [header or [], *(row.cells for row in body)]
         return
+    if any(_IN_THOUSANDTHS.fullmatch(squash(text)) for text in header):
+        sheet.usual_unit = "thousandths"
     # A heading such as "Puts" or "Expires 17 Apr 2025" speaks for the rows below it.
     right: str = banner[0] if len(banner) == 1 else ""
     expiry = next(filter(None, map(expiry_in, reversed(sheet.remarks))), "")

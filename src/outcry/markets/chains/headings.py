@@ -50,8 +50,8 @@ _PATTERNS: Final[tuple[tuple[Meaning, str], ...]] = (
         "stamp",
         "(?:date)?time(?:stamp)?|(?:last)?updated?(?:at)?|(?:last)?trade(?:date|time|datetime)(?:e[ds]?t)?",
     ),
-    ("bid", f"{_NO_PRICE}(?!.*ask)(?:bid.*|.*bid{_PRICE}*)"),
-    ("ask", f"{_NO_PRICE}(?!.*bid)(?:ask.*|.*ask{_PRICE}*)"),
+    ("bid", f"{_NO_PRICE}(?!.*ask|.*offer)(?:bid.*|.*bid{_PRICE}*)"),
+    ("ask", f"{_NO_PRICE}(?!.*bid)(?:(?:ask|offer).*|.*(?:ask|offer){_PRICE}*)"),
     ("strike", "(?!.*(?:dist|pct|percent|count|interval|number|range|strikes)).*strike.*"),
     ("expiry", "(?!.*(?:days|type|timeto|code|style)).*(?:expir|matur).*|lasttradedateorcontractmonth"),
 )
@@ -77,7 +77,7 @@ def squash(text: str) -> str:
 @lru_cache(maxsize=4096)
 def read_heading(text: str) -> Heading | None:
     if text.startswith(OUTER):
-        inner = read_heading(text.removeprefix(OUTER).replace(OUTER, ""))
+        inner = read_heading(text.replace(OUTER, ""))
         return inner and Heading(inner.meaning, len(_PATTERNS))
     name = squash(text)
     if len(name) > _LONGEST:

@@ -59,13 +59,16 @@ class _Columns:
         ]
 
     def named(self, meaning: Meaning, right: Right | None = None) -> list[int]:
-        """The columns with such a heading, the surest first."""
+        """The columns with such a heading, the surest first.
+
+        Where a file has a snapshot and the end of the day, the snapshot is taken: quotes widen at the close.
+        """
         ranked = [
-            (heading.rank, column)
+            (heading.rank, "eod" in self._names[column], column)
             for column, heading in enumerate(self._headings)
             if heading and heading.meaning == meaning and heading.right == right
         ]
-        return [column for _, column in sorted(ranked)]
+        return [column for *_, column in sorted(ranked)]
 
     def twins(self, meaning: Meaning) -> list[int]:
         """The columns that share one heading, as the calls' and the puts' bids often do."""

@@ -94,7 +94,11 @@ class ListingReader:
         if named:
             # A row that has a call and a put may give only the call's symbol.
             series = replace(named.series, right=right) if entry.paired else named.series
-            return series, None if named.is_occ or is_blank(entry.strike) else self._strike(entry)
+            if named.is_occ:
+                return series, None
+            return series, Decimal(series.strike_mills) / 1000 if is_blank(entry.strike) else self._strike(
+                entry
+            )
         ticker = entry.root or entry.underlying
         if entry.symbol is not None and not (ticker and is_blank(entry.symbol)):
             raise _Unreadable("option symbol", entry.symbol)
@@ -120,7 +124,9 @@ class ListingReader:
         return expiry
 
     def _set_strikes(self, unscaled: list[tuple[Listing, Struck]]) -> None:
-        unit = self._options.strike_unit or strike_unit([struck for _, struck in unscaled])
+        unit = self._options.strike_unit or strike_unit(
+            [each for _, each in unscaled], self._sheet.usual_unit
+        )
         if unit == "thousandths" and not self._options.strike_unit:
             self.notes.append("Strikes were read as thousandths of a dollar.")
         for listing, struck in unscaled:

@@ -25,19 +25,17 @@ _CLASS_OF_ROOT: Final = {
 _TICKER: Final = re.compile(r"(?:I:)?[\^_$.]?([A-Z][A-Z0-9]{0,5})(?:\.X|\.US| US.*|[./ -]([A-Z]))?")
 _START: Final = r"(?:.*/|[A-Z]{1,4}:|[-.^_$+])?(?P<root>[A-Z][A-Z0-9]{0,5})"
 _DATE: Final = r"(?P<year>[0-9]{2})(?P<month>[0-9]{2})(?P<day>[0-9]{2})"
-_DOLLARS: Final = r"(?P<dollars>[0-9]{1,5}(?:[.,][0-9]{1,3})?)"
+_DOLLARS: Final = r"(?P<dollars>[0-9]{1,7}(?:[.,][0-9]{1,3})?)"
 _VENUE: Final = r"(?P<venue>-[A-Z0-9]{1,2})?"
 _FORMS: Final = tuple(
     re.compile(form)
     for form in (
         # OCC, however padded: XYZ300118C00050000, O:XYZ300118C00050000
         rf"{_START}[ _-]{{0,5}}{_DATE}(?P<right>[CP])(?P<mills>[0-9]{{8}}){_VENUE}",
-        # OptionMetrics: XYZ 300118C50000
-        rf"{_START} +{_DATE}(?P<right>[CP])(?P<mills>[0-9]{{3,6}}0)",
         # Cboe before 2019: 30 Jan 50.00 (XYZ3018A50)
         rf"(?:.*\()?{_START}(?P<year>[0-9]{{2}})(?P<day>[0-9]{{2}})(?P<letter>[A-X]){_DOLLARS}{_VENUE}\)",
-        # Brokers' screens: .XYZ300118C50
-        rf"{_START}{_DATE}(?P<right>[CP]){_DOLLARS}",
+        # Brokers' screens: .XYZ300118C50. OptionMetrics has XYZ 300118C50000.
+        rf"{_START} *{_DATE}(?P<right>[CP]){_DOLLARS}",
         # TD Ameritrade: XYZ_011830C50
         rf"{_START}_(?P<month>[0-9]{{2}})(?P<day>[0-9]{{2}})(?P<year>[0-9]{{2}})(?P<right>[CP]){_DOLLARS}",
     )

@@ -63,7 +63,7 @@ def _records(node: object, outer: Record, sheet: Sheet, *, in_list: bool) -> Ite
     elif isinstance(node, dict):
         if rows := _from_columns(node):
             yield from _records(rows, outer | _facts(node), sheet, in_list=False)
-        elif _is_option(node, in_list):
+        elif _is_option(node, outer, in_list):
             yield _flat(node) | outer
         else:
             sheet.remarks += [[value] for value in node.values() if isinstance(value, str) and " " in value]
@@ -85,11 +85,17 @@ def _records_within(node: dict[str, object], outer: Record, sheet: Sheet) -> Ite
             yield from _records(value, outer | told, sheet, in_list=False)
 
 
-def _is_option(node: dict[str, object], in_list: bool) -> bool:
+def _is_option(node: dict[str, object], outer: Record, in_list: bool) -> bool:
     if any(read_right(key) and isinstance(value, dict | list) for key, value in node.items()):
         return False
     fields = _flat(node) if in_list else {key: value for key, value in node.items() if isinstance(value, str)}
-    return any(value and (_means(key) == "strike" or read_symbol(value)) for key, value in fields.items())
+    for key, value in fields.items():
+        meaning = _means(key)
+        if read_symbol(value) or (meaning == "strike" and (in_list or is_number(value))):
+            return True
+        if meaning in ("bid", "ask") and OUTER + "strike" in outer:
+            return True
+    return False
 
 
 def _means(key: str) -> str | None:

@@ -1,6 +1,7 @@
 """A chain file to its classes: one day's quotes, one for each series."""
 
 import datetime as dt
+import unicodedata
 from pathlib import Path
 
 from outcry.markets.chains.dates import Dates
@@ -20,7 +21,7 @@ Classes = dict[str, list[Listing]]
 
 def read_chain(path: Path, options: ChainOptions | None = None) -> Chain:
     """Read any layout. Raises `Unsettled` where an option would decide, and never returns no series."""
-    text = read_text(path)
+    text = unicodedata.normalize("NFKC", read_text(path))  # no-break spaces, full-width digits
     try:
         return _read(text, path.name, options or ChainOptions())
     except Unsettled as error:
@@ -52,8 +53,12 @@ def _read(text: str, file_name: str, options: ChainOptions) -> Chain:
         _chain_class(symbol, listed, reader.title_price if symbol == titled else None, sheet.skipped)
         for symbol, listed in sorted(_by_class(listings).items())
     )
-    if not any(listing.bid or listing.ask for listing in listings):
-        notes.append("No bids or asks were found: the series are listed without prices.")
+    sides = {
+        "bids": any(each.entry.bid for each in listings),
+        "asks": any(each.entry.ask for each in listings),
+    }
+    if lacking := [side for side, given in sides.items() if not given]:
+        notes.append(f"No {' or '.join(lacking)} were found: the series are listed without them.")
     return Chain(date, found, (*sheet.skipped.notes(), *notes))
 
 

@@ -2,7 +2,7 @@
 
 from msgspec import Struct, field
 
-from outcry.markets.chains.model import DecimalMark
+from outcry.markets.chains.model import DecimalMark, StrikeUnit
 from outcry.markets.chains.names import Right
 
 
@@ -64,3 +64,4 @@ class Sheet(Struct):
     remarks: list[list[str]] = field(default_factory=list)  # the rows of titles and footers
     skipped: Skipped = field(default_factory=Skipped)
     usual_decimal: DecimalMark | None = "point"  # what to go by if no number shows the mark
+    usual_unit: StrikeUnit | None = None  # and if no price shows the strikes' unit

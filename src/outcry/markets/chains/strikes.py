@@ -23,7 +23,7 @@ class Struck(Struct, frozen=True, gc=False):
     spot: int | None
 
 
-def strike_unit(options: list[Struck]) -> StrikeUnit:
+def strike_unit(options: list[Struck], usual: StrikeUnit | None) -> StrikeUnit:
     if ratios := [each.strike * 100 / each.spot for each in options if each.spot]:
         return "thousandths" if median_low(ratios) > 100 else "dollars"
     strikes = {each.strike for each in options}
@@ -37,6 +37,8 @@ def strike_unit(options: list[Struck]) -> StrikeUnit:
         return "dollars"
     if _too_cheap_for_dollars(options):
         return "thousandths"
+    if usual:
+        return usual
     first = options[0]
     problem = f"{first.where}: strike {first.strike:f} could be that many dollars, or {first.strike / 1000:f}"
     raise Unsettled(problem, "strike_unit", "dollars", "thousandths")
