@@ -15,7 +15,7 @@ from outcry.protocol.errors import OutcryError
 
 @with_chain_options
 def command(
-    directory: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write.")] = Path(),
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")] = Path(),
     chain: Annotated[Path | None, typer.Option(metavar="FILE", help="List this option chain.")] = None,
     *,
     options: ChainOptions,
