@@ -6,6 +6,7 @@ from typing import Final
 PUBLIC: Final = "public"
 RECORD: Final = "record"
 _AUDIENCE: Final = "@"
+_TOPIC: Final = "#"
 
 
 def audience(members: Iterable[str]) -> str:
@@ -16,8 +17,22 @@ def is_audience(address: str) -> bool:
     return address.startswith(_AUDIENCE)
 
 
+def topic(channel: str, class_: str) -> str:
+    """Where a public event goes once it has left the engine: one channel of one class."""
+    return f"{_TOPIC}{channel} {class_}"
+
+
+def is_topic(address: str) -> bool:
+    return address.startswith(_TOPIC)
+
+
+def channel_and_class(topic: str) -> tuple[str, str]:
+    channel, _, class_ = topic[1:].partition(" ")
+    return channel, class_
+
+
 def is_member(address: str) -> bool:
-    return address != PUBLIC and address != RECORD and not is_audience(address)
+    return address != PUBLIC and address != RECORD and not is_audience(address) and not is_topic(address)
 
 
 def recipients(address: str) -> list[str]:

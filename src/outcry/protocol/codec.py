@@ -1,6 +1,7 @@
 """JSON to commands and events, and back."""
 
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from functools import cache
 from typing import Any, Final, Union, get_args
 
@@ -14,14 +15,15 @@ from outcry.protocol.settings import choices
 
 # msgspec raises the last two for text that is not Unicode, and for nesting without end.
 UNREADABLE: Final = (msgspec.DecodeError, UnicodeError, RecursionError)
+_PRICE_FIELDS: Final = ("price", "bid", "ask", "close")
 _KINDS: Final[dict[str, type[Command]]] = {
     name_of(kind): kind for kind in get_args(SessionCommand | MemberCommand)
 }
 
 encode: Final = msgspec.json.Encoder().encode
 _split: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
-_untyped: Final = msgspec.json.Decoder(float_hook=str).decode
-_command: Final = msgspec.json.Decoder(SessionCommand | MemberCommand, float_hook=str).decode
+_untyped: Final = msgspec.json.Decoder(float_hook=Decimal).decode
+_command: Final = msgspec.json.Decoder(SessionCommand | MemberCommand).decode
 _events: Final[Callable[[str | bytes], Any]] = msgspec.json.Decoder(list[WireEvent]).decode
 _event: Final = msgspec.json.Decoder(WireEvent).decode
 
@@ -30,7 +32,7 @@ _event: Final = msgspec.json.Decoder(WireEvent).decode
 def frame_decoder(kinds: tuple[type[Command], ...]) -> msgspec.json.Decoder[Any]:
     """Reads, in one call, a frame that is one of `kinds` or an array of them."""
     one: Any = Union[kinds]  # noqa: UP007
-    return msgspec.json.Decoder(one | list[one], float_hook=str)
+    return msgspec.json.Decoder(one | list[one])
 
 
 def decode_frame(frame: str | bytes) -> list[Command | Rejected]:
@@ -52,14 +54,23 @@ def decode_command(data: bytes) -> Command | Rejected:
     try:
         command: Command = _command(data)
     except UNREADABLE as error:
-        return _diagnose(data, str(error))
+        return _read_closely(data, str(error))
     return command
 
 
-def _diagnose(data: bytes, problem: str) -> Rejected:
+def _spell_prices(message: object) -> bool:
+    """Turn prices that came as JSON numbers into their decimal text, and say if there were any."""
+    if not isinstance(message, dict):
+        return False
+    keys = [key for key in _PRICE_FIELDS if isinstance(message.get(key), Decimal)]
+    message.update({key: str(message[key]) for key in keys})
+    return bool(keys)
+
+
+def _read_closely(data: bytes, problem: str) -> Command | Rejected:
     try:
         message = _untyped(data)
-    except UNREADABLE as error:
+    except (*UNREADABLE, ArithmeticError) as error:
         return Rejected("malformed", f"the command is not JSON: {error}")
     if not isinstance(message, dict):
         return Rejected("malformed", 'a command is a JSON object, such as {"type": "order", ...}')
@@ -68,6 +79,12 @@ def _diagnose(data: bytes, problem: str) -> Rejected:
     if kind is None:
         text = f"type {shown(message.get('type'))} is not a command: use one of {', '.join(_KINDS)}"
         return Rejected("unknown_command", text, name, ident, request)
+    entries = message["quotes"] if isinstance(message.get("quotes"), list) else []
+    if sum(map(_spell_prices, [message, *entries])):
+        try:
+            return msgspec.convert(message, kind)
+        except msgspec.ValidationError as error:
+            problem = str(error)
     problem, _, path = problem.partition(" - at `$.")
     path = path.rstrip("`")
     text = (f"{path}: " if path else "") + problem[:200].removeprefix("Object ")

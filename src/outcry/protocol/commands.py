@@ -1,7 +1,7 @@
 """What a member sends. `class_` is `class` on the wire."""
 
 import datetime as dt
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
@@ -22,6 +22,7 @@ from outcry.protocol.terms import (
 )
 
 Legs = Annotated[list[Leg], Meta(min_length=2, max_length=4)]
+Settings = dict[str, str | int | float | bool | list[str | int] | None]
 
 
 class Part(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
@@ -221,7 +222,7 @@ class AddClass(Command, kw_only=True, tag="add_class"):
 
     id: Id
     class_: Name = field(name="class")
-    settings: dict[str, Any]
+    settings: Settings
 
 
 class SetClass(Command, kw_only=True, tag="set_class"):
@@ -229,7 +230,7 @@ class SetClass(Command, kw_only=True, tag="set_class"):
 
     id: Id
     class_: Name = field(name="class")
-    settings: dict[str, Any]
+    settings: Settings
 
 
 class SetMember(Command, kw_only=True, tag="set_member"):
@@ -237,7 +238,7 @@ class SetMember(Command, kw_only=True, tag="set_member"):
 
     id: Id
     member: Name
-    settings: dict[str, Any]
+    settings: Settings
 
 
 class Reinstate(Command, kw_only=True, tag="reinstate"):

@@ -56,6 +56,12 @@ class Unsubscribed(Event, tag="unsubscribed"):
     series: str | None = None
 
 
+class UnitRestarted(Event, tag="unit_restarted"):
+    """The unit has restarted under this session (rule 13.5). Fresh snapshots of its classes follow."""
+
+    unit: int
+
+
 class Missed(Event, tag="missed"):
     """A slow reader was not sent `count` last sales or auction notices."""
 
@@ -362,7 +368,7 @@ class Delisted(EngineEvent, tag="delisted"):
 
 
 WireEvent = (
-    Welcome | Resumed | SnapshotEnd | Unsubscribed | Missed
+    Welcome | Resumed | SnapshotEnd | Unsubscribed | UnitRestarted | Missed
     | Accepted | Rejected | Booked | Replaced | Cancelled | CancelPending | Held | Flashed | Routed
     | RouteReturned | Lent | Returned | Fill | QuoteAdjusted | QuotesPulled | SizeQuoteResult
     | LinkageOrder | KillSwitch | Alert | AuctionNotice | AuctionEnded

@@ -1,7 +1,7 @@
 """The trade's words that commands, events and settings share."""
 
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any, Final, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Final, Literal, TypeAlias
 
 from msgspec import Meta, Struct
 
@@ -29,8 +29,7 @@ Number = Annotated[int, Meta(ge=0, le=2**53)]
 if TYPE_CHECKING:
     Price: TypeAlias = str | int | Decimal
 else:
-    # Untyped for the decoder, which then hands a JSON number over as its text. `cents` checks it.
-    Price = Any
+    Price = str | int  # the codec turns a JSON number with a fraction into its text
 
 
 class Leg(Struct, frozen=True, forbid_unknown_fields=True):

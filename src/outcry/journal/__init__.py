@@ -1,0 +1,1 @@
+"""What is stored, and recovery. docs/journal.md describes the format."""

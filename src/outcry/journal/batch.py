@@ -1,0 +1,91 @@
+"""Journal format 1. A batch is one commit: the commands since the last one, and the events that they caused.
+
+Events are kept as one JSON array for each destination, the very bytes that go out on the wire.
+"""
+
+import zlib
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+import msgspec
+from msgspec import Struct
+
+from outcry.protocol.addresses import PUBLIC, is_topic
+from outcry.protocol.errors import OutcryError
+from outcry.protocol.events import EngineEvent
+from outcry.protocol.record import StoredCommand, StoredEvent
+
+FORMAT: Final = 1
+
+
+class JournalError(OutcryError):
+    """A journal or snapshot that cannot be read or written."""
+
+
+class Entry(Struct, array_like=True, gc=False):
+    """A stamped command. `sender` is empty for the exchange; `events` counts the batch's events so far."""
+
+    time: int
+    sender: str
+    session: int
+    events: int
+    command: StoredCommand
+
+
+class Batch(Struct, array_like=True):
+    number: int
+    time: int  # of its last command
+    commands: bytes  # a JSON array of entries
+    order: list[str]  # each event's stream, in the order in which they happened
+    streams: dict[str, bytes]
+    seqs: dict[str, int]  # the last `seq` in each member's stream
+
+
+class Step(NamedTuple):
+    """One command, with its events and their addresses, in order."""
+
+    entry: Entry
+    events: list[tuple[str, EngineEvent]]
+
+
+_pack: Final = msgspec.msgpack.Encoder().encode
+_unpack: Final = msgspec.msgpack.Decoder(Batch).decode
+decode_entries: Final = msgspec.json.Decoder(list[Entry]).decode
+decode_stream: Final = msgspec.json.Decoder(list[StoredEvent]).decode
+
+
+def seal(data: bytes) -> bytes:
+    return data + zlib.crc32(data).to_bytes(4)
+
+
+def unseal(data: bytes, what: str) -> memoryview:
+    body = memoryview(data)[:-4]
+    if len(data) <= 4 or zlib.crc32(body).to_bytes(4) != data[-4:]:
+        raise JournalError(f"{what} is damaged: its checksum is wrong. Restore a backup")
+    return body
+
+
+def pack(batch: Batch) -> bytes:
+    return seal(_pack(batch))
+
+
+def unpack(data: bytes, what: str) -> Batch:
+    try:
+        return _unpack(unseal(data, what))
+    except msgspec.DecodeError as error:
+        raise JournalError(f"{what} cannot be read by this version: {error}") from None
+
+
+def steps(batch: Batch) -> Iterator[Step]:
+    """Put a batch back in the order in which it happened."""
+    try:
+        streams = {name: iter(decode_stream(data)) for name, data in batch.streams.items()}
+        entries = decode_entries(batch.commands)
+    except msgspec.DecodeError as error:
+        raise JournalError(f"batch {batch.number} cannot be read by this version: {error}") from None
+    start = 0
+    for entry in entries:
+        names = batch.order[start : entry.events]
+        start = entry.events
+        events = [(PUBLIC if is_topic(name) else name, next(streams[name])) for name in names]
+        yield Step(entry, [(to, event) for to, event in events if isinstance(event, EngineEvent)])

@@ -1,0 +1,76 @@
+"""Rebuild an engine from the newest snapshot and the batches after it, checking every event on the way."""
+
+import logging
+from typing import Any
+
+import msgspec
+
+from outcry.engine.engine import Engine
+from outcry.journal.batch import Batch, JournalError, decode_entries
+from outcry.journal.snapshots import decode_snapshot
+from outcry.journal.stamper import Stamper, group
+from outcry.journal.store import Store
+from outcry.protocol.codec import encode
+
+log = logging.getLogger("outcry")
+
+
+async def recover(store: Store, unit: int) -> Stamper:
+    stamper = await _from_snapshot(store, unit)
+    await catch_up(stamper, store)
+    return stamper
+
+
+async def catch_up(stamper: Stamper, store: Store) -> None:
+    async for batch in store.batches(stamper.number):
+        if batch.number != stamper.number + 1:
+            raise JournalError(
+                f"the journal is damaged: batch {stamper.number + 1} is missing. Restore a backup"
+            )
+        replay(stamper.engine, batch)
+        stamper.number = batch.number
+
+
+async def _from_snapshot(store: Store, unit: int) -> Stamper:
+    """A snapshot only saves time, so a bad one is passed over for an older one, or for the whole journal."""
+    async for name, data in store.snapshots():
+        try:
+            return Stamper(*decode_snapshot(data, store.epoch, name))
+        except JournalError as error:
+            log.warning("snapshot passed over", extra={"problem": str(error)})
+    return Stamper(Engine(unit), 0)
+
+
+def replay(engine: Engine, batch: Batch) -> None:
+    try:
+        for entry in decode_entries(batch.commands):
+            engine.apply(entry.time, entry.sender, entry.session, entry.command)
+    except Exception as error:
+        raise _diverged(batch, f"the engine now fails on it with {error!r}") from error
+    order, events = engine.take_events()
+    streams = {name: encode(each) for name, each in group(order, events).items()}
+    if order != batch.order or streams != batch.streams:
+        _compare(batch, order, streams)
+
+
+def _compare(batch: Batch, order: list[str], streams: dict[str, bytes]) -> None:
+    """A later version may add fields and reword messages. Anything else is a different history."""
+    stored, made = _in_order(batch.order, batch.streams), _in_order(order, streams)
+    for (to, event), (new_to, new_event) in zip(stored, made, strict=False):
+        if to != new_to or any(new_event.get(key) != value for key, value in event.items() if key != "text"):
+            was, now = encode(event).decode(), encode(new_event).decode()
+            raise _diverged(batch, f"it holds {was} for {to}, and the engine now gives {now} for {new_to}")
+    if len(stored) != len(made):
+        raise _diverged(batch, f"it holds {len(stored)} events, and the engine now gives {len(made)}")
+
+
+def _in_order(order: list[str], streams: dict[str, bytes]) -> list[tuple[str, dict[str, Any]]]:
+    events = {name: iter(msgspec.json.decode(data)) for name, data in streams.items()}
+    return [(name, next(events[name], {})) for name in order]
+
+
+def _diverged(batch: Batch, detail: str) -> JournalError:
+    return JournalError(
+        f"replay differs from the journal at batch {batch.number}: {detail}. Nothing was changed. "
+        "Start the version that wrote the journal, stop it cleanly, and then upgrade"
+    )

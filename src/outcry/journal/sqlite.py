@@ -1,0 +1,151 @@
+"""The journal of one machine: SQLite in WAL mode, with every commit synced."""
+
+import asyncio
+import fcntl
+import os
+import secrets
+import sqlite3
+from collections.abc import AsyncIterator
+from contextlib import closing
+from pathlib import Path
+from typing import Final
+
+from outcry.journal.batch import Batch, JournalError, pack
+from outcry.journal.directory import (
+    JOURNAL,
+    SCHEMA,
+    SNAPSHOTS,
+    DirectoryReader,
+    reporting,
+    snapshot_files,
+)
+from outcry.protocol.codec import encode
+
+_SNAPSHOTS_KEPT: Final = 2
+
+
+def lock_directory(directory: Path) -> int:
+    """Take the directory for this process. The lock goes when the descriptor, or the process, does."""
+    with reporting(directory, "cannot use the data directory"):
+        directory.mkdir(mode=0o700, parents=True, exist_ok=True)
+        descriptor = os.open(directory / "lock", os.O_CREAT | os.O_RDWR, 0o600)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(descriptor)
+        raise JournalError(
+            f"{directory} is in use by another server: stop it, or use another --data"
+        ) from None
+    return descriptor
+
+
+def publish(draft: Path, path: Path) -> None:
+    """Give a finished file its name, durably: after a crash it is there whole, or not at all."""
+    _sync(draft)
+    draft.replace(path)
+    _sync(path.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def draft_journal(path: Path, epoch: str) -> Path:
+    """An empty journal beside `path`, for its owner's eyes only."""
+    draft = path.with_suffix(".draft")
+    draft.unlink(missing_ok=True)
+    draft.touch(0o600)
+    with closing(sqlite3.connect(draft, isolation_level=None)) as db:
+        db.executescript(SCHEMA)
+        db.execute("INSERT INTO journal VALUES (?)", (epoch,))
+        db.execute("COMMIT")
+    return draft
+
+
+class SqliteStore:
+    def __init__(self, directory: Path, epoch: str | None = None) -> None:
+        self.directory = directory
+        self.path = directory / JOURNAL
+        self._lock = lock_directory(directory)
+        try:
+            self._open(epoch)
+        except BaseException:
+            os.close(self._lock)
+            raise
+
+    def _open(self, epoch: str | None) -> None:
+        with reporting(self.path, "cannot open the journal"):
+            if not self.path.exists():
+                if snapshot_files(self.directory):
+                    raise JournalError(
+                        f"{self.path} is missing, though its snapshots are there. Restore a backup"
+                    )
+                publish(draft_journal(self.path, epoch or secrets.token_hex(8)), self.path)
+            self.reader = DirectoryReader(self.directory)
+            self.epoch = self.reader.epoch
+            self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
+            self._db.execute("PRAGMA journal_mode = WAL")
+            self._db.execute("PRAGMA synchronous = FULL")
+
+    def write(self, batch: Batch, ids: list[str]) -> None:
+        db = self._db
+        try:
+            db.execute("BEGIN")
+            db.execute("INSERT INTO batches VALUES (?, ?, ?)", (batch.number, batch.time, pack(batch)))
+            if batch.seqs:
+                db.execute("INSERT INTO names VALUES (?, ?)", (batch.number, encode(ids)))
+                db.executemany(
+                    "INSERT INTO seqs VALUES (?, ?, ?)",
+                    [(*each, batch.number) for each in batch.seqs.items()],
+                )
+            db.execute("COMMIT")
+        except sqlite3.Error as error:
+            raise JournalError(f"cannot write the journal {self.path}: {error}") from error
+
+    async def append(self, batch: Batch, ids: list[str]) -> None:
+        # On the loop's own thread: frames gather in the sockets meanwhile, and make the next batch.
+        self.write(batch, ids)
+
+    async def batches(self, after: int) -> AsyncIterator[Batch]:
+        for batch in self.reader.read(after):
+            yield batch
+
+    async def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
+        return await asyncio.to_thread(self.reader.history, member, after)
+
+    async def snapshots(self) -> AsyncIterator[tuple[str, bytes]]:
+        with reporting(self.path, "cannot read the journal"):
+            last = self._db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0
+        for path in snapshot_files(self.directory):
+            if int(path.stem) > last:
+                raise JournalError(
+                    f"{self.path} is damaged: it ends at batch {last}, before its snapshot {path.name}"
+                )
+            with reporting(path, "cannot read the snapshot"):
+                data = path.read_bytes()
+            yield str(path), data
+
+    async def save_snapshot(self, number: int, data: bytes) -> None:
+        await asyncio.to_thread(self._save_snapshot, number, data)
+
+    def _save_snapshot(self, number: int, data: bytes) -> None:
+        folder = self.directory / SNAPSHOTS
+        draft = folder / "next.draft"
+        with reporting(folder, "cannot write a snapshot in"):
+            folder.mkdir(mode=0o700, exist_ok=True)
+            try:
+                draft.touch(0o600)
+                draft.write_bytes(data)
+                publish(draft, folder / f"{number:012d}.snapshot")
+            finally:
+                draft.unlink(missing_ok=True)
+            for old in snapshot_files(self.directory)[_SNAPSHOTS_KEPT:]:
+                old.unlink()
+
+    def close(self) -> None:
+        self._db.close()
+        os.close(self._lock)

@@ -1,0 +1,151 @@
+"""A WebSocket's life: the handshake, the login, frames both ways, and the close."""
+
+import asyncio
+import logging
+import time
+from contextlib import suppress
+from typing import Any, Final
+
+from starlette.types import Receive, Scope, Send
+from starlette.websockets import WebSocket
+
+from outcry.protocol import commands as c
+from outcry.protocol.codec import decode_frame, encode
+from outcry.protocol.errors import Refusal
+from outcry.protocol.events import Rejected
+from outcry.server.access import is_allowed_origin
+from outcry.server.gateway import Gateway
+from outcry.server.session import Session
+
+log = logging.getLogger("outcry")
+
+POLICY_VIOLATION: Final = 1008
+_PARTING_SECONDS: Final = 1.0
+
+
+class Sockets:
+    """The ASGI application behind `/v1/ws`."""
+
+    def __init__(self, gateway: Gateway) -> None:
+        self.gateway = gateway
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        gateway, request = self.gateway, WebSocket(scope, receive, send)
+        await receive()
+        if not is_allowed_origin(
+            request.headers.get("origin"), request.headers.get("host"), gateway.options.origins
+        ):
+            gateway.metrics.refused.labels("bad_origin").inc()
+            await send({"type": "websocket.close"})
+            return
+        gateway.connections += 1
+        try:
+            with suppress(OSError):  # the peer has gone
+                await send({"type": "websocket.accept"})
+                await _Connection(gateway, receive, send, request.client.host if request.client else "").run()
+        finally:
+            gateway.connections -= 1
+
+
+class _Connection:
+    def __init__(self, gateway: Gateway, receive: Receive, send: Send, address: str) -> None:
+        self.gateway = gateway
+        self.receive = receive
+        self.send = send
+        self.address = address
+
+    async def send_text(self, text: str) -> None:
+        await self.send({"type": "websocket.send", "text": text})
+
+    async def close(self, reason: str) -> None:
+        await self.send({"type": "websocket.close", "code": POLICY_VIOLATION, "reason": reason})
+
+    async def run(self) -> None:
+        try:
+            session = await self._log_in()
+        except Refusal as refusal:
+            log.warning("login refused", extra={"address": self.address, "reason": refusal.reason})
+            self.gateway.metrics.refused.labels(refusal.reason).inc()
+            await self.send_text(encode([Rejected(refusal.reason, refusal.text, "login")]).decode())
+            await self.close(refusal.reason)
+            return
+        if session is not None:
+            await self._serve(session)
+
+    async def _log_in(self) -> Session | None:
+        gateway, options = self.gateway, self.gateway.options
+        if gateway.connections > options.max_sessions:
+            raise Refusal("too_many_sessions", f"the exchange holds {options.max_sessions} sessions at most")
+        try:
+            message = await asyncio.wait_for(self.receive(), options.login_timeout)
+        except TimeoutError:
+            raise Refusal(
+                "login_timeout", f"log in within {options.login_timeout:g} s of connecting"
+            ) from None
+        if message["type"] != "websocket.receive":
+            return None
+        login, *rest = decode_frame(message.get("text") or message.get("bytes") or b"")
+        if isinstance(login, Rejected):
+            raise Refusal(login.reason, login.text)
+        if not isinstance(login, c.Login):
+            raise Refusal(
+                "not_logged_in", 'the first command must be {"type": "login", "member": ..., "key": ...}'
+            )
+        member = await gateway.doorman.admit(gateway.members, login.member, login.key, self.address)
+        await self._check_resume(login)
+        if len(gateway.sessions[member.id]) >= options.max_member_sessions:
+            raise Refusal("too_many_sessions", f"a member has {options.max_member_sessions} sessions at most")
+        session = Session(gateway, member, login.cancel_on_disconnect)
+        session.open(login.resume, time.time_ns() // 1000)
+        session.receive_each(rest)
+        return session
+
+    async def _check_resume(self, login: c.Login) -> None:
+        gateway = self.gateway
+        if login.epoch not in (None, gateway.epoch):
+            raise Refusal("bad_epoch", f"the journal is now {gateway.epoch}: log in without epoch and resume")
+        for unit, seq in (login.resume or {}).items():
+            if unit not in gateway.directories:
+                raise Refusal(
+                    "bad_resume", f"there is no unit {unit}: use {', '.join(map(str, gateway.directories))}"
+                )
+            if seq > gateway.seq(unit, login.member):
+                raise Refusal(
+                    "bad_resume",
+                    f"seq {seq} is in the future: unit {unit} is at {gateway.seq(unit, login.member)}",
+                )
+
+    async def _serve(self, session: Session) -> None:
+        details = {"member": session.member.id, "session": session.number, "address": self.address}
+        log.info("session opened", extra=details)
+        reading = asyncio.create_task(self._read(session))
+        writing = asyncio.create_task(session.outbox.pour(self.send_text))
+        endings: list[asyncio.Future[Any]] = [reading, writing, session.dismissed]
+        try:
+            try:
+                await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
+            finally:
+                reading.cancel()
+                session.close()
+            if session.dismissed.done():
+                details["reason"] = session.dismissed.result()
+                session.outbox.finish()
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_PARTING_SECONDS):
+                        await writing
+                        await self.close(session.dismissed.result())
+        finally:
+            writing.cancel()
+            for outcome in await asyncio.gather(reading, writing, return_exceptions=True):
+                if isinstance(outcome, Exception) and not isinstance(outcome, OSError):
+                    log.error("session failed", exc_info=outcome, extra=details)
+            log.info("session closed", extra=details)
+
+    async def _read(self, session: Session) -> None:
+        receive, take = self.receive, session.receive
+        while True:
+            message = await receive()
+            if message["type"] != "websocket.receive":
+                return
+            if take(message.get("text") or message.get("bytes") or b""):
+                await session.pause()

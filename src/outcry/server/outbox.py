@@ -1,0 +1,130 @@
+"""What waits to be sent to one session. However slowly it reads, the wait takes bounded memory."""
+
+import asyncio
+from collections import Counter, deque
+from collections.abc import Awaitable, Callable
+from typing import Any, Final
+
+import msgspec
+
+from outcry.protocol.codec import encode, split_array
+from outcry.protocol.events import Event, Missed
+from outcry.protocol.limits import MAX_FRAME_BYTES
+
+BEHIND_BYTES: Final = 1 << 20  # past this, market data is merged down to the latest values
+HOPELESS_BYTES: Final = 16 << 20  # past this, the session is closed, to resume from the journal
+_FRAME_BYTES: Final = MAX_FRAME_BYTES // 2
+
+_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
+
+
+class Update(msgspec.Struct, gc=False):
+    """Enough of a market-data event to tell what it is about."""
+
+    type: str
+    series: str | None = None
+    side: str | None = None
+    price: str | None = None
+    qty: int = 0
+    legs: msgspec.Raw = msgspec.Raw()
+
+    def subject(self) -> tuple[str, str | None, str | None, str | None, bytes]:
+        return (
+            self.type,
+            self.series,
+            self.side,
+            self.price if self.type == "depth" else None,
+            bytes(self.legs),
+        )
+
+
+_updates: Final = msgspec.json.Decoder(list[Update]).decode
+
+
+def read_updates(events: bytes) -> list[tuple[Update, msgspec.Raw]]:
+    return list(zip(_updates(events), _items(events), strict=True))
+
+
+class Outbox:
+    def __init__(self) -> None:
+        self.size = 0
+        self._arrays: deque[bytes] = deque()
+        self._latest: dict[object, tuple[Update, msgspec.Raw]] = {}
+        self._missed: Counter[Any] = Counter()
+        self._has_news = asyncio.Event()
+        self._caught_up = asyncio.Event()
+        self._finishing = False
+
+    def tell(self, event: Event) -> None:
+        self.put(encode([event]))
+
+    def put(self, events: bytes) -> None:
+        """Queue a JSON array of events that must all arrive."""
+        self._arrays.append(events)
+        self.size += len(events)
+        self._has_news.set()
+
+    def offer(self, channel: str, events: bytes) -> None:
+        """Queue market data or notices. A reader that is behind gets only the latest, or a count."""
+        if channel == "classes" or (self.size < BEHIND_BYTES and not self._latest):
+            self.put(events)
+        elif channel in ("last_sale", "auctions"):
+            self._missed[channel] += len(_items(events))
+        else:
+            for update, raw in read_updates(events):
+                self._latest[update.subject()] = (update, raw.copy())
+
+    def put_snapshot(self, events: bytes) -> None:
+        self._release_latest()  # they are older than the snapshot, so they must not follow it
+        self.put(events)
+
+    async def caught_up(self) -> None:
+        while self.size >= BEHIND_BYTES // 2:
+            self._caught_up.clear()
+            await self._caught_up.wait()
+
+    def finish(self) -> None:
+        """Let `pour` return once all that is queued has gone."""
+        self._finishing = True
+        self._has_news.set()
+
+    async def pour(self, send: Callable[[str], Awaitable[None]]) -> None:
+        while True:
+            while self._arrays:
+                await send(self._next_frame())
+                if not self._arrays:
+                    self._release_latest()
+                self._caught_up.set()
+            if self._finishing:
+                return
+            self._has_news.clear()
+            await self._has_news.wait()
+
+    def _next_frame(self) -> str:
+        arrays = self._arrays
+        if len(arrays[0]) > _FRAME_BYTES:
+            whole = arrays.popleft()
+            parts = split_array(whole, _FRAME_BYTES)
+            arrays.extendleft(reversed(parts))
+            self.size += sum(map(len, parts)) - len(whole)
+        taken = [arrays.popleft()]
+        size = len(taken[0])
+        while arrays and size + len(arrays[0]) <= _FRAME_BYTES:
+            size += len(arrays[0])
+            taken.append(arrays.popleft())
+        self.size -= size
+        if len(taken) == 1:
+            return taken[0].decode()
+        return f"[{b','.join([memoryview(each)[1:-1] for each in taken]).decode()}]"
+
+    def _release_latest(self) -> None:
+        if self._latest:
+            # Emptied levels go first, so that the reader's book is never crossed.
+            updates = sorted(
+                self._latest.values(), key=lambda each: each[0].type != "depth" or each[0].qty > 0
+            )
+            self._latest = {}
+            self.put(encode([raw for _, raw in updates]))
+        if self._missed:
+            self.put(encode([Missed(channel, count) for channel, count in self._missed.items()]))
+            self._missed.clear()

@@ -1,0 +1,244 @@
+"""One unit's loop: stamp, engine, journal, deliver. Nothing is delivered before it is stored."""
+
+import asyncio
+import datetime as dt
+import itertools
+import logging
+import time
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Final
+
+from outcry.engine import queries
+from outcry.engine.clock import NEVER
+from outcry.engine.engine import EXCHANGE
+from outcry.engine.feed import Feed
+from outcry.journal.batch import Batch, Entry, JournalError, decode_stream
+from outcry.journal.recovery import recover
+from outcry.journal.snapshots import encode_in_background, encode_snapshot
+from outcry.journal.stamper import Stamper, group
+from outcry.journal.store import Store
+from outcry.protocol import record
+from outcry.protocol.addresses import PUBLIC, RECORD
+from outcry.protocol.codec import encode
+from outcry.protocol.commands import Command, name_of
+from outcry.protocol.errors import OutcryError, Refusal
+from outcry.protocol.settings import Market
+from outcry.protocol.terms import SECOND
+from outcry.protocol.views import Answer, Query
+from outcry.server.metrics import Metrics
+from outcry.server.unit import Delivery
+from outcry.server.wall_clock import WallClock
+
+log = logging.getLogger("outcry")
+
+FULL_BATCH: Final = 1000  # commands; past it, senders wait their turn
+SNAPSHOT_BYTES: Final = 16 << 20  # of commands since the last snapshot, which bounds the replay at a restart
+_MOST_REBUILDS: Final = 20  # for one batch
+
+Work = tuple[int, str, int, Sequence[Command]]  # time, sender, session, commands
+
+
+class Sequencer:
+    def __init__(
+        self, store: Store, unit: int, deliver: Callable[[Delivery], None], metrics: Metrics,
+        snapshot_bytes: int = SNAPSHOT_BYTES,
+    ) -> None:  # fmt: skip
+        self.store = store
+        self.unit = unit
+        self._deliver = deliver
+        self._metrics = metrics
+        self._snapshot_bytes = snapshot_bytes
+        self._since_snapshot = 0
+        self._snapshotting: asyncio.Task[None] | None = None
+        self._has_work = asyncio.Event()
+        self._has_room = asyncio.Event()
+        self._asked: list[tuple[Query, Callable[[Answer], None]]] = []
+        self._backlog: list[Work] | None = None  # after a fault in the engine: all that must be done again
+        self._alarm: asyncio.TimerHandle | None = None
+        self._alarm_due = NEVER
+        self._stopping = False
+
+    # Starting and stopping
+
+    async def start(self, market: Market, recovered: Stamper | None = None) -> None:
+        """Recover, give the restart its treatment, and adopt the market file."""
+        self._take_over(recovered or await recover(self.store, self.unit))
+        last = self.stamper.engine.floor.clock.now
+        self.clock = WallClock(last)
+        if self.stamper.number:
+            self._work((last, EXCHANGE, 0, [record.Restart()]))
+            await self._mend()
+        adoption = record.Adopt(market, dt.date.today())
+        if market != self.stamper.engine.floor.market or not self.stamper.number:
+            try:
+                self.stamper.apply(self.clock.now(), EXCHANGE, 0, [adoption])
+            except Refusal as refusal:
+                raise OutcryError(f"the market file cannot be applied: {refusal.text}") from None
+        await self._commit()
+
+    def _take_over(self, stamper: Stamper) -> None:
+        self.stamper = stamper
+        self._feed = Feed(stamper.engine.floor)
+        self._run = time.time_ns()
+        self._directory_changed = True
+
+    async def run(self) -> None:
+        """Commit until `stop`. A failed write raises, with nothing of its batch delivered."""
+        while not self._stopping or self._has_work.is_set():
+            await self._has_work.wait()
+            self._has_work.clear()
+            await self._mend()
+            await self._commit()
+        if self._snapshotting is not None:
+            await self._snapshotting
+        number = self.stamper.number
+        await self.store.save_snapshot(number, encode_snapshot(self.stamper.engine, self.store.epoch, number))
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._has_work.set()
+
+    # What a gateway uses
+
+    def submit(self, sender: str, session: int, commands: Sequence[Command]) -> bool:
+        self._work((self.clock.now(), sender, session, commands))
+        self._has_work.set()
+        return self._backlog is not None or len(self.stamper.entries) >= FULL_BATCH
+
+    async def room(self) -> None:
+        self._has_room.clear()
+        self._has_work.set()
+        await self._has_room.wait()
+
+    def ask(self, query: Query, reply: Callable[[Answer], None]) -> None:
+        self._asked.append((query, reply))
+        self._has_work.set()
+
+    async def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
+        return await self.store.history(member, after)
+
+    def announce(self) -> None:
+        """Put the directory in the next delivery."""
+        self._directory_changed = True
+        self._has_work.set()
+
+    # A fault in the engine
+
+    def _work(self, work: Work) -> None:
+        if self._backlog is not None:
+            self._backlog.append(work)
+            return
+        done = len(self.stamper.entries)
+        try:
+            self.stamper.apply(*work)
+        except Exception:
+            log.exception("the engine failed on a command; rebuilding it from the journal")
+            self._metrics.faults.inc()
+            self._backlog = _after_fault(self.stamper.entries, done, work, self.stamper.is_waking)
+
+    async def _mend(self) -> None:
+        """The engine may be half changed, so it is thrown away. A fresh one redoes the good commands."""
+        for attempt in itertools.count():
+            if self._backlog is None:
+                return
+            if attempt == _MOST_REBUILDS:
+                raise JournalError("the engine keeps failing: see the log, and report the fault")
+            recovered = await recover(self.store, self.unit)
+            backlog, self._backlog = self._backlog, None
+            self._take_over(recovered)
+            for work in backlog:
+                self._work(work)
+
+    # The commit
+
+    async def _commit(self) -> None:
+        stamper = self.stamper
+        count, lateness = len(stamper.entries), stamper.lateness
+        batch, ids = stamper.cut() if count else (None, [])
+        # Read the engine now: by the time that the batch is stored, it may have moved on.
+        delivery = self._delivery(batch)
+        asked, self._asked = self._asked, []
+        answers = [queries.answer(self._feed, query) for query, _ in asked]
+        self._set_alarm()
+        if batch is not None:
+            snapshot = self._begin_snapshot(batch)
+            began = time.perf_counter()
+            await self.store.append(batch, ids)
+            self._metrics.committed(count, time.perf_counter() - began, lateness, delivery.streams)
+            if snapshot is not None:
+                self._snapshotting = asyncio.create_task(self._save_snapshot(batch.number, snapshot))
+        self._deliver(delivery)
+        for (_, reply), answer in zip(asked, answers, strict=True):
+            reply(answer)
+        self._has_room.set()
+
+    def _delivery(self, batch: Batch | None) -> Delivery:
+        streams = dict(batch.streams) if batch is not None else {}
+        records = streams.pop(RECORD, b"")
+        if b'"type":"changed"' in records:
+            self._directory_changed = True
+            for event in decode_stream(records):
+                if isinstance(event, record.Changed):
+                    log.info("changed", extra={"change": event.text})
+        updates = self._feed.updates()
+        if updates:
+            streams.update(
+                {name: encode(each) for name, each in group([PUBLIC] * len(updates), updates).items()}
+            )
+        delivery = Delivery(self.unit, streams, batch.seqs if batch is not None else {})
+        if self._directory_changed:
+            self._directory_changed = False
+            delivery.directory = queries.directory(self.stamper.engine.floor, self.store.epoch, self._run)
+        return delivery
+
+    def _set_alarm(self) -> None:
+        due = self.stamper.engine.floor.clock.next_due
+        if due < self._alarm_due:
+            if self._alarm is not None:
+                self._alarm.cancel()
+            self._alarm_due = due
+            self._alarm = asyncio.get_running_loop().call_later((due - self.clock.now()) / SECOND, self._wake)
+
+    def _wake(self) -> None:
+        self._alarm, self._alarm_due = None, NEVER
+        if not self._stopping and self.stamper.engine.floor.clock.next_due <= self.clock.now():
+            self.submit(EXCHANGE, 0, [record.Wake()])
+        elif not self._stopping:
+            self._set_alarm()
+
+    def _begin_snapshot(self, batch: Batch) -> Awaitable[bytes] | None:
+        self._since_snapshot += len(batch.commands)
+        if self._since_snapshot < self._snapshot_bytes or self._snapshotting is not None:
+            return None
+        self._since_snapshot = 0
+        try:
+            return encode_in_background(self.stamper.engine, self.store.epoch, batch.number)
+        except OSError as error:
+            log.warning("snapshot failed", extra={"problem": str(error)})
+            return None
+
+    async def _save_snapshot(self, number: int, encoding: Awaitable[bytes]) -> None:
+        """Trading goes on without it: the journal still holds everything."""
+        try:
+            await self.store.save_snapshot(number, await encoding)
+            self._metrics.snapshots.inc()
+        except JournalError as error:
+            log.warning("snapshot failed", extra={"problem": str(error)})
+        self._snapshotting = None
+
+
+def _after_fault(entries: list[Entry], done: int, work: Work, in_deadline: bool) -> list[Work]:
+    """What a fresh engine must do: the commands that worked, a stand-in for the bad one, and the rest."""
+    time, sender, session, commands = work
+    redo: list[Work] = [(each.time, each.sender, each.session, [each.command]) for each in entries]
+    rest = commands[sum(not isinstance(each.command, record.Wake) for each in entries[done:]) :]
+    bad = rest[0]
+    if not in_deadline and sender != EXCHANGE and hasattr(bad, "id"):
+        failed = record.Failed(name_of(type(bad)), bad.id, getattr(bad, "request_id", None))
+        return [*redo, (time, sender, session, [failed, *rest[1:]])]
+    # A deadline or a disconnect cannot be refused. Give up whatever was pending, as of the last good instant.
+    return [
+        *redo,
+        (0, EXCHANGE, 0, [record.Restart(abandon=True)]),
+        (time, sender, session, rest if in_deadline else rest[1:]),
+    ]

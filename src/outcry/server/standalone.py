@@ -1,0 +1,41 @@
+"""The whole exchange in one process: a gateway, unit 1 and its SQLite journal."""
+
+import asyncio
+import logging
+from contextlib import closing
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from outcry.journal.sqlite import SqliteStore
+from outcry.protocol.settings import Market
+from outcry.server import process
+from outcry.server.gateway import Gateway
+from outcry.server.metrics import Metrics
+from outcry.server.options import Options
+from outcry.server.sequencer import Sequencer
+from outcry.server.web import WebServer, bind
+
+log = logging.getLogger("outcry")
+
+
+async def serve(market: Market, data: Path, options: Options, snapshot_bytes: int) -> None:
+    """Run until SIGTERM or Ctrl-C, and stop cleanly. If the journal cannot be written, raise."""
+    market = replace(market, classes=tuple(replace(each, unit=1) for each in market.classes))
+    gateway = Gateway(options, Metrics())
+    with closing(SqliteStore(data)) as store, bind(options) as listener:
+        web = WebServer(gateway, listener, [])
+        process.prepare(lambda: setattr(web, "should_exit", True))
+        sequencer = gateway.units[1] = Sequencer(store, 1, gateway.deliver, gateway.metrics, snapshot_bytes)
+        await sequencer.start(market)
+        log.info("started", extra={"epoch": store.epoch, "batch": sequencer.stamper.number})
+        committing, serving = asyncio.create_task(sequencer.run()), asyncio.create_task(web.serve())
+        await asyncio.wait([committing, serving], return_when=asyncio.FIRST_COMPLETED)
+        if committing.done():
+            for session in gateway.every_session():
+                session.dismiss("stopping", "the exchange cannot store its journal, and is stopping")
+            web.should_exit = True
+        await serving
+        sequencer.stop()
+        await committing
+        log.info("stopped", extra={"batch": sequencer.stamper.number})

@@ -1,0 +1,102 @@
+"""One session's subscriptions. Updates flow at once, and the snapshot's pages fall into place among them."""
+
+import asyncio
+from typing import Final
+
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol.errors import Refusal
+from outcry.protocol.roles import RIGHTS
+from outcry.protocol.settings import MemberSettings
+from outcry.protocol.symbols import parse_series
+from outcry.protocol.views import Answer, Problem, Query
+from outcry.server.gateway import Gateway
+from outcry.server.outbox import Outbox
+from outcry.server.subscriptions import EVERY, Interest
+
+MAX_SUBSCRIPTIONS: Final = 50_000
+
+
+class Subscriber:
+    def __init__(self, gateway: Gateway, member: MemberSettings, outbox: Outbox) -> None:
+        self.gateway = gateway
+        self.member = member
+        self.outbox = outbox
+        self._interests: dict[Interest, c.Subscribe] = {}
+        self._due: asyncio.Queue[tuple[Interest, c.Subscribe | None]] = asyncio.Queue()
+
+    def _interest(self, command: c.Subscribe | c.Unsubscribe) -> Interest:
+        if command.series is not None and command.channel in ("classes", "complex"):
+            raise Refusal("bad_field", f"the {command.channel} channel is by class: leave series out")
+        if command.class_ is None and command.series is None:
+            return command.channel, EVERY, EVERY
+        series = EVERY if command.series is None else str(parse_series(command.series))
+        return command.channel, self.gateway.class_of(command.class_, command.series), series
+
+    def subscribe(self, command: c.Subscribe) -> None:
+        if command.channel == "auctions" and "auctions" not in RIGHTS[self.member.role].sees:
+            raise Refusal("not_permitted", f"role {self.member.role} gets no auction notices")
+        if max(len(self._interests), self._due.qsize()) >= MAX_SUBSCRIPTIONS:
+            raise Refusal(
+                "too_many_subscriptions", f"a session has {MAX_SUBSCRIPTIONS} at most: subscribe by class"
+            )
+        interest = self._interest(command)
+        self._interests[interest] = command
+        self.gateway.subscriptions.add(self.outbox, interest)
+        self._due.put_nowait((interest, command))
+
+    def unsubscribe(self, command: c.Unsubscribe) -> None:
+        self._forget(self._interest(command))
+        self.outbox.tell(e.Unsubscribed(command.channel, command.class_, command.series))
+
+    def _forget(self, interest: Interest) -> None:
+        self._interests.pop(interest, None)
+        self.gateway.subscriptions.remove(self.outbox, interest)
+
+    def close(self) -> None:
+        for interest in list(self._interests):
+            self._forget(interest)
+
+    def refresh(self, unit: int) -> None:
+        for interest, command in self._interests.items():
+            if interest[1] == EVERY or self.gateway.classes.get(interest[1]) == unit:
+                self._due.put_nowait((interest, command))
+
+    def watch_new(self, class_: str) -> None:
+        """A unit works out a class's market data only once it has been asked for a snapshot."""
+        for channel, wanted, _ in self._interests:
+            if wanted == EVERY and channel != "classes":
+                self._due.put_nowait(((channel, class_, EVERY), None))
+
+    async def send_snapshots(self) -> None:
+        while True:
+            interest, command = await self._due.get()
+            channel, wanted, series = interest
+            problem = None
+            for class_ in [wanted] if wanted else list(self.gateway.classes):
+                problem = await self._send_pages(Query("snapshot", class_, series or None, channel=channel))
+            if problem is not None and wanted and problem.reason != "unit_down":
+                self._forget(interest)
+                self.outbox.tell(e.Rejected(problem.reason, problem.text, "subscribe"))
+            elif command is not None:
+                self.outbox.tell(e.SnapshotEnd(command.channel, command.class_, command.series))
+
+    async def _send_pages(self, query: Query) -> Problem | None:
+        while True:
+            await self.outbox.caught_up()
+            answer = await self._send_page(query)
+            if answer.next is None:
+                return answer.problem
+            query = Query(query.view, query.class_, query.series, channel=query.channel, after=answer.next)
+
+    def _send_page(self, query: Query) -> asyncio.Future[Answer]:
+        sent: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
+
+        def send(answer: Answer) -> None:  # in the callback itself, so that no later update gets ahead of it
+            if not sent.done():
+                if answer.items != b"[]":
+                    self.outbox.put_snapshot(answer.items)
+                sent.set_result(answer)
+
+        self.gateway.units[self.gateway.classes[query.class_ or ""]].ask(query, send)
+        return sent

@@ -1,0 +1,36 @@
+"""The seam between a gateway and a unit, which may be in this process or across a network."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from msgspec import Struct
+
+from outcry.journal.store import History
+from outcry.protocol.commands import Command
+from outcry.protocol.views import Answer, Directory, Query
+
+
+class Delivery(Struct, array_like=True):
+    """What one stored batch has for the outside: JSON arrays, by member, audience or topic."""
+
+    unit: int
+    streams: dict[str, bytes]
+    seqs: dict[str, int]  # the last `seq` in each member's stream
+    directory: Directory | None = None  # if it has changed
+
+
+class Unit(History, Protocol):
+    def submit(self, sender: str, session: int, commands: Sequence[Command]) -> bool:
+        """Hand commands over, in order. If it returns True, await `room` before handing over more."""
+
+    async def room(self) -> None: ...
+
+    def ask(self, query: Query, reply: Callable[[Answer], None]) -> None:
+        """`reply` is called between two deliveries, with the state that the first of them left."""
+
+
+async def ask(unit: Unit, query: Query) -> Answer:
+    answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
+    unit.ask(query, lambda reply: None if answer.done() else answer.set_result(reply))
+    return await answer
