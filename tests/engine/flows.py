@@ -1,0 +1,388 @@
+"""Random markets and command flows. A few series and narrow prices make the mechanisms run into each other."""
+
+import datetime as dt
+
+from outcry.engine import Exchange
+from outcry.protocol import events as e
+from outcry.protocol.prices import cents, dollars, tick_down
+from outcry.protocol.settings import Market, read_class, read_member
+
+DATE = dt.date(2026, 12, 17)
+MAKERS = ["MM1", "MM2", "MM3", "MM4"]
+FLOOR_BROKERS = ["FB1", "FB2"]
+BROKERS = ["B1", "B2", "B3", *FLOOR_BROKERS]
+VENUES = ["AW1", "AW2"]
+ORIGINS = ["customer", "customer", "customer", "broker_dealer", "firm", "away_market_maker"]
+
+# The first choice of each is the likeliest.
+CLASS_CHOICES = {
+    "ticks": ["standard", "penny", "all_penny"],
+    "algorithm": ["uma", "price_time", "pro_rata"],
+    "uma_parity_percent": [50, 0, 100],
+    "overlays": [
+        ["customer"], [], ["turner"], ["turner", "customer"], ["customer", "entitlement"],
+        ["customer", "turner", "entitlement"], ["customer", "entitlement", "turner"],
+    ],
+    "turner_percent": [40, 100],
+    "lock_period": [1.0, 0, 3.0],
+    "hal": [True, True, False],
+    "hal_exposure": [1.0, 1.5],
+    "hal_allocation": [0.5, 0, 1.5],
+    "route_principal": [True, False],
+    "trade_and_ship": [True, False],
+    "linkage_timeout": [3.0, 0.5],
+    "crossing_exposure": [3.0, 0],
+    "auction_increment": ["0.01", "0.01", "0.05"],
+    "aim_min_quoters": [0, 1, 3],
+    "aim_ignore_away": [False, True],
+    "sam_protects_away": [False, True],
+    "size_quote_period": [1.0, 2.0],
+    "width_relief": [1, 2],
+    "max_order_qty": [None, None, 550],
+    "max_order_value": [None, None, 100_000],
+    "price_band": [None, None, "0.10"],
+    "price_band_percent": [None, None, 7],
+    "max_quote_width": [None, None, "0.25"],
+}  # fmt: skip
+MEMBER_CHOICES = {
+    "self_trade": [None, "allow", "cancel_resting", "cancel_incoming", "cancel_both"],
+    "risk_contracts": [None, None, 30],
+    "risk_percent": [None, None, 150],
+    "sam_disclosure": [True, True, True, False],
+}
+WEIGHTS = {
+    "quote": 20, "away_quote": 7, "order": 25, "package": 8, "cancel": 5, "replace": 5, "respond": 20,
+    "cross": 8, "size_quote": 2, "execute": 4, "report": 8, "release": 4, "cancel_all": 0.5, "kill": 0.3,
+    "mend": 3, "phase": 0.7, "settings": 1, "disconnect": 0.7, "restart": 0.2, "mistake": 1,
+}  # fmt: skip
+
+
+def random_market(rng):
+    symbols = ["XYZ", "ABC"] if rng.random() < 0.15 else ["XYZ"]
+    tables = [
+        {"id": id, "role": "market_maker", "appointments": symbols, **_pick(rng, MEMBER_CHOICES)}
+        for id in MAKERS
+    ]
+    for id in BROKERS:
+        role = "floor_broker" if id in FLOOR_BROKERS else "broker"
+        tables.append({"id": id, "role": role, **_pick(rng, MEMBER_CHOICES)})
+    tables += [{"id": id, "role": "away"} for id in VENUES]
+    tables += [{"id": "MMX", "role": "market_maker"}, {"id": "OPS", "role": "operator"}]
+    tables.append({"id": "OBS", "role": "observer"})
+    classes = tuple(_random_class(rng, symbol) for symbol in symbols)
+    return Market(date=DATE, classes=classes, members=tuple(map(read_member, tables)))
+
+
+def _pick(rng, choices):
+    return {key: values[0] if rng.random() < 0.3 else rng.choice(values) for key, values in choices.items()}
+
+
+def _random_class(rng, symbol):
+    tails = ["300118C00050000", "300118C00055000", "261218P00050000", "300118P00045000"]  # one soon expires
+    series = [symbol + tail for tail in tails[: rng.choice([1, 2, 2, 2, 3, 4])]]
+    start = "pre_open" if rng.random() < 0.15 else "open"
+    fixed = {"symbol": symbol, "series": series, "close": "50.00", "dpm": "MM1", "start": start}
+    return read_class(fixed | _pick(rng, CLASS_CHOICES))
+
+
+def random_flow(rng, market, length):
+    """`length` steps of (at, member, command), where a command is a dict, "disconnect" or "restart".
+
+    The flow is played as it is made, so that most ids and auction and Linkage numbers are live ones.
+    """
+    crowd, exchange = _Crowd(rng, market), Exchange(market)
+    flow, at = [], 0.0
+    while len(flow) < length:
+        at = round(at + rng.choice([0, 0, 0, 0.1, 0.1, 0.2, 0.5, 1]) * crowd.pace, 3)
+        crowd.hear(exchange.advance(at))
+        flow.append((at, *crowd.next_move()))
+        crowd.hear(play_step(exchange, flow[-1]))
+    return flow
+
+
+def play_step(exchange, step):
+    """Carry out one step of a flow, and return its deliveries."""
+    at, member, command = step
+    if command == "disconnect":
+        return exchange.advance(at) + exchange.disconnect(member)
+    if command == "restart":
+        return exchange.advance(at) + exchange.restart()
+    return exchange.send(member, command, at)
+
+
+class _Crowd:
+    """Every member at once. A move returns (member, command), or None if there is nothing to act on."""
+
+    def __init__(self, rng, market):
+        self.rng = rng
+        self.series = {each.symbol: list(each.series) for each in market.classes}
+        self.ticks = {each.symbol: each.ticks for each in market.classes}
+        self.phases = {each.symbol: each.start for each in market.classes}
+        self.middles = {s: rng.choice([110, 110, 300, 15]) for each in market.classes for s in each.series}
+        self.pace = rng.choice([0.2, 0.5, 1])
+        # Each flow leans on some moves and leaves others out, which reaches deeper than an even mix.
+        self.weights = {move: weight * rng.choice([0, 1, 1, 1, 3]) for move, weight in WEIGHTS.items()}
+        self.weights |= {move: self.weights[move] or WEIGHTS[move] for move in ("quote", "order", "mend")}
+        self.shapes = {symbol: [self._shape(symbol) for _ in range(2)] for symbol in self.series}
+        self.orders, self.auctions, self.routes, self.held, self.results, self.stopped = (
+            {},
+            {},
+            {},
+            {},
+            {},
+            {},
+        )
+        self.tops = {}
+        self.count = 0
+
+    def hear(self, deliveries):
+        for _, to, event in deliveries:
+            key = (to, event.class_, getattr(event, "id", None))
+            match event:
+                case e.Accepted(order_id=int()):
+                    self.orders[key] = event
+                case e.Fill(leaves=0) | e.Cancelled(leaves=0):
+                    for table in (self.orders, self.held, self.results):
+                        table.pop(key, None)
+                case e.Held():
+                    self.held[key] = event.desk
+                case e.SizeQuoteResult():
+                    self.results[key] = event
+                case e.AuctionNotice():
+                    self.auctions.setdefault((event.class_, event.auction), (event, []))[1].append(to)
+                case e.AuctionEnded():
+                    self.auctions.pop((event.class_, event.auction), None)
+                case e.LinkageOrder():
+                    self.routes[to, event.class_, event.linkage] = event
+                case e.QuotesPulled(reason="risk") | e.KillSwitch(engaged=True):
+                    self.stopped[to, event.class_] = None
+                case e.ClassStatus():
+                    self.phases[event.class_], self.ticks[event.class_] = event.phase, event.settings["ticks"]
+                case e.Top():
+                    self.tops[event.series] = event
+
+    def next_move(self):
+        self.count += 1
+        self.class_ = self.rng.choice(list(self.series))
+        while True:
+            (name,) = self.rng.choices(list(self.weights), list(self.weights.values()))
+            if move := getattr(self, name)():
+                return move
+
+    # The parts of a command
+
+    def _command(self, type, **fields):
+        command = {"type": type, "id": f"c{self.count}", "class": self.class_} | fields
+        return {key: value for key, value in command.items() if value is not None}
+
+    def _sometimes(self, chance, value=True):
+        return value if self.rng.random() < chance else None
+
+    def _any(self, table):
+        return self.rng.choice(list(table)) if table else None
+
+    def _side(self):
+        return self.rng.choice(["buy", "sell"])
+
+    def _series(self):
+        return self.rng.choice(self.series[self.class_][:1] + self.series[self.class_])
+
+    def _qty(self):
+        return self.rng.choice([1, 2, 3, 5, 10, 10, 20, 30, 50, 100, 600])
+
+    def _price(self, series, lean=0):
+        """On tick, a few nickels from the middle."""
+        price = self.middles[series] + 5 * (lean + self.rng.randint(-2, 2))
+        return dollars(tick_down(self.ticks[series[:3]], max(5, price)))
+
+    def _shape(self, symbol):
+        series = self.series[symbol]
+        if len(series) < 2:
+            return None
+        chosen = self.rng.sample(series, self.rng.randint(2, len(series)))
+        ratios = [1] + [self.rng.choice([1, 1, 2, 3]) for _ in chosen[1:]]
+        if len(chosen) == 2 and self.rng.random() < 0.2:
+            ratios = [2, 3]
+        return [(each, ratio * self.rng.choice([1, -1])) for each, ratio in zip(chosen, ratios, strict=True)]
+
+    def _legs(self):
+        """One of the class's packages, written in any order or mirrored, and a net price near its middle."""
+        shape, mirror = self.rng.choice(self.shapes[self.class_]), self.rng.choice([1, -1])
+        if shape is None:
+            return None, 0
+        legs = [
+            {"series": series, "side": "buy" if ratio * mirror > 0 else "sell", "ratio": abs(ratio)}
+            for series, ratio in self.rng.sample(shape, len(shape))
+        ]
+        net = mirror * sum(ratio * self.middles[series] for series, ratio in shape)
+        return legs, net + self.rng.choice([1, 5, 5, 10]) * self.rng.randint(-3, 3)
+
+    def _two_sides(self, series, gap):
+        bid = cents(self._price(series, -2))
+        ask = cents(self._price(series, 2))
+        if self.rng.random() < 0.2:
+            bid, ask = bid + gap, ask + gap
+        entry = {"series": series}
+        for name, price in (("bid", bid), ("ask", ask)):
+            if self.rng.random() < 0.9:
+                entry |= {name: dollars(price), f"{name}_qty": self._qty()}
+        return entry
+
+    # The moves
+
+    def quote(self):
+        gap = self.rng.choice([-10, 10])
+        entries = [self._two_sides(self._series(), gap) for _ in range(self.rng.choice([1, 1, 2, 4]))]
+        return self.rng.choice(MAKERS), self._command("quote", quotes=entries)
+
+    def away_quote(self):
+        entry = self._two_sides(self._series(), self.rng.choice([-12, -3, 2, 10]))
+        return self.rng.choice(VENUES), self._command("quote", quotes=[entry])
+
+    def order(self, **terms):
+        member, series, side = self.rng.choice(BROKERS * 2 + MAKERS), self._series(), self._side()
+        terms = terms or {"series": series, "price": self._sometimes(0.9, self._price(series))}
+        return member, self._command(
+            "order", side=side, qty=self._qty(), **terms,
+            origin=None if member in MAKERS else self.rng.choice(ORIGINS),
+            tif=self.rng.choice([None, None, None, None, "gtc", "gtc", "ioc", "fok"]),
+            solicited=self._sometimes(0.05), booth=self._sometimes(0.08),
+        )  # fmt: skip
+
+    def package(self):
+        legs, net = self._legs()
+        return legs and self.order(legs=legs, price=self._sometimes(0.93, dollars(net)))
+
+    def cancel(self):
+        if key := self._any(list(self.orders)[-8:]):
+            member, self.class_, id = key
+            if self.rng.random() < 0.1:
+                return "OPS", self._command("cancel", id=id, member=member)
+            return member, self._command("cancel", id=id, request_id=self._sometimes(0.3, f"r{self.count}"))
+        return None
+
+    def replace(self):
+        if key := self._any(list(self.orders)[-8:]):
+            (member, self.class_, id), order = key, self.orders[key]
+            price = order.price or "1.10"
+            if self.rng.random() < 0.6:
+                price = dollars(cents(price) + self.rng.choice([-10, -5, 5, 10]))
+            return member, self._command("replace", id=id, qty=self._qty(), price=price)
+        return None
+
+    def respond(self):
+        if not (key := self._any(self.auctions)):
+            return None
+        (self.class_, number), (notice, entitled) = key, self.auctions[key]
+        member = self.rng.choice(entitled if self.rng.random() < 0.95 else [*BROKERS, "MMX"])
+        fields = {"auction": number, "qty": self.rng.choice([self._qty(), notice.qty, notice.qty // 2 + 1])}
+        if notice.mechanism == "size_quote" or notice.price is None:
+            fields |= {"price": self._price(notice.series), "side": self._side()}
+            fields["improve"] = self._sometimes(0.5 if notice.mechanism == "size_quote" else 0)
+        else:
+            better = self.rng.choice(
+                [0, 0, 0, 5, 10] if notice.mechanism == "hal" else [0, 0, 1, 2, 3, 5, 10]
+            )
+            fields["price"] = dollars(cents(notice.price) + (-better if notice.side == "buy" else better))
+        if notice.mechanism == "hal":
+            own = [
+                order for (owner, _, _), order in self.orders.items()
+                if owner == member and order.series == notice.series and order.side != notice.side
+            ]  # fmt: skip
+            if own and (member in BROKERS or self.rng.random() < 0.2):
+                order = self.rng.choice(own)
+                fields |= {"for_order": order.id, "qty": min(order.qty, fields["qty"])}
+        elif member in BROKERS:
+            fields["origin"] = self.rng.choice(ORIGINS)
+        return member, self._command("respond", **fields)
+
+    def cross(self):
+        mechanism = self.rng.choice(["aim", "sam"])
+        legs, price = self._legs() if self.rng.random() < 0.45 else (None, 0)
+        series = None if legs else self._series()
+        if series:
+            top, middle = self.tops.get(series), self.middles[series]
+            ends = [cents(top.bid or dollars(middle)), cents(top.ask or dollars(middle))] if top else [middle]
+            price = self.rng.choice([*ends, self.rng.randint(min(ends), max(ends)), middle])
+        return self.rng.choice(BROKERS), self._command(
+            "cross", mechanism=mechanism, series=series, legs=legs, side=self._side(), price=dollars(price),
+            qty=self._qty() if mechanism == "aim" else self.rng.choice([500, 520]),
+            contra_id=f"c{self.count}x", contra_origin=self.rng.choice(["broker_dealer"] * 4 + ["firm"]),
+            auto_match=self._sometimes(0.5 if mechanism == "aim" else 0),
+        )  # fmt: skip
+
+    def size_quote(self):
+        series, qty = self._series(), self.rng.choice([250, 300])
+        contras = [
+            {"id": f"c{self.count}x", "qty": 100, "origin": "firm"},
+            {"id": f"c{self.count}y", "qty": 200, "origin": "broker_dealer"},
+        ]
+        price = self._sometimes(0.4, self._price(series))
+        command = self._command("size_quote", series=series, side=self._side(), qty=qty, price=price)
+        return self.rng.choice(FLOOR_BROKERS), command | {"contras": contras}
+
+    def execute(self):
+        if key := self._any(self.results):
+            member, self.class_, id = key
+            return member, self._command("size_quote_execute", id=id, increments=self.rng.randint(0, 2))
+        return None
+
+    def report(self):
+        if key := self._any(list(self.routes)[-4:]):
+            (venue, self.class_, number), route = key, self.routes.pop(key)
+            qty = self.rng.choice([route.qty, route.qty, route.qty // 2, 0, route.qty + 1])
+            price = dollars(cents(route.price) + self.rng.choice([0, 0, 0, 0, -1, 1]))
+            return venue, self._command("linkage_report", linkage=number, qty=qty, price=price)
+        return None
+
+    def release(self):
+        if key := self._any(self.held):
+            member, self.class_, id = key
+            if self.held.pop(key) == "par":
+                return "OPS", self._command("release", id=id, member=member)
+            return member, self._command("release", id=id)
+        return None
+
+    def cancel_all(self):
+        command = self._command("cancel_all", series=self._sometimes(0.4, self._series()))
+        return self.rng.choice(MAKERS + BROKERS + VENUES), command
+
+    def kill(self):
+        return self.rng.choice(MAKERS + BROKERS), {"type": "kill", "id": f"c{self.count}"}
+
+    def mend(self):
+        """Undo whatever keeps the market from trading."""
+        if self.phases[self.class_] != "open" and self.rng.random() < 0.7:
+            phase = self.rng.choice(["open", "pre_open"]) if self.phases[self.class_] == "closed" else "open"
+            return "OPS", self._command("set_phase", phase=phase)
+        if key := self._any(self.stopped):
+            del self.stopped[key]
+            member, self.class_ = key[0], key[1] or self.class_
+            if key[1]:
+                return member, self._command("reset_risk")
+            return "OPS", {"type": "reinstate", "id": f"c{self.count}", "member": member}
+        return None
+
+    def phase(self):
+        return "OPS", self._command("set_phase", phase=self.rng.choice(["halted", "closed", "pre_open"]))
+
+    def settings(self):
+        if self.rng.random() < 0.6:
+            key = self._any(CLASS_CHOICES)
+            return "OPS", self._command("set_class", settings={key: self.rng.choice(CLASS_CHOICES[key])})
+        member, key = self.rng.choice(MAKERS + BROKERS), self._any(MEMBER_CHOICES)
+        settings = {key: self.rng.choice(MEMBER_CHOICES[key])}
+        if member in MAKERS and self.rng.random() < 0.3:
+            settings = {"appointments": self.rng.choice([[], list(self.series)])}
+        return "OPS", {"type": "set_member", "id": f"c{self.count}", "member": member, "settings": settings}
+
+    def disconnect(self):
+        return self.rng.choice(MAKERS + VENUES + BROKERS[:1]), "disconnect"
+
+    def restart(self):
+        return "OPS", "restart"
+
+    def mistake(self):
+        member, command = self.order()
+        fault = self.rng.choice([{"price": "1.005"}, {"series": "XYZ300118C00099000"}, {"class": "NONE"}, {}])
+        return (member if fault else "OBS"), command | fault
