@@ -30,7 +30,7 @@ def key_of(member):
 
 
 def market_text(classes=None, members=None, top="date = 2026-12-18\n", **settings):
-    """Class XYZ with `settings`, any more `classes`, and a member of each role with its `members` settings."""
+    """Class XYZ with `settings`, any more `classes`, and one member of each role, as `members` says."""
     tables = [("classes", {"symbol": "XYZ", "close": "50.00", "series": [S, T], **settings})]
     tables += [("classes", each) for each in classes or []]
     symbols = [table["symbol"] for _, table in tables]
