@@ -87,9 +87,12 @@ class DirectoryReader:
                         yield unpack(body, f"batch {after} of {path}")
                     after, count = after if rows else last, min(2 * count, _BATCHES_IN_READ)
 
+    def last(self) -> int:
+        return int(self._select(self.path, "SELECT max(number) FROM batches")[0][0] or 0)
+
     def naming(self, id: str) -> list[int]:
         sql = "SELECT batch FROM names WHERE instr(ids, ?)"
-        return [row[0] for path in self._files() for row in self._select(path, sql, encode(id))]
+        return sorted({row[0] for path in self._files() for row in self._select(path, sql, encode(id))})
 
     def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
         sql = """SELECT seq, number, body FROM seqs JOIN batches ON batch = number

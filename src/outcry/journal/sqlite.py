@@ -22,6 +22,8 @@ from outcry.journal.directory import (
 from outcry.protocol.codec import encode
 
 _SNAPSHOTS_KEPT: Final = 2
+_BUSY_SECONDS: Final = 30
+_LOG_BYTES_KEPT: Final = 64 << 20
 
 
 def lock_directory(directory: Path) -> int:
@@ -70,6 +72,7 @@ class SqliteStore:
     def __init__(self, directory: Path, epoch: str | None = None) -> None:
         self.directory = directory
         self.path = directory / JOURNAL
+        self._db: sqlite3.Connection | None = None
         self._lock = lock_directory(directory)
         try:
             self._open(epoch)
@@ -87,13 +90,18 @@ class SqliteStore:
                 publish(draft_journal(self.path, epoch or secrets.token_hex(8)), self.path)
             self.reader = DirectoryReader(self.directory)
             self.epoch = self.reader.epoch
-            self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
-            self._db.execute("PRAGMA journal_mode = WAL")
-            self._db.execute("PRAGMA synchronous = FULL")
+
+    def _connect(self) -> sqlite3.Connection:
+        """Not before the first write, so that a journal that recovery refuses is left untouched."""
+        self._db = sqlite3.connect(self.path, _BUSY_SECONDS, isolation_level=None)
+        self._db.execute("PRAGMA journal_mode = WAL")
+        self._db.execute("PRAGMA synchronous = FULL")
+        self._db.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
+        return self._db
 
     def write(self, batch: Batch, ids: list[str]) -> None:
-        db = self._db
         try:
+            db = self._db or self._connect()
             db.execute("BEGIN")
             db.execute("INSERT INTO batches VALUES (?, ?, ?)", (batch.number, batch.time, pack(batch)))
             if batch.seqs:
@@ -118,8 +126,7 @@ class SqliteStore:
         return await asyncio.to_thread(self.reader.history, member, after)
 
     async def snapshots(self) -> AsyncIterator[tuple[str, bytes]]:
-        with reporting(self.path, "cannot read the journal"):
-            last = self._db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0
+        last = self.reader.last()
         for path in snapshot_files(self.directory):
             if int(path.stem) > last:
                 raise JournalError(
@@ -147,5 +154,6 @@ class SqliteStore:
                 old.unlink()
 
     def close(self) -> None:
-        self._db.close()
+        if self._db is not None:
+            self._db.close()
         os.close(self._lock)

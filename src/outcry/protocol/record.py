@@ -14,7 +14,7 @@ class Adopt(Command, tag="adopt"):
     """Apply whatever has changed in the market file since it was last adopted."""
 
     market: Market
-    today: dt.date
+    today: dt.date  # the trading date of a new class, if the market has none
 
 
 class Wake(Command, tag="wake"):

@@ -1,0 +1,85 @@
+"""The operator's link to a running exchange: commands over the socket, and lists over HTTP."""
+
+import asyncio
+import base64
+import tomllib
+from collections.abc import Iterator
+from http.client import HTTPException
+from pathlib import Path
+from typing import Any
+from urllib.error import HTTPError
+from urllib.parse import urlencode
+from urllib.request import ProxyHandler, Request, build_opener
+
+import msgspec
+
+from outcry.cli.member_options import read_keys
+from outcry.clients import Client
+from outcry.clients.connection import socket_url
+from outcry.protocol.commands import Command
+from outcry.protocol.errors import OutcryError, shown
+from outcry.protocol.views import Page
+
+_LISTS = ("series", "overlays", "appointments", "complex_aim_origins", "complex_aim_legs")
+
+
+class Desk:
+    def __init__(self, url: str, member: str, keys: Path | None) -> None:
+        self.url = url
+        self.member = member
+        self.keys = keys
+
+    def key(self) -> str:
+        return read_keys([self.member], self.keys)[self.member]
+
+    def send(self, command: Command) -> None:
+        """Return once the exchange has stored the command; raise if it refuses."""
+
+        async def request() -> None:
+            async with Client(self.url, self.member, self.key(), retry_for=5) as client:
+                await client.request(command)
+
+        asyncio.run(request())
+
+    def rows(self, path: str) -> Iterator[dict[str, Any]]:
+        address = socket_url(self.url).replace("ws", "http", 1).removesuffix("/v1/ws") + path
+        credentials = base64.b64encode(f"{self.member}:{self.key()}".encode()).decode()
+        after: str | None = ""
+        while after is not None:
+            request = Request(
+                f"{address}?{urlencode({'after': after})}", None, {"Authorization": f"Basic {credentials}"}
+            )
+            try:
+                with build_opener(ProxyHandler({})).open(request, timeout=30) as response:
+                    page = msgspec.json.decode(response.read(), type=Page[dict[str, Any]])
+            except HTTPError as error:
+                raise OutcryError(f"{address} refused: {error.read().decode(errors='replace')}") from None
+            except (OSError, HTTPException, msgspec.DecodeError) as error:
+                raise OutcryError(f"cannot read {address}: {error}. Is the exchange running there?") from None
+            yield from page.items
+            after = page.next
+
+
+def read_settings(pairs: list[str]) -> dict[str, Any]:
+    """`key=value`, with the value as in the market file. Quotes are optional; no value means the default."""
+    settings: dict[str, Any] = {}
+    for pair in pairs:
+        key, is_pair, text = pair.partition("=")
+        if not is_pair:
+            raise OutcryError(f"{shown(pair)} is not a setting: write it like hal=false")
+        settings[key.strip()] = _value(key.strip(), text.strip())
+    return settings
+
+
+def _value(key: str, text: str) -> object:
+    if not text:
+        return None
+    try:
+        value = tomllib.loads(f"value = {text}", parse_float=str)["value"]
+    except tomllib.TOMLDecodeError:
+        value = text
+    if key in _LISTS and not isinstance(value, list):
+        return [
+            int(word) if word.isdecimal() else word for word in text.strip("[]").replace(",", " ").split()
+        ]
+    return value
