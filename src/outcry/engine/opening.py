@@ -87,7 +87,9 @@ def _opening_shares(half: Half, qty: int, price: int) -> list[Share]:
 
 def _marketable(half: Half) -> list[Order]:
     """The orders that could still trade here or away, best price first. Market orders always count."""
-    national = half.opposite.national()
+    # The other side's market orders leave too, so a limit order need not leave on their account.
+    priced = [rank for rank in half.opposite.ranks[-2:] if rank != MARKET]
+    national = max([*priced, half.opposite.away_best])
     levels = half.within(-MARKET if national == EMPTY else national)
     return [order for level in levels for order in level.orders() if not order.is_quote]
 

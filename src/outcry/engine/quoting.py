@@ -63,7 +63,7 @@ def quote(floor: Floor, member: Member, command: c.Quote) -> None:
             continue
         if bid.qty and ask.qty:
             _check_width(bid, ask)
-        if not book.auctions and bid.only_rests() and ask.only_rests():
+        if not book.auctions and bid.only_rests() and ask.only_rests() and not seat.risk.tripped:
             _rest(seat, id, bid)
             _rest(seat, id, ask)
             continue
@@ -72,8 +72,6 @@ def quote(floor: Floor, member: Member, command: c.Quote) -> None:
         for wanted in [ask, bid] if makes_way else [bid, ask]:
             pit.send(RECORD, record.Quoting(index, wanted.half.side))
             _work(seat, id, wanted)
-    if seat.risk.tripped and seat not in floor.breached:  # it tripped and was pulled within this message
-        pull_quotes(seat, "risk")
 
 
 def _check_quoter(seat: Seat, command: c.Quote) -> None:
@@ -82,9 +80,13 @@ def _check_quoter(seat: Seat, command: c.Quote) -> None:
         raise Refusal("not_appointed", f"{member.id} is not appointed to {pit.symbol}", "1.4")
     check_standing(seat)
     if seat.risk.tripped:
-        raise Refusal("risk_tripped", f"your risk monitor tripped in {pit.symbol}: send reset_risk", "14.1")
+        raise _tripped(seat)
     if len(command.quotes) == 1:  # with no other entry to stand, a bad series refuses the message
         pit.floor.book(command.quotes[0].series, pit.symbol)
+
+
+def _tripped(seat: Seat) -> Refusal:
+    return Refusal("risk_tripped", f"your risk monitor tripped in {seat.pit.symbol}: send reset_risk", "14.1")
 
 
 def _padded_book(seat: Seat, id: str, entry: c.QuoteEntry) -> Book | None:
@@ -163,10 +165,10 @@ def _rest(seat: Seat, id: str, wanted: Wanted) -> None:
 def _work(seat: Seat, id: str, wanted: Wanted) -> None:
     """A side that is refused, meets the book, or moves while an auction runs."""
     half, pit = wanted.half, seat.pit
-    _refuse_trade_through(seat, wanted)
+    _screen(seat, wanted)
     if half.book.auctions:
         _tell_auctions(seat, wanted)
-        if _refuse_trade_through(seat, wanted):  # an auction's end has changed the book
+        if _screen(seat, wanted):  # an auction's end has changed the book
             _tell_auctions(seat, wanted)
     _report_refusal(seat, id, wanted)
     old = half.quotes.get(seat.member.id)
@@ -197,7 +199,11 @@ def _look_ahead(seat: Seat, wanted: Wanted) -> tuple[bool, bool]:
     return False, False
 
 
-def _refuse_trade_through(seat: Seat, wanted: Wanted) -> bool:
+def _screen(seat: Seat, wanted: Wanted) -> bool:
+    """Refuse a side that would trade through, or whose maker's risk monitor has tripped in this message."""
+    if wanted.qty and seat.risk.tripped:
+        wanted.refuse(_tripped(seat))
+        return True
     if not _look_ahead(seat, wanted)[0]:
         return False
     text = f"it would trade with booked orders through the away price of {wanted.half.opposite.away_price}"

@@ -104,7 +104,7 @@ class AuctionState(Struct):
     order: int
     entitled: list[str]
     responses: list[int]
-    filled_before: int
+    traded: int
     deadline: Deadline
     mechanism: FlashState | AimState | SamState | SizeQuoteState
 

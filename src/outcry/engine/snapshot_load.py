@@ -114,7 +114,7 @@ def _auction(state: f.AuctionState, orders: list[Order]) -> None:
     auction = _mechanism(state, orders)
     auction.entitled = state.entitled
     auction.responses = [orders[place] for place in state.responses]
-    auction.filled_before = state.filled_before
+    auction.traded = state.traded
     auction.enlist(state.number)
     auction.timer = auction.pit.floor.clock.at(state.deadline[0], state.deadline[1], auction.on_deadline)
 

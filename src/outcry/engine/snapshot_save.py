@@ -116,7 +116,7 @@ def _auction(auction: Auction, places: _Places) -> f.AuctionState:
         places.of(auction.order),
         auction.entitled,
         places.all(auction.responses),
-        auction.filled_before,
+        auction.traded,
         _deadline(auction.timer),
         _mechanism(auction, places),
     )

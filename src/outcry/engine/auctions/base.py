@@ -29,7 +29,7 @@ class Auction:
         self.number = 0
         self.responses: list[Order] = []
         self.timer: Timer | None = None
-        self.filled_before = order.filled
+        self.traded = 0
         self.is_running = True
 
     # The life cycle
@@ -88,9 +88,7 @@ class Auction:
         """Cancel the responses that are left, and tell those who knew of the auction."""
         for response in self.responses:
             self.dismiss(response)
-        ended = e.AuctionEnded(
-            self.number, self.mechanism, reason, self.order.filled - self.filled_before, rule
-        )
+        ended = e.AuctionEnded(self.number, self.mechanism, reason, self.traded, rule)
         self.pit.send(audience([*self.entitled, self.order.member]), ended)
 
     def dismiss(self, order: Order, reason: str = "auction_ended", rule: str | None = None) -> None:

@@ -109,6 +109,7 @@ class Crossing(Auction):
         outcome_rule = rule if rule != "7.3" else "8.2" if self.mechanism == "sam" else "9.4"
         self.dismiss(self.contra, cancel_reason if self.order.free else "auction_ended", outcome_rule)
         self.order.cancel_free(cancel_reason, outcome_rule)
+        self.traded = self.order.filled
         self.announce_end(reason, rule)
 
     # Rule 7.4: the end

@@ -8,6 +8,7 @@ from outcry.engine.book import EMPTY, Half
 from outcry.engine.linkage import work_remainder
 from outcry.engine.matching import prevent_self_trade, reached, sweep, trade
 from outcry.engine.orders import Order
+from outcry.engine.protections import pull_breached
 from outcry.engine.seat import Seat
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
@@ -150,12 +151,14 @@ class Flash(Auction):
         price = order.half.opposite.price(rank)
         if not self.uncommitted or incoming.half is order.half or incoming.tif == "fok":
             return
+        if order.price is None and rank != order.half.opposite.national():
+            return  # a market order with no offer within its band has no price to trade at
         if price is None or incoming.rank < rank or self.price_fault(rank) is not None:
             return
         if incoming.seat.member.avoids_itself and prevent_self_trade(incoming, [order]):
             return
         share = Share(incoming, min(order.free, incoming.free), "4.8", is_arriving=True)
-        trade(order, [share], price, "hal", "4.8", self.number)
+        self.traded += trade(order, [share], price, "hal", "4.8", self.number)
         if order.free == 0:
             self.end_early("opposite_side_order", "4.8", incoming.seat)
 
@@ -233,6 +236,7 @@ class Flash(Auction):
         self.announce_end(reason, rule)
         for response, lender in self.lenders.items():
             if response.leaves:
+                pull_breached(self.pit.floor)
                 self._give_back(lender, response.leaves)
 
     def _allocate(self) -> None:
@@ -247,6 +251,7 @@ class Flash(Auction):
             )
             for each in prints:
                 self.order.fill(each.qty, price, each.trade, "hal", "4.5", self.number)
+                self.traded += each.qty
                 self._deal(shares, each, price)
 
     def _deal(self, shares: list[Share], sale: Print, price: str) -> None:

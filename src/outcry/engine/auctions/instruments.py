@@ -82,15 +82,18 @@ class Package(Instrument):
         return LegWalk(order.half.opposite).prices(rank) is not None
 
     def tiers(self, order: Order, responses: list[Order]) -> list[Tier]:
-        tiers: dict[int, Tier] = {}
+        """In the plan's order, since a net may have leg prices only once the legging before it is done."""
+        tiers: list[Tier] = []
         for step in packages.plan(order, responses):
-            tier = tiers.setdefault(step.rank, Tier(step.rank))
+            if not tiers or tiers[-1].rank != step.rank:
+                tiers.append(Tier(step.rank))
+            tier = tiers[-1]
             if step.is_legging:
                 tier.legged += step.qty
                 tier.in_legs += step.crowd
             else:
                 tier.orders = sorted(tier.orders + step.crowd, key=by_priority)
-        return list(tiers.values())
+        return tiers
 
     def trade(self, order: Order, shares: list[Share], rank: int, via: Via, rule: str, auction: int) -> None:
         packages.trade_packages(order, shares, rank, via, rule, auction)

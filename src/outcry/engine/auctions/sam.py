@@ -1,5 +1,7 @@
 """Section 8: the solicitation auction (CBOE Rule 6.74B), a large all-or-none cross."""
 
+from itertools import takewhile
+
 from outcry.engine.allocation import Share
 from outcry.engine.auctions.crossing import Crossing
 from outcry.engine.auctions.instruments import Tier
@@ -66,7 +68,7 @@ class Sam(Crossing):
         rank, tiers = self.contra.rank, self.tiers()
         if self.is_through_away():
             tiers = [tier for tier in tiers if tier.rank >= self.opposite.away_best]
-        better = [tier for tier in tiers if tier.rank > rank]
+        better = list(takewhile(lambda tier: tier.rank > rank, tiers))
         in_legs = [each for tier in tiers if tier.rank == rank for each in tier.in_legs]
         if self.covers(better):
             self.take(better, "8.2")

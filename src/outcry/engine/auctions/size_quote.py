@@ -141,7 +141,7 @@ class SizeQuote(Auction):
             order.cancel_free("outside_quote", "11.4")
         else:
             price = order.net(-rank)
-            trade(order, self._shares(rank, price), price, "size_quote", "11.4", self.number)
+            self.traded = trade(order, self._shares(rank, price), price, "size_quote", "11.4", self.number)
         self._finish(reason, "11.3")
 
     def _shares(self, rank: int, price: str) -> list[Share]:

@@ -35,7 +35,7 @@ def plan(order: Order, responses: list[Order]) -> list[Step]:
     walk, waiting = LegWalk(order.half.opposite), crowds(order, responses)
     steps: list[Step] = []
     left = order.free
-    while True:
+    while left > 0 or steps:
         derived, available = walk.derived(), walk.packages()
         can_leg = available > 0 and derived + order.rank >= 0
         rank = walk.nearest_priced(waiting[0][0], -order.rank) if waiting else EMPTY
@@ -46,11 +46,12 @@ def plan(order: Order, responses: list[Order]) -> list[Step]:
             crowd = waiting.pop(0)[1]
             step = Step(rank, total_size(crowd), crowd, False)
         else:
-            return steps
+            break
         if left <= 0 and step.rank != steps[-1].rank:  # an auction needs all of the last price
-            return steps
+            break
         steps.append(step)
         left -= step.qty
+    return steps
 
 
 def arrive(order: Order) -> None:
@@ -68,11 +69,11 @@ def _match(order: Order, whole: bool) -> None:
     member = order.seat.member
     while order.free:
         steps, blocked_by = _needed(order, plan(order, []))
+        if whole and sum([step.qty for step in steps]) < order.free:
+            return  # before any self-trade cancel: a fill-or-kill that fails must have done nothing
         if blocked_by and member.self_trade == "cancel_resting":
             prevent_self_trade(order, blocked_by)
             continue
-        if whole and sum([step.qty for step in steps]) < order.free:
-            return
         for step in steps:
             if step.is_legging:
                 leg_in(order, min(order.free, step.qty), "complex", "10.2", None)
@@ -188,6 +189,7 @@ def _uncross(book: Book) -> bool:
 
 def _retry(order: Order, qty: int) -> bool:
     """Match some of a resting package as if it were arriving, without losing its place."""
+    pull_breached(order.seat.floor)
     order.free = qty
     _match(order, False)
     gone, order.free = qty - order.free, 0
