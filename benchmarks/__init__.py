@@ -1,0 +1,1 @@
+"""`make bench`. Every target is a ratio of two things measured side by side in one run."""
