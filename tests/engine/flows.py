@@ -1,4 +1,4 @@
-"""Random markets and command flows. A few series and narrow prices make the mechanisms run into each other."""
+"""Random markets and command flows. Few series and narrow prices make the mechanisms run into each other."""
 
 import datetime as dt
 
