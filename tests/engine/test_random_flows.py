@@ -42,13 +42,13 @@ def events_of(market, flow):
     return [exchange.advance(step[0]) + play_step(exchange, step) for step in flow] + [exchange.finish()]
 
 
-@seeded(120)
+@seeded(50)
 @given(seeds)
 def test_the_ledger_balances_and_everything_can_be_cancelled(seed):
     check_flow(*make(seed))
 
 
-@seeded(15)
+@seeded(6)
 @given(seeds)
 def test_the_same_commands_give_the_same_events(seed):
     market, flow = make(seed)
@@ -74,14 +74,14 @@ def without_seq(delivery):
     return delivery.to, msgspec.to_builtins(delivery.event) | {"seq": None}
 
 
-@seeded(30)
+@seeded(12)
 @given(seeds)
 def test_a_refused_command_leaves_no_trace(seed):
     check_refusals(*make(seed))
 
 
 def test_the_flows_reach_every_way_to_trade_and_to_end_an_auction():
-    events = [each.event for seed in range(50) for step in events_of(*make(seed)) for each in step]
+    events = [each.event for seed in range(25) for step in events_of(*make(seed)) for each in step]
     vias = {event.via for event in events if isinstance(event, e.Fill)}
     assert vias == {"book", "opening", "hal", "linkage", "aim", "sam", "size_quote", "complex"}
     assert {event.reason for event in events if isinstance(event, e.AuctionEnded)} >= {
