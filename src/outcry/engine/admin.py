@@ -125,8 +125,11 @@ def _without_series(settings: ClassSettings) -> ClassSettings:
     return replace(settings, series=None if settings.series is None else ())
 
 
-def _open_pit(floor: Floor, settings: ClassSettings, date: dt.date) -> None:
+def _open_pit(floor: Floor, settings: ClassSettings, date: dt.date, awaits_bell: bool = False) -> None:
     pit = floor.pits[settings.symbol] = Pit(floor, _without_series(settings), date)
+    if awaits_bell:
+        pit.enter("closed")
+        pit.has_begun = False
     pit.last_auction, pit.last_linkage, pit.last_trade = floor.retired.pop(pit.symbol, (0, 0, 0))
     floor.send(RECORD, record.Changed(f"class {pit.symbol}: added"))
     pit.send(PUBLIC, pit.status())
@@ -240,7 +243,7 @@ class Adoption:
             if table.symbol in floor.pits:
                 self._update(floor.pits[table.symbol], table)
             else:
-                _open_pit(floor, table, self.date)
+                _open_pit(floor, table, self.date, awaits_bell=self.market.hours is not None)
         if self.market.hours != floor.market.hours:
             _log(floor, "market", {"hours": self.market.hours})
         floor.market = self.market

@@ -40,7 +40,8 @@ def set_phase(floor: Floor, member: Member | None, command: c.SetPhase) -> None:
     if close is not None:
         pit.configure(replace(pit.settings, close=close))
     if starts_day:
-        start_day(pit, command.date or _next_trading_day(floor, pit.date))
+        start_day(pit, command.date or (_next_trading_day(floor, pit.date) if pit.has_begun else pit.date))
+        pit.has_begun = True
     _change_phase(pit, phase)
 
 
@@ -110,6 +111,8 @@ def restart(floor: Floor, abandon: bool) -> None:
     """Rule 13.5: every session has gone."""
     for pit in floor.pits.values():
         _interrupt_auctions(pit, "abandon" if abandon else "restart")
+        for route in pit.routes.values() if abandon else []:
+            route.order.cancelling = "abandon"
         for seat in pit.seats():
             pull_quotes(seat, "restart")
             for order in list(seat.orders.values()):

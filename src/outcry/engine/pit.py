@@ -32,6 +32,7 @@ class Pit:
         self.floor = floor
         self.symbol = settings.symbol
         self.date = date
+        self.has_begun = True  # False while a new class waits, closed, for its first day's bell
         self.opened_at = 0
         self.books: dict[str, Book] = {}  # in the order of their symbols
         self.symbols: list[str] = []

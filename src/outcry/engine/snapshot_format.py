@@ -113,6 +113,7 @@ class PitState(Struct):
     settings: ClassSettings
     date: dt.date
     phase: Phase
+    has_begun: bool
     opened_at: int
     numbers: tuple[int, int, int]  # the last auction, Linkage order and trade
     series: list[str]

@@ -44,6 +44,7 @@ def load(state: f.EngineState) -> Engine:
 def _pit(floor: Floor, state: f.PitState) -> None:
     pit = floor.pits[state.settings.symbol] = Pit(floor, state.settings, state.date)
     pit.enter(state.phase)
+    pit.has_begun = state.has_begun
     pit.opened_at = state.opened_at
     pit.last_auction, pit.last_linkage, pit.last_trade = state.numbers
     pit.sales.extend(state.sales)

@@ -59,6 +59,7 @@ def _pit(pit: Pit) -> f.PitState:
         pit.settings,
         pit.date,
         pit.phase,
+        pit.has_begun,
         pit.opened_at,
         (pit.last_auction, pit.last_linkage, pit.last_trade),
         pit.symbols,

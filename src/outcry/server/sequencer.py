@@ -25,6 +25,7 @@ from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.settings import Market
 from outcry.protocol.terms import SECOND
 from outcry.protocol.views import Answer, Query
+from outcry.server import hours
 from outcry.server.metrics import Metrics
 from outcry.server.unit import Delivery
 from outcry.server.wall_clock import WallClock
@@ -33,6 +34,7 @@ log = logging.getLogger("outcry")
 
 FULL_BATCH: Final = 1000  # commands; past it, senders wait their turn
 SNAPSHOT_BYTES: Final = 16 << 20  # of commands since the last snapshot, which bounds the replay at a restart
+_LOOK_AT_HOURS: Final = 30.0
 _MOST_REBUILDS: Final = 20  # for one batch
 
 Work = tuple[int, str, int, Sequence[Command]]  # time, sender, session, commands
@@ -68,13 +70,26 @@ class Sequencer:
         if self.stamper.number:
             self._work((last, EXCHANGE, 0, [record.Restart()]))
             await self._mend()
-        adoption = record.Adopt(market, dt.date.today())
-        if market != self.stamper.engine.floor.market or not self.stamper.number:
+        adopted = self.stamper.engine.floor.market
+        today = dt.date.today() if market.hours is None else hours.local_date(market.hours, self.clock.now())
+        if market != adopted or not self.stamper.number:
             try:
-                self.stamper.apply(self.clock.now(), EXCHANGE, 0, [adoption])
+                self.stamper.apply(self.clock.now(), EXCHANGE, 0, [record.Adopt(market, today)])
             except Refusal as refusal:
                 raise OutcryError(f"the market file cannot be applied: {refusal.text}") from None
+        self._keep_hours(last if market.hours == adopted.hours else 0)
+        await self._mend()
         await self._commit()
+
+    def _keep_hours(self, since: int) -> None:
+        floor, now = self.stamper.engine.floor, self.clock.now()
+        if floor.market.hours is None or self._stopping:
+            return
+        if commands := hours.ring(floor, since, now):
+            self.submit(EXCHANGE, 0, commands)
+        wait = (next(hours.bells(floor.market.hours, now)).time - now) / SECOND
+        # Look again soon in any case: the machine may sleep, or its clock be set.
+        asyncio.get_running_loop().call_later(min(wait, _LOOK_AT_HOURS), self._keep_hours, now)
 
     def _take_over(self, stamper: Stamper) -> None:
         self.stamper = stamper

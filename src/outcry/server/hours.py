@@ -1,0 +1,85 @@
+"""The market's `[hours]`: when the phases change, and the commands that change them."""
+
+import datetime as dt
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+from zoneinfo import ZoneInfo
+
+from outcry.engine.floor import Floor
+from outcry.engine.pit import Pit
+from outcry.protocol.commands import SetPhase
+from outcry.protocol.settings import Hours
+from outcry.protocol.terms import SECOND, Phase
+
+_SATURDAY: Final = 5
+_DAY: Final = dt.timedelta(1)
+
+
+class Bell(NamedTuple):
+    time: int
+    phase: Phase
+    date: dt.date
+
+
+def local_date(hours: Hours, time: int) -> dt.date:
+    return dt.datetime.fromtimestamp(time // SECOND, ZoneInfo(hours.timezone)).date()
+
+
+def bells(hours: Hours, after: int) -> Iterator[Bell]:
+    """Every change of phase past `after`. Each is placed by its own date, so daylight saving is followed."""
+    zone, date = ZoneInfo(hours.timezone), local_date(hours, after)
+    day: list[tuple[dt.time | None, Phase]] = [
+        (hours.pre_open, "pre_open"),
+        (hours.open, "open"),
+        (hours.close, "closed"),
+    ]
+    while True:
+        if date.weekday() < _SATURDAY and date not in hours.holidays:
+            for local, phase in day:
+                if local is not None:
+                    time = int(dt.datetime.combine(date, local, zone).timestamp()) * SECOND
+                    if time > after:
+                        yield Bell(time, phase, date)
+        date += _DAY
+
+
+def ring(floor: Floor, since: int, now: int) -> list[SetPhase]:
+    """What brings the classes up to `now`, if the bells up to `since` have been rung.
+
+    However many days were missed, a class is closed once and then put in today's phase.
+    """
+    hours = floor.market.hours
+    if hours is None:
+        return []
+    yesterday = now - 86_400 * SECOND
+    today = _until(bells(hours, yesterday), now)
+    current = today[-1] if today and today[-1].phase != "closed" else None
+    first_close = next(bell for bell in bells(hours, since or now) if bell.phase == "closed")
+    commands = []
+    for pit in floor.pits.values():
+        closes = pit.phase != "closed" and (first_close.time <= now or (since == 0 and current is None))
+        if closes:
+            commands.append(SetPhase(id="hours", class_=pit.symbol, phase="closed"))
+        if current is not None and (current.time > since or not pit.has_begun):
+            commands += _advance(pit, current, closes or pit.phase == "closed", floor.market.date is None)
+    return commands
+
+
+def _until(every: Iterator[Bell], now: int) -> list[Bell]:
+    rung = []
+    for bell in every:
+        if bell.time > now:
+            break
+        rung.append(bell)
+    return rung
+
+
+def _advance(pit: Pit, bell: Bell, is_closed: bool, follows_calendar: bool) -> list[SetPhase]:
+    """The bell ends neither an operator's halt nor its early close."""
+    if not is_closed:
+        opens = pit.phase == "pre_open" and bell.phase == "open"
+        return [SetPhase(id="hours", class_=pit.symbol, phase="open")] if opens else []
+    if follows_calendar and pit.has_begun and bell.date <= pit.date:
+        return []
+    date = bell.date if follows_calendar and bell.date > pit.date else None
+    return [SetPhase(id="hours", class_=pit.symbol, phase=bell.phase, date=date)]

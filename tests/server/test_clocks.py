@@ -1,0 +1,89 @@
+import datetime as dt
+import itertools
+
+from outcry.engine.engine import EXCHANGE, Engine
+from outcry.protocol.record import Adopt
+from outcry.protocol.settings import ClassSettings, Hours, Market
+from outcry.server import wall_clock
+from outcry.server.hours import bells, local_date, ring
+from tests.wire import S, command, order
+
+CHICAGO = Hours(
+    timezone="America/Chicago",
+    pre_open=dt.time(7, 30),
+    open=dt.time(8, 30),
+    close=dt.time(15),
+    holidays=(dt.date(2027, 3, 17),),
+)
+
+
+def utc(text):
+    return int(dt.datetime.fromisoformat(text + "Z").timestamp()) * 10**6
+
+
+def test_a_clock_that_steps_back_neither_reverses_nor_freezes_exchange_time(monkeypatch):
+    machine = {"wall": 5000, "steady": 0}
+    monkeypatch.setattr(wall_clock.time, "time_ns", lambda: machine["wall"] * 1000)
+    monkeypatch.setattr(wall_clock.time, "monotonic_ns", lambda: machine["steady"] * 1000)
+    clock = wall_clock.WallClock()
+    assert clock.now() == 5000
+    machine.update(wall=1000, steady=10)
+    assert clock.now() == 5010
+    assert wall_clock.WallClock(not_before=9000).now() == 9000
+
+
+def test_the_bells_follow_daylight_saving_weekends_and_holidays():
+    opens = (bell.time for bell in bells(CHICAGO, utc("2027-03-12T00:00")) if bell.phase == "open")
+    expected = ["2027-03-12T14:30", "2027-03-15T13:30", "2027-03-16T13:30", "2027-03-18T13:30"]
+    assert list(itertools.islice(opens, 4)) == [utc(each) for each in expected]
+
+
+class Timed:
+    """An engine that is started, and then looks at its hours, at chosen instants."""
+
+    def __init__(self, at, date=None):
+        self.engine, self.since = Engine(), 0
+        market = Market(date=date, classes=(ClassSettings(symbol="XYZ", series=(S,)),), hours=CHICAGO)
+        self.engine.apply(utc(at), EXCHANGE, 0, Adopt(market, local_date(CHICAGO, utc(at))))
+
+    def at(self, text):
+        phases = []
+        for each in ring(self.engine.floor, self.since, utc(text)):
+            self.engine.apply(utc(text), EXCHANGE, 0, each)
+            phases.append(each.phase)
+        self.since = utc(text)
+        return phases, str(self.engine.floor.pits["XYZ"].date)
+
+
+def test_a_market_started_at_night_waits_closed_for_that_same_day():
+    market = Timed("2027-03-12T09:00")
+    assert market.at("2027-03-12T09:00") == ([], "2027-03-12")
+    assert market.engine.floor.pits["XYZ"].phase == "closed"
+    assert market.at("2027-03-12T13:30") == (["pre_open"], "2027-03-12")
+    assert market.at("2027-03-12T14:29") == ([], "2027-03-12")
+    assert market.at("2027-03-12T14:30") == (["open"], "2027-03-12")
+    assert market.at("2027-03-12T21:00") == (["closed"], "2027-03-12")
+    assert market.at("2027-03-15T12:30") == (["pre_open"], "2027-03-15")
+
+
+def test_a_server_that_was_down_for_days_closes_once_and_joins_today():
+    market = Timed("2027-03-12T16:00")
+    assert market.at("2027-03-12T16:00") == (["open"], "2027-03-12")
+    assert market.at("2027-03-18T16:00") == (["closed", "open"], "2027-03-18")
+
+
+def test_a_market_with_its_own_date_goes_on_by_weekdays():
+    market = Timed("2027-03-15T16:00", date=dt.date(2019, 8, 23))
+    assert market.at("2027-03-15T16:00") == (["open"], "2019-08-23")
+    assert market.at("2027-03-16T16:00") == (["closed", "open"], "2019-08-26")
+
+
+async def test_a_real_server_keeps_its_hours(serve):
+    now = dt.datetime.now(dt.UTC)
+    holidays = [str((now + dt.timedelta(days)).date()) for days in (-1, 0, 1)]
+    hours = 'timezone = "UTC"\nopen = 00:00:01\nclose = 23:59:59'
+    exchange = serve(top=f"[hours]\n{hours}\nholidays = [{', '.join(holidays)}]\n")
+    broker, operator = await exchange.login("B1"), await exchange.login("OPS")
+    assert (await broker.do(order("a", "buy", 1, "1.00"), "rejected"))["reason"] == "closed"
+    await operator.do(command("set_phase", "p", phase="open"))
+    await broker.do(order("a", "buy", 1, "1.00"))
