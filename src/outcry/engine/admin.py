@@ -168,6 +168,7 @@ def _configure_member(floor: Floor, settings: MemberSettings) -> None:
             if lost and pit.symbol in member.seats:
                 withdraw_quotes(member.seats[pit.symbol], "unappointed")
     member.configure(settings)
+    floor.appointed.clear()
     floor.send(RECORD, record.MemberStatus(member.id, member.role, list(settings.appointments)))
 
 
@@ -233,6 +234,7 @@ class Adoption:
         floor = self.floor
         for member in self.dropped_members:
             member.removed = True
+            floor.appointed.clear()
             floor.send(RECORD, record.Changed(f"member {member.id}: removed"))
             floor.send(RECORD, record.MemberStatus(member.id, None, []))
         for settings in self.members:

@@ -26,7 +26,7 @@ EMPTY: Final = -(10**15)  # the best rank of an empty side: it meets nothing, no
 class Level:
     """All that rests at one price, oldest first, in a linked list so that a cancel scans nothing."""
 
-    __slots__ = ("customer_qty", "first", "last", "price", "qty", "rank")
+    __slots__ = ("_agents", "customer_qty", "first", "last", "price", "qty", "rank")
 
     def __init__(self, rank: int, price: str | None) -> None:
         self.rank = rank
@@ -35,6 +35,7 @@ class Level:
         self.customer_qty = 0
         self.first: Order | None = None
         self.last: Order | None = None
+        self._agents: dict[str, int] | None = None  # counted from when a flash first asks
 
     def orders(self) -> list[Order]:
         orders = []
@@ -44,7 +45,17 @@ class Level:
             order = order.behind
         return orders
 
+    def agents(self) -> list[str]:
+        """The members with an agency order here."""
+        if self._agents is None:
+            self._agents = {}
+            for order in self.orders():
+                _count_agent(self._agents, order, 1)
+        return list(self._agents)
+
     def link(self, order: Order) -> None:
+        if self._agents is not None:
+            _count_agent(self._agents, order, 1)
         ahead = self.last
         behind = None
         while ahead is not None and ahead.priority > order.priority:  # only for size that regains its place
@@ -63,6 +74,8 @@ class Level:
             behind.ahead = order
 
     def unlink(self, order: Order) -> None:
+        if self._agents is not None:
+            _count_agent(self._agents, order, -1)
         ahead = order.ahead
         behind = order.behind
         if ahead is None:
@@ -76,6 +89,14 @@ class Level:
         order.level = None
         order.ahead = None
         order.behind = None
+
+
+def _count_agent(agents: dict[str, int], order: Order, change: int) -> None:
+    if order.is_agency:
+        member = order.member
+        count = agents[member] = agents.get(member, 0) + change
+        if count == 0:
+            del agents[member]
 
 
 class AwayQuote:

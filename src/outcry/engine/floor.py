@@ -28,6 +28,7 @@ class Floor:
         self.clock = Clock()
         self.market = Market()  # as last adopted from the market file
         self.members: dict[str, Member] = {}
+        self.appointed: dict[str, list[str]] = {}  # by class; emptied whenever a member changes
         self.pits: dict[str, Pit] = {}
         self.books: dict[str, Book] = {}
         self.retired: dict[str, tuple[int, int, int]] = {}  # a removed class's numbers, which never restart

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from outcry.engine.book import MARKET, Half, Level
 from outcry.protocol import events as e
 from outcry.protocol.prices import dollars
-from outcry.protocol.terms import AGENCY_ORIGINS, Origin, Side, TimeInForce, Via
+from outcry.protocol.terms import Origin, Side, TimeInForce, Via
 
 if TYPE_CHECKING:
     from outcry.engine.auctions.base import Auction
@@ -65,7 +65,7 @@ class Order:
 
     @property
     def is_agency(self) -> bool:
-        return self.origin in AGENCY_ORIGINS
+        return self.is_customer or self.origin == "broker_dealer"
 
     @property
     def is_principal(self) -> bool:

@@ -83,7 +83,12 @@ class Pit:
         return [member.seats[self.symbol] for member in members if self.symbol in member.seats]
 
     def makers(self) -> list[str]:
-        return [each.id for each in self.floor.active_members() if self.symbol in each.settings.appointments]
+        """The appointed market-makers. The list is shared: do not change it."""
+        known = self.floor.appointed
+        if self.symbol not in known:
+            members = self.floor.active_members()
+            known[self.symbol] = [each.id for each in members if self.symbol in each.settings.appointments]
+        return known[self.symbol]
 
     def report_sale(self, book: Book, qty: int, price: str, via: Via) -> int:
         """Publish a last sale, and return its trade number."""

@@ -6,7 +6,8 @@ import os
 import secrets
 import sqlite3
 from collections.abc import AsyncIterator
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Final
 
@@ -23,6 +24,9 @@ from outcry.protocol.codec import encode
 
 _SNAPSHOTS_KEPT: Final = 2
 _BUSY_SECONDS: Final = 30
+_SMALL_BATCH: Final = 32  # events
+_CHECKPOINT_BYTES: Final = 8 << 20
+_COMMIT_BYTES: Final = 12 << 10  # the pages that any commit writes
 _LOG_BYTES_KEPT: Final = 64 << 20
 
 
@@ -73,6 +77,8 @@ class SqliteStore:
         self.directory = directory
         self.path = directory / JOURNAL
         self._db: sqlite3.Connection | None = None
+        self._in_log = 0
+        self._committer = ThreadPoolExecutor(1)
         self._lock = lock_directory(directory)
         try:
             self._open(epoch)
@@ -93,30 +99,52 @@ class SqliteStore:
 
     def _connect(self) -> sqlite3.Connection:
         """Not before the first write, so that a journal that recovery refuses is left untouched."""
-        self._db = sqlite3.connect(self.path, _BUSY_SECONDS, isolation_level=None)
+        self._db = sqlite3.connect(self.path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+        self._db.execute("PRAGMA wal_autocheckpoint = 0")  # it would fall on the event loop's thread
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = FULL")
         self._db.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
         return self._db
 
     def write(self, batch: Batch, ids: list[str]) -> None:
+        self._commit(self._stage(batch, ids))
+
+    async def append(self, batch: Batch, ids: list[str]) -> None:
+        """A small batch is committed at once. A thread takes the rest, so that matching goes on meanwhile."""
+        db = self._stage(batch, ids)
+        if len(batch.order) <= _SMALL_BATCH and self._in_log < _CHECKPOINT_BYTES:
+            self._commit(db)
+        else:
+            await asyncio.get_running_loop().run_in_executor(self._committer, self._commit, db)
+
+    def _stage(self, batch: Batch, ids: list[str]) -> sqlite3.Connection:
+        body = pack(batch)
+        self._in_log += len(body) + _COMMIT_BYTES
         try:
             db = self._db or self._connect()
             db.execute("BEGIN")
-            db.execute("INSERT INTO batches VALUES (?, ?, ?)", (batch.number, batch.time, pack(batch)))
+            db.execute("INSERT INTO batches VALUES (?, ?, ?)", (batch.number, batch.time, body))
             if batch.seqs:
                 db.execute("INSERT INTO names VALUES (?, ?)", (batch.number, encode(ids)))
-                db.executemany(
-                    "INSERT INTO seqs VALUES (?, ?, ?)",
-                    [(*each, batch.number) for each in batch.seqs.items()],
-                )
+            for member, seq in batch.seqs.items():
+                db.execute("INSERT INTO seqs VALUES (?, ?, ?)", (member, seq, batch.number))
+        except sqlite3.Error as error:
+            raise self._failed(error) from error
+        return db
+
+    def _commit(self, db: sqlite3.Connection) -> None:
+        try:
             db.execute("COMMIT")
         except sqlite3.Error as error:
-            raise JournalError(f"cannot write the journal {self.path}: {error}") from error
+            raise self._failed(error) from error
+        if self._in_log >= _CHECKPOINT_BYTES:
+            self._in_log = 0
+            # The batch is safe in the log whatever becomes of this. On a full disk, a later commit says so.
+            with suppress(sqlite3.Error):
+                db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
-    async def append(self, batch: Batch, ids: list[str]) -> None:
-        # On the loop's own thread: frames gather in the sockets meanwhile, and make the next batch.
-        self.write(batch, ids)
+    def _failed(self, error: sqlite3.Error) -> JournalError:
+        return JournalError(f"cannot write the journal {self.path}: {error}")
 
     async def batches(self, after: int) -> AsyncIterator[Batch]:
         for batch in self.reader.read(after):
@@ -154,6 +182,7 @@ class SqliteStore:
                 old.unlink()
 
     def close(self) -> None:
+        self._committer.shutdown()
         if self._db is not None:
             self._db.close()
         os.close(self._lock)

@@ -5,6 +5,7 @@ import difflib
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Any, Final, Literal, TypeVar
 
 import msgspec
@@ -115,6 +116,7 @@ class Market(Table, frozen=True, kw_only=True):
 T = TypeVar("T", bound=Table)
 
 
+@lru_cache(maxsize=1024)
 def micros(seconds: float) -> int:
     return int(Decimal(str(seconds)) * SECOND)
 

@@ -17,7 +17,6 @@ Via = Literal["book", "opening", "hal", "linkage", "aim", "sam", "size_quote", "
 Desk = Literal["par", "booth"]
 Channel = Literal["classes", "top", "depth", "last_sale", "complex", "auctions"]
 
-AGENCY_ORIGINS: Final = ("customer", "broker_dealer")
 SECOND: Final = 1_000_000
 
 Id = Annotated[str, Meta(min_length=1, max_length=MAX_ID_LENGTH)]

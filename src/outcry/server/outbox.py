@@ -13,7 +13,7 @@ from outcry.protocol.limits import MAX_FRAME_BYTES
 
 BEHIND_BYTES: Final = 1 << 20  # past this, market data is merged down to the latest values
 HOPELESS_BYTES: Final = 16 << 20  # past this, the session is closed, to resume from the journal
-_FRAME_BYTES: Final = MAX_FRAME_BYTES // 2
+_FRAME_BYTES: Final = MAX_FRAME_BYTES - 1024
 
 _items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 

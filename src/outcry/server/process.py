@@ -4,6 +4,7 @@ import asyncio
 import gc
 import resource
 import signal
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
@@ -19,6 +20,7 @@ def prepare(stop: Callable[[], None]) -> None:
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, _DESCRIPTORS)), hard))
+    sys.setswitchinterval(0.0005)  # the thread that commits must not wait long for its turn to start
     # Orders are freed by their reference counts. A full collection walks every one of them and finds little:
     # closed connections and delisted books. So it is left to the hour.
     gc.set_threshold(10_000, 1, 1 << 30)

@@ -175,6 +175,7 @@ class Sequencer:
         asked, self._asked = self._asked, []
         answers = [queries.answer(self._feed, query) for query, _ in asked]
         self._set_alarm()
+        self._has_room.set()  # the next batch fills while this one is stored
         if batch is not None:
             snapshot = self._begin_snapshot(batch)
             began = time.perf_counter()
@@ -185,7 +186,6 @@ class Sequencer:
         self._deliver(delivery)
         for (_, reply), answer in zip(asked, answers, strict=True):
             reply(answer)
-        self._has_room.set()
 
     def _delivery(self, batch: Batch | None) -> Delivery:
         streams = dict(batch.streams) if batch is not None else {}

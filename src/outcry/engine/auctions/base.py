@@ -203,9 +203,11 @@ def draft_contra(order: Order, earlier: list[Order], terms: c.Contra) -> Order:
 
 def flash_crowd(half: Half) -> list[str]:
     """Rule 4.1: appointed market-makers, and members with an agency order at our best bid or offer."""
-    tops = [top for top in (half.book.bids.top, half.book.asks.top) if top is not None]
-    agents = [order.member for top in tops for order in top.orders() if order.is_agency]
-    return list(dict.fromkeys(half.book.pit.makers() + agents))
+    makers, agents = half.book.pit.makers(), set()
+    for top in (half.top, half.opposite.top):
+        if top is not None:
+            agents.update(top.agents())
+    return makers + sorted(agents)  # no market-maker has an agency order
 
 
 def respond(floor: Floor, member: Member, command: c.Respond) -> None:

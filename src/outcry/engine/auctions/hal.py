@@ -32,8 +32,9 @@ def start_flash(order: Order, marketable_away: bool) -> None:
     flash = Flash(order, flash_crowd(order.half))
     initial = order.half.opposite.top
     if initial is not None and initial.rank + order.rank >= 0:
+        quotes = order.half.opposite.quotes
         flash.initial_rank = initial.rank
-        flash.initial_makers = [each.member for each in initial.orders() if each.is_quote]
+        flash.initial_makers = sorted([id for id, quote in quotes.items() if quote.level is initial])
     price = order.half.opposite.price(flash.current())
     ends = flash.start(flash.pit.settings.hal_exposure, price)
     order.seat.tell(
