@@ -199,7 +199,7 @@ class Adoption:
         if old is None:
             return new
         merged = replace(self.floor.members[new.id].settings, **_differences(old, new))
-        dropped = set(self.old) - set(self.new)
+        dropped = set(self.old) - {each.symbol for each in self.market.classes}  # not those that change unit
         return read_member(
             asdict(merged) | {"appointments": [a for a in merged.appointments if a not in dropped]}
         )
