@@ -54,7 +54,7 @@ def _view(view: Any) -> Callable[[Call], Awaitable[object]]:
         if class_ or view == "book":
             units = [gateway.units[gateway.classes[gateway.class_of(class_, series)]]]
         rows: dict[str, msgspec.Raw] = {}
-        for unit in units:
+        for unit in reversed(units):  # where two have the same row, the first unit's stands
             answer = await ask(
                 unit, v.Query(view, class_, series, call.member, after=call.after, limit=call.limit)
             )

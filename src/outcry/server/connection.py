@@ -93,6 +93,8 @@ class _Connection:
             )
         member = await gateway.doorman.admit(gateway.members, login.member, login.key, self.address)
         await self._check_resume(login)
+        if gateway.members.get(member.id) != member:  # it changed during the wait
+            member = await gateway.doorman.admit(gateway.members, login.member, login.key, self.address)
         if len(gateway.sessions[member.id]) >= options.max_member_sessions:
             raise Refusal("too_many_sessions", f"a member has {options.max_member_sessions} sessions at most")
         session = Session(gateway, member, login.cancel_on_disconnect)
@@ -104,16 +106,20 @@ class _Connection:
         gateway = self.gateway
         if login.epoch not in (None, gateway.epoch):
             raise Refusal("bad_epoch", f"the journal is now {gateway.epoch}: log in without epoch and resume")
-        for unit, seq in (login.resume or {}).items():
+        resume = login.resume or {}
+        for unit in resume:
             if unit not in gateway.directories:
                 raise Refusal(
                     "bad_resume", f"there is no unit {unit}: use {', '.join(map(str, gateway.directories))}"
                 )
-            if seq > gateway.seq(unit, login.member):
-                raise Refusal(
-                    "bad_resume",
-                    f"seq {seq} is in the future: unit {unit} is at {gateway.seq(unit, login.member)}",
-                )
+        # Another gateway may have been ahead of this one, and the replay must answer all that got through.
+        levels = await asyncio.gather(*map(gateway.draw_level, resume))
+        for (unit, seq), is_level in zip(resume.items(), levels, strict=True):
+            last = gateway.seq(unit, login.member)
+            if seq > last and is_level:
+                raise Refusal("bad_resume", f"seq {seq} is in the future: unit {unit} is at {last}")
+            if seq > last:
+                raise Refusal("unit_down", f"unit {unit}'s journal cannot be read: try again soon")
 
     async def _serve(self, session: Session) -> None:
         details = {"member": session.member.id, "session": session.number, "address": self.address}

@@ -60,6 +60,10 @@ class Gateway:
     def seq(self, unit: int, member: str) -> int:
         return self.directories[unit].seqs.get(member, 0)
 
+    async def draw_level(self, unit: int) -> bool:
+        """Learn of all that the unit has stored, and say if that was possible. One process always knows."""
+        return True
+
     # From the units
 
     def deliver(self, delivery: Delivery) -> None:
@@ -92,7 +96,7 @@ class Gateway:
         self.roots = {
             root: class_ for each in self.directories.values() for root, class_ in each.roots.items()
         }
-        if before is None or before.members != directory.members:
+        if unit == min(self.units) and (before is None or before.members != directory.members):
             self._learn_members(directory.members)
         for session in self.every_session():
             if before is not None and before.run != directory.run:

@@ -124,11 +124,18 @@ class Session:
     def unit_restarted(self, unit: int) -> None:
         """Deliveries may have been lost with it, so catch up on them, and on market data."""
         self.outbox.tell(e.UnitRestarted(unit))
-        if self._seen.setdefault(unit, 0) < self.gateway.seq(unit, self.member.id):
-            self._replay(unit)
+        self.catch_up(unit)
         if self._cancel_on_disconnect:
             self.gateway.units[unit].submit(self.member.id, self.number, [record.Connect()])
         self._subscriber.refresh(unit)
+
+    def catch_up(self, unit: int) -> None:
+        if self._seen.setdefault(unit, 0) < self.gateway.seq(unit, self.member.id):
+            self._replay(unit)
+
+    def unit_returned(self, unit: int) -> None:
+        """It was silent for a while, but nothing was lost."""
+        self._subscriber.make_up(unit)
 
     def class_added(self, class_: str) -> None:
         self._subscriber.watch_new(class_)
@@ -138,7 +145,7 @@ class Session:
     def receive(self, frame: str | bytes) -> bool:
         """Take a frame. If it returns True, await `pause` before the next."""
         if len(frame) > MAX_FRAME_BYTES:
-            self._refuse(
+            self.refuse(
                 [e.Rejected("frame_too_large", f"a frame holds {MAX_FRAME_BYTES} bytes at most: split it")]
             )
             return True
@@ -170,7 +177,7 @@ class Session:
                     self._handle_here(item)
                 except Refusal as refusal:
                     refusals.append(rejection(item, refusal))
-        self._refuse(refusals)
+        self.refuse(refusals)
         self._submit(commands)
 
     def _handle_here(self, command: c.Command) -> None:
@@ -192,7 +199,7 @@ class Session:
         is_limited = granted < len(commands)
         if is_limited:
             refusal = Refusal("rate_limited", f"you may send {allowance.rate} commands a second: slow down")
-            self._refuse([rejection(command, refusal) for command in commands[granted:]])
+            self.refuse([rejection(command, refusal) for command in commands[granted:]])
             commands = commands[:granted]
         self._has_traded = True
         if len(gateway.units) == 1:  # the engine itself knows what is listed
@@ -211,10 +218,10 @@ class Session:
                 for unit in self.gateway.units_for(command):
                     routed[unit].append(command)
             except Refusal as refusal:
-                self._refuse([rejection(command, refusal)])
+                self.refuse([rejection(command, refusal)])
         return routed
 
-    def _refuse(self, refusals: list[e.Rejected]) -> None:
+    def refuse(self, refusals: list[e.Rejected]) -> None:
         if self.outbox.size > HOPELESS_BYTES:
             self.dismiss("too_slow", "you are too far behind in reading: log in again with resume")
         elif refusals:

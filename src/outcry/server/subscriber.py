@@ -24,6 +24,7 @@ class Subscriber:
         self.outbox = outbox
         self._interests: dict[Interest, c.Subscribe] = {}
         self._due: asyncio.Queue[tuple[Interest, c.Subscribe | None]] = asyncio.Queue()
+        self._owing: set[int] = set()  # the units that were down when asked for a snapshot
 
     def _interest(self, command: c.Subscribe | c.Unsubscribe) -> Interest:
         if command.series is not None and command.channel in ("classes", "complex"):
@@ -57,7 +58,12 @@ class Subscriber:
         for interest in list(self._interests):
             self._forget(interest)
 
+    def make_up(self, unit: int) -> None:
+        if unit in self._owing:
+            self.refresh(unit)
+
     def refresh(self, unit: int) -> None:
+        self._owing.discard(unit)
         for interest, command in self._interests.items():
             if interest[1] == EVERY or self.gateway.classes.get(interest[1]) == unit:
                 self._due.put_nowait((interest, command))
@@ -91,12 +97,16 @@ class Subscriber:
 
     def _send_page(self, query: Query) -> asyncio.Future[Answer]:
         sent: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
+        # If the class has just gone, any unit will say so.
+        unit = self.gateway.classes.get(query.class_ or "") or min(self.gateway.units)
 
         def send(answer: Answer) -> None:  # in the callback itself, so that no later update gets ahead of it
+            if answer.problem is not None and answer.problem.reason == "unit_down":
+                self._owing.add(unit)
             if not sent.done():
                 if answer.items != b"[]":
                     self.outbox.put_snapshot(answer.items)
                 sent.set_result(answer)
 
-        self.gateway.units[self.gateway.classes[query.class_ or ""]].ask(query, send)
+        self.gateway.units[unit].ask(query, send)
         return sent

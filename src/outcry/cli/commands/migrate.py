@@ -1,0 +1,22 @@
+"""`outcry migrate`: from one machine to a cluster."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+import uvloop
+
+from outcry.cli.cluster_options import Nats
+
+
+def command(
+    data: Annotated[Path, typer.Argument(help="A stopped server's data directory.", metavar="DATA")],
+    nats: Nats,
+) -> None:
+    """Copy a data directory into an empty cluster, as unit 1."""
+    from outcry.cluster.address import parse_address
+    from outcry.cluster.migration import migrate
+
+    address = parse_address(nats)
+    last = uvloop.run(migrate(data, address))
+    print(f"unit 1 of {address} has the journal up to batch {last}. Do not serve {data} again")

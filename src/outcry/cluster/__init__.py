@@ -1,0 +1,8 @@
+"""The journal, and the link between gateways and units, on NATS JetStream. See docs/cluster.md."""
+
+from importlib.util import find_spec
+
+from outcry.protocol.errors import OutcryError
+
+if find_spec("nats") is None:
+    raise OutcryError("a cluster needs the NATS client: pip install 'outcry-exchange[cluster]'")

@@ -1,0 +1,135 @@
+"""A gateway process: sessions and HTTP, in front of units that run elsewhere."""
+
+import asyncio
+import logging
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Final
+
+from prometheus_client import Gauge
+
+from outcry.cluster.address import Address
+from outcry.cluster.bus import REQUEST_SECONDS, Bus, Unavailable, connected
+from outcry.cluster.link import DOWN_SECONDS, Link, is_for_every_unit
+from outcry.cluster.placement import units_of
+from outcry.cluster.tasks import race
+from outcry.protocol import commands as c
+from outcry.protocol.errors import Refusal
+from outcry.protocol.settings import Market
+from outcry.protocol.symbols import root_of
+from outcry.protocol.views import Directory, Query
+from outcry.server import process
+from outcry.server.gateway import Gateway
+from outcry.server.metrics import Metrics
+from outcry.server.options import Options
+from outcry.server.unit import ask
+from outcry.server.web import WebServer, bind
+
+log = logging.getLogger("outcry")
+
+_MOST_KEPT: Final = 20_000  # commands that wait for a unit that is down
+_LOOK_EVERY: Final = 0.02
+_NO_RUN: Final = 0
+
+
+class ClusterGateway(Gateway):
+    def __init__(self, bus: Bus, market: Market, options: Options) -> None:
+        super().__init__(options, Metrics())
+        self._market = market
+        name = secrets.randbits(63)
+        self.links = {unit: Link(bus, self, name, unit) for unit in units_of(market)}
+        self.units.update(self.links)
+        up = Gauge(
+            "outcry_unit_up", "1 while a unit takes commands.", ["unit"], registry=self.metrics.registry
+        )
+        for unit, link in self.links.items():
+            up.labels(unit).set_function(lambda link=link: link.has_joined and not link.is_down)  # type: ignore[misc]
+
+    async def find_units(self) -> None:
+        """Return once every unit has joined or is down. Nobody can log in until unit 1 has run once."""
+        for link in self.links.values():
+            while link.unit not in self.directories:
+                await asyncio.sleep(DOWN_SECONDS / 10 if link.is_down else _LOOK_EVERY)
+                if link.is_down:
+                    with suppress(Unavailable):
+                        await self._recall(link)
+
+    async def _recall(self, link: Link) -> None:
+        """Learn of a unit that is down from its journal, or from the market file if it has never run."""
+        header, standing = await link.journal.header(), await link.journal.standing()
+        totals = (await link.journal.tail()).page
+        is_moving_in = header is not None and totals.number < header.migrated
+        if link.unit in self.directories or is_moving_in or (link.unit == 1 and standing is None):
+            return
+        placed = [each.symbol for each in self._market.classes if each.unit == link.unit]
+        classes = set(placed if standing is None else standing.classes) - self.classes.keys()
+        roots = {class_: class_ for class_ in classes}
+        for each in self._market.classes:
+            if each.symbol in classes:
+                roots |= dict.fromkeys(map(root_of, each.series or ()), each.symbol)
+        epoch = self.epoch if header is None else header.epoch
+        members = [] if standing is None else standing.members
+        self.learn(Directory(link.unit, epoch, _NO_RUN, members, dict(totals.seqs), roots))
+
+    async def draw_level(self, unit: int) -> bool:
+        link = self.links[unit]
+        # Any answer will do, for it comes after the deliveries. This question costs the unit nothing.
+        problem = (await ask(link, Query("snapshot"))).problem
+        if problem is None or problem.reason != "unit_down":
+            return True
+        try:
+            stored = (await asyncio.wait_for(link.journal.tail(), REQUEST_SECONDS)).page.seqs
+        except TimeoutError:
+            return False
+        for member, seq in stored.items():
+            if seq > self.seq(unit, member):
+                self.directories[unit].seqs[member] = seq
+                for session in self.sessions.get(member, ()):
+                    session.catch_up(unit)
+        return True
+
+    def units_for(self, command: c.Command) -> Sequence[int]:
+        """All take a command that is for all, or none does. One that lessens risk can wait for a unit."""
+        down = [each for each in self.links.values() if each.is_down] if is_for_every_unit(command) else []
+        can_wait = isinstance(command, c.Kill | c.CancelAll) and len(down) < len(self.links)
+        for link in down:
+            if not can_wait or link.unstored > _MOST_KEPT:
+                raise link.refusal()
+        if isinstance(command, c.AddClass):
+            unit = command.settings.get("unit", 1)
+            if isinstance(unit, int) and unit not in self.links:
+                raise Refusal(
+                    "bad_setting", f"there is no unit {unit}: use {', '.join(map(str, self.links))}"
+                )
+        return super().units_for(command)
+
+    async def part(self) -> None:
+        """Give the units a moment to store the last Disconnects, so that quotes go at once."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(REQUEST_SECONDS):
+                while any(link.unstored and not link.is_down for link in self.links.values()):
+                    await asyncio.sleep(_LOOK_EVERY)
+
+
+async def run_gateway(market: Market, address: Address, options: Options) -> None:
+    """Run until SIGTERM or Ctrl-C."""
+    with bind(options) as listener:
+        async with connected(address) as bus:
+            gateway = ClusterGateway(bus, market, options)
+            web, stop = WebServer(gateway, listener, []), asyncio.Event()
+
+            def on_signal() -> None:
+                web.should_exit = True
+                stop.set()
+
+            async def serve() -> None:
+                await race(gateway.find_units(), stop.wait())
+                if not stop.is_set():
+                    log.info("started", extra={"nats": address, "epoch": gateway.epoch})
+                    await web.serve()
+                    await gateway.part()
+
+            process.prepare(on_signal)
+            await race(serve(), bus.watch(), *[link.run() for link in gateway.links.values()])
+    log.info("stopped")

@@ -1,0 +1,275 @@
+"""A unit as a gateway sees it: whichever engine leads, at the other end of a channel.
+
+A command is refused only while it is certain that no engine will take it: before it has left, or once a
+new leader's receipt shows that it was not stored. Until then it is kept.
+"""
+
+import asyncio
+import itertools
+import logging
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Final, NamedTuple
+
+from nats.aio.msg import Msg
+
+from outcry.cluster.bus import Bus, Unavailable
+from outcry.cluster.channel import TICK, Channel, Packet, decode_packet, encode_packet
+from outcry.cluster.journal import Journal
+from outcry.cluster.messages import ANY_TERM, Answered, Delivered, Joined, Parcel, decode_news, encode_message
+from outcry.cluster.tasks import race
+from outcry.protocol import commands as c
+from outcry.protocol import record
+from outcry.protocol.codec import encode, rejection
+from outcry.protocol.errors import Refusal
+from outcry.protocol.views import Answer, Directory, Problem, Query
+from outcry.server.gateway import Gateway
+from outcry.server.session import Session
+from outcry.server.unit import Delivery
+
+log = logging.getLogger("outcry")
+
+DOWN_SECONDS: Final = 3.0  # of silence, after which commands are refused. A takeover is usually sooner
+_QUIET_TICKS: Final = 3  # after which commands are held here, so that they can still be refused
+_FULL_COMMANDS: Final = 4000  # not yet stored; past either of these, senders wait their turn
+_FULL_BYTES: Final = 4 << 20
+
+
+class _Submission(NamedTuple):
+    sender: str
+    session: int
+    commands: Sequence[c.Command]
+    data: bytes
+
+
+def is_for_every_unit(command: c.Command) -> bool:
+    if isinstance(command, c.CancelAll):
+        return command.class_ is None and command.series is None
+    return isinstance(command, c.Kill | c.Reinstate | c.SetMember)
+
+
+class Link:
+    def __init__(self, bus: Bus, gateway: Gateway, name: int, unit: int) -> None:
+        self.unit = unit
+        self.journal = Journal(bus, unit)
+        self.is_down = False
+        self.has_joined = False  # by the present line
+        self.unstored = 0  # commands, held or sent
+        self._bus = bus
+        self._gateway = gateway
+        self._name = name
+        self._channel: Channel | None = None
+        self._term = 0  # of the last line joined
+        self._silent_ticks = 0
+        self._members: set[str] = set()
+        self._numbers = itertools.count(1)
+        self._held: list[_Submission] = []
+        self._sent: deque[tuple[int, list[_Submission]]] = deque()
+        self._unstored_bytes = 0
+        self._asked: dict[int, tuple[Query, Callable[[Answer], None]]] = {}
+        self._held_queries: dict[int, Query] = {}
+        self._inbox: asyncio.Queue[bytes] = asyncio.Queue()
+        self._has_output = asyncio.Event()
+        self._has_room = asyncio.Event()
+
+    async def run(self) -> None:
+        await self._bus.client.subscribe(
+            self._bus.subject("gateway", self._name, self.unit), cb=self._on_packet
+        )
+        await race(self._listen(), self._pour(), self._tick())
+
+    def refusal(self) -> Refusal:
+        return Refusal("unit_down", f"unit {self.unit} is down, and nothing was done: try again soon")
+
+    # What sessions use
+
+    def submit(self, sender: str, session: int, commands: Sequence[c.Command]) -> bool:
+        if self.is_down or sender not in self._members:  # a unit ignores a member that it has yet to hear of
+            self._hold_or_refuse(sender, session, commands, self._must_arrive)
+        else:
+            self._hold(sender, session, commands)
+        return self._is_full()
+
+    async def room(self) -> None:
+        await asyncio.sleep(0)
+        if self._is_full():
+            self._has_room.clear()
+            await self._has_room.wait()
+
+    def ask(self, query: Query, reply: Callable[[Answer], None]) -> None:
+        if self.is_down:
+            reply(Answer(problem=Problem("unit_down", f"unit {self.unit} is down: try again soon")))
+            return
+        number = next(self._numbers)
+        self._asked[number] = query, reply
+        self._held_queries[number] = query
+        self._has_output.set()
+
+    async def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
+        try:
+            return await self.journal.history(member, after)
+        except Unavailable:
+            raise Refusal("unit_down", f"unit {self.unit}'s journal cannot be read: try again soon") from None
+
+    # Keeping commands
+
+    def _is_full(self) -> bool:
+        return not self.is_down and (self.unstored >= _FULL_COMMANDS or self._unstored_bytes >= _FULL_BYTES)
+
+    def _is_shared(self, command: c.Command) -> bool:
+        """Other units are carrying it out, so it is too late to refuse it."""
+        return len(self._gateway.units) > 1 and is_for_every_unit(command)
+
+    def _must_arrive(self, command: c.Command) -> bool:
+        return isinstance(command, record.Connect | record.Disconnect) or self._is_shared(command)
+
+    def _hold(self, sender: str, session: int, commands: Sequence[c.Command]) -> None:
+        data = encode((sender, session, commands))
+        self._held.append(_Submission(sender, session, commands, data))
+        self.unstored += len(commands)
+        self._unstored_bytes += len(data)
+        self._has_output.set()
+
+    def _hold_or_refuse(
+        self, sender: str, number: int, commands: Sequence[c.Command], is_kept: Callable[[c.Command], bool]
+    ) -> None:
+        if kept := [each for each in commands if is_kept(each)]:
+            self._hold(sender, number, kept)
+        if len(kept) < len(commands) and (session := self._session(sender, number)):
+            refusal = self.refusal()
+            session.refuse([rejection(each, refusal) for each in commands if not is_kept(each)])
+
+    def _session(self, member: str, number: int) -> Session | None:
+        return next((each for each in self._gateway.sessions.get(member, ()) if each.number == number), None)
+
+    def _release(self, submissions: list[_Submission]) -> list[_Submission]:
+        for each in submissions:
+            self.unstored -= len(each.commands)
+            self._unstored_bytes -= len(each.data)
+        self._has_room.set()
+        return submissions
+
+    def _take_receipt(self, receipt: int) -> None:
+        while self._sent and self._sent[0][0] <= receipt:
+            self._release(self._sent.popleft()[1])
+
+    # To the unit
+
+    async def _pour(self) -> None:
+        while True:
+            await self._has_output.wait()
+            self._has_output.clear()
+            if (channel := self._channel) is None:
+                continue
+            if (self._held or self._held_queries) and self.has_joined and self._silent_ticks < _QUIET_TICKS:
+                parcel = Parcel(next(self._numbers), [each.data for each in self._held], self._held_queries)
+                channel.send(encode_message(parcel))
+                if self._held:
+                    self._sent.append((parcel.number, self._held))
+                self._held, self._held_queries = [], {}
+            for packet in channel.outgoing():
+                await self._bus.tell(self._bus.subject("unit", self.unit, channel.line[0]), packet)
+
+    async def _tick(self) -> None:
+        call = encode_packet(Packet(self._name, (ANY_TERM, 0)))
+        while True:
+            if self._channel is not None:
+                self._channel.tick()
+                self._has_output.set()
+            if self._channel is None or self._silent_ticks >= _QUIET_TICKS:
+                await self._bus.tell(self._bus.subject("unit", self.unit, ANY_TERM), call)
+            await asyncio.sleep(TICK)
+            self._silent_ticks += 1
+            if self._silent_ticks * TICK >= DOWN_SECONDS and not self.is_down:
+                self._go_down()
+
+    def _go_down(self) -> None:
+        log.warning("unit down", extra={"unit": self.unit})
+        self.is_down = True
+        held, self._held = self._held, []
+        for each in self._release(held):
+            self._hold_or_refuse(each.sender, each.session, each.commands, self._must_arrive)
+        self._ask_again()
+
+    def _ask_again(self) -> None:
+        asked, self._asked, self._held_queries = self._asked, {}, {}
+        for query, reply in asked.values():
+            self.ask(query, reply)
+
+    # From the unit
+
+    async def _on_packet(self, message: Msg) -> None:
+        self._inbox.put_nowait(message.data)
+
+    async def _listen(self) -> None:
+        while True:
+            self._receive(decode_packet(await self._inbox.get()))
+
+    def _receive(self, packet: Packet) -> None:
+        if self._channel is None or packet.line > self._channel.line:
+            self._channel, self.has_joined = Channel(self._name, packet.line, self._bus.piece_bytes), False
+        if packet.line != self._channel.line:  # from a leader that has been deposed
+            return
+        message = self._channel.receive(packet)
+        news = None if message is None else decode_news(message)
+        if isinstance(news, Joined):
+            self._join(news, packet.line[0])
+        elif self.has_joined:
+            self._hear()
+        if isinstance(news, Delivered):
+            self._take_receipt(news.receipt)
+            self._gateway.deliver(self._without_repeats(news.delivery))
+        elif isinstance(news, Answered) and news.query in self._asked:
+            self._asked.pop(news.query)[1](news.answer)
+        if self._held or self._held_queries or self._channel.has_output:
+            self._has_output.set()
+
+    def _hear(self) -> None:
+        self._silent_ticks = 0
+        if self.is_down:
+            log.info("unit up", extra={"unit": self.unit})
+            self.is_down = False
+            for session in self._gateway.every_session():
+                session.unit_returned(self.unit)
+
+    def _join(self, joined: Joined, term: int) -> None:
+        log.info("unit joined", extra={"unit": self.unit, "term": term})
+        was_dropped, self._term = term == self._term, term
+        self._take_receipt(joined.receipt)
+        untaken = self._release([each for _, parcel in self._sent for each in parcel] + self._held)
+        self._sent.clear()
+        self._held = []
+        self.has_joined, self.is_down, self._silent_ticks = True, False, 0
+        if was_dropped:
+            for session in self._gateway.every_session():
+                session.dismiss("link_lost", f"unit {self.unit} lost this gateway: log in again with resume")
+        self._gateway.learn(self._brought_up(joined.directory))  # first: it renews `cancel_on_disconnect`
+        for each in untaken:
+            self._send_again(each)
+        self._ask_again()
+
+    def _send_again(self, submission: _Submission) -> None:
+        """The unit has ended every session that it knew of, so no Disconnect is owed. A quote is stale."""
+        sender, number, commands, _ = submission
+        session = self._session(sender, number)
+        if session is None or session.dismissed.done():
+            if shared := [each for each in commands if self._is_shared(each)]:
+                self._hold(sender, number, [*shared, record.Disconnect()])
+        elif not isinstance(commands[0], record.Connect):
+            self._hold_or_refuse(sender, number, commands, lambda each: not isinstance(each, c.Quote))
+
+    def _without_repeats(self, delivery: Delivery) -> Delivery:
+        """While the unit was silent, the gateway may have read ahead in its journal."""
+        known = self._gateway.directories[self.unit].seqs
+        for member in [member for member, seq in delivery.seqs.items() if seq <= known.get(member, 0)]:
+            del delivery.seqs[member], delivery.streams[member]
+        if delivery.directory is not None:
+            self._brought_up(delivery.directory)
+        return delivery
+
+    def _brought_up(self, directory: Directory) -> Directory:
+        self._members = {each.id for each in directory.members}
+        known = self._gateway.directories.get(self.unit)
+        for member, seq in known.seqs.items() if known is not None else ():
+            directory.seqs[member] = max(seq, directory.seqs.get(member, 0))
+        return directory
