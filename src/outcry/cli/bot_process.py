@@ -1,0 +1,53 @@
+"""What `outcry bot` and `outcry away` share: some flags, and running several bots until told to stop."""
+
+import asyncio
+import contextlib
+import logging
+import signal
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated
+
+import typer
+import uvloop
+
+from outcry.clients.bots import Bot, Scenario, make_bot, run_bot
+from outcry.markets.market_file import load_market
+from outcry.protocol.errors import OutcryError, Refusal
+
+Seed = Annotated[int, typer.Option(help="Bots with the same seed see the same underlying.")]
+MarketPath = Annotated[
+    Path | None, typer.Option("--market", metavar="FILE", help="Fit prices to this market's chain files.")
+]
+Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for the exchange.")]
+
+
+def run_bots(
+    kind: type[Bot],
+    settings: Mapping[str, object],
+    keys: Mapping[str, str],
+    *,
+    url: str,
+    seed: int,
+    market: Path | None,
+    wait: float,
+) -> None:
+    """One bot for each member in `keys`, until SIGINT or SIGTERM."""
+    scenario = Scenario(seed, load_market(market).quotes if market else None)
+    bots = [make_bot(kind, member, scenario, settings) for member in keys]
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
+        uvloop.run(_run_all(bots, keys, url, wait))
+
+
+async def _run_all(bots: list[Bot], keys: Mapping[str, str], url: str, wait: float) -> None:
+    running = asyncio.gather(*(_run_one(bot, keys[bot.member], url, wait) for bot in bots))
+    asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, running.cancel)
+    await running
+
+
+async def _run_one(bot: Bot, key: str, url: str, wait: float) -> None:
+    try:
+        await run_bot(bot, url, key, wait=wait)
+    except Refusal as refusal:
+        raise OutcryError(f"{bot.member}: {refusal.text} ({refusal.reason})") from None

@@ -1,0 +1,66 @@
+"""The demo's processes: started together, watched, and all stopped whatever happens."""
+
+import ctypes
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import Final, Self
+
+from outcry.protocol.errors import OutcryError
+
+_SECONDS_TO_STOP: Final = 20
+_LINES_OF_LOG: Final = 8
+_PR_SET_PDEATHSIG: Final = 1
+
+
+class Processes:
+    """Each is an `outcry` subcommand, with its output in `logs`/NAME.log."""
+
+    def __init__(self, logs: Path) -> None:
+        self._logs = logs
+        self._started: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Stop the last started first, so that the exchange outlives its clients."""
+        for process in reversed(self._started.values()):
+            process.terminate()
+            try:
+                process.wait(_SECONDS_TO_STOP)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+    def start(self, name: str, *arguments: object) -> None:
+        self._logs.mkdir(exist_ok=True)
+        with self._log(name).open("wb") as log:
+            self._started[name] = subprocess.Popen(
+                # -P keeps a stray `outcry` or `random.py` in the working directory from being imported.
+                [sys.executable, "-P", "-m", "outcry", *map(str, arguments)],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                process_group=0,  # Ctrl-C is for the demo alone, which then stops them in order
+                preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+            )
+
+    def output(self, name: str) -> str:
+        return self._log(name).read_text(errors="replace")
+
+    def check(self) -> None:
+        """Raise, with its last words, if one has ended."""
+        for name, process in self._started.items():
+            if process.poll() is not None:
+                words = "\n".join(self.output(name).splitlines()[-_LINES_OF_LOG:]).removeprefix("outcry: ")
+                raise OutcryError(f"the {name} process stopped (exit {process.returncode}): {words}")
+
+    def _log(self, name: str) -> Path:
+        return self._logs / f"{name}.log"
+
+
+def _end_with_parent() -> None:
+    """Have Linux stop this process if the demo is killed too abruptly to do it."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)

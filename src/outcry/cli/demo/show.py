@@ -1,0 +1,125 @@
+"""Starts the exchange, the away venues and the bots, and shows the market until it is time to stop."""
+
+import asyncio
+import contextlib
+import re
+import shlex
+import signal
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final
+
+from rich.console import Console
+from rich.live import Live
+
+from outcry.cli.demo.board import Board, fetch_counts, tape_line
+from outcry.cli.demo.processes import Processes
+from outcry.clients import Client
+from outcry.clients.connection import DEFAULT_URL, socket_url
+from outcry.markets.key_files import read_key
+from outcry.protocol.events import LastSale, Top
+
+_LISTENING: Final = re.compile(r"^listening on (http://\S+)\n", re.MULTILINE)
+_REDRAW_SECONDS: Final = 0.5
+
+
+@dataclass(frozen=True)
+class Demo:
+    """`directory` holds a market as `outcry init` writes it."""
+
+    directory: Path
+    port: int
+    seed: int
+    seconds: float | None
+
+    @property
+    def market(self) -> Path:
+        return self.directory / "market.toml"
+
+    @property
+    def keys(self) -> Path:
+        return self.directory / "keys"
+
+    def key(self, member: str) -> str:
+        return read_key(self.keys / f"{member}.key")
+
+
+async def show(demo: Demo) -> None:
+    with Processes(demo.directory / "logs") as processes, contextlib.suppress(asyncio.CancelledError):
+        running = asyncio.create_task(_run(demo, processes))
+        for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            asyncio.get_running_loop().add_signal_handler(stop, running.cancel)
+        await running
+
+
+async def _run(demo: Demo, processes: Processes) -> None:
+    console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
+    processes.start("exchange", "serve", demo.market, "--data", demo.directory / "data", "--port", demo.port)
+    while not (listening := _LISTENING.search(processes.output("exchange"))):
+        processes.check()
+        await asyncio.sleep(0.02)
+    address = listening[1]
+    shared = ("--url", address, "--keys", demo.keys, "--market", demo.market, "--seed", demo.seed)
+    processes.start("makers", "bot", "maker", *shared)
+    processes.start("away", "away", *shared)
+    processes.start("brokers", "bot", "broker", *shared)
+    greeting = _greeting(demo, address)
+    console.print(greeting)
+    async with Client(address, "WATCH", demo.key("WATCH")) as client:
+        board = Board(client.view)
+        try:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(demo.seconds):
+                    await _watch(client, board, processes, address, console, len(greeting.splitlines()))
+        finally:
+            console.print()
+            console.print(board.summary())
+
+
+async def _watch(
+    client: Client, board: Board, processes: Processes, address: str, console: Console, lines_above: int
+) -> None:
+    """On a terminal the board is redrawn in place. Anywhere else the tape is printed line by line."""
+    reading = asyncio.create_task(_read(client, board, None if console.is_terminal else console))
+    live = Live(console=console, auto_refresh=False, transient=True)
+    try:
+        with live if console.is_terminal else contextlib.nullcontext():
+            while not reading.done():
+                processes.check()
+                with contextlib.suppress(OSError):  # if the exchange has gone, the next check says why
+                    board.counts = await asyncio.to_thread(fetch_counts, address)
+                live.update(board.picture(console.height - lines_above - 2), refresh=console.is_terminal)
+                await asyncio.sleep(_REDRAW_SECONDS)
+        processes.check()
+        reading.result()
+    finally:
+        reading.cancel()
+
+
+async def _read(client: Client, board: Board, printer: Console | None) -> None:
+    await client.subscribe("last_sale")
+    await client.subscribe("top")
+    counting = True
+    async for event in client:
+        if isinstance(event, LastSale):
+            board.tape.append(event)
+            if printer:
+                printer.print(tape_line(event))
+        elif isinstance(event, Top) and counting:
+            board.note(event)
+            if board.all_quoted:  # the quotes were wanted only for this count
+                counting = False
+                await client.unsubscribe("top")
+
+
+def _greeting(demo: Demo, address: str) -> str:
+    url, guest = socket_url(address), demo.key("GUEST")
+    flags = ["--keys", str(demo.keys), *([] if url == DEFAULT_URL else ["--url", url])]
+    return (
+        f"Outcry is open. Ctrl-C stops it.\n"
+        f"Console   {address}/#member=GUEST&key={guest}\n"
+        f"Connect   {url}\n"
+        f"  as GUEST     (broker)        key {guest}\n"
+        f"  as GUEST_MM  (market-maker)  key {demo.key('GUEST_MM')}\n"
+        f"Your bot  outcry bot mybot:MyBot {shlex.join(flags)}\n"
+    )

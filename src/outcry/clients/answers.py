@@ -1,0 +1,73 @@
+"""The commands that await an answer, and which event answers which."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from outcry.protocol.commands import Cancel, Command, Quote, Replace, name_of
+from outcry.protocol.events import Accepted, Cancelled, CancelPending, Event, Rejected, Replaced
+
+# Called with the answer, or with None if the session was lost and the command will not be sent again.
+OnAnswer = Callable[[Event | None], None]
+_Key = tuple[str, str | None]
+_REQUEST = "request_id"
+
+
+@dataclass(eq=False, slots=True)
+class Sent:
+    command: Command
+    data: bytes
+    on_answer: OnAnswer | None
+
+
+class Unanswered:
+    def __init__(self) -> None:
+        self._in_order: dict[Sent, list[_Key]] = {}
+        self._by_key: dict[_Key, list[Sent]] = {}
+
+    def __len__(self) -> int:
+        return len(self._in_order)
+
+    def add(self, sent: Sent) -> None:
+        command = sent.command
+        keys: list[_Key] = [(name_of(type(command)), getattr(command, "id", None))]
+        if isinstance(command, Cancel | Replace):
+            keys.append((_REQUEST, command.request_id))
+        self._in_order[sent] = keys
+        for key in keys:
+            self._by_key.setdefault(key, []).append(sent)
+
+    def settle(self, event: Event) -> None:
+        """If `event` answers a command, tell its sender."""
+        key: _Key
+        if isinstance(event, Cancelled | CancelPending | Replaced | Rejected) and event.request_id:
+            key = (_REQUEST, event.request_id)
+        elif isinstance(event, Accepted | Rejected) and event.command:
+            key = (event.command, event.id)
+        else:
+            return
+        for sent in self._by_key.get(key, ()):
+            class_ = getattr(sent.command, "class_", None)  # an id is unique only within its class
+            if not class_ or not event.class_ or class_ == event.class_:
+                self._remove(sent, event)
+                return
+
+    def encoded(self) -> list[bytes]:
+        """In the order in which they were first sent."""
+        return [sent.data for sent in self._in_order]
+
+    def drop_quotes(self) -> None:
+        """A quote dies with its session, and by the next one its prices are stale."""
+        for sent in [each for each in self._in_order if isinstance(each.command, Quote)]:
+            self._remove(sent, None)
+
+    def drop_all(self) -> None:
+        for sent in list(self._in_order):
+            self._remove(sent, None)
+
+    def _remove(self, sent: Sent, answer: Event | None) -> None:
+        for key in self._in_order.pop(sent):
+            self._by_key[key].remove(sent)
+            if not self._by_key[key]:
+                del self._by_key[key]
+        if sent.on_answer:
+            sent.on_answer(answer)

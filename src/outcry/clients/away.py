@@ -1,0 +1,87 @@
+"""A stand-in for another exchange: it quotes around the same values as the bots, and answers Linkage."""
+
+from typing import Annotated, Final
+
+from msgspec import Meta
+
+from outcry.clients.bots.pricing import Option, Scenario
+from outcry.clients.bots.quoting import QuotingBot, TwoSided
+from outcry.clients.bots.underlying import draw
+from outcry.protocol.commands import LinkageReport
+from outcry.protocol.errors import OutcryError
+from outcry.protocol.events import Event, LinkageOrder
+from outcry.protocol.terms import SECOND
+
+Chance = Annotated[float, Meta(ge=0, le=1)]
+_MOOD: Final = 5 * SECOND  # how long a venue stays keen, or not, on one side of one series
+_KEEN: Final = 0.45  # of half the usual width
+_INDIFFERENT: Final = 1.5
+_SIZES: Final = (5, 10, 10, 20, 50)
+
+
+class Venue(QuotingBot):
+    """`better` is the chance that a side is quoted inside the usual market.
+
+    A Linkage order is answered after `latency` seconds. `short`, `fade` and `silence` are the chances
+    that it gets a part, nothing, or no report; otherwise it is filled.
+    """
+
+    BETTER: Final = 0.15
+    LATENCY: Final = 0.05
+    SHORT: Final = 0.1
+    FADE: Final = 0.05
+    SILENCE: Final = 0.02
+
+    def __init__(
+        self,
+        member: str,
+        scenario: Scenario,
+        *,
+        better: Annotated[float, Meta(ge=0, le=0.5)] = BETTER,
+        latency: Annotated[float, Meta(ge=0, le=3600)] = LATENCY,
+        short: Chance = SHORT,
+        fade: Chance = FADE,
+        silence: Chance = SILENCE,
+        budget: Annotated[int, Meta(ge=1, le=10**6)] = 400,
+    ) -> None:
+        if round(short + fade + silence, 9) > 1:
+            raise OutcryError("the chances of a short fill, a fade and silence may add up to 1 at most")
+        super().__init__(member, scenario, budget)
+        self._better = better
+        self._latency = latency
+        self._outcomes = {"short": short, "fade": fade, "silence": silence}
+        self._outcomes["full"] = max(0.0, 1 - short - fade - silence)
+        self._phase = self.random.randrange(_MOOD)
+
+    def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
+        # Drawn from the time and not from `random`, so that what was routed here does not alter the quotes.
+        mood = draw(f"{self.scenario.seed}/{self.member}/{option.series}/{(self.now + self._phase) // _MOOD}")
+        bid = value - half_width * (_KEEN if mood < self._better else _INDIFFERENT)
+        ask = value + half_width * (_KEEN if mood > 1 - self._better else _INDIFFERENT)
+        return TwoSided(bid, ask, _SIZES[int(mood * 10_000) % len(_SIZES)])
+
+    def on_start(self) -> None:
+        if self.welcome.role != "away":
+            raise OutcryError(f"{self.member} cannot be an away venue: its role is {self.welcome.role}")
+        super().on_start()
+
+    def on_event(self, event: Event) -> None:
+        super().on_event(event)
+        if isinstance(event, LinkageOrder):
+            self.after(self._latency, lambda: self._answer(event))
+
+    def _answer(self, order: LinkageOrder) -> None:
+        (outcome,) = self.random.choices(list(self._outcomes), list(self._outcomes.values()))
+        if outcome == "silence":
+            # Rule 5.4: the exchange drops the quote when the order times out, so show it again after that.
+            listing = self.view.classes.get(order.class_)
+            timeout = listing.settings.linkage_timeout if listing else 0
+            self.after(timeout, lambda: self.requote(order.class_, order.series))
+            return
+        part = self.random.randrange(1, order.qty) if order.qty > 1 else 0
+        qty = {"full": order.qty, "short": part, "fade": 0}[outcome]
+        price = order.price if qty else None
+        self.send(
+            LinkageReport(id=self.new_id(), class_=order.class_, linkage=order.linkage, qty=qty, price=price)
+        )
+        self.requote(order.class_, order.series)

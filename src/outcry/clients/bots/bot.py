@@ -1,0 +1,146 @@
+"""A bot is a state machine: events and the time go in, commands come out.
+
+It never reads a clock or touches a socket, so the same class runs live and on a virtual clock. Whoever
+drives it calls `receive` for each event, starting with a `Welcome`, and `wake` once `wake_at` has come.
+"""
+
+import heapq
+import itertools
+import random
+from collections.abc import Callable
+
+from outcry.clients.bots.pricing import ClassModel, Scenario
+from outcry.clients.client import Instrument, series_or_legs
+from outcry.clients.view import OrderState, View
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol.terms import SECOND, Channel, Price, Side, TimeInForce
+
+
+class Bot:
+    """Override `on_start` and `on_event`. Take the time from `now` and chance from `random`."""
+
+    welcome: e.Welcome
+
+    def __init__(self, member: str, scenario: Scenario) -> None:
+        self.member = member
+        self.scenario = scenario
+        self.random = random.Random(f"{scenario.seed}/{member}")
+        self.view = View()
+        self.now = 0
+        self.ready = False  # whether the view has all the classes; it has not, briefly, after a reconnect
+        self.__started = False
+        self.__ids = itertools.count(1)
+        self.__models: dict[str, ClassModel] = {}
+        self.__subscriptions = [c.Subscribe(channel="classes")]
+        self.__outbox: list[c.Command] = []
+        self.__timers: list[tuple[int, int, Callable[[], object]]] = []
+        self.__timers_set = itertools.count()
+
+    # For a bot to override
+
+    def on_start(self) -> None:
+        """Called once, when the bot is logged in and knows the classes."""
+
+    def on_event(self, event: e.Event) -> None:
+        """Called for each event after the start. The view already shows it."""
+
+    # For a bot to call
+
+    def send(self, command: c.Command) -> None:
+        self.__outbox.append(command)
+
+    def new_id(self) -> str:
+        """Ids stay taken all day, so they carry the time: a restarted bot does not repeat one."""
+        return f"{self.now:x}-{next(self.__ids)}"
+
+    def subscribe(self, channel: Channel, class_: str | None = None, series: str | None = None) -> None:
+        """It is renewed after each reconnect."""
+        command = c.Subscribe(channel=channel, class_=class_, series=series)
+        if command not in self.__subscriptions:
+            self.__subscriptions.append(command)
+            self.send(command)
+
+    def order(
+        self,
+        instrument: Instrument,
+        side: Side,
+        qty: int,
+        price: Price | None = None,
+        tif: TimeInForce = "day",
+    ) -> str:
+        """Send an order, and return its id."""
+        ident = self.new_id()
+        series, legs = series_or_legs(instrument)
+        self.send(c.Order(id=ident, series=series, legs=legs, side=side, qty=qty, price=price, tif=tif))
+        return ident
+
+    def cancel(self, order: OrderState) -> None:
+        self.send(c.Cancel(id=order.id, class_=order.class_, request_id=self.new_id()))
+
+    def respond(
+        self, notice: e.AuctionNotice, qty: int, price: Price, side: Side | None = None, improve: bool = False
+    ) -> str:
+        """Answer a flash or an auction, and return the response's id."""
+        ident = self.new_id()
+        self.send(
+            c.Respond(
+                id=ident, class_=notice.class_, auction=notice.auction,
+                qty=qty, price=price, side=side, improve=improve,
+            )
+        )  # fmt: skip
+        return ident
+
+    def model(self, class_: str) -> ClassModel:
+        """The values that the bundled bots trade on, for a class in the view."""
+        if class_ not in self.__models:
+            self.__models[class_] = self.scenario.model(self.view.classes[class_])
+        return self.__models[class_]
+
+    def at(self, time: int, action: Callable[[], object]) -> None:
+        heapq.heappush(self.__timers, (time, next(self.__timers_set), action))
+
+    def after(self, seconds: float, action: Callable[[], object]) -> None:
+        self.at(self.now + round(seconds * SECOND), action)
+
+    def every(self, seconds: float, action: Callable[[], object]) -> None:
+        """Call `action` now, and then again and again. Turns missed while disconnected are not made up."""
+        if seconds * SECOND < 1:
+            raise ValueError("the period must be a microsecond or more")
+        self.after(seconds, lambda: self.every(seconds, action))
+        if self.ready:
+            action()
+
+    # For whoever drives the bot
+
+    @property
+    def wake_at(self) -> int | None:
+        """When `wake` is next wanted, in microseconds. Any call may change it."""
+        return self.__timers[0][0] if self.__timers else None
+
+    def receive(self, event: e.Event, now: int) -> list[c.Command]:
+        self.now = now
+        self.view.apply(event)
+        if isinstance(event, e.Welcome):
+            self.welcome, self.ready = event, False
+            self.__outbox += self.__subscriptions
+        elif isinstance(event, e.ClassStatus | e.Listed | e.Delisted):
+            self.__models.pop(event.class_, None)
+        elif isinstance(event, e.SnapshotEnd) and event.channel == "classes":
+            self.ready = True
+        if self.__started:
+            self.on_event(event)
+        elif self.ready:
+            self.__started = True
+            self.on_start()
+        return self.__drain()
+
+    def wake(self, now: int) -> list[c.Command]:
+        self.now = now
+        while self.__timers and self.__timers[0][0] <= now:
+            heapq.heappop(self.__timers)[2]()
+        return self.__drain()
+
+    def __drain(self) -> list[c.Command]:
+        commands, self.__outbox = self.__outbox, []
+        return commands

@@ -1,0 +1,196 @@
+"""A broker: it sends its customers' orders, spreads and crosses, and as a floor broker, SizeQuotes.
+
+Times, series, sides and sizes come from `flow`, and limits from the model. Only the price of a cross,
+which must be inside the market, and what is done about an order that does not fill depend on events.
+"""
+
+import functools
+import math
+import random
+from typing import Annotated, Final, Literal
+
+from msgspec import Meta
+
+from outcry.clients.bots import flow
+from outcry.clients.bots.bot import Bot
+from outcry.clients.bots.pricing import Scenario
+from outcry.clients.client import contra_id
+from outcry.clients.view import sign
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol.errors import OutcryError
+from outcry.protocol.prices import cents, dollars, tick_down, tick_up
+from outcry.protocol.terms import SECOND, Leg, Origin, Side, TimeInForce
+
+# How plain orders are priced: the share of each style, its time in force, and how far past the value
+# its limit reaches, in halves of the usual width. No reach is a market order.
+_STYLES: Final[tuple[tuple[int, TimeInForce, tuple[float, float] | None], ...]] = (
+    (25, "day", None),
+    (35, "day", (1.5, 2.5)),  # marketable
+    (15, "day", (-0.2, 0.8)),  # inside the quote
+    (15, "day", (-2.5, -0.8)),  # at or behind it
+    (8, "ioc", (1.0, 2.0)),
+    (2, "fok", (1.5, 2.5)),
+)
+_STYLE_WEIGHTS: Final = [share for share, _, _ in _STYLES]
+_PATIENCE: Final = (5.0, 30.0)  # seconds
+
+
+class Broker(Bot):
+    """`rate` is plain orders a second. Without `blocks` it sends no spreads, crosses or SizeQuotes."""
+
+    def __init__(
+        self,
+        member: str,
+        scenario: Scenario,
+        *,
+        rate: Annotated[float, Meta(ge=0, le=10_000)] = 2.0,
+        blocks: bool = True,
+    ) -> None:
+        super().__init__(member, scenario)
+        self._rate = rate
+        self._blocks = blocks
+
+    def on_start(self) -> None:
+        if self.welcome.role not in ("broker", "floor_broker"):
+            raise OutcryError(f"{self.member} cannot run a broker: its role is {self.welcome.role}")
+        self._watch_block_series()
+        self._plan(self.now // SECOND + 2)  # the makers need a moment to quote
+
+    def on_event(self, event: e.Event) -> None:
+        if isinstance(event, e.SizeQuoteResult):
+            increments = self.random.choice((0, 0, 1)) if event.price else 0
+            self.send(c.SizeQuoteExecute(id=event.id, class_=event.class_, increments=increments))
+        elif isinstance(event, e.ClassStatus | e.Listed) and self.ready:
+            self.after(1, self._watch_block_series)  # by then the rest of its series have come
+
+    def _watch_block_series(self) -> None:
+        if self._blocks and self.ready:
+            for class_ in self.view.classes:
+                for option in flow.block_options(self.model(class_)):
+                    self.subscribe("top", class_, option.series)
+
+    def _plan(self, second: int) -> None:
+        second = max(second, self.now // SECOND)  # customers do not wait out a lost connection
+        for arrival in flow.arrivals(self.scenario.seed, self.member, second, self._rate):
+            self.at(arrival.time, functools.partial(self._serve, arrival))
+        self.at((second + 1) * SECOND, lambda: self._plan(second + 1))
+
+    def _serve(self, arrival: flow.Arrival) -> None:
+        if not self.ready or not self.view.classes or self.now > arrival.time + SECOND:
+            return
+        chance = random.Random(arrival.seed)
+        class_ = chance.choice(sorted(self.view.classes))
+        if self.view.classes[class_].phase == "closed" or not self.model(class_).options:
+            return
+        ident = f"{arrival.time:x}-{arrival.seed % 256:x}"  # the same customer has the same id in any run
+        if arrival.kind == "order":
+            self._plain_order(ident, class_, chance, arrival.time)
+        elif self._blocks and self.view.classes[class_].phase == "open":
+            self._block(ident, class_, chance, arrival)
+
+    def _plain_order(self, ident: str, class_: str, chance: random.Random, time: int) -> None:
+        model = self.model(class_)
+        option, side, qty = flow.pick_option(chance, model), flow.pick_side(chance), flow.pick_lot(chance)
+        origin: Origin = "customer" if chance.random() < 0.85 else "broker_dealer"
+        _, tif, reach = chance.choices(_STYLES, _STYLE_WEIGHTS)[0]
+        price = (
+            None if reach is None else self._limit(class_, option.series, side, chance.uniform(*reach), time)
+        )
+        self.send(
+            c.Order(id=ident, series=option.series, side=side, qty=qty, price=price, origin=origin, tif=tif)
+        )
+        if tif == "day":
+            chase = chance.random() < 0.3
+            self.after(chance.uniform(*_PATIENCE), lambda: self._lose_patience(class_, ident, chase))
+
+    def _limit(self, class_: str, series: str, side: Side, reach: float, time: int) -> str:
+        model, ticks = self.model(class_), self.view.classes[class_].settings.ticks
+        price = max(
+            round(model.value(series, time) + sign(side) * reach * model.options[series].half_width), 1
+        )
+        lowest = tick_up(ticks, 1)
+        return dollars(max(tick_down(ticks, price), lowest) if side == "buy" else tick_up(ticks, price))
+
+    def _lose_patience(self, class_: str, ident: str, chase: bool) -> None:
+        """Pay up once, or cancel."""
+        order = self.view.orders.get((class_, ident))
+        if order is None:
+            return
+        if chase and self.ready and order.status == "booked" and order.series and order.side:
+            price = self._limit(class_, order.series, order.side, 2.0, self.now)
+            qty = order.filled + order.leaves
+            self.send(c.Replace(id=ident, class_=class_, qty=qty, price=price, request_id=self.new_id()))
+            self.after(_PATIENCE[0], lambda: self._lose_patience(class_, ident, False))
+        else:
+            self.cancel(order)
+
+    def _block(self, ident: str, class_: str, chance: random.Random, arrival: flow.Arrival) -> None:
+        model, rules = self.model(class_), self.view.classes[class_].settings
+        side, lot = flow.pick_side(chance), flow.pick_lot(chance)
+        single = [Leg(chance.choice(flow.block_options(model)).series, "buy")]
+        kind = arrival.kind
+        legs = single if kind in ("aim", "sam", "size_quote") else flow.pick_spread(chance, model)
+        if legs is None:
+            return
+        if kind == "spread":
+            reach = sign(side) * chance.uniform(0, 1.8) * model.net_half_width(legs)
+            step = cents(rules.auction_increment)
+            price = dollars(round((model.net_value(legs, arrival.time) + reach) / step) * step)
+            self.send(c.Order(id=ident, legs=legs, side=side, qty=min(lot, 10), price=price))
+            self.after(chance.uniform(*_PATIENCE), lambda: self._lose_patience(class_, ident, False))
+        elif kind in ("aim", "complex_aim") and rules.aim:
+            self._cross(ident, class_, "aim", legs, side, 5 * lot, chance)
+        elif kind in ("sam", "complex_sam") and rules.sam:
+            self._cross(ident, class_, "sam", legs, side, rules.sam_min_size + 5 * lot, chance)
+        elif kind == "size_quote" and rules.size_quote and self.welcome.role == "floor_broker":
+            qty = rules.size_quote_min_size + 5 * lot
+            contras = [c.Contra(contra_id(ident), qty, "firm")]
+            self.send(c.SizeQuote(id=ident, series=legs[0].series, side=side, qty=qty, contras=contras))
+
+    def _cross(
+        self,
+        ident: str,
+        class_: str,
+        mechanism: Literal["aim", "sam"],
+        legs: list[Leg],
+        side: Side,
+        qty: int,
+        chance: random.Random,
+    ) -> None:
+        """Rules 8.1 and 9.1: priced inside the market, on the side of its middle that pays the contra."""
+        step = cents(self.view.classes[class_].settings.auction_increment)
+        middle, half_width = self._market(class_, legs)
+        inside = max(0.0, min(half_width * chance.uniform(0.4, 0.9), half_width - step))
+        steps = (middle + sign(side) * inside) / step
+        price = step * (math.floor(steps) if side == "buy" else math.ceil(steps))
+        simple = len(legs) == 1
+        self.send(
+            c.Cross(
+                id=ident,
+                mechanism=mechanism,
+                series=legs[0].series if simple else None,
+                legs=None if simple else legs,
+                side=side,
+                qty=qty,
+                price=dollars(max(price, step) if simple else price),
+                contra_id=contra_id(ident),
+                contra_origin="firm" if mechanism == "aim" else "broker_dealer",
+                auto_match=mechanism == "aim" and chance.random() < 0.5,
+            )
+        )
+
+    def _market(self, class_: str, legs: list[Leg]) -> tuple[float, float]:
+        """The middle and half-width of the legs' NBBO. The model stands in for a leg that has none."""
+        model = self.model(class_)
+        middle = half_width = 0.0
+        for leg in legs:
+            top = self.view.tops.get(leg.series)
+            if top and top.national_ask:
+                bid, ask = cents(top.national_bid or 0), cents(top.national_ask)
+                leg_middle, leg_half = (bid + ask) / 2, (ask - bid) / 2
+            else:
+                leg_middle, leg_half = model.value(leg.series, self.now), model.options[leg.series].half_width
+            middle += sign(leg.side) * leg.ratio * leg_middle
+            half_width += leg.ratio * leg_half
+        return middle, half_width

@@ -1,0 +1,77 @@
+"""Runs a bot over a socket, on the exchange's clock."""
+
+import asyncio
+import contextlib
+import logging
+import math
+import time
+from collections import deque
+
+from outcry.clients.bots.bot import Bot
+from outcry.clients.connection import Connection
+from outcry.protocol.commands import Command, Login
+from outcry.protocol.events import Event, Rejected, Welcome
+from outcry.protocol.terms import SECOND
+
+log = logging.getLogger(__name__)
+
+
+async def run_bot(bot: Bot, url: str, key: str, *, wait: float = 0) -> None:
+    """Run until cancelled, reconnecting as often as it takes. The first login is tried for `wait` seconds.
+
+    The bot's orders are cancelled when its connection ends, so that a stopped bot leaves nothing behind.
+    """
+    await _Driver(bot, url, key, wait).run()
+
+
+class _Driver:
+    def __init__(self, bot: Bot, url: str, key: str, wait: float) -> None:
+        login = Login(member=bot.member, key=key, cancel_on_disconnect=True)
+        self._bot = bot
+        self._link = Connection(url, login, self._receive, wait=wait, retry_for=math.inf)
+        self._offset = 0  # from this machine's steady clock to the exchange's
+        self._sleeping_until: int | None = None
+        self._alarm_changed = asyncio.Event()
+        self._unreadable: deque[Rejected] = deque()
+        self._reported: set[tuple[str | None, str]] = set()
+
+    async def run(self) -> None:
+        tasks = [asyncio.create_task(self._link.run()), asyncio.create_task(self._keep_time())]
+        try:
+            await asyncio.gather(*tasks)
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+
+    def _now(self) -> int:
+        return max(self._bot.now, time.monotonic_ns() // 1000 + self._offset)
+
+    def _receive(self, event: Event) -> None:
+        if isinstance(event, Welcome):
+            self._offset = event.time - time.monotonic_ns() // 1000
+            log.info("%s is logged in to %s as %s", event.member, self._link.url, event.role)
+        elif isinstance(event, Rejected) and (event.command, event.reason) not in self._reported:
+            self._reported.add((event.command, event.reason))
+            log.info(
+                "%s: first %s refused as %s: %r", self._bot.member, event.command, event.reason, event.text
+            )
+        self._send(self._bot.receive(event, self._now()))
+
+    def _send(self, commands: list[Command]) -> None:
+        self._unreadable.extend(filter(None, map(self._link.send, commands)))
+        if self._unreadable or self._bot.wake_at != self._sleeping_until:
+            self._alarm_changed.set()
+
+    async def _keep_time(self) -> None:
+        while True:
+            await self._link.live.wait()
+            for _ in range(len(self._unreadable)):
+                self._receive(self._unreadable.popleft())
+            self._send(self._bot.wake(self._now()))
+            self._alarm_changed.clear()
+            due = self._sleeping_until = self._now() if self._unreadable else self._bot.wake_at
+            with contextlib.suppress(TimeoutError):
+                # Timers count whole milliseconds: round up, or the last one would be spent spinning.
+                async with asyncio.timeout(None if due is None else (due - self._now() + 999) / SECOND):
+                    await self._alarm_changed.wait()

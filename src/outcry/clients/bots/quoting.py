@@ -1,0 +1,133 @@
+"""Keeping a whole chain quoted on a budget, for market-makers and away venues alike.
+
+Everything is quoted once. After that the most traded series are re-priced every turn and the rest in
+rotation, and only changes are sent. A series that waits longer for its turn is quoted wider.
+"""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from outcry.clients.bots.bot import Bot
+from outcry.clients.bots.pricing import ClassModel, Option, Scenario
+from outcry.clients.bots.underlying import MOVE_PER_ROOT_SECOND
+from outcry.protocol import events as e
+from outcry.protocol.commands import Quote, QuoteEntry
+from outcry.protocol.prices import cents, dollars, tick_down, tick_up
+from outcry.protocol.settings import ClassSettings
+
+_TURN: Final = 0.5  # seconds
+_FIRST_QUOTES_IN_TURN: Final = 2000
+_QUOTES_IN_MESSAGE: Final = 500
+_SAFE_MOVES: Final = 2.5  # standard deviations of the underlying that a quote's width allows for
+
+
+class TwoSided(NamedTuple):
+    """The prices wanted, in cents before rounding to the tick, and the size on each side."""
+
+    bid: float
+    ask: float
+    size: int
+
+
+class _Sheet:
+    """One class's quotes as last sent, and whose turn it is."""
+
+    def __init__(self, model: ClassModel, share: int, sent: dict[str, QuoteEntry]) -> None:
+        self.model = model
+        self.share = share
+        self.sent = sent
+        self.owed = {option.series: None for option in model.by_interest if option.series not in sent}
+        self._busy = {option.series: option for option in model.by_interest[:share]}
+        quiet = model.by_interest[share:]
+        self._rotation = itertools.cycle(quiet)
+        self._quiet_in_turn = min(share, len(quiet))
+        self._quiet_seconds = _TURN * math.ceil(len(quiet) / share)
+
+    def due(self, owed_share: int) -> Iterator[tuple[Option, float]]:
+        """The options to price in this turn, each with the seconds until its next."""
+        options = dict(self._busy)
+        for series in list(itertools.islice(self.owed, owed_share)):
+            del self.owed[series]
+            options[series] = self.model.options[series]
+        for option in itertools.islice(self._rotation, self._quiet_in_turn):
+            options[option.series] = option
+        for series, option in options.items():
+            yield option, _TURN if series in self._busy else self._quiet_seconds
+
+
+class QuotingBot(Bot, ABC):
+    """`budget` is how many series it re-prices in a second, over all its classes."""
+
+    def __init__(self, member: str, scenario: Scenario, budget: int) -> None:
+        super().__init__(member, scenario)
+        self._budget = budget
+        self._sheets: dict[str, _Sheet] = {}
+
+    def quotes_in(self, class_: str) -> bool:
+        return True
+
+    @abstractmethod
+    def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided: ...
+
+    def on_start(self) -> None:
+        # Bots that start together should not all send together.
+        self.after(self.random.uniform(0, _TURN), lambda: self.every(_TURN, self._take_turn))
+
+    def on_event(self, event: e.Event) -> None:
+        match event:
+            case e.Welcome():
+                self._sheets.clear()
+            case e.QuotesPulled():
+                self._sheets.pop(event.class_, None)
+            case e.Fill(order_id=None) | e.Lent(order_id=None):
+                self.requote(event.class_, event.series)
+            case e.QuoteAdjusted() if event.class_ in self._sheets:
+                self._sheets[event.class_].sent.pop(event.series, None)
+            case e.Rejected(command="quote"):  # no hurry: the next one may be refused too
+                for class_, sheet in self._sheets.items():
+                    if event.class_ in ("", class_):
+                        sheet.sent.clear()
+
+    def requote(self, class_: str, series: str) -> None:
+        """Send this series in the next turn, even if its prices have not changed."""
+        sheet = self._sheets.get(class_)
+        if sheet and series in sheet.model.options:
+            sheet.sent.pop(series, None)
+            sheet.owed[series] = None
+
+    def _take_turn(self) -> None:
+        listings = self.view.classes
+        classes = [name for name in listings if listings[name].phase != "closed" and self.quotes_in(name)]
+        for class_ in classes:
+            sheet = self._sheet(class_, max(1, int(self._budget * _TURN / 2 / len(classes))))
+            changed = []
+            for option, seconds in sheet.due(_FIRST_QUOTES_IN_TURN // len(classes) + 1):
+                entry = self._entry(sheet.model, option, seconds, listings[class_].settings)
+                if sheet.sent.get(option.series) != entry:
+                    sheet.sent[option.series] = entry
+                    changed.append(entry)
+            for start in range(0, len(changed), _QUOTES_IN_MESSAGE):
+                page = changed[start : start + _QUOTES_IN_MESSAGE]
+                self.send(Quote(id=self.new_id(), class_=class_, quotes=page))
+
+    def _sheet(self, class_: str, share: int) -> _Sheet:
+        model, sheet = self.model(class_), self._sheets.get(class_)
+        if sheet is None or sheet.model is not model or sheet.share != share:
+            sheet = self._sheets[class_] = _Sheet(model, share, sheet.sent if sheet else {})
+        return sheet
+
+    def _entry(self, model: ClassModel, option: Option, seconds: float, rules: ClassSettings) -> QuoteEntry:
+        value, delta = model.value_and_delta(option, self.now)
+        drift = _SAFE_MOVES * MOVE_PER_ROOT_SECOND * math.sqrt(seconds) * option.forward * abs(delta)
+        low, high, size = self.two_sided(option, value, max(option.half_width, drift))
+        bid = tick_down(rules.ticks, max(math.floor(low), 0))
+        ask = tick_up(rules.ticks, max(math.ceil(high), bid + 1))
+        if rules.max_quote_width is not None and ask - bid > (widest := cents(rules.max_quote_width)):
+            bid = tick_up(rules.ticks, max(round(value - widest / 2), 0))
+            ask = tick_up(rules.ticks, max(tick_down(rules.ticks, bid + widest), bid + 1))
+        if not bid:
+            return QuoteEntry(option.series, ask=dollars(ask), ask_qty=size)
+        return QuoteEntry(option.series, dollars(bid), size, dollars(ask), size)

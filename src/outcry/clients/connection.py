@@ -1,0 +1,213 @@
+"""One member's link to the exchange, which outlives any one socket.
+
+After a drop it logs in again and resumes from the last `seq` seen. The replay answers the commands that
+got through; the rest are sent again under the same ids, which the exchange never takes twice.
+"""
+
+import asyncio
+import contextlib
+import itertools
+import logging
+import random
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from typing import Final
+from urllib.parse import urlsplit
+
+import msgspec
+from websockets.asyncio.client import ClientConnection, connect
+from websockets.exceptions import ConnectionClosed, WebSocketException
+
+from outcry.clients.answers import OnAnswer, Sent, Unanswered
+from outcry.clients.errors import Disconnected, refusal_in
+from outcry.protocol.codec import UNREADABLE, decode_command, decode_events, encode, rejection
+from outcry.protocol.commands import Cancel, Command, Login, Replace, Subscribe, Unsubscribe
+from outcry.protocol.errors import OutcryError, Refusal, shown
+from outcry.protocol.events import Event, MemberEvent, Rejected, Resumed, Welcome
+from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES
+
+DEFAULT_URL: Final = "ws://127.0.0.1:8750/v1/ws"
+_SCHEMES: Final = {"ws": "ws", "wss": "wss", "http": "ws", "https": "wss"}
+_WORTH_RETRYING: Final = ("too_many_sessions", "too_many_attempts", "unit_down")
+_LOGIN_SECONDS: Final = 15
+_FIRST_PAUSE: Final = 0.05
+_LONGEST_PAUSE: Final = 2.0
+
+log = logging.getLogger(__name__)
+
+
+def socket_url(address: str) -> str:
+    """Accept `HOST:PORT` and the `http://` address that the server prints, as well as the full URL."""
+    try:
+        parts = urlsplit(address if "://" in address else f"ws://{address}")
+        if parts.scheme in _SCHEMES and parts.hostname and parts.port != 0:
+            return f"{_SCHEMES[parts.scheme]}://{parts.netloc}{parts.path.rstrip('/') or '/v1/ws'}"
+    except ValueError:
+        pass
+    raise OutcryError(f"{shown(address)} is not an exchange's address: write it like {DEFAULT_URL}")
+
+
+class Connection:
+    """Call `send` at any time while `run` is running. Each event goes to `on_event` once, in order."""
+
+    def __init__(
+        self,
+        url: str,
+        login: Login,
+        on_event: Callable[[Event], None],
+        *,
+        wait: float = 0,
+        retry_for: float = 60,
+        history: bool = False,
+    ) -> None:
+        self.url = socket_url(url)
+        self.live = asyncio.Event()  # logged in, and any replay is over
+        self.unanswered = Unanswered()
+        self._login = login
+        self._on_event = on_event
+        self._wait = wait
+        self._retry_for = retry_for
+        self._history = history
+        self._epoch: str | None = None
+        self._seen: dict[int, int] = {}
+        self._replaying: set[int] = set()
+        self._subscriptions: list[bytes] = []
+        self._outbox: list[bytes] = []
+        self._to_write = asyncio.Event()
+        prefix = secrets.token_urlsafe(6)  # ids stay taken all day, so each run needs its own
+        self._ids = (f"{prefix}-{number}" for number in itertools.count(1))
+
+    def new_id(self) -> str:
+        return next(self._ids)
+
+    def send(self, command: Command, on_answer: OnAnswer | None = None) -> Rejected | None:
+        """Queue a command. One that the exchange could not even read is not sent: its refusal is returned."""
+        if isinstance(command, Cancel | Replace) and command.request_id is None:
+            command = msgspec.structs.replace(command, request_id=self.new_id())
+        data = encode(command)
+        if len(data) + 2 > MAX_FRAME_BYTES:
+            return rejection(command, Refusal("too_large", "the command is over 1 MiB: split it"))
+        if isinstance(read_back := decode_command(data), Rejected):
+            return read_back
+        if not isinstance(command, Subscribe | Unsubscribe):
+            self.unanswered.add(Sent(command, data, on_answer))
+        elif not self.live.is_set():
+            self._subscriptions.append(data)
+        if self.live.is_set():
+            self._outbox.append(data)
+            self._to_write.set()
+        return None
+
+    async def run(self) -> None:
+        """Runs until cancelled. Raises `Refusal` if a login is refused, `Disconnected` on giving up."""
+        try:
+            socket, events = await self._log_in(self._wait)
+            if self._history:  # only a welcome says which units there are to replay
+                await socket.close()
+                assert isinstance(events[0], Welcome)
+                self._epoch, self._seen = events[0].epoch, dict.fromkeys(events[0].units, 0)
+                socket, events = await self._log_in(self._retry_for)
+            while True:
+                await self._converse(socket, events)
+                log.warning("%s lost its connection to %s; reconnecting", self._login.member, self.url)
+                await asyncio.sleep(_FIRST_PAUSE)
+                socket, events = await self._log_in(self._retry_for)
+        finally:
+            self.unanswered.drop_all()
+
+    async def _log_in(self, patience: float) -> tuple[ClientConnection, list[Event]]:
+        give_up = time.monotonic() + patience
+        pause = _FIRST_PAUSE
+        while True:
+            problem: OutcryError
+            try:
+                return await asyncio.wait_for(self._try_login(), _LOGIN_SECONDS)
+            except Refusal as refusal:
+                if refusal.reason not in _WORTH_RETRYING:
+                    raise
+                problem = refusal
+            except (OSError, EOFError, WebSocketException, *UNREADABLE) as error:
+                why = "nothing is listening there" if isinstance(error, ConnectionRefusedError) else error
+                problem = Disconnected(f"cannot reach an exchange at {self.url}: {str(why) or 'no answer'}")
+            if time.monotonic() >= give_up:
+                raise problem
+            await asyncio.sleep(pause * random.uniform(0.5, 1))  # so that clients do not return in step
+            pause = min(2 * pause, _LONGEST_PAUSE)
+
+    async def _try_login(self) -> tuple[ClientConnection, list[Event]]:
+        login = msgspec.structs.replace(self._login, epoch=self._epoch, resume=self._seen or None)
+        socket = await connect(self.url, compression=None, proxy=None, close_timeout=2)
+        try:
+            await socket.send(encode(login), text=True)
+            events = decode_events(await socket.recv(decode=False))
+            if events and isinstance(events[0], Rejected):
+                raise refusal_in(events[0])
+            if not events or not isinstance(events[0], Welcome):
+                raise Disconnected(f"{self.url} is not an Outcry exchange: it did not answer the login")
+        except BaseException:
+            socket.transport.abort()
+            raise
+        return socket, events
+
+    async def _converse(self, socket: ClientConnection, events: list[Event]) -> None:
+        writer = asyncio.create_task(self._write(socket))
+        try:
+            while True:
+                for event in events:
+                    self._take(event)
+                events = decode_events(await socket.recv(decode=False))
+        except ConnectionClosed:
+            return
+        finally:
+            writer.cancel()
+            self.live.clear()
+            self._subscriptions.clear()
+            self.unanswered.drop_quotes()
+            await socket.close()
+
+    def _take(self, event: Event) -> None:
+        if isinstance(event, MemberEvent):
+            if event.seq:
+                if event.seq <= self._seen.get(event.unit, 0):
+                    return
+                self._seen[event.unit] = event.seq
+        elif isinstance(event, Welcome):
+            self._replaying = self._seen.keys() & event.units.keys()
+            self._epoch, self._seen = event.epoch, event.units | self._seen
+            self._go_live_if_replayed()
+        elif isinstance(event, Resumed):
+            self._replaying.discard(event.unit)
+            self._go_live_if_replayed()
+        self._on_event(event)
+        self.unanswered.settle(event)
+
+    def _go_live_if_replayed(self) -> None:
+        if not self._replaying and not self.live.is_set():
+            self._outbox = [*self._subscriptions, *self.unanswered.encoded()]
+            self.live.set()
+            self._to_write.set()
+
+    async def _write(self, socket: ClientConnection) -> None:
+        """All that was queued in one turn of the event loop goes in one frame."""
+        await self.live.wait()
+        with contextlib.suppress(ConnectionClosed):  # the reader sees it too, and reconnects
+            while True:
+                await self._to_write.wait()
+                self._to_write.clear()
+                commands, self._outbox = self._outbox, []
+                for frame in _frames(commands):
+                    await socket.send(frame, text=True)
+
+
+def _frames(commands: list[bytes]) -> Iterator[bytes]:
+    batch: list[bytes] = []
+    size = 1
+    for data in commands:
+        if size + len(data) + 1 > MAX_FRAME_BYTES or len(batch) == MAX_COMMANDS_IN_FRAME:
+            yield b"[%b]" % b",".join(batch)
+            batch, size = [], 1
+        batch.append(data)
+        size += len(data) + 1
+    if batch:
+        yield b"[%b]" % b",".join(batch)

@@ -1,0 +1,200 @@
+"""A connection as a program uses it: awaited answers, a stream of events, and a view that follows them."""
+
+import asyncio
+import contextlib
+from collections import deque
+from collections.abc import Callable
+from typing import Final, Self, TypeVar
+
+from outcry.clients.connection import Connection
+from outcry.clients.errors import Disconnected, EventsLost, refusal_in
+from outcry.clients.view import View
+from outcry.protocol.commands import Command, Login, Subscribe, Unsubscribe, name_of
+from outcry.protocol.errors import Refusal
+from outcry.protocol.events import Event, Rejected, SnapshotEnd, Unsubscribed, Welcome
+from outcry.protocol.symbols import parse_series
+from outcry.protocol.terms import Channel
+
+T = TypeVar("T")
+_Topic = tuple[Channel, str | None, str | None]
+_PARTING_SECONDS: Final = 5
+
+
+class Session:
+    """Use it as `async with`. `Client` adds a call for each way to trade.
+
+    `wait` and `retry_for` are how many seconds to keep trying the first login and each later one.
+    `history` replays the member's stored events first, so that the view knows of earlier orders and fills.
+    `backlog` is how many unread events are kept.
+    """
+
+    welcome: Welcome
+
+    def __init__(
+        self,
+        url: str,
+        member: str,
+        key: str,
+        *,
+        cancel_on_disconnect: bool = False,
+        history: bool = False,
+        wait: float = 0,
+        retry_for: float = 60,
+        backlog: int = 200_000,
+    ) -> None:
+        login = Login(member=member, key=key, cancel_on_disconnect=cancel_on_disconnect)
+        self.view = View()
+        self._link = Connection(url, login, self._take, wait=wait, retry_for=retry_for, history=history)
+        self._running: asyncio.Task[None] | None = None
+        self._unread: deque[Event] = deque(maxlen=backlog)
+        self._lost = 0
+        self._news = asyncio.Event()
+        self._topics: dict[_Topic, None] = {}
+        # One at a time, as the refusal of a subscription does not say which one it refuses.
+        self._asking: deque[tuple[Subscribe | Unsubscribe, list[Event]]] = deque()
+
+    async def __aenter__(self) -> Self:
+        self._running = asyncio.create_task(self._link.run())
+        self._running.add_done_callback(lambda _: self._news.set())
+        try:
+            await self.until(self._link.live.is_set)
+            await self.subscribe("classes")
+        except BaseException:
+            await self.close()
+            raise
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    async def close(self) -> None:
+        """Give what was sent a few seconds to be answered, then log out."""
+        if self._running is None:
+            return
+        try:
+            with contextlib.suppress(TimeoutError, Disconnected, Refusal):
+                async with asyncio.timeout(_PARTING_SECONDS):
+                    await self.until(lambda: not self._link.unanswered or not self._link.live.is_set())
+        finally:
+            self._running.cancel()
+            await asyncio.gather(self._running, return_exceptions=True)
+
+    def new_id(self) -> str:
+        return self._link.new_id()
+
+    def send(self, command: Command) -> None:
+        """Send a trading command without waiting. Its answer comes among the events."""
+        self._check_running()
+        if unreadable := self._link.send(command):
+            raise refusal_in(unreadable)
+
+    async def request(self, command: Command) -> Event:
+        """Send any command and return its answer. A `rejected` is raised as `Refusal`."""
+        return await self._request(command, lambda answer: answer)
+
+    async def subscribe(self, channel: Channel, class_: str | None = None, series: str | None = None) -> None:
+        """Returns once the snapshot is in the view. It is renewed after each reconnect."""
+        await self.request(Subscribe(channel=channel, class_=class_, series=_unpadded(series)))
+
+    async def unsubscribe(
+        self, channel: Channel, class_: str | None = None, series: str | None = None
+    ) -> None:
+        await self.request(Unsubscribe(channel=channel, class_=class_, series=_unpadded(series)))
+
+    async def until(self, condition: Callable[[], object]) -> None:
+        """Wait for something to become true of the view. It is tried again whenever events come."""
+        while not condition():
+            self._check_running()
+            self._news.clear()
+            await self._news.wait()
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> Event:
+        """Every event since the login, in order. The view may already be ahead of the one returned."""
+        try:
+            await self.until(lambda: self._unread)
+        except Disconnected:
+            if self._running and self._running.cancelled():
+                raise StopAsyncIteration from None
+            raise
+        if self._lost:
+            lost, self._lost = self._lost, 0
+            raise EventsLost(f"{lost} unread events were dropped: read sooner, or raise `backlog`")
+        return self._unread.popleft()
+
+    async def _request(self, command: Command, result: Callable[[Event], T]) -> T:
+        """`result` is called as the answer comes, before any later event changes the view."""
+        self._check_running()
+        if isinstance(command, Subscribe | Unsubscribe):
+            return result(await self._change_subscription(command))
+        outcome: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+
+        def on_answer(answer: Event | None) -> None:
+            if outcome.cancelled():
+                return
+            if answer is None:
+                text = f"the session ended before the {name_of(type(command))} was answered"
+                outcome.set_exception(Disconnected(text))
+            elif isinstance(answer, Rejected):
+                outcome.set_exception(refusal_in(answer))
+            else:
+                outcome.set_result(result(answer))
+
+        if unreadable := self._link.send(command, on_answer):
+            raise refusal_in(unreadable)
+        return await outcome
+
+    async def _change_subscription(self, command: Subscribe | Unsubscribe) -> Event:
+        answers: list[Event] = []
+        self._asking.append((command, answers))
+        if len(self._asking) == 1:
+            self._ask_next()
+        await self.until(lambda: answers)
+        if isinstance(answers[0], Rejected):
+            raise refusal_in(answers[0])
+        return answers[0]
+
+    def _ask_next(self) -> None:
+        while self._asking and (unreadable := self._link.send(self._asking[0][0])):
+            self._asking.popleft()[1].append(unreadable)
+
+    def _take(self, event: Event) -> None:
+        self.view.apply(event)
+        if isinstance(event, Welcome):
+            self.welcome = event
+            renewals = [Subscribe(channel=channel, class_=c, series=s) for channel, c, s in self._topics]
+            self._asking.extendleft((command, []) for command in reversed(renewals))
+            self._topics.clear()
+            self._ask_next()
+        elif self._asking:
+            self._settle_subscription(event)
+        self._lost += len(self._unread) == self._unread.maxlen
+        self._unread.append(event)
+        self._news.set()
+
+    def _settle_subscription(self, event: Event) -> None:
+        command, answers = self._asking[0]
+        topic = (command.channel, command.class_, command.series)
+        if isinstance(event, SnapshotEnd) and (event.channel, event.class_, event.series) == topic:
+            self._topics[topic] = None
+        elif isinstance(event, Unsubscribed):
+            self._topics.pop(topic, None)
+        elif not (isinstance(event, Rejected) and event.command == name_of(type(command))):
+            return
+        answers.append(event)
+        self._asking.popleft()
+        self._ask_next()
+
+    def _check_running(self) -> None:
+        if self._running is None:
+            raise Disconnected("not logged in: use the client in an `async with` block")
+        if self._running.cancelled():
+            raise Disconnected("the client is closed")
+        if self._running.done():
+            self._running.result()
+
+
+def _unpadded(series: str | None) -> str | None:
+    return series and str(parse_series(series))

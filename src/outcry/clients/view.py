@@ -1,0 +1,151 @@
+"""A member's local picture of the market and of its own business, built from events alone."""
+
+import datetime as dt
+from collections import Counter, OrderedDict
+from dataclasses import dataclass, field
+from typing import Final, Literal
+
+from outcry.protocol import events as e
+from outcry.protocol.prices import CONTRACT_SIZE, cents
+from outcry.protocol.settings import ClassSettings, read_table
+from outcry.protocol.terms import Leg, Phase, Side
+
+Status = Literal["working", "flashed", "routed", "booked", "held", "filled", "cancelled"]
+_FINISHED_KEPT: Final = 1000  # a package's later legs are reported after the fill that finishes it
+_STATUS_AFTER: Final[dict[type[e.Event], Status]] = {
+    e.Flashed: "flashed",
+    e.Routed: "routed",
+    e.RouteReturned: "working",
+    e.Booked: "booked",
+    e.Held: "held",
+}
+
+
+def opposite(side: Side) -> Side:
+    return "sell" if side == "buy" else "buy"
+
+
+def sign(side: Side) -> int:
+    return 1 if side == "buy" else -1
+
+
+@dataclass(slots=True, eq=False)
+class OrderState:
+    """An order, contra order or response, kept up to date. `status` is the latest thing to happen to it."""
+
+    id: str
+    class_: str
+    series: str | None
+    legs: list[Leg] | None
+    side: Side | None
+    price: str | None
+    leaves: int
+    filled: int = 0
+    status: Status = "working"
+    fills: list[e.Fill] = field(default_factory=list)
+
+    @property
+    def done(self) -> bool:
+        return self.leaves == 0
+
+
+@dataclass(slots=True)
+class Listing:
+    """A class as the `classes` channel gives it. `series` is a set that keeps the order of listing."""
+
+    settings: ClassSettings
+    phase: Phase
+    date: dt.date
+    series: dict[str, None] = field(default_factory=dict)
+
+
+class View:
+    """`orders` holds the open ones, by class and id. `positions` and `cash` (cents) sum the fills seen."""
+
+    def __init__(self) -> None:
+        self.classes: dict[str, Listing] = {}
+        self.tops: dict[str, e.Top] = {}
+        self.depth: dict[tuple[str, Side], dict[str, int]] = {}
+        self.orders: dict[tuple[str, str], OrderState] = {}
+        self.positions: Counter[str] = Counter()
+        self.cash = 0
+        self._finished: OrderedDict[tuple[str, str], OrderState] = OrderedDict()
+
+    def order(self, class_: str, id: str) -> OrderState | None:
+        """An open order, or one that finished lately."""
+        return self.orders.get((class_, id)) or self._finished.get((class_, id))
+
+    def apply(self, event: e.Event) -> None:
+        match event:
+            case e.Top():
+                self.tops[event.series] = event
+            case e.Accepted():
+                self._open(event)
+            case e.Fill():
+                self._fill(event)
+            case e.OrderEvent():
+                self._follow(event)
+            case e.Depth():
+                levels = self.depth.setdefault((event.series, event.side), {})
+                levels[event.price] = event.qty
+                if not event.qty:
+                    del levels[event.price]
+            case e.ClassStatus():
+                self._describe(event)
+            case e.Listed() if event.class_ in self.classes:
+                self.classes[event.class_].series.update(dict.fromkeys(event.series))
+            case e.Delisted() if event.class_ in self.classes:
+                for series in event.series:
+                    self.classes[event.class_].series.pop(series, None)
+                    self.tops.pop(series, None)
+            case e.Welcome():  # market data is not replayed: fresh snapshots follow
+                self.classes.clear()
+                self.tops.clear()
+                self.depth.clear()
+
+    def _describe(self, status: e.ClassStatus) -> None:
+        known = {k: v for k, v in status.settings.items() if k in ClassSettings.__struct_fields__}
+        settings = read_table(ClassSettings, {**known, "symbol": status.class_}, f"class {status.class_}")
+        before = self.classes.get(status.class_)
+        series = before.series if before else {}
+        self.classes[status.class_] = Listing(settings, status.phase, status.date, series)
+
+    def _open(self, event: e.Accepted) -> None:
+        if event.order_id is None or event.qty is None or event.for_order:
+            return
+        class_, series, legs, side = event.class_, event.series, event.legs, event.side
+        self.orders[class_, event.id] = OrderState(
+            event.id, class_, series, legs, side, event.price, event.qty
+        )
+        for contra in event.contras or ():
+            self.orders[class_, contra.id] = OrderState(
+                contra.id, class_, series, legs, side and opposite(side), event.price, contra.qty
+            )
+
+    def _fill(self, fill: e.Fill) -> None:
+        bought = sign(fill.side) * fill.qty
+        self.positions[fill.series] += bought
+        self.cash -= bought * cents(fill.price) * CONTRACT_SIZE
+        if fill.order_id is not None and (order := self.order(fill.class_, fill.id)):
+            order.fills.append(fill)
+            order.filled = fill.filled
+            self._leave(order, fill.leaves, "filled")
+
+    def _follow(self, event: e.OrderEvent) -> None:
+        order = self.orders.get((event.class_, event.id))
+        if order is None:
+            return
+        if isinstance(event, e.Cancelled):
+            self._leave(order, event.leaves, "cancelled")
+        elif isinstance(event, e.Replaced):
+            order.leaves, order.price = event.qty, event.price
+        else:
+            order.status = _STATUS_AFTER.get(type(event), order.status)
+
+    def _leave(self, order: OrderState, leaves: int, ending: Status) -> None:
+        order.leaves = leaves
+        if not leaves and self.orders.pop((order.class_, order.id), None) is not None:
+            order.status = ending
+            self._finished[order.class_, order.id] = order
+            if len(self._finished) > _FINISHED_KEPT:
+                self._finished.popitem(last=False)
