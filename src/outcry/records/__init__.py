@@ -1,0 +1,1 @@
+"""What is read from a journal. Nothing here imports the engine, so it sees only what was stored."""
