@@ -27,8 +27,8 @@ def test_a_clock_that_steps_back_neither_reverses_nor_freezes_exchange_time(monk
     monkeypatch.setattr(wall_clock.time, "monotonic_ns", lambda: machine["steady"] * 1000)
     clock = wall_clock.WallClock()
     assert clock.now() == 5000
-    machine.update(wall=1000, steady=10)
-    assert clock.now() == 5010
+    machine.update(wall=1000, steady=200_000)
+    assert clock.now() == 205_000
     assert wall_clock.WallClock(not_before=9000).now() == 9000
 
 

@@ -46,5 +46,13 @@ class Clock:
             self.now = timer.due
             action()
 
+    def next_live(self) -> int:
+        """When the first deadline that has not been cancelled is due."""
+        heap = self._heap
+        while heap and heap[0][2].action is None:
+            heappop(heap)
+        self.next_due = heap[0][0] if heap else NEVER
+        return self.next_due
+
     def pending(self) -> bool:
-        return any(timer.action is not None for _, _, timer in self._heap)
+        return self.next_live() != NEVER

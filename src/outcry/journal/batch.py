@@ -48,6 +48,11 @@ class Step(NamedTuple):
     events: list[tuple[str, EngineEvent]]
 
 
+class _Named(Struct):
+    id: str | None = None
+
+
+_named: Final = msgspec.json.Decoder(list[_Named]).decode
 _pack: Final = msgspec.msgpack.Encoder().encode
 _unpack: Final = msgspec.msgpack.Decoder(Batch).decode
 decode_entries: Final = msgspec.json.Decoder(list[Entry]).decode
@@ -74,6 +79,11 @@ def unpack(data: bytes, what: str) -> Batch:
         return _unpack(unseal(data, what))
     except msgspec.DecodeError as error:
         raise JournalError(f"{what} cannot be read by this version: {error}") from None
+
+
+def named_ids(batch: Batch) -> list[str]:
+    """The ids that a stored batch's member events name."""
+    return list({each.id for member in batch.seqs for each in _named(batch.streams[member]) if each.id})
 
 
 def steps(batch: Batch) -> Iterator[Step]:

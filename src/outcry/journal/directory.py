@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Final
 
-from outcry.journal.batch import FORMAT, Batch, JournalError, unpack
+from outcry.journal.batch import FORMAT, Batch, JournalError, named_ids, unpack
 from outcry.protocol.codec import encode
 
 JOURNAL: Final = "journal.sqlite"
@@ -51,6 +51,12 @@ def read_epoch(path: Path) -> str:
         return str(db.execute("SELECT max(epoch) FROM journal").fetchone()[0])
 
 
+def unindexed(db: sqlite3.Connection) -> Iterator[Batch]:
+    """The last few batches, which `names` and `seqs` do not cover yet."""
+    sql = "SELECT number, body FROM batches WHERE number > (SELECT coalesce(max(batch), 0) FROM names)"
+    return (unpack(body, f"batch {number}") for number, body in db.execute(sql))
+
+
 def snapshot_files(directory: Path) -> list[Path]:
     """Newest first."""
     return sorted((directory / SNAPSHOTS).glob("[0-9]*.snapshot"), reverse=True)
@@ -71,13 +77,14 @@ class DirectoryReader:
     def _files(self) -> list[Path]:
         return [*sorted((self.directory / ARCHIVE).glob("*.sqlite")), self.path]
 
-    def _select(self, path: Path, sql: str, *values: object) -> list[sqlite3.Row]:
+    @contextmanager
+    def _reading(self, path: Path) -> Iterator[sqlite3.Connection]:
         with reporting(path, "cannot read the journal"), closing(open_to_read(path)) as db:
-            return db.execute(sql, values).fetchall()
+            yield db
 
     def read(self, after: int = 0) -> Iterator[Batch]:
         for path in self._files():
-            with reporting(path, "cannot read the journal"), closing(open_to_read(path)) as db:
+            with self._reading(path) as db:
                 last = db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0
                 count = 1
                 while after < last:  # in short reads, so that the server can go on recycling its log
@@ -88,24 +95,37 @@ class DirectoryReader:
                     after, count = after if rows else last, min(2 * count, _BATCHES_IN_READ)
 
     def last(self) -> int:
-        return int(self._select(self.path, "SELECT max(number) FROM batches")[0][0] or 0)
+        with self._reading(self.path) as db:
+            return int(db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
 
     def naming(self, id: str) -> list[int]:
-        sql = "SELECT batch FROM names WHERE instr(ids, ?)"
-        return sorted({row[0] for path in self._files() for row in self._select(path, sql, encode(id))})
+        numbers: set[int] = set()
+        for path in self._files():
+            with self._reading(path) as db:
+                db.execute("BEGIN")  # the index, and what it lacks, as of one instant
+                found = db.execute("SELECT batch FROM names WHERE instr(ids, ?)", (encode(id),))
+                numbers.update(row[0] for row in found)
+                numbers.update(batch.number for batch in unindexed(db) if id in named_ids(batch))
+        return sorted(numbers)
 
     def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
-        sql = """SELECT seq, number, body FROM seqs JOIN batches ON batch = number
-                 WHERE member = ? AND seq > ? ORDER BY seq"""
         found: list[tuple[int, bytes]] = []
         size = 0
         for path in self._files():
-            with reporting(path, "cannot read the journal"), closing(open_to_read(path)) as db:
-                for seq, number, body in db.execute(sql, (member, after)):
-                    found.append((seq, unpack(body, f"batch {number} of {path}").streams[member]))
-                    size += len(found[-1][1])
+            with self._reading(path) as db:
+                for batch in _batches_for(db, member, after):
+                    found.append((batch.seqs[member], batch.streams[member]))
+                    size += len(batch.streams[member])
                     if size >= _HISTORY_BYTES:
                         break
             if found:
                 break
         return found
+
+
+def _batches_for(db: sqlite3.Connection, member: str, after: int) -> Iterator[Batch]:
+    sql = "SELECT number, body FROM seqs JOIN batches ON batch = number WHERE member = ? AND seq > ?"
+    db.execute("BEGIN")
+    for number, body in db.execute(sql + " ORDER BY seq", (member, after)):
+        yield unpack(body, f"batch {number}")
+    yield from (batch for batch in unindexed(db) if batch.seqs.get(member, 0) > after)

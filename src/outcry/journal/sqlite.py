@@ -11,7 +11,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Final
 
-from outcry.journal.batch import Batch, JournalError, pack
+from outcry.journal.batch import Batch, JournalError, named_ids, pack
 from outcry.journal.directory import (
     JOURNAL,
     SCHEMA,
@@ -19,14 +19,16 @@ from outcry.journal.directory import (
     DirectoryReader,
     reporting,
     snapshot_files,
+    unindexed,
 )
 from outcry.protocol.codec import encode
 
 _SNAPSHOTS_KEPT: Final = 2
 _BUSY_SECONDS: Final = 30
 _SMALL_BATCH: Final = 32  # events
-_CHECKPOINT_BYTES: Final = 8 << 20
-_COMMIT_BYTES: Final = 12 << 10  # the pages that any commit writes
+_CHECKPOINT_BYTES: Final = 4 << 20
+_MOST_UNINDEXED: Final = 100
+_COMMIT_BYTES: Final = 8 << 10  # the pages that any commit writes
 _LOG_BYTES_KEPT: Final = 64 << 20
 
 
@@ -78,6 +80,7 @@ class SqliteStore:
         self.path = directory / JOURNAL
         self._db: sqlite3.Connection | None = None
         self._in_log = 0
+        self._unindexed: list[tuple[int, bytes, dict[str, int]]] = []  # each batch's number, ids and seqs
         self._committer = ThreadPoolExecutor(1)
         self._lock = lock_directory(directory)
         try:
@@ -104,30 +107,45 @@ class SqliteStore:
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = FULL")
         self._db.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
+        self._unindexed[:0] = [
+            (each.number, encode(named_ids(each)), each.seqs) for each in unindexed(self._db)
+        ]
         return self._db
 
     def write(self, batch: Batch, ids: list[str]) -> None:
-        self._commit(self._stage(batch, ids))
+        self._unindexed.append((batch.number, encode(ids), batch.seqs))
+        self._commit(self._stage(batch))
 
     async def append(self, batch: Batch, ids: list[str]) -> None:
-        """A small batch is committed at once. A thread takes the rest, so that matching goes on meanwhile."""
-        db = self._stage(batch, ids)
-        if len(batch.order) <= _SMALL_BATCH and self._in_log < _CHECKPOINT_BYTES:
-            self._commit(db)
-        else:
-            await asyncio.get_running_loop().run_in_executor(self._committer, self._commit, db)
+        """A small batch is one statement, run at once, and is indexed along with a later one.
 
-    def _stage(self, batch: Batch, ids: list[str]) -> sqlite3.Connection:
+        Other commits go to a thread, so that matching goes on meanwhile.
+        """
+        self._unindexed.append((batch.number, encode(ids), batch.seqs))
+        if self._db is None or len(batch.order) > _SMALL_BATCH or len(self._unindexed) > _MOST_UNINDEXED:
+            await asyncio.get_running_loop().run_in_executor(
+                self._committer, self._commit, self._stage(batch)
+            )
+            return
+        try:
+            self._insert(self._db, batch)
+        except sqlite3.Error as error:
+            raise self._failed(error) from error
+
+    def _insert(self, db: sqlite3.Connection, batch: Batch) -> None:
         body = pack(batch)
         self._in_log += len(body) + _COMMIT_BYTES
+        db.execute("INSERT INTO batches VALUES (?, ?, ?)", (batch.number, batch.time, body))
+
+    def _stage(self, batch: Batch) -> sqlite3.Connection:
         try:
             db = self._db or self._connect()
             db.execute("BEGIN")
-            db.execute("INSERT INTO batches VALUES (?, ?, ?)", (batch.number, batch.time, body))
-            if batch.seqs:
-                db.execute("INSERT INTO names VALUES (?, ?)", (batch.number, encode(ids)))
-            for member, seq in batch.seqs.items():
-                db.execute("INSERT INTO seqs VALUES (?, ?, ?)", (member, seq, batch.number))
+            self._insert(db, batch)
+            due, self._unindexed = self._unindexed, []
+            db.executemany("INSERT INTO names VALUES (?, ?)", [row[:2] for row in due])
+            rows = [(member, seq, number) for number, _, seqs in due for member, seq in seqs.items()]
+            db.executemany("INSERT INTO seqs VALUES (?, ?, ?)", rows)
         except sqlite3.Error as error:
             raise self._failed(error) from error
         return db

@@ -29,7 +29,7 @@ class Stamper:
         engine, entries = self.engine, self.entries
         clock = engine.floor.clock
         for command in commands:
-            if clock.next_due <= time:
+            if clock.next_due <= time and clock.next_live() <= time:
                 self._wake(time)
             if type(command) is not Wake:
                 stamp = max(time, clock.now)
@@ -62,13 +62,17 @@ class Stamper:
         return batch, [id for id in ids if id is not None]
 
 
+def channel_of(event: EngineEvent) -> str:
+    return _CHANNELS.get(type(event), "classes")
+
+
 def group(addresses: list[str], events: list[EngineEvent]) -> dict[str, list[EngineEvent]]:
     """Sort events into streams. A public event's address is changed, in place, to its topic."""
     groups: dict[str, list[EngineEvent]] = {}
     for index, event in enumerate(events):
         name = addresses[index]
         if name == PUBLIC:
-            name = addresses[index] = topic(_CHANNELS.get(type(event), "classes"), event.class_)
+            name = addresses[index] = topic(channel_of(event), event.class_)
         stream = groups.get(name)
         if stream is None:
             groups[name] = [event]

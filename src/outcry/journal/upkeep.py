@@ -56,7 +56,7 @@ def back_up(directory: Path, target: Path) -> int:
 def archive(directory: Path, before: dt.date) -> tuple[Path, int] | None:
     """Move the batches from before a date (UTC) to a file of their own; return it, and how many they were.
 
-    What a restart may need stays: all from the older snapshot on.
+    What a restart may need stays: all from the older snapshot on, and all that is not yet indexed.
     """
     source = DirectoryReader(directory)
     needed = min((int(path.stem) for path in snapshot_files(directory)), default=0)
@@ -66,6 +66,7 @@ def archive(directory: Path, before: dt.date) -> tuple[Path, int] | None:
         closing(sqlite3.connect(source.path, 30, isolation_level=None)) as db,
     ):
         sql = "SELECT min(number), max(number) FROM batches WHERE time < ? AND number < ?"
+        needed = min(needed, db.execute("SELECT max(batch) FROM names").fetchone()[0] or 0)
         first, last = db.execute(sql, (midnight, needed)).fetchone()
         if last is None:
             return None

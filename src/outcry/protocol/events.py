@@ -300,6 +300,7 @@ class AuctionEnded(EngineEvent, tag="auction_ended"):
     reason: str
     traded: int
     rule: str
+    series: str | None = None
 
 
 # Market data

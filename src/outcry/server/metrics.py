@@ -47,7 +47,7 @@ class Metrics:
         return Histogram(f"outcry_{name}", text, buckets=buckets, registry=self.registry)
 
     def committed(
-        self, commands: int, seconds: float, lateness: list[int], streams: dict[str, bytes]
+        self, commands: int, seconds: float, lateness: list[int], streams: dict[str, bytes], has_linkage: bool
     ) -> None:
         self.commands.inc(commands)
         self.batch_size.observe(commands)
@@ -55,11 +55,15 @@ class Metrics:
         for micros in lateness:
             self.lateness.observe(micros / SECOND)
         for name, events in streams.items():
-            if is_topic(name) and not name.startswith("#last_sale"):
-                continue
-            marks = (
-                self._in_notices if is_audience(name) else self._in_sales if is_topic(name) else self._in_own
-            )
-            for mark, counter in marks:
-                if count := events.count(mark):
-                    counter.inc(count)
+            if is_audience(name):
+                _count(events, self._in_notices)
+            elif name.startswith("#last_sale"):
+                _count(events, self._in_sales)
+            elif has_linkage and not is_topic(name):
+                _count(events, self._in_own)
+
+
+def _count(events: bytes, marks: list[tuple[bytes, Counter]]) -> None:
+    for mark, counter in marks:
+        if count := events.count(mark):
+            counter.inc(count)

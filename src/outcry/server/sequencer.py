@@ -32,7 +32,7 @@ from outcry.server.wall_clock import WallClock
 
 log = logging.getLogger("outcry")
 
-FULL_BATCH: Final = 1000  # commands; past it, senders wait their turn
+FULL_BATCH: Final = 500  # commands; past it, senders wait their turn
 SNAPSHOT_BYTES: Final = 16 << 20  # of commands since the last snapshot, which bounds the replay at a restart
 _LOOK_AT_HOURS: Final = 30.0
 _MOST_REBUILDS: Final = 20  # for one batch
@@ -59,6 +59,7 @@ class Sequencer:
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_due = NEVER
         self._stopping = False
+        self._loop = asyncio.get_running_loop()
 
     # Starting and stopping
 
@@ -89,7 +90,7 @@ class Sequencer:
             self.submit(EXCHANGE, 0, commands)
         wait = (next(hours.bells(floor.market.hours, now)).time - now) / SECOND
         # Look again soon in any case: the machine may sleep, or its clock be set.
-        asyncio.get_running_loop().call_later(min(wait, _LOOK_AT_HOURS), self._keep_hours, now)
+        self._loop.call_later(min(wait, _LOOK_AT_HOURS), self._keep_hours, now)
 
     def _take_over(self, stamper: Stamper) -> None:
         self.stamper = stamper
@@ -102,7 +103,8 @@ class Sequencer:
         while not self._stopping or self._has_work.is_set():
             await self._has_work.wait()
             self._has_work.clear()
-            await self._mend()
+            if self._backlog is not None:
+                await self._mend()
             await self._commit()
         if self._snapshotting is not None:
             await self._snapshotting
@@ -180,12 +182,16 @@ class Sequencer:
             snapshot = self._begin_snapshot(batch)
             began = time.perf_counter()
             await self.store.append(batch, ids)
-            self._metrics.committed(count, time.perf_counter() - began, lateness, delivery.streams)
+            members = stamper.engine.floor.members
+            has_linkage = any(members[member].role == "away" for member in batch.seqs)
+            figures = (count, time.perf_counter() - began, lateness, delivery.streams, has_linkage)
             if snapshot is not None:
                 self._snapshotting = asyncio.create_task(self._save_snapshot(batch.number, snapshot))
         self._deliver(delivery)
         for (_, reply), answer in zip(asked, answers, strict=True):
             reply(answer)
+        if batch is not None:  # after the sessions' writers, which the delivery has just woken
+            self._loop.call_soon(self._metrics.committed, *figures)
 
     def _delivery(self, batch: Batch | None) -> Delivery:
         streams = dict(batch.streams) if batch is not None else {}
@@ -207,16 +213,16 @@ class Sequencer:
         return delivery
 
     def _set_alarm(self) -> None:
-        due = self.stamper.engine.floor.clock.next_due
+        due = self.stamper.engine.floor.clock.next_live()
         if due < self._alarm_due:
             if self._alarm is not None:
                 self._alarm.cancel()
             self._alarm_due = due
-            self._alarm = asyncio.get_running_loop().call_later((due - self.clock.now()) / SECOND, self._wake)
+            self._alarm = self._loop.call_later((due - self.clock.now()) / SECOND, self._wake)
 
     def _wake(self) -> None:
         self._alarm, self._alarm_due = None, NEVER
-        if not self._stopping and self.stamper.engine.floor.clock.next_due <= self.clock.now():
+        if not self._stopping and self.stamper.engine.floor.clock.next_live() <= self.clock.now():
             self.submit(EXCHANGE, 0, [record.Wake()])
         elif not self._stopping:
             self._set_alarm()

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from typing import Final
+from weakref import WeakSet
 
 import msgspec
 
@@ -15,9 +16,7 @@ Interest = tuple[str, str, str]  # channel, class, series
 
 class _Notice(msgspec.Struct):
     class_: str = msgspec.field(name="class")
-    auction: int
     series: str | None = None
-    ends: int | None = None
 
 
 _notices: Final = msgspec.json.Decoder(list[_Notice]).decode
@@ -28,9 +27,11 @@ class Subscriptions:
     def __init__(self) -> None:
         # (channel, class) -> outbox -> the series that it wants
         self._wanted: defaultdict[tuple[str, str], dict[Outbox, set[str]]] = defaultdict(dict)
-        self._series_of: dict[tuple[str, int], str | None] = {}  # running auctions; an ending names no series
+        self._electors: WeakSet[Outbox] = WeakSet()  # those that have ever asked for notices
 
     def add(self, outbox: Outbox, interest: Interest) -> None:
+        if interest[0] == "auctions":
+            self._electors.add(outbox)
         self._wanted[interest[:2]].setdefault(outbox, set()).add(interest[2])
 
     def remove(self, outbox: Outbox, interest: Interest) -> None:
@@ -57,17 +58,14 @@ class Subscriptions:
 
     def notify(self, entitled: list[Outbox], events: bytes) -> None:
         """Send notices to those of the entitled who have elected to get them."""
-        notices = _notices(events)
-        for notice in notices:
-            if notice.ends is not None:
-                self._series_of[notice.class_, notice.auction] = notice.series
-            else:
-                notice.series = self._series_of.pop((notice.class_, notice.auction), None)
-        everywhere = self._wanted["auctions", EVERY]
+        everywhere, notices = self._wanted["auctions", EVERY], None
         for outbox in entitled:
             if outbox in everywhere:
                 outbox.offer("auctions", events)
                 continue
+            if outbox not in self._electors:
+                continue
+            notices = notices or _notices(events)
             wanted = [self._wants(outbox, notice) for notice in notices]
             if all(wanted):
                 outbox.offer("auctions", events)

@@ -1,6 +1,9 @@
 """Exchange time on a real machine."""
 
 import time
+from typing import Final
+
+_COMPARE_EVERY: Final = 100_000  # microseconds between looks at the machine's clock
 
 
 class WallClock:
@@ -8,8 +11,11 @@ class WallClock:
 
     def __init__(self, not_before: int = 0) -> None:
         self._offset = not_before - time.monotonic_ns() // 1000
+        self._compare_at = 0
 
     def now(self) -> int:
         steady = time.monotonic_ns() // 1000
-        self._offset = max(self._offset, time.time_ns() // 1000 - steady)
+        if steady >= self._compare_at:
+            self._offset = max(self._offset, time.time_ns() // 1000 - steady)
+            self._compare_at = steady + _COMPARE_EVERY
         return steady + self._offset

@@ -88,7 +88,8 @@ class Auction:
         """Cancel the responses that are left, and tell those who knew of the auction."""
         for response in self.responses:
             self.dismiss(response)
-        ended = e.AuctionEnded(self.number, self.mechanism, reason, self.traded, rule)
+        series = None if self.book.legs else self.book.symbol
+        ended = e.AuctionEnded(self.number, self.mechanism, reason, self.traded, rule, series)
         self.pit.send(audience([*self.entitled, self.order.member]), ended)
 
     def dismiss(self, order: Order, reason: str = "auction_ended", rule: str | None = None) -> None:
