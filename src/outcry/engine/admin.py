@@ -69,10 +69,15 @@ def set_member(floor: Floor, member: Member, command: c.SetMember) -> None:
 
 
 def _check(
-    floor: Floor, classes: list[ClassSettings], members: list[MemberSettings], gone: tuple[str, ...] = ()
+    floor: Floor,
+    classes: list[ClassSettings],
+    members: list[MemberSettings],
+    gone: tuple[str, ...] = (),
+    market: Market | None = None,
 ) -> None:
     """Check the market as it would be with these tables changed, and those named in `gone` removed."""
-    tables = {each.symbol: each for each in floor.market.classes if each.unit != floor.unit}
+    tables = {each.symbol: each for each in (market or floor.market).classes if each.unit != floor.unit}
+    is_alone = not tables
     for pit in floor.pits.values():
         tables[pit.symbol] = replace(pit.settings, series=tuple(pit.symbols))
     for each in classes:
@@ -82,7 +87,6 @@ def _check(
     kept_classes = [each for each in tables.values() if f"class {each.symbol}" not in gone]
     kept_members = [each for each in people.values() if f"member {each.id}" not in gone]
     # A class that another unit added while running is not known here, so an appointment to it must pass.
-    is_alone = all(each.unit == floor.unit for each in tables.values())
     known = {each.symbol for each in kept_classes}
     for index, person in enumerate(kept_members):
         if not (is_alone and person in members):
@@ -216,7 +220,7 @@ class Adoption:
     def check(self) -> None:
         gone = [f"class {pit.symbol}" for pit in self.dropped_pits]
         gone += [f"member {member.id}" for member in self.dropped_members]
-        _check(self.floor, self.classes, self.members, tuple(gone))
+        _check(self.floor, self.classes, self.members, tuple(gone), self.market)
         for member in self.dropped_members:
             _refuse_orphans(f"removing member {member.id}", _orders_of(member))
         for pit in self.floor.pits.values():
