@@ -1,0 +1,207 @@
+"""Following flashes and auctions: their responses, the size lent to them, their prints and their ends."""
+
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.protocol.prices import cents
+from outcry.records.audit import alerts, all_or_none, flash_times, notices, priority, quotes, trade_through
+from outcry.records.audit.book import ANY_PRICE, Interest
+from outcry.records.audit.findings import Impossible
+from outcry.records.audit.market import Auction, Market, Pit
+
+
+def start_cross(market: Market, pit: Pit, order: Interest, event: e.Accepted) -> list[Interest]:
+    """Start an AIM, SAM or SizeQuote, and return its contra orders."""
+    command = market.entry.command
+    is_priced = isinstance(command, c.Cross) and not command.auto_match
+    mechanism = command.mechanism if isinstance(command, c.Cross) else "size_quote"
+    auction = _enlist(pit, Auction(event.auction or 0, mechanism, order, order.working, event.time))
+    for terms in event.contras or []:
+        rank = -order.rank if is_priced else ANY_PRICE
+        contra = Interest(
+            "contra", order.member, terms.id, order.half.opposite, rank, terms.origin, terms.qty
+        )
+        contra.order_id, contra.auction, contra.written_sign = (
+            terms.order_id,
+            auction.number,
+            -order.written_sign,
+        )
+        auction.contras.append(contra)
+    if mechanism == "aim" and not order.half.legs:
+        trade_through.check_stop(market.log, pit, auction)
+        priority.check_stop(market.log, auction)
+    return auction.contras
+
+
+def _enlist(pit: Pit, auction: Auction) -> Auction:
+    if pit.auctions.setdefault(auction.number, auction) is not auction:
+        raise Impossible(f"{auction} has the number of another that is running")
+    auction.order.auction = auction.number
+    return auction
+
+
+def on_notice(market: Market, to: str, event: e.AuctionNotice) -> None:
+    pit = market.pit(event)
+    if event.mechanism == "hal" and event.auction not in pit.auctions:
+        _refuse_stray_notice(market)
+        market.notice = to, event
+    else:
+        notices.check_notice(market, pit.auction(event.auction), to, event)
+
+
+def _refuse_stray_notice(market: Market) -> None:
+    if market.notice is not None:
+        text = f"a notice went out for flash {market.notice[1].auction}, but no order was flashed"
+        market.log.violation("notices", "4.1", text)
+        market.notice = None
+
+
+def on_flashed(market: Market, to: str, event: e.Flashed) -> None:
+    pit, order = market.pit(event), market.order(to, event.order_id)
+    flash = _enlist(pit, Auction(event.auction, "hal", order, event.qty, event.time, event.ends))
+    if event.qty != order.working:
+        text = f"{flash} exposes {event.qty} of {order}, which has {order.working} left"
+        market.log.violation("conservation", "3.3", text)
+    flash_times.check_start(market, pit, flash)
+    if market.notice is None:
+        market.log.violation("notices", "4.1", f"no notice went out for {flash}")
+    else:
+        notices.check_notice(market, flash, *market.notice)
+        market.notice = None
+
+
+def respond(market: Market, pit: Pit, response: Interest, command: c.Respond) -> None:
+    auction = pit.auction(command.auction)
+    response.kind, response.auction, response.improves = "response", auction.number, command.improve
+    if command.for_order is None:
+        notices.check_responder(market.log, auction, response)
+        auction.responses.append(response)
+
+
+def on_lent(market: Market, to: str, event: e.Lent) -> None:
+    """Rule 4.6: part of an arriving quote, or of a booked order, becomes a response."""
+    flash = market.pit(event).auction(event.auction)
+    half = flash.order.half.opposite
+    is_quote = event.order_id is None
+    lender = quotes.arriving(market, to, half) if event.order_id is None else market.order(to, event.order_id)
+    if not 0 < event.qty <= (lender.working if is_quote else lender.booked) or lender.half is not half:
+        raise Impossible(f"{lender} lent {event.qty} to {flash}, which it did not have on that side")
+    if is_quote:
+        lender.working -= event.qty
+    else:
+        half.show(lender, lender.booked - event.qty)
+    lender.lent += event.qty
+    response = Interest("response", to, lender.id, half, cents(event.price) * half.sign, lender.origin)
+    response.working, response.lender = event.qty, lender
+    notices.check_responder(market.log, flash, response)
+    flash.responses.append(response)
+
+
+def take_back(market: Market, lender: Interest, qty: int) -> None:
+    """Close a loan to a flash that has just ended."""
+    loans = [each for each in market.ended[-1].responses if each.lender is lender] if market.ended else []
+    if not 0 < qty <= sum([loan.working for loan in loans]):
+        raise Impossible(f"{qty} of {lender} came back from a flash, which had not that many of them")
+    lender.lent -= qty
+    for loan in loans:
+        part = min(qty, loan.working)
+        loan.working -= part
+        qty -= part
+
+
+def on_returned(market: Market, to: str, event: e.Returned) -> None:
+    if event.order_id is None:
+        pit = market.pit(event)
+        lender = quotes.standing(pit, to, pit.half(event.series, event.side))
+        _claim_loans(market, lender)
+    else:
+        lender = market.order(to, event.order_id)
+    take_back(market, lender, event.qty)
+    lender.half.show(lender, lender.booked + event.qty)
+    market.returned = lender
+
+
+def _claim_loans(market: Market, quote: Interest) -> None:
+    """Quotes may share an id, so a fill does not say which of a maker's loans it used. They are pooled."""
+    for loan in market.ended[-1].responses if market.ended else []:
+        lender = loan.lender
+        if (
+            lender is not None
+            and lender.kind == "quote"
+            and (loan.member, loan.id) == (quote.member, quote.id)
+        ):
+            lender.lent -= loan.working
+            quote.lent += loan.working
+            loan.lender = quote
+
+
+def on_printed(market: Market, to: str, event: record.Printed) -> None:
+    """Rule 4.4: the last sale just before it commits part of the order, and its fills come at the end."""
+    pit, sale = market.pit(event), market.sale
+    flash = pit.auction(event.auction)
+    order, facing = flash.order, flash.order.half.opposite
+    if sale is None or sale.trade != event.trade:
+        market.log.violation("last_sales", "4.4", f"{flash} printed trade {event.trade} with no last sale")
+        return
+    market.sale = None
+    rank, latest = cents(sale.price) * facing.sign, flash.responses[-1] if flash.responses else None
+    if latest is None or latest.rank != rank or sale.qty != min(latest.working, order.working):
+        text = f"{flash} printed {sale.qty} at {sale.price}, which is not what its latest response commits"
+        market.log.violation("last_sales", "4.4", text)
+    qty = min(sale.qty, order.working)
+    order.working -= qty
+    order.printed += qty
+    flash.prints[sale.trade] = rank
+    flash_times.check_print(market, pit, flash)
+    what = f"the print of {sale.qty} at {sale.price} in {flash}"
+    trade_through.check_flash_price(market.log, what, order.half, rank)
+    priority.check_flash_price(market.log, what, order.half, rank)
+
+
+def on_size_quote_result(market: Market, to: str, event: e.SizeQuoteResult) -> None:
+    notices.check_result(market.log, market.pit(event).auction(event.auction), to)
+
+
+def on_auction_ended(market: Market, to: str, event: e.AuctionEnded) -> None:
+    pit, log = market.pit(event), market.log
+    auction = pit.auctions.pop(pit.auction(event.auction).number)
+    market.ended.append(auction)
+    for each in [auction.order, *auction.contras, *auction.responses]:
+        each.auction = None
+        if each.order_id is not None:
+            market.touched.append(each)
+    notices.check_end(log, auction, to)
+    if auction.mechanism == "hal":
+        flash_times.check_end(market, auction, event.reason)
+        _void_prints(market, pit, auction)
+    else:
+        all_or_none.check_cross(log, auction)
+    alerts.note_end(market, pit, auction, event.reason)
+
+
+def _void_prints(market: Market, pit: Pit, flash: Auction) -> None:
+    """Every print should have had its fills by now, unless the engine failed and gave the flash up."""
+    command = market.entry.command
+    for trade in flash.prints:
+        pit.sales.pop(trade, None)
+        text = f"{flash} ended with no fills for its last sale, trade {trade}"
+        if isinstance(command, record.Restart) and command.abandon:
+            market.log.alert("engine_fault", "4.5", f"{text}: it was given up after a fault in the engine")
+        else:
+            market.log.violation("last_sales", "4.5", text)
+    flash.order.working += flash.order.printed
+    flash.order.printed = 0
+
+
+def close_command(market: Market) -> None:
+    """An order's loan ends with its flash. A quote's may lapse, since the quote may have been sent again."""
+    _refuse_stray_notice(market)
+    for auction in market.ended:
+        for loan in auction.responses:
+            if loan.lender is not None and loan.working:
+                loan.lender.lent -= loan.working
+                if loan.lender.kind == "order":
+                    text = f"{loan.working} of {loan.lender} were lent to {auction}, and never came back"
+                    market.log.violation("conservation", "4.6", text)
+                    market.touched.append(loan.lender)
+    market.ended.clear()

@@ -1,0 +1,156 @@
+"""One pass over a journal, handing each event to the part of the audit that follows it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Final
+
+from outcry.journal.batch import Batch, JournalError, Step, steps
+from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.protocol.errors import Refusal
+from outcry.records.audit import alerts, all_or_none, auctions, classes, flash_times, orders, quotes, trades
+from outcry.records.audit.findings import Findings, Impossible, Log
+from outcry.records.audit.market import Market
+
+_HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
+    e.Accepted: orders.on_accepted,
+    e.Booked: orders.on_booked,
+    e.Held: orders.on_held,
+    e.Replaced: orders.on_replaced,
+    e.Cancelled: orders.on_cancelled,
+    e.Routed: orders.on_routed,
+    e.RouteReturned: orders.on_route_returned,
+    record.Lifted: orders.on_lifted,
+    record.Quoting: quotes.on_quoting,
+    record.Quoted: quotes.on_quoted,
+    e.QuoteAdjusted: quotes.on_quote_adjusted,
+    e.QuotesPulled: quotes.on_quotes_pulled,
+    e.AuctionNotice: auctions.on_notice,
+    e.Flashed: auctions.on_flashed,
+    e.Lent: auctions.on_lent,
+    e.Returned: auctions.on_returned,
+    record.Printed: auctions.on_printed,
+    e.SizeQuoteResult: auctions.on_size_quote_result,
+    e.AuctionEnded: auctions.on_auction_ended,
+    e.LastSale: trades.on_last_sale,
+    e.ClassStatus: classes.on_class_status,
+    e.Listed: classes.on_listed,
+    e.Delisted: classes.on_delisted,
+    record.MemberStatus: classes.on_member_status,
+}
+
+
+def audit(batches: Iterable[Batch]) -> Findings:
+    """Check one unit's journal, from its first batch. Raises JournalError if it cannot be read whole."""
+    auditor = _Auditor()
+    for batch in batches:
+        auditor.read(batch)
+    return auditor.finish()
+
+
+class _Auditor:
+    def __init__(self) -> None:
+        self.log = Log()
+        self.market = Market(self.log)
+        self.seqs: dict[str, int] = {}
+
+    def read(self, batch: Batch) -> None:
+        log, findings = self.log, self.log.findings
+        _refuse_gap(log.batch, batch.number)
+        log.batch = batch.number
+        findings.batches += 1
+        for step in _whole_steps(batch):
+            findings.commands += 1
+            findings.events += len(step.events)
+            self._follow(step)
+            self._close_command()
+
+    def finish(self) -> Findings:
+        findings = self.log.findings
+        for pit in self.market.pits.values():
+            alerts.end_day(self.log, pit)
+        findings.alerts.sort(key=lambda alert: alert.batch)
+        findings.examined["time"] = findings.commands + findings.events
+        return findings
+
+    def _follow(self, step: Step) -> None:
+        log, market = self.log, self.market
+        market.entry, market.events = step
+        fills: list[tuple[str, e.Fill]] = []
+        for to, event in step.events:
+            if fills and not (type(event) is e.Fill and event.trade == fills[0][1].trade):
+                self._apply(trades.settle, fills)
+                fills = []
+            if event.time != log.time:
+                self._move_clock(event.time)
+            if isinstance(event, e.MemberEvent):
+                self._count(to, event.seq)
+            if type(event) is e.Fill:
+                fills.append((to, event))
+            elif handler := _HANDLERS.get(type(event)):
+                self._apply(handler, to, event)
+        if fills:
+            self._apply(trades.settle, fills)
+        self._move_clock(step.entry.time)  # a deadline's events are earlier than the entry that fired it
+
+    def _apply(self, handler: Callable[..., None], *what: object) -> None:
+        try:
+            handler(self.market, *what)
+        except Impossible as problem:
+            self.log.violation("conservation", None, str(problem))
+        except Refusal as refusal:  # a price or a setting that the exchange could not have written
+            rule = "4.2" if "hal_exposure" in refusal.text else refusal.rule
+            self.log.violation("flash_times" if rule == "4.2" else "market", rule, refusal.text)
+
+    def _move_clock(self, time: int) -> None:
+        back, self.log.time = self.log.time - time, time
+        if back > 0:
+            self.log.violation("time", None, f"time went back by {back:,} microseconds")
+
+    def _count(self, member: str, seq: int) -> None:
+        self.log.examined["seq"] += 1
+        last = self.seqs.get(member, 0)
+        if seq != last + 1:
+            self.log.violation("seq", None, f"{member}'s seq went from {last} to {seq}")
+        self.seqs[member] = seq
+
+    def _close_command(self) -> None:
+        market = self.market
+        if market.sale is not None:
+            trades.refuse_stray_sale(market)
+        if market.executions:
+            all_or_none.refuse_lone_legs(market)
+        if market.ended or market.notice:
+            auctions.close_command(market)
+        if market.touched:
+            orders.balance(market)
+        flash_times.check_overdue(market)
+        if isinstance(command := market.entry.command, record.Restart) and command.abandon:
+            self.log.alert("engine_fault", None, "the engine failed, and was restarted with no allocations")
+        market.arrived = market.returned = market.message = None
+
+
+def _refuse_gap(last: int, number: int) -> None:
+    if last == 0 and number > 1:
+        raise JournalError(
+            f"the journal starts at batch {number}, and an audit needs it from the first: "
+            "put the archived files back in its archive folder"
+        )
+    if number != last + 1:
+        raise JournalError(
+            f"the journal goes from batch {last} to batch {number}: put back any archived file that was "
+            "taken away, or restore a backup"
+        )
+
+
+def _whole_steps(batch: Batch) -> Iterator[Step]:
+    """No event may escape the audit by belonging to no command."""
+    damaged = JournalError(f"batch {batch.number} is damaged: its commands and events do not match up")
+    count = 0
+    try:
+        for step in steps(batch):
+            count += len(step.events)
+            yield step
+    except (KeyError, RuntimeError):  # a stream is missing, or runs out
+        raise damaged from None
+    if count != len(batch.order):
+        raise damaged

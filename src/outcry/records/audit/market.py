@@ -1,0 +1,180 @@
+"""The rebuilt market: classes, members, and whatever is open in them. Nothing finished is kept."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from weakref import WeakValueDictionary
+
+from outcry.journal.batch import Entry
+from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.protocol.errors import shown
+from outcry.protocol.settings import ClassSettings
+from outcry.protocol.terms import Leg, Mechanism, Side, Via
+from outcry.records.audit.book import NOBODY, Half, Interest, new_book, sign_of
+from outcry.records.audit.findings import Impossible, Log
+
+
+@dataclass(slots=True, eq=False)
+class Auction:
+    number: int
+    mechanism: Mechanism
+    order: Interest
+    qty: int
+    started: int
+    deadline: int = 0
+    has_printed: bool = False
+    notified: frozenset[str] = frozenset()
+    contras: list[Interest] = field(default_factory=list)
+    responses: list[Interest] = field(default_factory=list)
+    prints: dict[int, int] = field(default_factory=dict)  # unallocated: trade -> the responses' rank
+    others_at: int = NOBODY  # the last rank at which a flash's allocation served a non-customer
+    shunned: int = NOBODY  # the best response when a SizeQuote was cancelled
+
+    def best_response(self) -> int:
+        facing = [each for each in self.responses if each.working and each.half is not self.order.half]
+        return max([each.rank for each in facing], default=NOBODY)
+
+    def __str__(self) -> str:
+        name = {"hal": "flash", "aim": "AIM", "sam": "SAM", "size_quote": "SizeQuote"}[self.mechanism]
+        return f"{name} {self.number} in {self.order.half.name}"
+
+
+class Route(NamedTuple):
+    order: Interest
+    venue: str
+    rank: int  # of the venue's quote
+    qty: int
+
+
+@dataclass(slots=True)
+class Conduct:
+    """One member's day in one class, for the alerts."""
+
+    orders: int = 0
+    early_ends: int = 0
+    last_early_end: tuple[int, int] = (0, 0)
+    shunned: dict[Half, int] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Pit:
+    """One class."""
+
+    settings: ClassSettings
+    date: dt.date
+    is_open: bool = False
+    opened_at: int = 0
+    last_trade: int = 0
+    books: dict[str, Half] = field(default_factory=dict)  # each series' bids
+    packages: WeakValueDictionary[str, Half] = field(default_factory=WeakValueDictionary)
+    quotes: dict[str, dict[Half, Interest]] = field(default_factory=dict)  # by market-maker
+    held: dict[tuple[str, str], Interest] = field(default_factory=dict)  # by member and id
+    auctions: dict[int, Auction] = field(default_factory=dict)
+    routes: dict[int, Route] = field(default_factory=dict)
+    sales: dict[int, e.LastSale] = field(default_factory=dict)  # whose fills are still to come
+    conduct: dict[str, Conduct] = field(default_factory=dict)
+
+    def half(self, series: str | None, side: Side | None) -> Half:
+        bids = self.books.get(series or "")
+        if bids is None:
+            raise Impossible(f"series {shown(series)} is not listed in {self.settings.symbol}")
+        return bids if side == "buy" else bids.opposite
+
+    def package(self, legs: list[Leg], side: Side | None) -> Half:
+        """Rule 10.1: the order of the legs makes no difference, and a mirror image is the other side."""
+        ratios = sorted((leg.series.replace(" ", ""), leg.ratio * sign_of(leg.side)) for leg in legs)
+        mirror = 1 if ratios[0][1] > 0 else -1
+        bought = {series: ratio * mirror for series, ratio in ratios}
+        name = " ".join(f"{ratio:+d} {series}" for series, ratio in bought.items())
+        bids = self.packages.get(name) or self.packages.setdefault(name, new_book(name, bought))
+        return bids if mirror == sign_of(side) else bids.opposite
+
+    def auction(self, number: int | None) -> Auction:
+        if number not in self.auctions:
+            raise Impossible(f"auction {number} is not running in {self.settings.symbol}")
+        return self.auctions[number]
+
+    def conduct_of(self, member: str) -> Conduct:
+        return self.conduct.get(member) or self.conduct.setdefault(member, Conduct())
+
+
+class Part(NamedTuple):
+    """One party's share of a trade. A `taker` came to the others; one that `rested` was on the book."""
+
+    interest: Interest
+    fill: e.Fill
+    is_taker: bool
+    rested: bool
+
+
+class Trade(NamedTuple):
+    """The fills of one trade number. It is judged once they have been taken off the books."""
+
+    pit: Pit
+    bids: Half
+    price: int
+    qty: int
+    via: Via
+    auction: Auction | None
+    parts: list[Part]
+
+    def __str__(self) -> str:
+        fill = self.parts[0].fill
+        return f"trade {fill.trade} ({self.qty} {fill.series} at {fill.price})"
+
+
+@dataclass(slots=True)
+class Execution:
+    """A package's trade, while its legs are being reported."""
+
+    packages: int
+    rested: bool
+    prices: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class QuoteMessage:
+    """How far the quote message in hand has got."""
+
+    worked: list[int]  # the entries of the sides that still await their `Quoted`
+    next_entry: int = 0
+    arriving: Interest | None = None
+    was_pulled: bool = False
+
+
+class Market:
+    entry: Entry  # the command in hand
+    events: list[tuple[str, e.EngineEvent]]
+
+    def __init__(self, log: Log) -> None:
+        self.log = log
+        self.pits: dict[str, Pit] = {}
+        self.members: dict[str, record.MemberStatus] = {}
+        self.orders: dict[int, Interest] = {}
+        self.flashes: dict[Auction, None] = {}  # those that are running, and not yet known to be late
+        self.first_deadline = 0  # none of them is due before this
+
+        # These last for one command.
+        self.touched: list[Interest] = []
+        self.arrived: Interest | None = None
+        self.returned: Interest | None = None
+        self.message: QuoteMessage | None = None
+        self.notice: tuple[str, e.AuctionNotice] | None = None  # a flash's, until its order is known
+        self.sale: e.LastSale | None = None  # the latest, until its fills or its print
+        self.ended: list[Auction] = []
+        self.executions: dict[Interest, Execution] = {}
+
+    def pit(self, event: e.EngineEvent) -> Pit:
+        pit = self.pits.get(event.class_)
+        if pit is None:
+            raise Impossible(f"there is no class {shown(event.class_)}")
+        return pit
+
+    def order(self, member: str, order_id: int) -> Interest:
+        """The open order that an event is about. Its books are balanced once the command is done."""
+        order = self.orders.get(order_id)
+        if order is None or order.member != member:
+            raise Impossible(f"{member} has no open order numbered {order_id}")
+        self.touched.append(order)
+        return order

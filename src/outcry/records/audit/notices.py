@@ -1,0 +1,65 @@
+"""Who may know of an auction, and who may respond to it."""
+
+from typing import Final
+
+from outcry.protocol import events as e
+from outcry.protocol.addresses import recipients
+from outcry.records.audit.book import Interest
+from outcry.records.audit.findings import Log
+from outcry.records.audit.market import Auction, Market
+
+_RULES: Final = {"hal": "4.1", "aim": "9.2", "sam": "7.2", "size_quote": "11.2"}
+_TRADING_ROLES: Final = ("market_maker", "broker", "floor_broker")
+
+
+def _entitled(market: Market, auction: Auction, class_: str) -> set[str]:
+    members = market.members.values()
+    crowd = {each.member for each in members if each.role == "market_maker" and class_ in each.appointments}
+    if auction.mechanism == "sam":
+        crowd |= {each.member for each in members if each.role in _TRADING_ROLES}
+    elif auction.mechanism == "size_quote":
+        crowd |= {each.member for each in members if each.role == "floor_broker"}
+    else:
+        for half in (auction.order.half, auction.order.half.opposite):
+            at_best = half.levels[half.best].orders if half.levels else {}
+            crowd |= {member for member, orders in at_best.items() if any(each.is_agency for each in orders)}
+    return crowd - {auction.order.member}
+
+
+def check_notice(market: Market, auction: Auction, to: str, notice: e.AuctionNotice) -> None:
+    log, rule = market.log, _RULES[auction.mechanism]
+    log.examined["notices"] += 1
+    told, entitled = frozenset(recipients(to)), _entitled(market, auction, notice.class_)
+    auction.notified = told
+    if told - entitled:
+        log.violation(
+            "notices", rule, f"the notice of {auction} went to {_names(told - entitled)}, not entitled"
+        )
+    if entitled - told:
+        log.violation("notices", rule, f"the notice of {auction} was kept from {_names(entitled - told)}")
+    if auction.mechanism == "size_quote" and (notice.side or notice.price):
+        log.violation("notices", rule, f"the notice of {auction} gives away its side or price")
+
+
+def _names(members: frozenset[str] | set[str]) -> str:
+    return ", ".join(sorted(members))
+
+
+def check_responder(log: Log, auction: Auction, response: Interest) -> None:
+    log.examined["notices"] += 1
+    if response.member not in auction.notified:
+        text = f"{response} was accepted, though {auction} was not open to that member"
+        log.violation("notices", _RULES[auction.mechanism], text)
+
+
+def check_result(log: Log, size_quote: Auction, to: str) -> None:
+    log.examined["notices"] += 1
+    if to != size_quote.order.member:
+        log.violation("notices", "11.3", f"the result of {size_quote} went to {to}, who did not ask for it")
+
+
+def check_end(log: Log, auction: Auction, to: str) -> None:
+    log.examined["notices"] += 1
+    if outsiders := set(recipients(to)) - auction.notified - {auction.order.member}:
+        text = f"the end of {auction} was told to {_names(outsiders)}, not entitled"
+        log.violation("notices", _RULES[auction.mechanism], text)

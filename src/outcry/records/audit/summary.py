@@ -1,0 +1,49 @@
+"""An audit's findings as text for a person."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+from outcry.records.audit.findings import EXAMINES, KEPT, Finding, Findings
+
+
+def summary(findings: Findings) -> str:
+    return "\n".join(_lines(findings))
+
+
+def _lines(findings: Findings) -> Iterator[str]:
+    yield (
+        f"Read {_count(findings.commands, 'command')} and {_count(findings.events, 'event')} "
+        f"in {_count(findings.batches, 'batch', 'batches')}."
+    )
+    yield ""
+    yield f"{'Check':<18} {'Violations':>10} {'Examined':>12}"
+    for check, what in EXAMINES.items():
+        yield f"{check:<18} {findings.found.get(check, 0):>10,} {findings.examined[check]:>12,} {what}"
+    for title, listed in (("Violations", findings.violations), ("Alerts", findings.alerts)):
+        if listed:
+            yield from ("", f"{title} (times are UTC)")
+            yield from map(_line, listed)
+    violations = sum(count for kind, count in findings.found.items() if kind in EXAMINES)
+    alerts = sum(findings.found.values()) - violations
+    yield ""
+    if any(count > KEPT for count in findings.found.values()):
+        yield f"Only the first {KEPT} of each kind are listed."
+    verdict = "Failed" if violations else "Passed"
+    yield f"{verdict}: {_count(violations, 'violation')}, {_count(alerts, 'alert')}."
+
+
+def _line(finding: Finding) -> str:
+    rule = f", rule {finding.rule}" if finding.rule else ""
+    text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in finding.text)
+    return f"{_when(finding.time)}  batch {finding.batch}  {finding.kind}{rule}: {text}"
+
+
+def _when(time: int) -> str:
+    try:
+        return f"{dt.datetime(1970, 1, 1) + dt.timedelta(microseconds=time):%Y-%m-%d %H:%M:%S.%f}"
+    except OverflowError:
+        return f"time {time}"
+
+
+def _count(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
