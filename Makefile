@@ -3,7 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint
+# One of the engines that the benchmarks compare with needs Python 3.12.
+BENCH_PYTHON ?= $(shell python3.12 -c "print('python3.12')" 2>/dev/null || echo $(PYTHON))
+
+.PHONY: demo test lint wheels soak bench
 
 demo: $(VENV)/.installed
 	$(BIN)/outcry demo $(ARGS)
@@ -16,6 +19,17 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheels: $(VENV)/.dev
+	.ci/wheels $(VENV)
+
+soak: $(VENV)/.dev
+	STORMS=1000 KILL_ROUNDS=50 $(BIN)/pytest -n 2 tests/simulation tests/journal -k "storm or kill_9"
+
+bench:
+	$(BENCH_PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install --quiet --disable-pip-version-check -c constraints.txt '.[cluster]' -r benchmarks/requirements.txt
+	.venv-bench/bin/python -m benchmarks $(ARGS)
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Outcry needs Python 3.11 or later: try make PYTHON=python3.11")'
