@@ -3,6 +3,7 @@
 import asyncio
 import datetime as dt
 import json
+import select
 import subprocess
 import sys
 
@@ -143,7 +144,7 @@ class Server:
             line = [*self.launcher, *self.arguments()]
             self.process = subprocess.Popen(line, stdout=subprocess.PIPE, stderr=log, text=True, **options)
         with self.process.stdout as out:
-            ready = out.readline()
+            ready = out.readline() if select.select([out], [], [], 2 * PATIENCE)[0] else ""
         assert ready.startswith("listening on "), self.log.read_text()
         self.http = ready.split()[-1]
         self.port = int(self.http.rpartition(":")[2])

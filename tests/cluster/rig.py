@@ -1,6 +1,7 @@
 """Real NATS servers, engines and gateways, each a process of its own."""
 
 import json
+import os
 import secrets
 import signal
 import socket
@@ -15,6 +16,12 @@ from tests.wire import OUTCRY, PATIENCE, Server
 
 NATS_SERVER = Path(sysconfig.get_path("scripts")) / "nats-server"
 PASSWORD = "secret-of-nats"
+# Some two hundred processes are started. Without a cache, compiling would be a third of the tests' time.
+CACHED = {
+    **os.environ,
+    "PYTHONDONTWRITEBYTECODE": "",
+    "PYTHONPYCACHEPREFIX": str(Path(__file__).parents[2] / ".pytest_cache/bytecode"),
+}
 
 
 def free_ports(count):
@@ -120,7 +127,7 @@ class Engine(Process):
         (self.port,) = free_ports(1)
         self.unit = unit
         line = ["engine", market, "--nats", url, "--unit", unit, "--port", self.port, *flags]
-        super().__init__([*launcher, *line], log)
+        super().__init__([*launcher, *line], log, env=CACHED)
 
     def is_leading(self):
         return self.process.poll() is None and metric_at(self.port, "outcry_leading") == 1
@@ -134,8 +141,13 @@ class Gateway(Server):
     def arguments(self):
         return ["gateway", self.market, "--nats", self.nats, "--port", str(self.port), *self.flags]
 
+    def start(self):
+        return super().start(env=CACHED)
+
     def journal(self):
         return [self.nats]
+
+    pause, wake = Process.pause, Process.wake
 
     def is_up(self, unit):
         return metric_at(self.port, f'outcry_unit_up{{unit="{unit}"}}') == 1
@@ -193,7 +205,8 @@ class Cluster:
         return gateway
 
     def logs(self):
-        return "\n".join(f"{path}\n{path.read_text()}" for path in sorted(self.folder.rglob("*.log")))
+        logs = [each.log for each in self.engines + self.gateways]
+        return "\n".join(f"{path}\n{path.read_text()}" for path in logs if path.exists())
 
     def close(self):
         for gateway in self.gateways:

@@ -8,4 +8,8 @@ from outcry.journal.store import Reader
 
 def open_journals(source: str) -> list[Reader]:
     """One reader for each unit. A data directory holds one."""
+    if "://" in source:
+        from outcry.cluster.readers import open_readers  # it needs an extra
+
+        return [*open_readers(source)]
     return [DirectoryReader(Path(source))]

@@ -48,6 +48,7 @@ class ClusterGateway(Gateway):
 
     async def find_units(self) -> None:
         """Return once every unit has joined or is down. Nobody can log in until unit 1 has run once."""
+        log.info("looking for the units", extra={"units": list(self.links)})
         for link in self.links.values():
             while link.unit not in self.directories:
                 await asyncio.sleep(DOWN_SECONDS / 10 if link.is_down else _LOOK_EVERY)

@@ -38,7 +38,7 @@ class StreamReader:
         return _wait(self._journal.naming(id), self._loop)
 
 
-def open_readers(url: str) -> dict[int, StreamReader]:
+def open_readers(url: str) -> list[StreamReader]:
     """One for each unit. Their connection lasts until the process ends."""
     address, loop = parse_address(url), asyncio.new_event_loop()
     threading.Thread(target=loop.run_forever, daemon=True).start()
@@ -53,4 +53,4 @@ def open_readers(url: str) -> dict[int, StreamReader]:
     journals = _wait(open_journals(), loop)
     if not journals:
         raise JournalError(f"{address} holds no journal: give the URL that `engine --nats` was given")
-    return {journal.unit: StreamReader(journal, loop) for journal in journals}
+    return [StreamReader(journal, loop) for journal in journals]
