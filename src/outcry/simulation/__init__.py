@@ -1,0 +1,1 @@
+"""The bots, the away venues and the real engine together, on a virtual clock."""
