@@ -2,7 +2,7 @@ FROM python:3.12-slim AS build
 WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY src src
-RUN python -m venv /opt/outcry && /opt/outcry/bin/pip install --no-cache-dir -c constraints.txt .
+RUN python -m venv /opt/outcry && /opt/outcry/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'
 
 FROM python:3.12-slim
 COPY --from=build /opt/outcry /opt/outcry

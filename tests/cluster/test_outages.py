@@ -2,8 +2,11 @@
 
 import sys
 
+from outcry.cluster.address import parse_address
+from outcry.cluster.bus import connected
+from outcry.cluster.channel import decode_packet
 from outcry.protocol.keys import hash_key
-from tests.cluster.traders import A
+from tests.cluster.traders import A, two_units
 from tests.wire import S, command, eventually, order, quote
 
 FAILS_ON_13 = """
@@ -112,6 +115,27 @@ async def test_commands_in_flight_at_a_takeover_are_each_settled_once(cluster, r
     assert seqs(broker, 1) == [1, 2, 3, 4, 5]
     await broker.socket.close()
     await seen.expect("cancelled", id="lost", reason="disconnect")
+
+
+async def test_a_leader_that_wakes_deposed_sends_no_delivery_and_no_answer(cluster):
+    cluster.market.write_text(two_units(second=1))
+    leader, gateway = cluster.engine(), cluster.gateway()
+    standby, broker = cluster.engine(), await gateway.login("B1")
+    await eventually(lambda: standby.logged("standing by"))
+    async with connected(parse_address(cluster.url)) as bus:
+        leader.pause()
+        await broker.send([order("a", "buy", 1, "1.00"), {"type": "subscribe", "channel": "top"}])
+        await eventually(standby.is_leading)
+        overheard = await bus.client.subscribe(bus.subject("gateway", ">"))
+        await bus.client.flush()
+        leader.wake()
+        await eventually(lambda: leader.logged("standing by"))
+        await broker.do(order("b", "buy", 1, "1.00"), "booked")
+        await bus.client.flush()
+        packets = [decode_packet((await overheard.next_msg()).data) for _ in range(overheard.pending_msgs)]
+    assert {each.line[0] for each in packets if each.data} == {standby.logged("leading")[0]["term"]}
+    answers = [each for each in broker.seen("accepted") + broker.seen("rejected") if each["id"] == "a"]
+    assert [each.get("reason") for each in answers] in ([None], ["unit_down"])
 
 
 async def test_dropped_deliveries_are_sent_again_and_a_resume_waits_for_them(cluster, relay):

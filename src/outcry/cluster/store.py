@@ -42,6 +42,8 @@ class StreamStore:
             if own.epoch != header.epoch:
                 raise JournalError(f"{journal.stream.name} and {home.stream.name} are of different exchanges")
         log.info("journal opened", extra={"nats": bus.address, "epoch": header.epoch, "replicas": replicas})
+        if replicas == 2:
+            log.warning("the journal has two replicas, so the loss of either NATS server stops the unit")
         return cls(journal, await Snapshots.open(bus, unit, replicas), header.epoch)
 
     async def batches(self, after: int) -> AsyncIterator[Batch]:
