@@ -171,5 +171,6 @@ def weather(seed):
     storm.crash(was_stored=True)
     for member, told in storm.told.items():
         assert told == storm.stored[member][: len(told)], f"{member} was told what the journal does not hold"
-    assert audit(storm.disk.read()).violations == []
+    violations = audit(storm.disk.read()).violations
+    assert not violations, violations
     return storm

@@ -28,13 +28,13 @@ class Stamper:
         """If the engine raises, `entries` holds the commands that came before the fault."""
         engine, entries = self.engine, self.entries
         clock = engine.floor.clock
+        time = max(time, clock.now)
         for command in commands:
             if clock.next_due <= time and clock.next_live() <= time:
                 self._wake(time)
             if type(command) is not Wake:
-                stamp = max(time, clock.now)
                 entries.append(
-                    Entry(stamp, sender, session, engine.apply(stamp, sender, session, command), command)
+                    Entry(time, sender, session, engine.apply(time, sender, session, command), command)
                 )
 
     def _wake(self, time: int) -> None:
