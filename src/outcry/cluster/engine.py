@@ -103,8 +103,9 @@ class _Engine:
         """Return once the leader has neither written nor answered for long enough."""
         doubt, is_logged = 0.0, False
         while doubt < 1:
-            more = await self._probe()
-            position = store.position
+            position, more = store.position, await self._probe()
+            if not more:
+                await asyncio.sleep(_FOLLOW_EVERY)
             await catch_up(stamper, store)
             self._batch.set(stamper.number)
             doubt = doubt + more if more and store.position == position else 0.0
@@ -113,7 +114,6 @@ class _Engine:
                 if not is_logged:
                     log.info("standing by", extra={"batch": stamper.number})
                     is_logged = True
-                await asyncio.sleep(_FOLLOW_EVERY)
 
     async def _probe(self) -> float:
         """How much nearer a takeover this brings us, from 0 to 1. No one try suffices: we may have slept."""
