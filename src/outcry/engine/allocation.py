@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from outcry.protocol import record
 from outcry.protocol.addresses import RECORD
@@ -11,6 +11,11 @@ from outcry.protocol.settings import ClassSettings
 if TYPE_CHECKING:
     from outcry.engine.book import Level
     from outcry.engine.orders import Order
+
+_RULES: Final = {
+    "price_time": "2.1", "pro_rata": "2.1", "uma": "2.2", "customer": "2.4", "turner": "2.5",
+    "entitlement": "2.6", "entitlement_rest": "2.6",
+}  # fmt: skip
 
 
 class Policy:
@@ -105,18 +110,16 @@ class _Split:
         for overlay in self.policy.overlays:
             if overlay == "customer":
                 customers = {order: size for order, size in self.sizes.items() if order.is_customer}
-                self.give("2.4", _oldest_first(customers, self.left))
+                self.give("customer", _oldest_first(customers, self.left))
             elif overlay == "turner":
                 self.turner()
             else:
                 self.entitlement()
         others = {order: size for order, size in self.sizes.items() if order is not self.entitled}
         uma = self.policy.algorithm == "uma"
-        self.give(
-            "2.2" if uma else "2.1", self.algorithm(others), self.policy.parity_percent if uma else None
-        )
+        self.give(self.policy.algorithm, self.algorithm(others), self.policy.parity_percent if uma else None)
         if self.entitled is not None:  # it gets more only once the others are full
-            self.give("2.6", {self.entitled: self.left})
+            self.give("entitlement_rest", {self.entitled: self.left})
 
     def turner(self) -> None:
         """Rule 2.5: its percentage first; it then shares in the rest with its reduced size."""
@@ -124,7 +127,7 @@ class _Split:
         turners = {o: min(size, self.left * percent // 100) for o, size in self.sizes.items() if o.is_turner}
         if turners:
             oldest = next(iter(turners))
-            self.give("2.5", {oldest: turners[oldest]}, percent)
+            self.give("turner", {oldest: turners[oldest]}, percent)
 
     def entitlement(self) -> None:
         """Rule 2.6: the greater of the DPM's percentage and what the algorithm alone would give it."""
@@ -134,7 +137,7 @@ class _Split:
                 percent = 50 if len(quotes) == 2 else 40 if len(quotes) == 3 else 30
                 due = max(self.left * percent // 100, self.algorithm(self.sizes).get(quote, 0))
                 self.entitled = quote
-                self.give("2.6", {quote: min(due, self.sizes[quote])}, percent)
+                self.give("entitlement", {quote: min(due, self.sizes[quote])}, percent)
 
     def algorithm(self, sizes: dict[Order, int]) -> dict[Order, int]:
         qty = min(self.left, sum(sizes.values()))
@@ -144,11 +147,12 @@ class _Split:
             return dict(zip(sizes, apportion(qty, list(sizes.values())), strict=True))
         return _uma(sizes, qty, self.policy.parity_percent)
 
-    def give(self, rule: str, parts: dict[Order, int], percent: int | None = None) -> None:
+    def give(self, method: str, parts: dict[Order, int], percent: int | None = None) -> None:
         if not parts or self.left == 0:
             return
+        rule = _RULES[method]
         working = [record.Share(o.member, o.id, o.is_quote, self.sizes[o], qty) for o, qty in parts.items()]
-        self.steps.append(record.Step(rule, self.left, working, percent))
+        self.steps.append(record.Step(method, rule, self.left, working, percent))
         for order, qty in parts.items():
             if qty:
                 self.shares.setdefault(order, Share(order, 0, rule)).qty += qty

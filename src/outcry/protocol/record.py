@@ -56,6 +56,7 @@ class Share(Struct, array_like=True):
 class Step(Struct, omit_defaults=True):
     """One overlay or algorithm, with `qty` left to share. `percent` is its entitlement or parity."""
 
+    method: str  # customer, turner, entitlement, entitlement_rest, price_time, pro_rata or uma
     rule: str
     qty: int
     shares: list[Share]

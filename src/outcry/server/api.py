@@ -150,7 +150,7 @@ def route(gateway: Gateway, endpoint: Endpoint) -> Route:
             status = _STATUS.get(refusal.reason, 404 if refusal.reason.startswith("unknown_") else 400)
             return json_response(v.Problem(refusal.reason, refusal.text), status)
 
-    return Route(endpoint.path, respond)
+    return Route(endpoint.path.replace("{id}", "{id:path}"), respond)  # a member's id may hold slashes
 
 
 def _limit(request: Request) -> int:

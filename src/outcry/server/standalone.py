@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from outcry.journal.sqlite import SqliteStore
 from outcry.protocol.settings import Market
 from outcry.server import process
+from outcry.server.explaining import explain_route
 from outcry.server.gateway import Gateway
 from outcry.server.metrics import Metrics
 from outcry.server.options import Options
@@ -24,7 +25,7 @@ async def serve(market: Market, data: Path, options: Options, snapshot_bytes: in
     market = replace(market, classes=tuple(replace(each, unit=1) for each in market.classes))
     gateway = Gateway(options, Metrics())
     with closing(SqliteStore(data)) as store, bind(options) as listener:
-        web = WebServer(gateway, listener, [])
+        web = WebServer(gateway, listener, [explain_route(lambda: [store.reader])])
         process.prepare(lambda: setattr(web, "should_exit", True))
         sequencer = gateway.units[1] = Sequencer(store, 1, gateway.deliver, gateway.metrics, snapshot_bytes)
         await sequencer.start(market)

@@ -32,6 +32,8 @@ def stage(market: Market, guests: Mapping[str, type[Bot]]) -> Market:
     classes = tuple(replace(each, unit=1, start="open") for each in market.classes)
     known = {member.id for member in market.members}
     added = [_guest(id, market) for id in guests if id not in known]
+    if all(member.role != "operator" for member in market.members):
+        added.append(MemberSettings(id="(operator)", role="operator"))  # to work PAR
     return replace(market, date=date, classes=classes, members=(*market.members, *added), hours=None)
 
 

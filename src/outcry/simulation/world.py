@@ -21,6 +21,7 @@ from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import Market
 
 LATENCY: Final = 500  # microseconds, each way between a bot and the exchange
+PAR_DELAY: Final = 1000  # the operator releases at once, so that no rule is blamed for a slow one
 
 Addressed = list[tuple[str, e.EngineEvent]]
 Observer = Callable[[Entry, Addressed], None]
@@ -90,7 +91,15 @@ class World:
         count = self.engine.apply(self.now, sender, session, command)
         addressed = list(zip(*self.engine.take_events(), strict=True))
         self._observer(Entry(self.now, sender, session, count, command), addressed)
+        for member, event in addressed:
+            if isinstance(event, e.Held) and event.desk == "par":
+                self.at(self.now + PAR_DELAY, partial(self._release, member, event))
         self.publish(addressed)
+
+    def _release(self, member: str, held: e.Held) -> None:
+        operators = [each.id for each in self.engine.floor.active_members() if each.role == "operator"]
+        if operators:
+            self.carry_out(operators[0], 0, c.Release(id=held.id, class_=held.class_, member=member))
 
     def publish(self, addressed: Addressed) -> None:
         mail: dict[Link, list[e.Event]] = {}

@@ -1,0 +1,89 @@
+"""`outcry simulate`: the bots and the engine on a virtual clock."""
+
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from outcry.cli.desk import read_settings
+from outcry.cli.showing import open_output, print_tables, progress_bar
+from outcry.clients.bots import Bot, load_bot
+from outcry.markets.market_file import load_market
+from outcry.protocol.codec import encode
+from outcry.protocol.errors import OutcryError, shown
+from outcry.records.report.page import report_page
+from outcry.records.report.tables import tables
+from outcry.simulation.cast import GUEST
+from outcry.simulation.experiment import Setup, compare, simulate
+from outcry.simulation.results import CAVEAT, comparison_page, comparison_table
+
+
+def command(
+    market: Annotated[Path, typer.Argument(help="The market file. Its members' roles choose their bots.")],
+    seed: Annotated[int, typer.Option(help="The same seed gives the same output.")] = 1,
+    minutes: Annotated[float, typer.Option(min=0.01, max=1440, help="Of trading, for each run.")] = 5,
+    bots: Annotated[
+        list[str] | None, typer.Option("--bot", metavar="module:Class", help="Add your own bot.")
+    ] = None,
+    members: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--member", metavar="ID", help="Whom each --bot trades as: GUEST, GUEST_MM, or the market's own."
+        ),
+    ] = None,
+    vary: Annotated[
+        str | None, typer.Option(metavar="KEY=A,B", help="Compare values of a class setting.")
+    ] = None,
+    seeds: Annotated[
+        int, typer.Option(min=2, max=1000, help="How many seeds --vary runs, from --seed up.")
+    ] = 5,
+    html: Annotated[Path | None, typer.Option(help="Write a self-contained page with charts.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+) -> None:
+    """Run the bots, the away venues and the real engine on a virtual clock."""
+    loaded, guests = load_market(market), _guests(bots or [], members or [])
+    setting, values = _variation(vary) if vary is not None else ("", {})
+    with ExitStack() as files, progress_bar() as progress:
+        out = html and files.enter_context(open_output(html))
+        task = progress.add_task("Simulating", total=60 * minutes * (len(values) * seeds or 1))
+        setup = Setup(loaded.market, loaded.quotes, guests, 60 * minutes, partial(progress.advance, task))
+        if values:
+            comparison = compare(setup, setting, values, range(seed, seed + seeds))
+            figures, shown_as, page = (
+                encode(comparison),
+                [comparison_table(comparison)],
+                comparison_page(comparison),
+            )
+        else:
+            report = simulate(setup, seed)
+            figures, shown_as, page = encode(report), tables(report), report_page(report)
+        if out:
+            out.write(page)
+    if as_json:
+        print(figures.decode())
+    else:
+        print_tables(shown_as)
+        print(CAVEAT)
+
+
+def _guests(bots: list[str], members: list[str]) -> dict[str, type[Bot]]:
+    members = members or [GUEST][: len(bots)]
+    if len(set(members)) != len(bots):
+        raise OutcryError("give one --member for each --bot, in the same order, and each a different one")
+    return {member: load_bot(name) for member, name in zip(members, bots, strict=False)}
+
+
+def _variation(text: str) -> tuple[str, dict[str, object]]:
+    """Commas part the values, so plus signs join a list's items: overlays=customer,customer+turner."""
+    setting, _, labels = text.partition("=")
+    values = {
+        label: read_settings([f"{setting}={label.replace('+', ',')}"]).popitem()[1]
+        for label in labels.split(",")
+    }
+    if len(values) < 2:
+        raise OutcryError(
+            f"--vary takes a setting and two or more values, like hal=true,false, not {shown(text)}"
+        )
+    return setting.strip(), values

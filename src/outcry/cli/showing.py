@@ -1,0 +1,38 @@
+"""What `report` and `simulate` share: tables, progress bars and output files."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TextIO
+
+import rich.table
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.text import Text
+
+from outcry.protocol.errors import OutcryError
+from outcry.records.report.tables import Table
+
+
+def progress_bar() -> Progress:
+    console = Console(stderr=True)
+    return Progress(console=console, transient=True, disable=not console.is_terminal)
+
+
+def print_tables(tables: Iterable[Table]) -> None:
+    console = Console(width=None if Console().is_terminal else 200)
+    for each in tables:
+        if each.rows:
+            table = rich.table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+            for index, column in enumerate(each.columns):
+                table.add_column(Text(column), justify="left" if index < each.labels else "right")
+            for row in each.rows:
+                table.add_row(*map(Text, row))
+            console.print(Text(each.title, "bold"), table, "", sep="\n")
+
+
+def open_output(path: Path, encoding: str = "utf-8") -> TextIO:
+    try:
+        return path.open("w", encoding=encoding, newline="")
+    except OSError as error:
+        raise OutcryError(f"{path}: cannot be written: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Execution quality, measured from commands and events. docs/report.md defines each measure."""

@@ -1,0 +1,74 @@
+"""A report as tables of text, which the terminal and the page both show."""
+
+from typing import Final, NamedTuple
+
+from outcry.records.report.figures import Outcomes, Quality, Report
+
+MECHANISMS: Final = {
+    "book": "Book",
+    "hal": "Flash",
+    "linkage": "Linkage",
+    "aim": "AIM",
+    "sam": "SAM",
+    "size_quote": "SizeQuote",
+    "opening": "Opening",
+    "complex": "Legged into",
+}
+
+
+class Table(NamedTuple):
+    title: str
+    columns: list[str]
+    rows: list[list[str]]
+    labels: int = 1  # how many columns name the row; the others are figures
+
+
+def number(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
+
+
+def _quality(each: Quality) -> list[str]:
+    return [
+        f"{each.contracts:,}",
+        number(each.improvement_cents, ".2f"),
+        number(each.effective_over_quoted, ".0%"),
+        number(each.seconds_to_fill, ".3f"),
+    ]
+
+
+def _outcomes(each: Outcomes) -> list[str]:
+    shares = (each.filled, each.flashed, each.stepped_up, each.routed, each.booked)
+    return [f"{each.orders:,}", f"{each.contracts:,}", *(number(share, ".1%") for share in shares)]
+
+
+def tables(report: Report) -> list[Table]:
+    quality = []
+    for each in report.classes:
+        quality.append([each.class_, "All", *_quality(each.overall)])
+        quality += [
+            ["", name, *_quality(each.mechanisms[via])]
+            for via, name in MECHANISMS.items()
+            if via in each.mechanisms
+        ]
+    quality.append(["Customers", "All", *_quality(report.customers)])
+    outcomes = [[each.class_, *_outcomes(each.outcomes)] for each in report.classes]
+    outcomes.append(["Customers", *_outcomes(report.customer_outcomes)])
+    makers = [
+        [each.class_, maker.member, f"{maker.contracts:,}", f"{maker.share:.1%}", f"{maker.profit:,.2f}"]
+        for each in report.classes
+        for maker in each.makers
+    ]
+    return [
+        Table(
+            "Execution quality of orders that could trade on arrival",
+            ["Class", "Mechanism", "Contracts", "Improvement (¢)", "Eff./quoted", "To fill (s)"],
+            quality,
+            2,
+        ),
+        Table(
+            "What became of the contracts in plain orders",
+            ["Class", "Orders", "Contracts", "Filled", "Flashed", "Stepped up", "Routed", "Booked"],
+            outcomes,
+        ),
+        Table("Market-makers", ["Class", "Member", "Contracts", "Share", "Marked profit ($)"], makers, 2),
+    ]

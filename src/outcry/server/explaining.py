@@ -1,0 +1,26 @@
+"""The route that tells a member the story of its own order."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+
+from outcry.journal.batch import JournalError
+from outcry.journal.store import Reader
+from outcry.protocol.errors import Refusal
+from outcry.records.explain import Story, Wanted, explain
+from outcry.server.api import Call, Endpoint
+
+
+def explain_route(readers: Callable[[], Sequence[Reader]]) -> Endpoint:
+    turn = asyncio.Lock()  # one at a time, so that explanations cannot crowd out trading
+
+    async def serve(call: Call) -> Story:
+        path, query = call.request.path_params, call.request.query_params
+        wanted = Wanted(call.member or "", path["id"], path["class"], query.get("series"))
+        try:
+            async with turn:
+                return await asyncio.to_thread(explain, readers(), wanted, False)
+        except JournalError:
+            raise Refusal("unit_down", "the journal cannot be read just now") from None
+
+    summary = "The story of your order or quote, each step with its rule"
+    return Endpoint("/v1/explain/{class}/{id}", summary, Story, serve, "own", ("series",))
