@@ -20,6 +20,7 @@ from outcry.server.connection import Sockets
 from outcry.server.gateway import Gateway
 from outcry.server.openapi import describe
 from outcry.server.options import Options
+from outcry.server.pages import console_routes
 
 
 def application(gateway: Gateway, endpoints: list[Endpoint]) -> ASGIApp:
@@ -38,6 +39,7 @@ def application(gateway: Gateway, endpoints: list[Endpoint]) -> ASGIApp:
         Route("/healthz", health),
         Route("/metrics", metrics),
         Route("/openapi.json", openapi),
+        *console_routes(),
     ]
     site, sockets = Starlette(routes=routes + [route(gateway, each) for each in endpoints]), Sockets(gateway)
 

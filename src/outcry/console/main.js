@@ -1,0 +1,93 @@
+// Joins the parts. Events change the state; the views draw it ten times a second, and after any input.
+
+import { Account } from "./state/account.js";
+import { Auctions } from "./state/auctions.js";
+import { Desk } from "./state/desk.js";
+import { Market } from "./state/market.js";
+import { auctionsView } from "./views/auctions.js";
+import { blotterView } from "./views/blotter.js";
+import { chainView } from "./views/chain.js";
+import { chartView } from "./views/chart.js";
+import { deskView } from "./views/desk.js";
+import { toast } from "./views/dialogs.js";
+import { expiriesView } from "./views/expiries.js";
+import { headerView } from "./views/header.js";
+import { bindKeys } from "./views/keys.js";
+import { ladderView } from "./views/ladder.js";
+import { seriesView } from "./views/series.js";
+import { storyView } from "./views/story.js";
+import { tapeView } from "./views/tape.js";
+import { ticketView } from "./views/ticket.js";
+import { visitorView } from "./views/visitor.js";
+import { Api, repeat } from "./wire/http.js";
+import { arrive, logOut, showSeries } from "./wire/login.js";
+import { Session } from "./wire/session.js";
+import { Watcher } from "./wire/watcher.js";
+
+const DRAW_MS = 100;
+const TRADERS = ["broker", "floor_broker", "market_maker"];
+
+const { login, series } = arrive();
+const api = new Api(login);
+const market = new Market(series);
+const [account, auctions, desk] = [new Account(), new Auctions(market), new Desk()];
+const link = login ? new Session(login, { begin, hear }) : new Watcher(api, market);
+
+/** What every view is given. */
+const app = {
+  api, market, account, auctions, desk, link,
+  member: login?.member,
+  role: null,
+  isTrader: false,
+
+  /** Send a command, and show its refusal if it gets one. */
+  async act(command) {
+    const answer = await link.send(command);
+    if (answer.type === "rejected") toast(answer.text);
+    return answer;
+  },
+};
+
+async function begin(welcome, isWholeHistory) {
+  market.forgetTrading();
+  if (TRADERS.includes(welcome.role)) await account.begin(api, isWholeHistory);
+}
+
+function hear(event) {
+  if (event.type === "welcome") Object.assign(app, { role: event.role, isTrader: TRADERS.includes(event.role) });
+  market.hear(event);
+  account.hear(event);
+  auctions.hear(event, account);
+}
+
+app.story = storyView(app);
+app.ticket = ticketView(app);
+app.chain = chainView(app);
+app.expiries = expiriesView(app);
+app.blotter = blotterView(app);
+const others = [headerView, visitorView, seriesView, chartView, ladderView, tapeView, auctionsView, deskView];
+const views = [app.chain, app.expiries, app.ticket, app.blotter, app.story, ...others.map((view) => view(app))];
+bindKeys(app);
+
+let frame = 0;
+function redraw() {
+  frame ||= requestAnimationFrame(() => {
+    frame = 0;
+    for (const view of views) view.draw();
+  });
+}
+setInterval(redraw, DRAW_MS);
+for (const input of ["click", "keydown", "input", "resize"]) addEventListener(input, redraw, true);
+setInterval(() => market.series && showSeries(market.series), 500);
+
+if (login) {
+  const whileLive = (ms, job) => repeat(ms, () => link.status === "live" && job());
+  const own = () => (app.isTrader ? [{ channel: "auctions" }, ...account.interests(market.class)] : []);
+  whileLive(DRAW_MS, () => link.follow([...market.interests(), ...own()]));
+  whileLive(300, () => market.readSales(api));
+  whileLive(500, () => app.isTrader && account.readPositions(api));
+  whileLive(1000, () => app.role === "operator" && desk.read(api));
+  link.run().then((refusal) => logOut(`${login.member} could not log in: ${refusal.message}`));
+} else {
+  link.run();
+}

@@ -1,0 +1,164 @@
+// The order ticket: orders, spreads and crosses.
+
+import { $, offer, set, write } from "../dom.js";
+import { sizeOf, statusOf } from "../state/account.js";
+import { cents, count, dollars, onTick, seriesName, SIDES, VIA } from "../terms.js";
+import { newId } from "../wire/session.js";
+import { sentence } from "./dialogs.js";
+import { describeAuction, forecastOrder } from "./forecast.js";
+import { legsEditor } from "./legs.js";
+import { tabs } from "./tabs.js";
+
+const ORIGINS = [["customer", "Customer"], ["broker_dealer", "Broker-dealer"], ["firm", "Firm"], ["away_market_maker", "Away maker"]];
+const CONTRAS = [ORIGINS[2], ORIGINS[1], ORIGINS[0]];
+const CROSSES = { broker: ["aim", "sam"], floor_broker: ["aim", "sam", "size_quote"] };
+const DOUBLE_PRESS_MS = 400;
+
+export function ticketView(app) {
+  const { market, account, link } = app;
+  const form = $("#ticket form");
+  const field = form.elements;
+  const [statusText, why] = $("#ticket-status").children;
+  const mode = tabs($("#ticket .tabs"), { order: "Order", spread: "Spread", cross: "Cross" }, unprice);
+  const spread = legsEditor($("#legs"), market, unprice);
+  let pricedFor = null; // the instrument that the price was meant for
+  let last = {}; // the answer to what was last sent
+  let [isSending, sentAt] = [false, -Infinity];
+
+  const isSpread = () => mode.chosen === "spread";
+  const instrument = () => (isSpread() ? "spread" : market.series);
+  const mechanism = () => (mode.chosen === "order" ? "" : field.mechanism.value);
+
+  function unprice() {
+    pricedFor = null;
+  }
+
+  function price(text) {
+    field.price.value = text ?? "";
+    pricedFor = text == null ? null : instrument();
+  }
+
+  /** The price that would trade now: the NBBO on our ticks, or a spread's derived quote. */
+  function suggestion() {
+    const side = field.side.value;
+    const best = isSpread() ? spread.derived(side) : cents(market.tops.get(market.series)?.[side === "buy" ? "national_ask" : "national_bid"]);
+    return best === null ? null : dollars(isSpread() || mechanism() ? best : tradable(best, side));
+  }
+
+  const tradable = (amount, side) => onTick(market.class.settings.ticks, amount, side === "buy" ? 1 : -1);
+
+  function command() {
+    const id = newId();
+    const qty = Number(field.qty.value);
+    const terms = {
+      id, qty,
+      side: field.side.value,
+      ...(isSpread() ? { legs: spread.legs } : { series: market.series }),
+      price: field.price.disabled ? undefined : field.price.value.trim(),
+      origin: field.origin.disabled ? undefined : field.origin.value,
+    };
+    const contra = { id: `${id}-c`, origin: field.contra.value };
+    if (!mechanism()) return { type: "order", ...terms, tif: field.tif.value };
+    if (mechanism() === "size_quote") return { type: "size_quote", ...terms, contras: [{ ...contra, qty }] };
+    const autoMatch = mechanism() === "aim" && field.auto_match.checked;
+    return { type: "cross", mechanism: mechanism(), ...terms, contra_id: contra.id, contra_origin: contra.origin, auto_match: autoMatch };
+  }
+
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    draw();
+    if (field.send.disabled || isSending || event.timeStamp - sentAt < DOUBLE_PRESS_MS || !form.reportValidity()) return;
+    const sent = command();
+    if (sent.type === "cross") app.auctions.expect(sent);
+    [isSending, sentAt] = [true, event.timeStamp];
+    last = await link.send(sent);
+    isSending = false;
+  };
+  form.onkeydown = (event) => event.key === "Enter" && event.repeat && event.preventDefault();
+  form.onchange = ({ target }) => target.name === "side" && unprice();
+  field.price.oninput = () => (pricedFor = instrument());
+  field.price.onkeydown = (event) => {
+    const direction = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    const amount = cents(field.price.value);
+    if (!direction || Number.isNaN(amount) || !market.class) return;
+    event.preventDefault();
+    const { ticks, auction_increment: increment } = market.class.settings;
+    const next = isSpread() || mechanism() ? amount + direction * cents(increment) : onTick(ticks, amount + direction, direction);
+    if (next > 0 || isSpread()) price(dollars(next));
+  };
+  why.onclick = () => app.story.open(last);
+
+  function showFields() {
+    const crosses = (CROSSES[app.role] ?? []).filter((each) => !isSpread() || each !== "size_quote").map((each) => [each, VIA[each]]);
+    mode.allow("cross", crosses.length > 0);
+    offer(field.mechanism, isSpread() ? [["", "Order"], ...crosses] : crosses);
+    offer(field.origin, ORIGINS);
+    offer(field.contra, mechanism() === "sam" ? CONTRAS.slice(1) : CONTRAS); // rule 8.1
+    const shown = {
+      kind: !mechanism(),
+      tif: !mechanism(),
+      mechanism: mode.chosen !== "order" && crosses.length > 0,
+      origin: app.role !== "market_maker",
+      contra: Boolean(mechanism()),
+      auto_match: mechanism() === "aim",
+    };
+    for (const name in shown) {
+      set(field[name], { disabled: !shown[name] });
+      set(field[name].parentElement, { hidden: !shown[name] });
+    }
+    set(field.price, { disabled: shown.kind && field.kind.value === "market" });
+  }
+
+  function forecast() {
+    if (isSpread() && spread.legs.length < 2) return "Click two to four prices in the chain to add legs.";
+    if (!market.series) return "";
+    if (mechanism()) return describeAuction(mechanism(), market.class.settings);
+    if (isSpread()) {
+      const [bid, ask] = ["sell", "buy"].map((side) => spread.derived(side)).map((net) => (net === null ? "–" : dollars(net)));
+      return `The legs make it ${bid} / ${ask}. A credit is negative.`;
+    }
+    const order = command();
+    const isPriced = order.price === undefined || /^\d*\.?\d+$/.test(order.price);
+    return isPriced ? forecastOrder(order, market.tops.get(market.series) ?? {}, market.class) : "Give a price.";
+  }
+
+  function drawStatus() {
+    const order = account.find(last.order_id);
+    if (order) {
+      const [text, tone] = statusOf(order);
+      write(statusText, `${SIDES[order.side]} ${count(sizeOf(order))}: ${text}`, tone);
+    } else {
+      write(statusText, last.type === "rejected" ? sentence(last.text) : "", "problem");
+    }
+    set(why, { hidden: !order });
+  }
+
+  function draw() {
+    set($("#ticket"), { hidden: !app.isTrader });
+    if (!app.isTrader) return;
+    spread.draw(isSpread());
+    showFields();
+    if (pricedFor !== instrument()) price(suggestion());
+    const side = field.side.value;
+    const what = isSpread() ? "spreads" : market.series ? seriesName(market.series) : "";
+    const limit = field.price.disabled ? "at market" : `@ ${field.price.value || "…"}`;
+    write(field.send, `${SIDES[side]} ${field.qty.value} ${what} ${limit}`, `wide primary ${side}`);
+    set(field.send, { disabled: link.status !== "live" || (isSpread() ? spread.legs.length < 2 : !market.series) });
+    write($("#forecast"), forecast());
+    drawStatus();
+  }
+
+  return {
+    draw,
+    focus: () => field.qty.focus(),
+    /** Get ready to trade the chosen series, at `at` or else the market's price. On a spread, add it as a leg. */
+    take(side, at = null) {
+      if (!app.isTrader || !market.series) return;
+      if (isSpread()) return spread.add(market.series, side);
+      field.side.value = side;
+      price(at === null ? suggestion() : mechanism() ? at : dollars(tradable(cents(at), side)));
+      field.qty.focus();
+      field.qty.select();
+    },
+  };
+}

@@ -1,0 +1,42 @@
+// The member's id and key. They are kept for this tab alone, and never stay in the address bar.
+
+const LOGIN = "outcry.login";
+const FAREWELL = "outcry.farewell";
+
+const linked = () => new URLSearchParams(location.hash.slice(1));
+
+/** Read `#member=…&key=…&series=…`, and give the login in force and the series to show. */
+export function arrive() {
+  const link = linked();
+  const [member, key, series] = ["member", "key", "series"].map((name) => link.get(name));
+  if (member && key) sessionStorage.setItem(LOGIN, JSON.stringify({ member, key }));
+  showSeries(series);
+  addEventListener("hashchange", () => location.reload());
+  return { login: JSON.parse(sessionStorage.getItem(LOGIN)), series };
+}
+
+/** Keep the address a link to what is on the screen, safe to pass on. */
+export function showSeries(series) {
+  const hash = series ? `#${new URLSearchParams({ series })}` : "";
+  if (location.hash !== hash) history.replaceState(null, "", location.pathname + hash);
+}
+
+// A change of member loads the page afresh, so that nothing of one is left for the next.
+
+export function logIn(login) {
+  sessionStorage.setItem(LOGIN, JSON.stringify(login));
+  location.reload();
+}
+
+export function logOut(why = "") {
+  sessionStorage.removeItem(LOGIN);
+  sessionStorage.setItem(FAREWELL, why);
+  location.reload();
+}
+
+/** Why the last login ended, told once. */
+export function farewell() {
+  const why = sessionStorage.getItem(FAREWELL) ?? "";
+  sessionStorage.removeItem(FAREWELL);
+  return why;
+}
