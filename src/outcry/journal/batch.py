@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from outcry.protocol.addresses import PUBLIC, is_topic
 from outcry.protocol.errors import OutcryError
-from outcry.protocol.events import EngineEvent
+from outcry.protocol.events import ContraOrder, EngineEvent
 from outcry.protocol.record import StoredCommand, StoredEvent
 
 FORMAT: Final = 1
@@ -50,6 +50,7 @@ class Step(NamedTuple):
 
 class _Named(Struct):
     id: str | None = None
+    contras: list[ContraOrder] = []
 
 
 _named: Final = msgspec.json.Decoder(list[_Named]).decode
@@ -83,7 +84,10 @@ def unpack(data: bytes, what: str) -> Batch:
 
 def named_ids(batch: Batch) -> list[str]:
     """The ids that a stored batch's member events name."""
-    return list({each.id for member in batch.seqs for each in _named(batch.streams[member]) if each.id})
+    events = [each for member in batch.seqs for each in _named(batch.streams[member])]
+    return list(
+        {each.id for each in events if each.id} | {contra.id for each in events for contra in each.contras}
+    )
 
 
 def steps(batch: Batch) -> Iterator[Step]:

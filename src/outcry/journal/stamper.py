@@ -5,7 +5,7 @@ from itertools import repeat
 from typing import Any, Final
 
 from outcry.engine.engine import EXCHANGE, Engine
-from outcry.journal.batch import Batch, Entry
+from outcry.journal.batch import Batch, Entry, named_ids
 from outcry.protocol.addresses import PUBLIC, is_member, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.events import ComplexTop, Depth, EngineEvent, ExpectedOpen, LastSale, Top
@@ -59,6 +59,8 @@ class Stamper:
         batch = Batch(self.number, floor.clock.now, encode(self.entries), order, streams, seqs)
         self.entries = []
         self.lateness = []
+        if b'"contra' in batch.commands:  # rare, and their ids lie deeper
+            return batch, named_ids(batch)
         return batch, [id for id in ids if id is not None]
 
 

@@ -56,7 +56,7 @@ class Share(Struct, array_like=True):
 class Step(Struct, omit_defaults=True):
     """One overlay or algorithm, with `qty` left to share. `percent` is its entitlement or parity."""
 
-    method: str  # customer, turner, entitlement, entitlement_rest, price_time, pro_rata or uma
+    method: str  # an overlay, an algorithm, entitlement_rest, or AIM's contra
     rule: str
     qty: int
     shares: list[Share]

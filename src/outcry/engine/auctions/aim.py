@@ -10,6 +10,8 @@ from outcry.engine.book import EMPTY, MARKET, Half
 from outcry.engine.orders import Order
 from outcry.engine.seat import Seat
 from outcry.protocol import commands as c
+from outcry.protocol import record
+from outcry.protocol.addresses import RECORD
 from outcry.protocol.errors import Refusal
 
 SMALL_ORDER: Final = 50
@@ -121,13 +123,25 @@ class Aim(Crossing):
         shares = self.share(tier, customers, self.order.free)
         left = self.order.free - sum([share.qty for share in shares])
         rivals = {each.member for each in others + in_legs} - {self.order.member}
-        guaranteed = min(left, max(1, left * (50 if len(rivals) == 1 else 40) // 100))
+        percent = 50 if len(rivals) == 1 else 40
+        guaranteed = min(left, max(1, left * percent // 100))
         legged = min(legged, left - guaranteed)
         for_others = min(left - guaranteed - legged, total_size(others))
         if left:
             shares.append(Share(self.contra, left - legged - for_others, "9.4"))
+            self._record_guarantee(tier, left, percent, shares[-1].qty)
         self.trade(tier.rank, shares + self.share(tier, others, for_others), "9.4")
         self.leg(tier, legged, "9.4")
+
+    def _record_guarantee(self, tier: Tier, left: int, percent: int, qty: int) -> None:
+        contra = self.contra
+        step = record.Step(
+            "contra", "9.4", left, [record.Share(contra.member, contra.id, False, contra.size, qty)], percent
+        )
+        price = self.price_text(tier.rank)
+        self.pit.send(
+            RECORD, record.Allocation(self.book.symbol, contra.side, price, left, [step], self.number)
+        )
 
     def _trade_at_midpoint(self, ender: Order) -> None:
         """Rule 9.5: the order that ended the auction splits the difference with the best response."""

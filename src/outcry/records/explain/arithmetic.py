@@ -14,9 +14,10 @@ _METHODS = {
     "turner": "The market turner, first to improve our quote to this price, gets {percent}% of {qty}.",
     "entitlement": "The DPM gets the greater of {percent}% of {qty} and what the algorithm would give it.",
     "entitlement_rest": "The others are full, so the DPM takes the last {qty}.",
-    "price_time": "The {qty} left go in turn, oldest first.",
-    "pro_rata": "The {qty} left are shared in proportion to size: {qty} x size / {size}." + _ROUNDING,
-    "uma": "The {qty} left are shared by member: {percent}% evenly, and the rest by size." + _ROUNDING,
+    "contra": "The contra side gets {percent}% of the {qty} left after customers, and what others leave.",
+    "price_time": "What is left, {qty}, goes in turn, oldest first.",
+    "pro_rata": "What is left is shared by size: {qty} x size / {size}." + _ROUNDING,
+    "uma": "What is left, {qty}, is shared by member: {percent}% evenly, and the rest by size." + _ROUNDING,
 }
 
 

@@ -1,6 +1,7 @@
 """Putting an id's events, and the working around them, in order."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Final
 
 from msgspec import Struct, field
@@ -78,8 +79,8 @@ class _Teller:
     def is_own(self, share: record.Share) -> bool:
         return (share.member, share.id) == (self.wanted.member, self.wanted.id)
 
-    def name(self, share: record.Share) -> str:
-        kind = "quote" if share.is_quote else "order"
+    def name(self, fill: e.Fill, share: record.Share) -> str:
+        kind = "quote" if share.is_quote else "response" if fill.via == "hal" else "order"
         if self.is_own(share):
             return f"this {kind}"
         may_show_id = self.names_others or share.member == self.wanted.member
@@ -151,13 +152,17 @@ class _Teller:
         for allocation in told:
             allocations.remove(allocation)
             who = "buyers" if allocation.side == "buy" else "sellers"
-            self.say(
-                fill,
-                None,
-                f"There were more {who} at {allocation.price} than the {allocation.qty} to be traded.",
-            )
+            if allocation.steps[0].method != "contra":
+                self.say(
+                    fill, None, f"The {who} at {allocation.price} had more than the {allocation.qty} needed."
+                )
             for step in allocation.steps:
-                self.say(fill, step.rule, arithmetic.describe(step), arithmetic.tabulate(step, self.name))
+                self.say(
+                    fill,
+                    step.rule,
+                    arithmetic.describe(step),
+                    arithmetic.tabulate(step, partial(self.name, fill)),
+                )
         return bool(told)
 
     def ending(self, event: record.EarlyEnd | e.AuctionEnded) -> None:
