@@ -28,7 +28,7 @@ soak: $(VENV)/.dev
 
 bench:
 	$(BENCH_PYTHON) -m venv .venv-bench
-	.venv-bench/bin/pip install --quiet --disable-pip-version-check -c constraints.txt '.[cluster]' -r benchmarks/requirements.txt
+	.venv-bench/bin/pip install --quiet --disable-pip-version-check -c constraints.txt '.[cluster]' httpx -r benchmarks/requirements.txt
 	.venv-bench/bin/python -m benchmarks $(ARGS)
 
 $(VENV)/.installed: pyproject.toml constraints.txt

@@ -146,7 +146,10 @@ class Server:
         with self.process.stdout as out:
             ready = out.readline() if select.select([out], [], [], 2 * PATIENCE)[0] else ""
         assert ready.startswith("listening on "), self.log.read_text()
-        self.http = ready.split()[-1]
+        return self.found_at(ready.split()[-1])
+
+    def found_at(self, address):
+        self.http = address
         self.port = int(self.http.rpartition(":")[2])
         self.url = self.http.replace("http", "ws", 1) + "/v1/ws"
         return self

@@ -1,7 +1,7 @@
 """Real NATS servers, engines and gateways, each a process of its own."""
 
 import json
-import os
+import re
 import secrets
 import signal
 import socket
@@ -12,16 +12,11 @@ from contextlib import ExitStack, closing, suppress
 from http.client import HTTPConnection
 from pathlib import Path
 
+from tests.cluster.forked import Forked
 from tests.wire import OUTCRY, PATIENCE, Server
 
 NATS_SERVER = Path(sysconfig.get_path("scripts")) / "nats-server"
 PASSWORD = "secret-of-nats"
-# Some two hundred processes are started. Without a cache, compiling would be a third of the tests' time.
-CACHED = {
-    **os.environ,
-    "PYTHONDONTWRITEBYTECODE": "",
-    "PYTHONPYCACHEPREFIX": str(Path(__file__).parents[2] / ".pytest_cache/bytecode"),
-}
 
 
 def free_ports(count):
@@ -63,6 +58,9 @@ class Process:
         self.start()
 
     def start(self):
+        if self.line[: len(OUTCRY)] == OUTCRY:
+            self.process = Forked(self.line[len(OUTCRY) :], self.log)
+            return
         with self.log.open("a") as log:
             self.process = subprocess.Popen(self.line, stdout=log, stderr=log, **self.options)
 
@@ -127,7 +125,7 @@ class Engine(Process):
         (self.port,) = free_ports(1)
         self.unit = unit
         line = ["engine", market, "--nats", url, "--unit", unit, "--port", self.port, *flags]
-        super().__init__([*launcher, *line], log, env=CACHED)
+        super().__init__([*launcher, *line], log)
 
     def is_leading(self):
         return self.process.poll() is None and metric_at(self.port, "outcry_leading") == 1
@@ -142,7 +140,13 @@ class Gateway(Server):
         return ["gateway", self.market, "--nats", self.nats, "--port", str(self.port), *self.flags]
 
     def start(self):
-        return super().start(env=CACHED)
+        self.log.touch()
+        skip = len(self.log.read_text())
+        self.process = Forked(self.arguments(), self.log)
+        ready = wait_for(
+            lambda: re.search(r"listening on (.+)\n", self.log.read_text()[skip:]), self.log.read_text
+        )
+        return self.found_at(ready[1])
 
     def journal(self):
         return [self.nats]
@@ -157,18 +161,16 @@ class OneUnit(Gateway):
     """A gateway and an engine, in the place of `outcry serve`."""
 
     engine = None
-    starts = 0
 
     def __init__(self, folder, market, url, flags, launcher):
         super().__init__(folder, market, url, flags)
         self.engine_launcher = launcher
 
     def start(self):
-        self.engine = Engine(self.market, self.nats, 1, self.log, launcher=self.engine_launcher)
-        self.starts += 1
-        super().start()
-        wait_for(lambda: len(self.engine.logged("unit joined")) >= self.starts, self.log.read_text)
-        return self
+        log = self.log.with_name("engine.log")
+        self.engine = Engine(self.market, self.nats, 1, log, launcher=self.engine_launcher)
+        wait_for(self.engine.is_leading, log.read_text)
+        return super().start()
 
     def stop(self):
         return super().stop() or self.engine.stop()

@@ -12,7 +12,7 @@ import yaml
 from outcry.clients import Client
 from outcry.protocol.commands import Order
 from outcry.protocol.events import UnitRestarted
-from tests.cluster.rig import CACHED, NATS_SERVER, Process, fetch, free_ports, metric_at, wait_for
+from tests.cluster.rig import NATS_SERVER, Process, fetch, free_ports, metric_at, wait_for
 from tests.wire import PATIENCE
 
 ROOT = Path(__file__).parents[2]
@@ -27,7 +27,7 @@ def start_all(folder, running):
     """Return each service's process, with the port that stands for its 8750, or its 4222."""
     market = folder / "market"
     market.mkdir()
-    environment = CACHED | {"PATH": f"{NATS_SERVER.parent}:{os.environ['PATH']}"}
+    environment = os.environ | {"PATH": f"{NATS_SERVER.parent}:{os.environ['PATH']}"}
     ports = iter(free_ports(2 * len(SERVICES)))
     first, second = ({name: next(ports) for name in SERVICES} for _ in range(2))
 

@@ -16,7 +16,7 @@ from outcry.journal.batch import FORMAT, JournalError
 from outcry.journal.directory import DirectoryReader
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.keys import hash_key
-from tests.cluster.rig import CACHED, PASSWORD
+from tests.cluster.rig import PASSWORD
 from tests.cluster.traders import A, stored_batches, two_units
 from tests.wire import PATIENCE, eventually, order, quote, run_outcry
 
@@ -45,7 +45,7 @@ def test_a_mistake_is_named_and_no_password_is_shown(cluster):
         (cluster.url.replace(PASSWORD, "secret-but-wrong"), 1, "refused the credentials"),
         (cluster.url, 3, "no class has unit = 3"),
     ]:
-        result = run_outcry("engine", cluster.market, "--nats", url, "--unit", unit, env=CACHED)
+        result = run_outcry("engine", cluster.market, "--nats", url, "--unit", unit)
         assert (result.returncode, words in result.stderr) == (2, True), result.stderr
         assert "secret" not in result.stderr and "Traceback" not in result.stderr
 
@@ -53,7 +53,7 @@ def test_a_mistake_is_named_and_no_password_is_shown(cluster):
 def test_without_the_extra_the_message_says_what_to_install(cluster):
     program = "import sys; sys.modules['nats'] = None; from outcry.cli import main; main()"
     line = [sys.executable, "-c", program, "gateway", cluster.market, "--nats", cluster.url]
-    result = subprocess.run(line, capture_output=True, text=True, env=CACHED)
+    result = subprocess.run(line, capture_output=True, text=True)
     assert (result.returncode, "outcry-exchange[cluster]" in result.stderr) == (2, True)
 
 
@@ -93,7 +93,7 @@ async def test_a_data_directory_moves_in_and_then_a_class_moves_to_another_unit(
         await migrate(alone.data, parse_address(cluster.url))
     alone.kill()
 
-    assert run_outcry("migrate", alone.data, "--nats", cluster.url, env=CACHED).returncode == 0
+    assert run_outcry("migrate", alone.data, "--nats", cluster.url).returncode == 0
     assert await stored_batches(cluster.url, 1) == list(DirectoryReader(alone.data).read())
     for engine, words in [
         (cluster.engine(1), "would orphan B1's order"),
@@ -117,6 +117,10 @@ async def test_a_data_directory_moves_in_and_then_a_class_moves_to_another_unit(
     newcomer = await gateway.login("NEW", epoch=broker.welcome["epoch"])
     assert (await newcomer.do(order("n", "buy", 1, series=A), "fill"))["unit"] == 2
     assert [each["id"] for each in gateway.items("/v1/orders", "B1")] == ["stays"]
+    assert gateway.get("/v1/explain/ABC/n", "NEW").status_code == 200
+    for arguments in (["audit"], ["report"], ["explain", "B1", "stays"]):
+        result = run_outcry(arguments[0], cluster.url, *arguments[1:])
+        assert (result.returncode, PASSWORD in result.stdout + result.stderr) == (0, False), result.stderr
 
 
 async def test_a_move_that_was_cut_off_stops_engines_until_it_is_run_again(serve, cluster, nats):

@@ -115,6 +115,8 @@ class Bus:
                 await asyncio.wait_for(self.client.close(), REQUEST_SECONDS)
 
     async def _on_error(self, error: Exception) -> None:
+        if self._given_up.is_set():  # what follows a refusal must not hide it
+            return
         self._problem = str(error) or "no answer"
         if "authorization violation" in self._problem.lower():
             self._problem = "it refused the credentials. Give them in the URL, or NATS_USER and NATS_PASSWORD"

@@ -13,6 +13,7 @@ from outcry.cluster.address import Address
 from outcry.cluster.bus import REQUEST_SECONDS, Bus, Unavailable, connected
 from outcry.cluster.link import DOWN_SECONDS, Link, is_for_every_unit
 from outcry.cluster.placement import units_of
+from outcry.cluster.readers import StreamReader
 from outcry.cluster.tasks import race
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
@@ -20,6 +21,7 @@ from outcry.protocol.settings import Market
 from outcry.protocol.symbols import root_of
 from outcry.protocol.views import Directory, Query
 from outcry.server import process
+from outcry.server.explaining import explain_route
 from outcry.server.gateway import Gateway
 from outcry.server.metrics import Metrics
 from outcry.server.options import Options
@@ -118,7 +120,10 @@ async def run_gateway(market: Market, address: Address, options: Options) -> Non
     with bind(options) as listener:
         async with connected(address) as bus:
             gateway = ClusterGateway(bus, market, options)
-            web, stop = WebServer(gateway, listener, []), asyncio.Event()
+            readers = [
+                StreamReader(link.journal, asyncio.get_running_loop()) for link in gateway.links.values()
+            ]
+            web, stop = WebServer(gateway, listener, [explain_route(lambda: readers)]), asyncio.Event()
 
             def on_signal() -> None:
                 web.should_exit = True

@@ -44,9 +44,7 @@ async def migrate(directory: Path, address: Address) -> int:
             journal = Journal(bus, 1)
             replicas = await journal.stream.create()
             if (await journal.header() or await begin(journal, header)) != header:
-                raise JournalError(
-                    f"{address} already holds another journal: end the URL with a new /NAME"
-                )
+                raise JournalError(f"{address} already holds another journal: end the URL with a new /NAME")
             end = await journal.stream.end()
             writer = Writer(journal.stream, await journal.tail_at(end), end)
             if writer.tail.page.number < stamper.number:  # else it is done, and an engine may be leading
