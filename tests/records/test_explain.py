@@ -1,5 +1,7 @@
+import os
 import random
 import re
+from pathlib import Path
 
 import pytest
 
@@ -147,3 +149,14 @@ async def test_over_http_and_on_the_command_line_while_the_server_runs(serve):
     assert exchange.get(path, "B2").status_code == 404
     printed = run_outcry("explain", *exchange.journal(), "B1", "a/\x1b[2J").stdout
     assert ("MM2's quote" in printed, "\x1b" in printed) == (True, False)
+
+
+def test_the_example_in_the_manual_is_what_the_command_prints(tmp_path):
+    day = journal(algorithm="pro_rata")
+    day.send("MM1", quote("1.00", "1.20"))
+    day.send("AW1", quote("1.00", "1.15"))
+    day.send("B1", order("a", "buy", 30), at=1)
+    day.send("MM1", command("respond", "r1", auction=1, qty=30, price="1.15"), at=1.2)
+    day.send("MM2", command("respond", "r2", auction=1, qty=15, price="1.15"), at=1.6)
+    run = run_outcry("explain", day.finish().write(tmp_path), "B1", "a", env=os.environ | {"COLUMNS": "80"})
+    assert f"```text\n{run.stdout}```" in (Path(__file__).parents[2] / "docs/explain.md").read_text()

@@ -8,9 +8,7 @@ import asyncio
 import contextlib
 import itertools
 import logging
-import random
 import secrets
-import time
 from collections.abc import Callable, Iterator
 from typing import Final
 from urllib.parse import urlsplit
@@ -21,6 +19,7 @@ from websockets.exceptions import ConnectionClosed, WebSocketException
 
 from outcry.clients.answers import OnAnswer, Sent, Unanswered
 from outcry.clients.errors import Disconnected, refusal_in
+from outcry.clients.retry import Retry
 from outcry.protocol.codec import UNREADABLE, decode_command, decode_events, encode, rejection
 from outcry.protocol.commands import Cancel, Command, Login, Replace, Subscribe, Unsubscribe
 from outcry.protocol.errors import OutcryError, Refusal, shown
@@ -29,10 +28,9 @@ from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES
 
 DEFAULT_URL: Final = "ws://127.0.0.1:8750/v1/ws"
 _SCHEMES: Final = {"ws": "ws", "wss": "wss", "http": "ws", "https": "wss"}
-_WORTH_RETRYING: Final = ("too_many_sessions", "too_many_attempts", "unit_down")
+_WORTH_RETRYING: Final = ("too_many_sessions", "too_many_attempts", "unit_down", "login_timeout")
+_LOST_PLACE: Final = ("bad_epoch", "bad_resume")
 _LOGIN_SECONDS: Final = 15
-_FIRST_PAUSE: Final = 0.05
-_LONGEST_PAUSE: Final = 2.0
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +47,10 @@ def socket_url(address: str) -> str:
 
 
 class Connection:
-    """Call `send` at any time while `run` is running. Each event goes to `on_event` once, in order."""
+    """Call `send` at any time while `run` is running. Each event goes to `on_event` once, in order.
+
+    With `start_over`, an exchange that comes back with a new journal is joined as if for the first time.
+    """
 
     def __init__(
         self,
@@ -60,22 +61,25 @@ class Connection:
         wait: float = 0,
         retry_for: float = 60,
         history: bool = False,
+        start_over: bool = False,
     ) -> None:
         self.url = socket_url(url)
         self.live = asyncio.Event()  # logged in, and any replay is over
         self.unanswered = Unanswered()
+        self.problem: OutcryError | None = None  # why it is not live, once it has been
         self._login = login
         self._on_event = on_event
         self._wait = wait
         self._retry_for = retry_for
         self._history = history
+        self._start_over = start_over
         self._epoch: str | None = None
         self._seen: dict[int, int] = {}
         self._replaying: set[int] = set()
         self._subscriptions: list[bytes] = []
         self._outbox: list[bytes] = []
         self._to_write = asyncio.Event()
-        prefix = secrets.token_urlsafe(6)  # ids stay taken all day, so each run needs its own
+        prefix = secrets.token_hex(5)  # ids stay taken all day, so each run needs its own
         self._ids = (f"{prefix}-{number}" for number in itertools.count(1))
 
     def new_id(self) -> str:
@@ -100,40 +104,52 @@ class Connection:
         return None
 
     async def run(self) -> None:
-        """Runs until cancelled. Raises `Refusal` if a login is refused, `Disconnected` on giving up."""
+        """Runs until cancelled. Raises `Refusal` if the exchange bars it, `Disconnected` on giving up."""
+        retry = Retry(self._wait)
         try:
-            socket, events = await self._log_in(self._wait)
             if self._history:  # only a welcome says which units there are to replay
+                socket, (welcome, *_) = await self._log_in(retry)
                 await socket.close()
-                assert isinstance(events[0], Welcome)
-                self._epoch, self._seen = events[0].epoch, dict.fromkeys(events[0].units, 0)
-                socket, events = await self._log_in(self._retry_for)
+                assert isinstance(welcome, Welcome)
+                self._epoch, self._seen = welcome.epoch, dict.fromkeys(welcome.units, 0)
             while True:
-                await self._converse(socket, events)
-                log.warning("%s lost its connection to %s; reconnecting", self._login.member, self.url)
-                await asyncio.sleep(_FIRST_PAUSE)
-                socket, events = await self._log_in(self._retry_for)
+                ending = await self._converse(*await self._log_in(retry))
+                if isinstance(ending, Refusal) and ending.reason == "credentials_changed":
+                    raise ending
+                if not self._replaying:  # a session that ends during its replay counts as a failed login
+                    retry = Retry(self._retry_for)
+                await retry.after(ending)
+                log.warning("%s is reconnecting: %s", self._login.member, ending)
+        except OutcryError as error:
+            self.problem = error
+            raise
         finally:
             self.unanswered.drop_all()
 
-    async def _log_in(self, patience: float) -> tuple[ClientConnection, list[Event]]:
-        give_up = time.monotonic() + patience
-        pause = _FIRST_PAUSE
+    async def _log_in(self, retry: Retry) -> tuple[ClientConnection, list[Event]]:
         while True:
             problem: OutcryError
             try:
                 return await asyncio.wait_for(self._try_login(), _LOGIN_SECONDS)
             except Refusal as refusal:
-                if refusal.reason not in _WORTH_RETRYING:
+                if refusal.reason in _LOST_PLACE:
+                    self._lose_place(refusal.reason)
+                elif refusal.reason not in _WORTH_RETRYING:
                     raise
                 problem = refusal
             except (OSError, EOFError, WebSocketException, *UNREADABLE) as error:
                 why = "nothing is listening there" if isinstance(error, ConnectionRefusedError) else error
                 problem = Disconnected(f"cannot reach an exchange at {self.url}: {str(why) or 'no answer'}")
-            if time.monotonic() >= give_up:
-                raise problem
-            await asyncio.sleep(pause * random.uniform(0.5, 1))  # so that clients do not return in step
-            pause = min(2 * pause, _LONGEST_PAUSE)
+            await retry.after(problem)
+
+    def _lose_place(self, reason: str) -> None:
+        """Nothing is sent again: it was meant for a market that has gone."""
+        text = f"{self.url} no longer has the journal that held this session's orders and fills"
+        if not (self._start_over and reason == "bad_epoch"):
+            raise Refusal(reason, f"{text}: start again") from None
+        log.warning("%s is starting over: %s", self._login.member, text)
+        self._epoch, self._seen = None, {}
+        self.unanswered.drop_all()
 
     async def _try_login(self) -> tuple[ClientConnection, list[Event]]:
         login = msgspec.structs.replace(self._login, epoch=self._epoch, resume=self._seen or None)
@@ -150,19 +166,23 @@ class Connection:
             raise
         return socket, events
 
-    async def _converse(self, socket: ClientConnection, events: list[Event]) -> None:
+    async def _converse(self, socket: ClientConnection, events: list[Event]) -> OutcryError:
+        """Returns why the session ended."""
         writer = asyncio.create_task(self._write(socket))
+        ending: OutcryError = Disconnected(f"the connection to {self.url} was lost")
         try:
-            while True:
-                for event in events:
-                    self._take(event)
-                events = decode_events(await socket.recv(decode=False))
-        except ConnectionClosed:
-            return
+            with contextlib.suppress(ConnectionClosed):
+                while True:
+                    for event in events:
+                        if isinstance(event, Rejected) and event.command is None:  # a dismissal
+                            ending = refusal_in(event)
+                        self._take(event)
+                    events = decode_events(await socket.recv(decode=False))
+            self.problem = ending
+            return ending
         finally:
             writer.cancel()
             self.live.clear()
-            self._subscriptions.clear()
             self.unanswered.drop_quotes()
             await socket.close()
 
@@ -173,6 +193,8 @@ class Connection:
                     return
                 self._seen[event.unit] = event.seq
         elif isinstance(event, Welcome):
+            self._subscriptions.clear()  # whoever made them renews them on hearing the welcome
+            self.unanswered.drop_quotes()
             self._replaying = self._seen.keys() & event.units.keys()
             self._epoch, self._seen = event.epoch, event.units | self._seen
             self._go_live_if_replayed()
@@ -185,6 +207,7 @@ class Connection:
     def _go_live_if_replayed(self) -> None:
         if not self._replaying and not self.live.is_set():
             self._outbox = [*self._subscriptions, *self.unanswered.encoded()]
+            self.problem = None
             self.live.set()
             self._to_write.set()
 

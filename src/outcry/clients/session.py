@@ -136,7 +136,8 @@ class Session:
                 return
             if answer is None:
                 text = f"the session ended before the {name_of(type(command))} was answered"
-                outcome.set_exception(Disconnected(text))
+                why = self._link.problem
+                outcome.set_exception(Disconnected(f"{text}: {why}" if why else text))
             elif isinstance(answer, Rejected):
                 outcome.set_exception(refusal_in(answer))
             else:

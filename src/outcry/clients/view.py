@@ -2,13 +2,14 @@
 
 import datetime as dt
 from collections import Counter, OrderedDict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Final, Literal
 
 from outcry.protocol import events as e
 from outcry.protocol.prices import CONTRACT_SIZE, cents
 from outcry.protocol.settings import ClassSettings, read_table
-from outcry.protocol.terms import Leg, Phase, Side
+from outcry.protocol.terms import Channel, Leg, Phase, Side
 
 Status = Literal["working", "flashed", "routed", "booked", "held", "filled", "cancelled"]
 _FINISHED_KEPT: Final = 1000  # a package's later legs are reported after the fill that finishes it
@@ -60,7 +61,10 @@ class Listing:
 
 
 class View:
-    """`orders` holds the open ones, by class and id. `positions` and `cash` (cents) sum the fills seen."""
+    """`orders` holds the open ones, by class and id. `positions` and `cash` (cents) sum the fills seen.
+
+    Prices that are no longer being kept up are dropped, so look in `tops` and `depth` with `get`.
+    """
 
     def __init__(self) -> None:
         self.classes: dict[str, Listing] = {}
@@ -70,6 +74,10 @@ class View:
         self.positions: Counter[str] = Counter()
         self.cash = 0
         self._finished: OrderedDict[tuple[str, str], OrderState] = OrderedDict()
+        self._epoch: str | None = None
+        # After a reconnect the classes are gathered apart, so that `classes` is never empty or half there.
+        self._incoming = self.classes
+        self._topics: set[tuple[Channel, str | None]] = set()  # with a series, a class, or neither
 
     def order(self, class_: str, id: str) -> OrderState | None:
         """An open order, or one that finished lately."""
@@ -92,23 +100,70 @@ class View:
                     del levels[event.price]
             case e.ClassStatus():
                 self._describe(event)
-            case e.Listed() if event.class_ in self.classes:
-                self.classes[event.class_].series.update(dict.fromkeys(event.series))
-            case e.Delisted() if event.class_ in self.classes:
+            case e.Listed() if event.class_ in self._incoming:
+                self._incoming[event.class_].series.update(dict.fromkeys(event.series))
+            case e.Delisted() if event.class_ in self._incoming:
                 for series in event.series:
-                    self.classes[event.class_].series.pop(series, None)
-                    self.tops.pop(series, None)
-            case e.Welcome():  # market data is not replayed: fresh snapshots follow
-                self.classes.clear()
-                self.tops.clear()
-                self.depth.clear()
+                    self._incoming[event.class_].series.pop(series, None)
+                self._forget("top", event.series)
+            case e.SnapshotEnd():
+                self._topics.add((event.channel, event.series or event.class_))
+                if event.channel == "classes":
+                    self.classes = self._incoming
+            case e.Unsubscribed():
+                self._unsubscribe(event)
+            case e.UnitRestarted():  # a snapshot does not name the levels that have gone
+                for listing in self.classes.values():
+                    if listing.settings.unit == event.unit:
+                        self._forget("top", listing.series)
+                        self._forget("depth", listing.series)
+            case e.UnitRestarted():  # a fresh snapshot of depth does not say which levels have gone
+                gone = {
+                    s
+                    for each in self.classes.values()
+                    if each.settings.unit == event.unit
+                    for s in each.series
+                }
+                self.depth = {key: levels for key, levels in self.depth.items() if key[0] not in gone}
+            case e.Welcome():
+                self._begin(event)
+
+    def _begin(self, welcome: e.Welcome) -> None:
+        """Market data is not replayed: fresh snapshots follow."""
+        if self.classes:
+            self._incoming = {}
+        self.tops.clear()
+        self.depth.clear()
+        self._topics.clear()
+        if self._epoch not in (None, welcome.epoch):  # a new journal knows nothing of the old business
+            for order in list(self.orders.values()):
+                self._leave(order, 0, "cancelled")
+            self.positions.clear()
+            self.cash = 0
+        self._epoch = welcome.epoch
+
+    def _unsubscribe(self, event: e.Unsubscribed) -> None:
+        self._topics.discard((event.channel, event.series or event.class_))
+        kept = {subject for channel, subject in self._topics if channel == event.channel}
+        for class_, listing in self.classes.items():
+            if None not in kept and class_ not in kept:
+                symbols = listing.series.keys() & {event.series} if event.series else listing.series.keys()
+                self._forget(event.channel, (each for each in symbols if each not in kept))
+
+    def _forget(self, channel: Channel, symbols: Iterable[str]) -> None:
+        for series in symbols:
+            if channel == "top":
+                self.tops.pop(series, None)
+            elif channel == "depth":
+                self.depth.pop((series, "buy"), None)
+                self.depth.pop((series, "sell"), None)
 
     def _describe(self, status: e.ClassStatus) -> None:
         known = {k: v for k, v in status.settings.items() if k in ClassSettings.__struct_fields__}
         settings = read_table(ClassSettings, {**known, "symbol": status.class_}, f"class {status.class_}")
-        before = self.classes.get(status.class_)
+        before = self._incoming.get(status.class_)
         series = before.series if before else {}
-        self.classes[status.class_] = Listing(settings, status.phase, status.date, series)
+        self._incoming[status.class_] = Listing(settings, status.phase, status.date, series)
 
     def _open(self, event: e.Accepted) -> None:
         if event.order_id is None or event.qty is None or event.for_order:

@@ -28,7 +28,7 @@ class Bot:
         self.random = random.Random(f"{scenario.seed}/{member}")
         self.view = View()
         self.now = 0
-        self.ready = False  # whether the view has all the classes; it has not, briefly, after a reconnect
+        self.ready = False  # whether the view's classes are current; they are not, briefly, after a reconnect
         self.__started = False
         self.__ids = itertools.count(1)
         self.__models: dict[str, ClassModel] = {}
@@ -128,6 +128,7 @@ class Bot:
             self.__models.pop(event.class_, None)
         elif isinstance(event, e.SnapshotEnd) and event.channel == "classes":
             self.ready = True
+            self.__models.clear()
         if self.__started:
             self.on_event(event)
         elif self.ready:

@@ -33,6 +33,8 @@ _STYLES: Final[tuple[tuple[int, TimeInForce, tuple[float, float] | None], ...]] 
     (2, "fok", (1.5, 2.5)),
 )
 _STYLE_WEIGHTS: Final = [share for share, _, _ in _STYLES]
+# A floor broker takes its large orders to the crowd, and solicits nobody.
+_ON_THE_FLOOR: Final[dict[flow.Kind, flow.Kind]] = {"sam": "size_quote", "complex_sam": "complex_aim"}
 _PATIENCE: Final = (5.0, 30.0)  # seconds
 
 
@@ -61,6 +63,8 @@ class Broker(Bot):
         if isinstance(event, e.SizeQuoteResult):
             increments = self.random.choice((0, 0, 1)) if event.price else 0
             self.send(c.SizeQuoteExecute(id=event.id, class_=event.class_, increments=increments))
+        elif isinstance(event, e.Rejected) and event.reason == "bad_increments" and event.id:
+            self.send(c.SizeQuoteExecute(id=event.id, class_=event.class_, increments=0))
         elif isinstance(event, e.ClassStatus | e.Listed) and self.ready:
             self.after(1, self._watch_block_series)  # by then the rest of its series have come
 
@@ -117,7 +121,7 @@ class Broker(Bot):
         order = self.view.orders.get((class_, ident))
         if order is None:
             return
-        if chase and self.ready and order.status == "booked" and order.series and order.side:
+        if chase and class_ in self.view.classes and order.status == "booked" and order.series and order.side:
             price = self._limit(class_, order.series, order.side, 2.0, self.now)
             qty = order.filled + order.leaves
             self.send(c.Replace(id=ident, class_=class_, qty=qty, price=price, request_id=self.new_id()))
@@ -130,6 +134,8 @@ class Broker(Bot):
         side, lot = flow.pick_side(chance), flow.pick_lot(chance)
         single = [Leg(chance.choice(flow.block_options(model)).series, "buy")]
         kind = arrival.kind
+        if self.welcome.role == "floor_broker":
+            kind = _ON_THE_FLOOR.get(kind, kind)
         legs = single if kind in ("aim", "sam", "size_quote") else flow.pick_spread(chance, model)
         if legs is None:
             return

@@ -10,7 +10,7 @@ from collections import deque
 from outcry.clients.bots.bot import Bot
 from outcry.clients.connection import Connection
 from outcry.protocol.commands import Command, Login
-from outcry.protocol.events import Event, Rejected, Welcome
+from outcry.protocol.events import EngineEvent, Event, Rejected, Welcome
 from outcry.protocol.terms import SECOND
 
 log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ class _Driver:
     def __init__(self, bot: Bot, url: str, key: str, wait: float) -> None:
         login = Login(member=bot.member, key=key, cancel_on_disconnect=True)
         self._bot = bot
-        self._link = Connection(url, login, self._receive, wait=wait, retry_for=math.inf)
+        self._link = Connection(url, login, self._receive, wait=wait, retry_for=math.inf, start_over=True)
         self._offset = 0  # from this machine's steady clock to the exchange's
         self._sleeping_until: int | None = None
         self._alarm_changed = asyncio.Event()
@@ -51,12 +51,19 @@ class _Driver:
         if isinstance(event, Welcome):
             self._offset = event.time - time.monotonic_ns() // 1000
             log.info("%s is logged in to %s as %s", event.member, self._link.url, event.role)
-        elif isinstance(event, Rejected) and (event.command, event.reason) not in self._reported:
+        elif isinstance(event, Rejected) and event.command:
+            self._report(event)
+        now = self._now()
+        if isinstance(event, EngineEvent) and event.time > now:  # the welcome was read late, or clocks drift
+            self._offset, now = self._offset + event.time - now, event.time
+        self._send(self._bot.receive(event, now))
+
+    def _report(self, event: Rejected) -> None:
+        """Only the first refusal of each kind, so that a bot's mistake is seen and does not fill the log."""
+        if (event.command, event.reason) not in self._reported:
             self._reported.add((event.command, event.reason))
-            log.info(
-                "%s: first %s refused as %s: %r", self._bot.member, event.command, event.reason, event.text
-            )
-        self._send(self._bot.receive(event, self._now()))
+            member = self._bot.member
+            log.info("%s: first %s refused as %s: %r", member, event.command, event.reason, event.text)
 
     def _send(self, commands: list[Command]) -> None:
         self._unreadable.extend(filter(None, map(self._link.send, commands)))

@@ -40,9 +40,11 @@ class Maker(QuotingBot):
         self._edge = edge
         self._latency = latency
         self._stood_down: set[str] = set()
+        self._considering: set[tuple[str, int]] = set()  # auctions, by class and number
 
     def quotes_in(self, class_: str) -> bool:
-        return class_ in self.welcome.appointments and class_ not in self._stood_down
+        appointed = class_ in self.welcome.appointments
+        return appointed and class_ not in self._stood_down and super().quotes_in(class_)
 
     def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
         middle = value + self._lean(option)
@@ -60,7 +62,10 @@ class Maker(QuotingBot):
         super().on_event(event)
         match event:
             case e.AuctionNotice():
+                self._considering.add((event.class_, event.auction))
                 self.after(self._latency * self.random.uniform(0.5, 1.5), lambda: self._consider(event))
+            case e.AuctionEnded():
+                self._considering.discard((event.class_, event.auction))
             case e.QuotesPulled(reason="risk") | e.Rejected(command="quote", reason="risk_tripped"):
                 if event.class_ not in self._stood_down:
                     self._stood_down.add(event.class_)
@@ -80,7 +85,11 @@ class Maker(QuotingBot):
         return -_GREATEST_LEAN * option.half_width * max(-1.0, min(1.0, load))
 
     def _consider(self, notice: e.AuctionNotice) -> None:
-        if not self.ready or not self.quotes_in(notice.class_) or self.now >= notice.ends:
+        running = (notice.class_, notice.auction) in self._considering and self.now < notice.ends
+        self._considering.discard((notice.class_, notice.auction))
+        if not (running and self.ready and notice.class_ in self.view.classes):
+            return
+        if not self.quotes_in(notice.class_):
             return
         model = self.model(notice.class_)
         legs = notice.legs or [Leg(notice.series or "", "buy")]

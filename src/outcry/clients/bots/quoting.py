@@ -17,10 +17,12 @@ from outcry.protocol import events as e
 from outcry.protocol.commands import Quote, QuoteEntry
 from outcry.protocol.prices import cents, dollars, tick_down, tick_up
 from outcry.protocol.settings import ClassSettings
+from outcry.protocol.terms import SECOND
 
 _TURN: Final = 0.5  # seconds
 _FIRST_QUOTES_IN_TURN: Final = 2000
 _QUOTES_IN_MESSAGE: Final = 500
+_REST_AFTER_REFUSAL: Final = 2 * SECOND  # the next quote may well be refused too
 _SAFE_MOVES: Final = 2.5  # standard deviations of the underlying that a quote's width allows for
 
 
@@ -65,9 +67,12 @@ class QuotingBot(Bot, ABC):
         super().__init__(member, scenario)
         self._budget = budget
         self._sheets: dict[str, _Sheet] = {}
+        self._unanswered: dict[str, Quote] = {}
+        self._resting_until: dict[str, int] = {}
+        self._killed = False
 
     def quotes_in(self, class_: str) -> bool:
-        return True
+        return not self._killed
 
     @abstractmethod
     def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided: ...
@@ -80,16 +85,23 @@ class QuotingBot(Bot, ABC):
         match event:
             case e.Welcome():
                 self._sheets.clear()
+                self._unanswered.clear()
+                self._killed = False
+            case e.KillSwitch():
+                self._killed = event.engaged
             case e.QuotesPulled():
                 self._sheets.pop(event.class_, None)
             case e.Fill(order_id=None) | e.Lent(order_id=None):
                 self.requote(event.class_, event.series)
             case e.QuoteAdjusted() if event.class_ in self._sheets:
                 self._sheets[event.class_].sent.pop(event.series, None)
-            case e.Rejected(command="quote"):  # no hurry: the next one may be refused too
-                for class_, sheet in self._sheets.items():
-                    if event.class_ in ("", class_):
-                        sheet.sent.clear()
+            case e.Accepted(command="quote"):
+                self._unanswered.pop(event.id, None)
+            case e.Rejected(command="quote") if quote := self._unanswered.pop(event.id or "", None):
+                self._killed |= event.reason == "killed"
+                self._resting_until[quote.class_] = self.now + _REST_AFTER_REFUSAL
+                for entry in quote.quotes:
+                    self.requote(quote.class_, entry.series)
 
     def requote(self, class_: str, series: str) -> None:
         """Send this series in the next turn, even if its prices have not changed."""
@@ -102,6 +114,8 @@ class QuotingBot(Bot, ABC):
         listings = self.view.classes
         classes = [name for name in listings if listings[name].phase != "closed" and self.quotes_in(name)]
         for class_ in classes:
+            if self.now < self._resting_until.get(class_, 0):
+                continue
             sheet = self._sheet(class_, max(1, int(self._budget * _TURN / 2 / len(classes))))
             changed = []
             for option, seconds in sheet.due(_FIRST_QUOTES_IN_TURN // len(classes) + 1):
@@ -111,7 +125,9 @@ class QuotingBot(Bot, ABC):
                     changed.append(entry)
             for start in range(0, len(changed), _QUOTES_IN_MESSAGE):
                 page = changed[start : start + _QUOTES_IN_MESSAGE]
-                self.send(Quote(id=self.new_id(), class_=class_, quotes=page))
+                quote = Quote(id=self.new_id(), class_=class_, quotes=page)
+                self._unanswered[quote.id] = quote
+                self.send(quote)
 
     def _sheet(self, class_: str, share: int) -> _Sheet:
         model, sheet = self.model(class_), self._sheets.get(class_)

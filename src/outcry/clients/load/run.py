@@ -28,9 +28,9 @@ async def run_load(
 
     `on_progress` is told how many commands have been answered.
     """
-    url, run = socket_url(url), secrets.token_urlsafe(4)
+    url, run = socket_url(url), secrets.token_hex(4)
     share, extra = divmod(plan.commands, plan.clients)
-    senders = [Sender(url, plan, script, share + (n < extra), f"{run}{n}-") for n in range(plan.clients)]
+    senders = [Sender(url, plan, script, share + (n < extra), f"{run}-{n}-") for n in range(plan.clients)]
     try:
         for number, sender in enumerate(senders):
             try:

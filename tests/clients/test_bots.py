@@ -1,0 +1,210 @@
+"""The bundled bots against the real engine, on a virtual clock."""
+
+import datetime as dt
+from collections import Counter
+
+import pytest
+
+from outcry.clients.away import Venue
+from outcry.clients.bots import Bot, Broker, Maker, Scenario, load_bot, make_bot
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol.errors import OutcryError
+from outcry.protocol.prices import cents
+from outcry.protocol.settings import Market, read_class, read_member
+from outcry.protocol.terms import SECOND
+from outcry.simulation.world import World
+from tests.wire import ROLES, S
+
+SERIES = [f"XYZ300118{right}000{strike}000" for right in "CP" for strike in range(30, 80, 5)]
+START = 21_000 * 86_400 * SECOND
+SEED = Scenario(1)
+
+
+class Pit:
+    """Class XYZ with `settings`, the `bots`, and an onlooker whose view has our quotes."""
+
+    def __init__(self, *bots, start=START, maker=None, **settings):
+        members = [
+            {"id": id, "role": role, "sam_disclosure": role == "broker"}
+            | ({"appointments": ["XYZ"], **(maker or {})} if role == "market_maker" else {})
+            for id, role in ROLES.items()
+        ]
+        market = Market(
+            date=dt.date(2029, 10, 1),
+            classes=(read_class({"symbol": "XYZ", "close": "50.00", "series": SERIES, **settings}),),
+            members=tuple(map(read_member, members)),
+        )
+        self.onlooker = Bot("WATCH", SEED)
+        self.onlooker.on_start = lambda: self.onlooker.subscribe("top")
+        self.entries, self.events = [], []
+        self.world = World(market, [self.onlooker, *bots], start, self.note)
+
+    def note(self, entry, addressed):
+        self.entries.append(entry)
+        self.events += [event for _, event in addressed]
+
+    def run(self, seconds):
+        self.world.run_until(self.world.now + round(seconds * SECOND))
+        return self
+
+    def do(self, member, command):
+        self.world.carry_out(member, 0, command)
+        return self.run(0.01)
+
+    def seen(self, kind):
+        return [event for event in self.events if isinstance(event, kind)]
+
+    @property
+    def tops(self):
+        return self.onlooker.view.tops
+
+    @property
+    def quoted(self):
+        return sum(top.ask is not None for top in self.tops.values())
+
+
+def crowd(scenario=SEED):
+    return [*(Maker(id, scenario) for id in ("MM1", "MM2", "MM3")), Venue("AW1", scenario, better=0.3)]
+
+
+def test_together_they_trade_by_every_mechanism_and_are_seldom_refused():
+    pit = Pit(*crowd(), *(Broker(id, SEED) for id in ("B1", "B2", "FB"))).run(60)
+    ways = {fill.via for fill in pit.seen(e.Fill)}
+    assert ways == {"book", "hal", "linkage", "aim", "sam", "size_quote", "complex"}
+    assert {notice.mechanism for notice in pit.seen(e.AuctionNotice) if notice.legs} == {"aim", "sam"}
+    sent = Counter(each.command for each in pit.seen(e.Accepted | e.Rejected))
+    refused = Counter(each.command for each in pit.seen(e.Rejected))
+    assert refused["quote"] == refused["order"] == 0
+    assert refused["respond"] < sent["respond"] / 10
+    assert refused["cross"] < sent["cross"] / 3
+
+
+def orders_of(pit, since=0):
+    sent = [each for each in pit.entries if each.sender == "B1" and each.time > START + since * SECOND]
+    return [(each.time, each.command) for each in sent if isinstance(each.command, c.Order)]
+
+
+def test_a_brokers_orders_depend_on_seed_and_time_alone():
+    usual = Pit(*crowd(), Broker("B1", SEED)).run(20)
+    assert len(orders_of(usual)) > 20
+    empty_market_with_other_rules = Pit(Broker("B1", SEED), hal=False, algorithm="price_time").run(20)
+    assert orders_of(empty_market_with_other_rules) == orders_of(usual)
+    late = Pit(Broker("B1", SEED), start=START + 7 * SECOND).run(13)
+    assert orders_of(late, since=10) == orders_of(usual, since=10)
+    assert orders_of(Pit(Broker("B1", Scenario(2))).run(20)) != orders_of(usual)
+
+
+def phase(name):
+    return c.SetPhase(id=name, class_="XYZ", phase=name)
+
+
+@pytest.mark.parametrize(
+    ("setback", "remedy", "while_down"),
+    [
+        (("OPS", c.CancelAll(id="x", member="MM1")), None, 0),
+        (("B1", c.Order(id="x", series=S, side="buy", qty=10)), None, 0),
+        (("OPS", c.Kill(id="x", member="MM1")), c.Reinstate(id="y", member="MM1"), 0),
+        (("OPS", phase("closed")), phase("open"), 0),
+        (("OPS", phase("halted")), phase("open"), 20),
+    ],
+    ids=["pulled", "risk", "killed", "new day", "halt"],
+)
+def test_a_maker_quotes_everything_again_without_being_refused(setback, remedy, while_down):
+    pit = Pit(Maker("MM1", SEED, budget=1), maker={"risk_contracts": 10}).run(1)
+    assert pit.quoted == 20
+    assert pit.do(*setback).quoted == while_down
+    if remedy:
+        assert pit.run(5).quoted == while_down
+        pit.do("OPS", remedy)
+    assert pit.run(2).quoted == 20
+    assert pit.seen(e.Rejected) == []
+
+
+def test_a_maker_rests_while_a_unit_is_down_and_then_sends_what_was_refused():
+    maker = Maker("MM1", SEED, budget=1)
+    pit = Pit(maker).run(0)
+    receive, refused = pit.world.receive, []
+
+    def refuse_quotes(link, commands):
+        for command in commands:
+            if isinstance(command, c.Quote):
+                refused.append(command)
+                pit.world.send(link, [e.Rejected("unit_down", "try again soon", "quote", command.id)])
+            else:
+                receive(link, [command])
+
+    pit.world.receive = refuse_quotes
+    assert pit.run(5.9).quoted == 0
+    assert len(refused) == 3
+    pit.world.receive = receive
+    assert pit.run(3).quoted == 20
+
+
+def test_a_maker_that_is_long_marks_its_quote_down():
+    flat, long = (Pit(Maker("MM1", SEED), ticks="all_penny").run(1) for _ in range(2))
+    for number in range(8):
+        long.do("B1", c.Order(id=str(number), series=S, side="sell", qty=14)).run(0.99)
+    flat.run(8)
+    assert cents(long.tops[S].bid) < cents(flat.tops[S].bid)
+    assert cents(long.tops[S].ask) < cents(flat.tops[S].ask)
+
+
+@pytest.mark.parametrize(("over_value", "responses"), [(2, 1), (-1, 0)])
+def test_a_maker_steps_up_only_to_a_flash_that_pays(over_value, responses):
+    maker = Maker("MM1", SEED, edge=0.1)
+    pit = Pit(maker, ticks="all_penny").run(1)
+    price = round(maker.model("XYZ").value(S, pit.world.now)) + over_value
+    pit.do("B1", c.Order(id="a", series=S, side="buy", qty=5, price=f"{price / 100:.2f}")).run(2)
+    assert len(pit.seen(e.Flashed)) == 1
+    assert len([fill for fill in pit.seen(e.Fill) if fill.id == "a" and fill.via == "hal"]) == responses
+
+
+def test_a_maker_does_not_answer_an_auction_that_has_ended():
+    pit = Pit(Maker("MM1", SEED, edge=0), ticks="all_penny").run(1)
+    price = f"{(cents(pit.tops[S].ask) - 1) / 100:.2f}"
+    pit.do("B1", c.Order(id="a", series=S, side="buy", qty=5, price=price))
+    pit.do("B1", c.Cancel(id="a", class_="XYZ")).run(1)
+    assert len(pit.seen(e.AuctionEnded)) >= 1
+    assert pit.seen(e.Rejected) == []
+
+
+@pytest.mark.parametrize(
+    ("chances", "filled", "returned"),
+    [
+        ({}, [5], []),
+        ({"short": 1}, [1, 2, 3, 4], [("short_fill", 0.2)]),
+        ({"fade": 1}, [0], [("short_fill", 0.2)]),
+        ({"silence": 1}, [0], [("timeout", 3.0)]),
+    ],
+    ids=["full", "short", "fade", "silence"],
+)
+def test_a_venues_four_outcomes(chances, filled, returned):
+    pit = Pit(Venue("AW1", SEED, latency=0.2, **{"short": 0, "fade": 0, "silence": 0} | chances)).run(1)
+    pit.do("B1", c.Order(id="a", series=S, side="buy", qty=5)).run(1)
+    (routed,) = pit.seen(e.Routed)
+    pit.do("B1", c.Cancel(id="a", class_="XYZ")).run(4)  # so that what comes back is not routed again
+    assert sum(fill.qty for fill in pit.seen(e.Fill) if fill.id == "a") in filled
+    waits = [
+        (back.reason, round((back.time - routed.time) / SECOND, 1)) for back in pit.seen(e.RouteReturned)
+    ]
+    assert waits == returned
+    assert pit.tops[S].national_ask is not None  # rule 5.4 dropped its offer, and it has quoted again
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "message"),
+    [
+        ("taker", {}, "not a bot"),
+        ("no_such_module:Bot", {}, "no module no_such_module"),
+        ("json:JSONDecoder", {}, "no subclass"),
+        ("maker", {"sise": "5"}, "no setting 'sise'; it has size, edge"),
+        ("maker", {"size": "0"}, "setting size = '0'"),
+        ("broker", {"rate": "nan"}, "setting rate"),
+        ("outcry.clients.away:Venue", {"short": "0.9", "fade": "0.9"}, "add up to 1 at most"),
+    ],
+)
+def test_a_wrong_name_or_setting_is_explained(name, settings, message, monkeypatch):
+    monkeypatch.syspath_prepend(".")  # restores the path afterwards
+    with pytest.raises(OutcryError, match=message):
+        make_bot(load_bot(name), "B1", SEED, settings)

@@ -1,0 +1,69 @@
+import datetime as dt
+import math
+import statistics
+
+import pytest
+
+from outcry.clients import Listing
+from outcry.clients.bots import Scenario
+from outcry.clients.bots.black import implied_spread, value_and_delta
+from outcry.clients.bots.underlying import MOVE_PER_ROOT_SECOND, Underlying
+from outcry.protocol.settings import ClassSettings
+from outcry.protocol.terms import SECOND
+
+MIDNIGHT = 20_000 * 86_400 * SECOND  # when the underlying is at its previous close
+
+
+def black_scholes(spot, strike, rate, volatility, years, call):
+    growth = math.exp(rate * years)
+    value, delta = value_and_delta(spot * growth, strike, volatility * math.sqrt(years), call)
+    return value / growth, delta
+
+
+def test_textbook_values():
+    """The worked examples of Hull's Options, Futures, and Other Derivatives."""
+    assert black_scholes(42, 40, 0.10, 0.20, 0.5, call=True)[0] == pytest.approx(4.76, abs=0.005)
+    assert black_scholes(42, 40, 0.10, 0.20, 0.5, call=False)[0] == pytest.approx(0.81, abs=0.005)
+    assert black_scholes(49, 50, 0.05, 0.20, 20 / 52, call=True) == pytest.approx((2.40, 0.522), abs=0.001)
+
+
+@pytest.mark.parametrize("strike", [80, 100, 130])
+def test_implied_volatility_undoes_the_formula(strike):
+    for call in (True, False):
+        value = value_and_delta(100, strike, 0.2, call)[0]
+        assert implied_spread(value, 100, strike, call) == pytest.approx(0.2, rel=0.001)
+
+
+def symbol(right, strike):
+    return f"XYZ300118{right}{strike * 1000:08d}"
+
+
+def model(quotes=None, close=None):
+    series = dict.fromkeys(symbol(right, strike) for right in "CP" for strike in (45, 50, 55))
+    listing = Listing(ClassSettings(symbol="XYZ", close=close), "open", dt.date(2029, 10, 1), series)
+    return Scenario(7, quotes).model(listing)
+
+
+@pytest.mark.parametrize("hours", [0, 5, 14])
+def test_calls_and_puts_keep_parity_as_the_underlying_moves(hours):
+    values, now = model(close="48.50"), MIDNIGHT + hours * 3600 * SECOND
+    for strike in (45, 50, 55):
+        call, put = (values.value(symbol(right, strike), now) for right in "CP")
+        assert call - put == pytest.approx(values.spot(now) - 100 * strike)
+
+
+def test_a_chain_files_quotes_set_the_values_and_imply_the_underlying():
+    quotes = {symbol("C", 50): (290, 310), symbol("P", 50): (190, 210), symbol("C", 55): (None, 10)}
+    values = model(quotes)
+    assert values.spot(MIDNIGHT) == pytest.approx(5000 + 300 - 200)
+    assert [values.value(series, MIDNIGHT) for series in quotes] == pytest.approx([300, 200, 5])
+
+
+def test_the_underlying_depends_on_seed_and_time_alone_and_moves_as_it_should():
+    times = [MIDNIGHT + step * 10 * SECOND for step in range(1, 2000)]
+    walked, jumped = Underlying(1, "XYZ"), Underlying(1, "XYZ")
+    path = [walked.ratio(time) for time in times]
+    assert [jumped.ratio(time) for time in times[::-97]] == path[::-97]
+    assert Underlying(2, "XYZ").ratio(times[0]) != path[0]
+    moves = [math.log(after / before) for before, after in zip(path, path[1:], strict=False)]
+    assert statistics.stdev(moves) == pytest.approx(MOVE_PER_ROOT_SECOND * math.sqrt(10), rel=0.1)
