@@ -35,20 +35,22 @@ export function mark(element, attributes) {
  * key, so that focus and a click in progress survive. `make(item)` gives `{element, draw(item)}`.
  */
 export function keyed(parent, keyOf, make) {
-  let shown = new Map();
+  const shown = new Map();
   return (items) => {
     const wanted = new Map(items.map((item) => [keyOf(item), item]));
-    for (const [key, child] of shown) if (!wanted.has(key)) child.element.remove();
-    const children = new Map();
+    for (const [key, child] of shown) {
+      if (wanted.has(key)) continue;
+      child.element.remove();
+      shown.delete(key);
+    }
     let next = parent.firstChild;
     for (const [key, item] of wanted) {
       const child = shown.get(key) ?? make(item);
       child.draw?.(item);
-      children.set(key, child);
+      shown.set(key, child);
       if (child.element === next) next = next.nextSibling;
       else parent.insertBefore(child.element, next);
     }
-    shown = children;
   };
 }
 

@@ -73,7 +73,13 @@ let frame = 0;
 function redraw() {
   frame ||= requestAnimationFrame(() => {
     frame = 0;
-    for (const view of views) view.draw();
+    for (const view of views) {
+      try {
+        view.draw();
+      } catch (error) {
+        reportError(error); // and carry on, or the other panels would show stale prices as live
+      }
+    }
   });
 }
 setInterval(redraw, DRAW_MS);

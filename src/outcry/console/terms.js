@@ -64,10 +64,10 @@ export function seriesName(symbol) {
 
 /** The name of whatever has `series` or `legs`. Legs in one expiry name it once. */
 export function instrumentName({ series, legs }) {
-  if (!legs) return seriesName(series);
+  if (!legs) return series ? seriesName(series) : "Spread";
   const terms = legs.map((leg) => ({ ratio: 1, ...leg, ...parseSeries(leg.series) }));
   const parts = terms.map((leg, index) => {
-    const day = leg.expiry === terms[index - 1]?.expiry ? "" : `${dayName(leg.expiry)} `;
+    const day = leg.expiry === terms[index - 1]?.expiry ? "" : `${index ? "/ " : ""}${dayName(leg.expiry)} `;
     return `${day}${leg.side === "buy" ? "+" : "−"}${leg.ratio > 1 ? `${leg.ratio}×` : ""}${leg.strike}${leg.right}`;
   });
   return `${terms[0].root} ${parts.join(" ")}`;

@@ -9,6 +9,7 @@ const OVERDUE = 10 * SECOND;
 export class Auctions {
   #running = new Map();
   #arrivals = [];
+  #sent = new Map(); // a cross's id -> its mechanism
   #market;
 
   constructor(market) {
@@ -33,6 +34,7 @@ export class Auctions {
     else if (event.type === "auction_ended") this.#end(key, event);
     else if (event.type === "flashed") this.#startOwn(key, account.find(event.order_id), { ...event, mechanism: "hal" });
     else if (event.type === "accepted" && event.contras) this.#startOwn(key, event, this.#crossTerms(event));
+    else if (auction?.legs && event.command === "respond") account.find(event.order_id).legs ??= auction.legs;
     else if (auction && event.type === "size_quote_result") Object.assign(auction, { result: event, time: event.time, ends: event.ends });
     else if (auction && event.type === "fill" && !auction.isOwn) auction.won += event.net ? 0 : event.qty;
   }
@@ -44,8 +46,6 @@ export class Auctions {
     const period = this.#market.classes.get(accepted.class)?.settings[`${mechanism}_period`] ?? 0;
     return { mechanism, ends: accepted.time + period * SECOND };
   }
-
-  #sent = new Map();
 
   expect(cross) {
     this.#sent.set(cross.id, cross.mechanism);

@@ -49,8 +49,9 @@ export class Market {
   chooseClass(symbol) {
     const listing = this.classes.get(symbol) ?? null;
     if (listing !== this.class) {
+      for (const [series, top] of this.tops) if (top.class === this.class?.symbol) this.tops.delete(series);
       this.class = listing;
-      this.forgetTrading();
+      this.#forgetClass();
     }
     const first = listing?.chain.expiries[0];
     const series = [this.#wanted, this.series].find((each) => listing?.has(each)) ?? (first && seriesIn(first.atTheMoney, "C"));
@@ -74,7 +75,12 @@ export class Market {
   }
 
   forgetTrading() {
-    for (const each of [this.tops, this.openings, this.quotes, this.lastSales]) each.clear();
+    this.tops.clear();
+    this.#forgetClass();
+  }
+
+  #forgetClass() {
+    for (const each of [this.openings, this.quotes, this.lastSales]) each.clear();
     this.sales = [];
     this.#salesAreWhole = false;
   }

@@ -47,7 +47,7 @@ function orderTable(app, name, empty) {
       { title: "Filled", numeric: true, text: (order) => (order.filled ? count(order.filled) : "") },
       { title: "Avg", numeric: true, text: average },
       { title: "Status", text: (order) => statusOf(order)[0], tone: (order) => `status ${statusOf(order)[1]}` },
-      ID,
+      { ...ID, spare: true },
       {
         buttons: [
           { label: "Release", when: (order) => order.leaves > 0 && order.stage === "Held in booth", press: (order) => app.act({ type: "release", ...about(order) }) },
@@ -125,7 +125,8 @@ export function blotterView(app) {
     chooser.tally("open", account.open.size);
     chooser.tally("positions", account.positions.length);
     drawChosen(chooser, tables, items);
-    write($("[data-part=summary]", panel), chooser.chosen === "positions" ? "" : "Click a row for its explanation");
+    const canExplain = chooser.chosen !== "positions" && $("td", tables[chooser.chosen].element);
+    write($("#blotter-hint"), canExplain ? "Click a row for its explanation" : "");
   }
 
   function show(name) {

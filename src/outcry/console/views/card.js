@@ -1,15 +1,14 @@
 // One auction: its terms, its countdown, the way to answer it, and at last its outcome.
 
 import { h, set, write } from "../dom.js";
-import { cents, count, dollars, instrumentName, onTick, opposite, SECOND, SIDES, signOf, VIA, words } from "../terms.js";
+import { cents, count, dollars, instrumentName, onTick, opposite, SECOND, SIDES, signOf, timeOfDay, VIA, words } from "../terms.js";
 import { now } from "../wire/clock.js";
 import { newId } from "../wire/session.js";
-import { sentence } from "./dialogs.js";
 
-function outcome({ ended, qty, isOwn, mechanism }) {
+function outcome({ ended, qty, mechanism }) {
   if (ended.reason === "unknown") return "Ended out of sight";
   const nothing = mechanism === "hal" ? "No step-up" : "No trade";
-  const traded = !ended.traded ? nothing : ended.traded < qty ? `Traded ${count(ended.traded)} of ${count(qty)}` : `Traded ${isOwn ? "" : "all "}${count(qty)}`;
+  const traded = ended.traded ? `Traded ${count(ended.traded)} of ${count(qty)}` : nothing;
   return ["timer", "executed"].includes(ended.reason) ? traded : `${traded} · ${words(ended.reason)}`;
 }
 
@@ -24,9 +23,11 @@ function responseForm(app, auction) {
   const qty = h("input", { type: "number", min: 1, required: true, ariaLabel: "Quantity", value: Math.min(auction.qty, lender?.leaves ?? Infinity) });
   const price = h("input", { inputMode: "decimal", required: true, ariaLabel: "Price", placeholder: "Price", value: start ?? "" });
   const buttons = (side ? [opposite(side)] : ["buy", "sell"]).map((own) =>
-    h(`button.primary.${own}`, { value: own }, side ? `Respond: ${own}` : SIDES[own]));
+    h(`button.primary.${own}`, { value: own }, side ? `Respond and ${own}` : SIDES[own]));
   const form = h("form.respond", {}, qty, price, ...buttons);
-  if (!side) price.onkeydown = qty.onkeydown = (event) => event.key === "Enter" ? false : undefined; // it must not pick a side
+  form.onkeydown = (event) => {
+    if (!side && event.key === "Enter" && !buttons.includes(event.target)) event.preventDefault(); // it would pick a side
+  };
   form.onsubmit = async (event) => {
     event.preventDefault();
     if (auction.response) return;
@@ -67,9 +68,9 @@ export function auctionCard(app, auction) {
   function progress() {
     const { ended, response, result: best } = auction;
     const answered = response?.order_id && app.account.find(response.order_id);
-    if (ended) return answered ? `${outcome(auction)} · you ${count(answered.filled || auction.won)}` : outcome(auction);
+    if (ended) return answered ? `${outcome(auction)} · yours ${count(answered.filled || auction.won)}` : outcome(auction);
     if (response) return answered ? `You ${answered.side} ${count(answered.qty)} @ ${answered.price}` : "Sent";
-    return sentence(best || now() > auction.ends ? "allocating" : "the crowd is responding");
+    return best || now() > auction.ends ? "Allocating" : "The crowd is responding";
   }
 
   function draw() {
@@ -81,7 +82,7 @@ export function auctionCard(app, auction) {
     set(form, { hidden: !canAnswer });
     set(result, { hidden: canAnswer });
     set(why, { hidden: !ended || !(isOwn || response?.id) });
-    write(clock, ended ? "ended" : `${(left / SECOND).toFixed(1)} s`);
+    write(clock, ended ? timeOfDay(auction.endedAt) : `${(left / SECOND).toFixed(1)} s`);
     write(note, progress(), ended?.traded ? "filled" : "muted");
     if (best) write(terms.nextSibling, best.price ? `best: ${count(best.qty)} @ ${best.price}` : "no responses");
     set(bar.style, { transform: `scaleX(${ended ? 0 : Math.min(1, left / (auction.ends - auction.time)).toFixed(3)})` });

@@ -1,9 +1,10 @@
 // The chosen series' book: offers over bids, with the member's own size and any better price elsewhere.
 
 import { $, h, keyed, set, write } from "../dom.js";
-import { cents, count, dollars, isBetterAway, opposite, signOf } from "../terms.js";
+import { cents, count, dollars, isBetterAway, onTick, opposite, signOf } from "../terms.js";
 
 const MOST_LEVELS = 100;
+const TICKS_SHOWN = 8;
 const EDGES = { buy: "bid", sell: "ask" };
 
 export function ladderView(app) {
@@ -15,8 +16,8 @@ export function ladderView(app) {
     const onclick = () => app.ticket.take(opposite(side), price);
     const element = h("div", { onclick }, ...(side === "buy" ? cells : cells.reverse()));
     const draw = (level) => {
-      set(element, { className: `rung ${side} ${level.qty ? "" : "away"}` });
-      write(size, level.qty ? count(level.qty) : "away");
+      set(element, { className: `rung ${side} ${level.qty ? "" : level.isAway ? "away" : "vacant"}` });
+      write(size, level.qty ? count(level.qty) : level.isAway ? "away" : "");
       write(own, level.own ? count(level.own) : "");
       set(bar.style, { width: `${Math.round(level.share * 100)}%` });
     };
@@ -32,16 +33,27 @@ export function ladderView(app) {
     const booked = account.bookedIn(market.series);
     for (const { side, draw } of halves) {
       const levels = new Map(market.depth[side]);
-      const away = top[`national_${EDGES[side]}`];
-      if (isBetterAway(top, EDGES[side]) && !levels.has(away)) levels.set(away, 0);
+      const away = isBetterAway(top, EDGES[side]) ? top[`national_${EDGES[side]}`] : null;
+      const vacant = ticksBehind(top[EDGES[side]], side, market.class?.settings.ticks);
+      for (const price of [away, ...vacant]) if (price && !levels.has(price)) levels.set(price, 0);
       const own = (price) => booked.reduce((sum, order) => sum + (order.side === side && order.price === price ? order.leaves : 0), 0);
       const bestFirst = [...levels].sort(([a], [b]) => (b - a) * signOf(side)).slice(0, MOST_LEVELS);
-      draw(bestFirst.map(([price, qty]) => ({ price, qty, share: qty / largest, own: own(price) })));
+      draw(bestFirst.map(([price, qty]) => ({ price, qty, share: qty / largest, own: own(price), isAway: price === away })));
     }
     write($("#spread"), describe(top));
     $("#ladder").classList.toggle("trading", app.isTrader);
   }
   return { draw };
+}
+
+/** The prices just behind the best, so that the ladder has rungs where nobody is. */
+function ticksBehind(best, side, table) {
+  const prices = [];
+  for (let price = cents(best); price > 0 && prices.length < TICKS_SHOWN; ) {
+    prices.push(dollars(price));
+    price = onTick(table, price - signOf(side), -signOf(side));
+  }
+  return prices;
 }
 
 function describe({ bid, ask }) {

@@ -1,9 +1,12 @@
 // The explanation of an order or quote, step by step, each with its rule.
 
 import { $, h, write } from "../dom.js";
-import { SECOND, timeOfDay } from "../terms.js";
+import { SECOND, seriesName, timeOfDay } from "../terms.js";
 import { sentence } from "./dialogs.js";
 
+const SUBJECT = ["class", "id", "series"]; // a quote has one id in many series
+
+const readable = (text) => text.replace(/\b[A-Z][A-Z0-9]{0,5}\d{6}[CP]\d{8}\b/g, (symbol) => seriesName(symbol));
 const isNumber = (text) => /^[-+−]?[\d.,/ %]*$/.test(text);
 
 function arithmetic({ columns, rows }) {
@@ -15,7 +18,7 @@ function arithmetic({ columns, rows }) {
 function step({ time, rule, text, table }, at, steps) {
   const after = (time - steps[0].time) / SECOND;
   const when = at === 0 || after >= 60 ? timeOfDay(time, true) : time === steps[at - 1].time ? "" : `+${after.toFixed(3)} s`;
-  const words = h("p", {}, text, rule ? h("span.rule", {}, `Rule ${rule}`) : "");
+  const words = h("p", {}, readable(text), rule ? h("span.rule", {}, `Rule ${rule}`) : "");
   return h("li", {}, h("time.muted", { title: timeOfDay(time, true) }, when), h("div", {}, words, table ? arithmetic(table) : ""));
 }
 
@@ -26,8 +29,8 @@ export function storyView({ api, account, link }) {
 
   async function read(about) {
     isReading = true;
-    const parts = await api.get(["explain", about.class, about.id]).then(
-      (story) => [h("p.summary", {}, story.summary), h("ol", {}, ...story.steps.map(step))],
+    const parts = await api.get(["explain", about.class, about.id], about.order_id ? {} : { series: about.series }).then(
+      (story) => [h("p.summary", {}, readable(story.summary)), h("ol", {}, ...story.steps.map(step))],
       (error) => [h("p.empty.problem", {}, error.reason ? sentence(error.message) : "The exchange cannot be reached.")],
     );
     isReading = false;
@@ -61,5 +64,5 @@ export function storyView({ api, account, link }) {
   }
 
   $("button", panel).onclick = close;
-  return { draw, open, close, isAbout: (item) => subject?.id === item.id && subject.class === item.class };
+  return { draw, open, close, isAbout: (item) => Boolean(subject) && SUBJECT.every((part) => subject[part] === item[part]) };
 }

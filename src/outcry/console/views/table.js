@@ -4,13 +4,15 @@ import { h, keyed, set, write } from "../dom.js";
 import { count } from "../terms.js";
 
 const MOST_ROWS = 200;
+const AIMING_MS = 1500;
 
 /**
- * A column is `{title, text(item), tone?(item), numeric?, wide?}`, or `{buttons}` with each
+ * A column is `{title, text(item), tone?(item), numeric?, wide?, spare?}`, or `{buttons}` with each
  * `{label, press(item), when?(item), tone?}`. `open(item)` is what a click or Enter on a row does.
+ * The `wide` column takes up the slack, and a `spare` one goes when there is little room.
  */
 export function table({ name, columns, key, open, empty, tone }) {
-  const shape = (column) => `${column.numeric ? "num" : ""} ${column.wide ? "wide" : ""}`;
+  const shape = (column) => `${column.numeric ? "num" : ""} ${column.wide ? "wide" : ""} ${column.spare ? "spare" : ""}`;
   const head = h("tr", {}, ...columns.map((column) => h("th", { className: shape(column) }, column.title ?? "")));
   const [body, note] = [h("tbody"), h("p.empty")];
   const element = h("div.scroll", {}, h("table", { ariaLabel: name }, h("thead", {}, head), body), note);
@@ -20,7 +22,7 @@ export function table({ name, columns, key, open, empty, tone }) {
     if (!column.buttons) {
       const draw = (item) => {
         write(td, column.text(item), `${shape(column)} ${column.tone?.(item) ?? ""}`);
-        if (column.wide) set(td, { title: td.textContent });
+        if (!column.numeric) set(td, { title: td.textContent }); // it may be cut short
       };
       return { td, draw };
     }
@@ -36,8 +38,8 @@ export function table({ name, columns, key, open, empty, tone }) {
     const tr = h("tr", {}, ...cells.map((each) => each.td));
     if (open) {
       tr.tabIndex = -1;
-      tr.onclick = ({ target }) => target.closest("button") || open(current);
-      tr.onkeydown = (event) => event.key === "Enter" && event.target === tr && open(current);
+      tr.addEventListener("click", ({ target }) => target.closest("button") || open(current));
+      tr.addEventListener("keydown", ({ key, target }) => key === "Enter" && target === tr && open(current));
     }
     const draw = (item) => {
       current = item;
@@ -48,6 +50,17 @@ export function table({ name, columns, key, open, empty, tone }) {
   }
 
   const drawRows = keyed(body, key, row);
+  // Rows keep their places while the pointer is closing on a button, or a click could cancel the wrong order.
+  let [shown, aimedAt] = [[], -Infinity];
+  body.onpointermove = ({ target, timeStamp, movementX, movementY }) => {
+    if (movementX || movementY) aimedAt = target.closest(".buttons") ? timeStamp : -Infinity;
+  };
+  function steady(items) {
+    if (performance.now() - aimedAt > AIMING_MS) return items.slice(0, MOST_ROWS);
+    const current = new Map(items.map((item) => [key(item), item]));
+    return shown.map((item) => current.get(key(item)) ?? item);
+  }
+
   element.tabIndex = 0;
   element.onkeydown = (event) => {
     const direction = { ArrowDown: "nextSibling", ArrowUp: "previousSibling" }[event.key];
@@ -61,7 +74,8 @@ export function table({ name, columns, key, open, empty, tone }) {
     focus: () => ((open && body.firstChild) || element).focus(),
     draw(items) {
       const hadFocus = body.contains(document.activeElement);
-      drawRows(items.slice(0, MOST_ROWS));
+      set(head, { hidden: !items.length && !shown.length });
+      drawRows((shown = steady(items)));
       if (hadFocus && !body.contains(document.activeElement)) element.focus();
       write(note, !items.length ? empty : items.length > MOST_ROWS ? `and ${count(items.length - MOST_ROWS)} more` : "");
     },

@@ -19,23 +19,28 @@ export function ticketView(app) {
   const form = $("#ticket form");
   const field = form.elements;
   const [statusText, why] = $("#ticket-status").children;
-  const mode = tabs($("#ticket .tabs"), { order: "Order", spread: "Spread", cross: "Cross" }, unprice);
+  const mode = tabs($("#ticket .tabs"), { order: "Order", spread: "Spread", cross: "Cross" }, () => {
+    field.mechanism.replaceChildren(); // a choice made on one tab must not carry over to another
+    unprice();
+    draw();
+  });
   const spread = legsEditor($("#legs"), market, unprice);
   let pricedFor = null; // the instrument that the price was meant for
+  let isOwnPrice = false; // typed or clicked, not suggested
   let last = {}; // the answer to what was last sent
   let [isSending, sentAt] = [false, -Infinity];
 
   const isSpread = () => mode.chosen === "spread";
   const instrument = () => (isSpread() ? "spread" : market.series);
-  const mechanism = () => (mode.chosen === "order" ? "" : field.mechanism.value);
+  const mechanism = () => field.mechanism.value;
 
   function unprice() {
     pricedFor = null;
   }
 
-  function price(text) {
-    field.price.value = text ?? "";
-    pricedFor = text == null ? null : instrument();
+  function price(text, isOwn = false) {
+    set(field.price, { value: text ?? "" });
+    [pricedFor, isOwnPrice] = [text === null ? null : instrument(), isOwn];
   }
 
   /** The price that would trade now: the NBBO on our ticks, or a spread's derived quote. */
@@ -74,9 +79,15 @@ export function ticketView(app) {
     last = await link.send(sent);
     isSending = false;
   };
-  form.onkeydown = (event) => event.key === "Enter" && event.repeat && event.preventDefault();
-  form.onchange = ({ target }) => target.name === "side" && unprice();
-  field.price.oninput = () => (pricedFor = instrument());
+  form.onkeydown = (event) => {
+    if (event.key === "Enter" && event.repeat) event.preventDefault();
+  };
+  form.onchange = ({ target }) => {
+    if (target.name === "side" && !isOwnPrice) unprice();
+  };
+  field.price.oninput = () => {
+    [pricedFor, isOwnPrice] = [instrument(), true];
+  };
   field.price.onkeydown = (event) => {
     const direction = { ArrowUp: 1, ArrowDown: -1 }[event.key];
     const amount = cents(field.price.value);
@@ -84,14 +95,14 @@ export function ticketView(app) {
     event.preventDefault();
     const { ticks, auction_increment: increment } = market.class.settings;
     const next = isSpread() || mechanism() ? amount + direction * cents(increment) : onTick(ticks, amount + direction, direction);
-    if (next > 0 || isSpread()) price(dollars(next));
+    if (next > 0 || isSpread()) price(dollars(next), true);
   };
   why.onclick = () => app.story.open(last);
 
   function showFields() {
     const crosses = (CROSSES[app.role] ?? []).filter((each) => !isSpread() || each !== "size_quote").map((each) => [each, VIA[each]]);
     mode.allow("cross", crosses.length > 0);
-    offer(field.mechanism, isSpread() ? [["", "Order"], ...crosses] : crosses);
+    offer(field.mechanism, mode.chosen === "cross" ? crosses : [["", "Order"], ...crosses]);
     offer(field.origin, ORIGINS);
     offer(field.contra, mechanism() === "sam" ? CONTRAS.slice(1) : CONTRAS); // rule 8.1
     const shown = {
@@ -138,9 +149,11 @@ export function ticketView(app) {
     if (!app.isTrader) return;
     spread.draw(isSpread());
     showFields();
-    if (pricedFor !== instrument()) price(suggestion());
+    // A suggested price follows the market, but never under the trader's hand.
+    const isFollowing = !isOwnPrice && !form.matches(":hover, :focus-within");
+    if (isFollowing || pricedFor !== instrument()) price(suggestion());
     const side = field.side.value;
-    const what = isSpread() ? "spreads" : market.series ? seriesName(market.series) : "";
+    const what = isSpread() ? "× spread" : market.series ? seriesName(market.series) : "";
     const limit = field.price.disabled ? "at market" : `@ ${field.price.value || "…"}`;
     write(field.send, `${SIDES[side]} ${field.qty.value} ${what} ${limit}`, `wide primary ${side}`);
     set(field.send, { disabled: link.status !== "live" || (isSpread() ? spread.legs.length < 2 : !market.series) });
@@ -155,8 +168,9 @@ export function ticketView(app) {
     take(side, at = null) {
       if (!app.isTrader || !market.series) return;
       if (isSpread()) return spread.add(market.series, side);
+      field.kind.value = "limit";
       field.side.value = side;
-      price(at === null ? suggestion() : mechanism() ? at : dollars(tradable(cents(at), side)));
+      price(at === null ? suggestion() : mechanism() ? at : dollars(tradable(cents(at), side)), at !== null);
       field.qty.focus();
       field.qty.select();
     },
