@@ -49,7 +49,8 @@ async def test_orders_and_the_view(serve, log_in):
 
 
 async def test_a_plain_call_for_each_mechanism(serve, log_in):
-    exchange = serve(aim_min_quoters=1, hal_exposure=1.5, hal_allocation=0.01, size_quote_period=1.5)
+    periods = {"aim_period": 60, "sam_period": 60, "size_quote_period": 1.5, "hal_exposure": 1.5}
+    exchange = serve(aim_min_quoters=1, hal_allocation=0.01, **periods)
     maker, broker, floor = [await log_in(exchange, member) for member in ("MM1", "B1", "FB")]
     await maker.subscribe("auctions")
     await maker.quote("XYZ", QUOTES)

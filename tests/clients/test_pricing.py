@@ -1,4 +1,5 @@
 import datetime as dt
+import itertools
 import math
 import statistics
 
@@ -21,7 +22,6 @@ def black_scholes(spot, strike, rate, volatility, years, call):
 
 
 def test_textbook_values():
-    """The worked examples of Hull's Options, Futures, and Other Derivatives."""
     assert black_scholes(42, 40, 0.10, 0.20, 0.5, call=True)[0] == pytest.approx(4.76, abs=0.005)
     assert black_scholes(42, 40, 0.10, 0.20, 0.5, call=False)[0] == pytest.approx(0.81, abs=0.005)
     assert black_scholes(49, 50, 0.05, 0.20, 20 / 52, call=True) == pytest.approx((2.40, 0.522), abs=0.001)
@@ -65,5 +65,5 @@ def test_the_underlying_depends_on_seed_and_time_alone_and_moves_as_it_should():
     path = [walked.ratio(time) for time in times]
     assert [jumped.ratio(time) for time in times[::-97]] == path[::-97]
     assert Underlying(2, "XYZ").ratio(times[0]) != path[0]
-    moves = [math.log(after / before) for before, after in zip(path, path[1:], strict=False)]
+    moves = [math.log(after / before) for before, after in itertools.pairwise(path)]
     assert statistics.stdev(moves) == pytest.approx(MOVE_PER_ROOT_SECOND * math.sqrt(10), rel=0.1)
