@@ -1,8 +1,11 @@
 """What the demo shows: the tape, from the public feed, and counts, from the exchange's metrics."""
 
+import asyncio
+import contextlib
 import datetime as dt
 import urllib.request
 from collections import Counter, deque
+from http.client import HTTPException
 from typing import Final
 
 from prometheus_client.parser import text_string_to_metric_families
@@ -26,7 +29,7 @@ _VIA: Final = {
 }
 
 
-def fetch_counts(address: str) -> Counter[str]:
+def _fetch_counts(address: str) -> Counter[str]:
     """Each sample of `/metrics`, under its name and under `name/label` for its mechanism or route."""
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with direct.open(f"{address}/metrics", timeout=10) as response:
@@ -62,6 +65,10 @@ class Board:
     @property
     def all_quoted(self) -> bool:
         return len(self._quoted) >= self.listed
+
+    async def count(self, address: str) -> None:
+        with contextlib.suppress(OSError, HTTPException):  # if the exchange has gone, its process says why
+            self.counts = await asyncio.to_thread(_fetch_counts, address)
 
     def note(self, top: Top) -> None:
         if top.bid or top.ask:

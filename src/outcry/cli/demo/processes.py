@@ -1,6 +1,8 @@
 """The demo's processes: started together, watched, and all stopped whatever happens."""
 
+import asyncio
 import ctypes
+import re
 import signal
 import subprocess
 import sys
@@ -47,14 +49,21 @@ class Processes:
                 preexec_fn=_end_with_parent if sys.platform == "linux" else None,
             )
 
-    def output(self, name: str) -> str:
+    async def says(self, name: str, words: re.Pattern[str]) -> re.Match[str]:
+        """Wait for `words` in its output."""
+        while not (found := words.search(self._output(name))):
+            self.check()
+            await asyncio.sleep(0.02)
+        return found
+
+    def _output(self, name: str) -> str:
         return self._log(name).read_text(errors="replace")
 
     def check(self) -> None:
         """Raise, with its last words, if one has ended."""
         for name, process in self._started.items():
             if process.poll() is not None:
-                words = "\n".join(self.output(name).splitlines()[-_LINES_OF_LOG:]).removeprefix("outcry: ")
+                words = "\n".join(self._output(name).splitlines()[-_LINES_OF_LOG:]).removeprefix("outcry: ")
                 raise OutcryError(f"the {name} process stopped (exit {process.returncode}): {words}")
 
     def _log(self, name: str) -> Path:

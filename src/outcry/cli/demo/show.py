@@ -12,7 +12,7 @@ from typing import Final
 from rich.console import Console
 from rich.live import Live
 
-from outcry.cli.demo.board import Board, fetch_counts, tape_line
+from outcry.cli.demo.board import Board, tape_line
 from outcry.cli.demo.processes import Processes
 from outcry.clients import Client
 from outcry.clients.connection import DEFAULT_URL, socket_url
@@ -20,7 +20,14 @@ from outcry.markets.key_files import read_key
 from outcry.protocol.events import LastSale, Top
 
 _LISTENING: Final = re.compile(r"^listening on (http://\S+)\n", re.MULTILINE)
+_LOGGED_IN: Final = re.compile(" is logged in ")
 _REDRAW_SECONDS: Final = 0.5
+# Busier brokers and keener venues than the defaults, so that a short run shows orders being routed away.
+_TRADERS: Final = {
+    "makers": ("bot", "maker"),
+    "away": ("away", "--better", "0.3"),
+    "brokers": ("bot", "broker", "--set", "rate=4"),
+}
 
 
 @dataclass(frozen=True)
@@ -55,14 +62,12 @@ async def show(demo: Demo) -> None:
 async def _run(demo: Demo, processes: Processes) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     processes.start("exchange", "serve", demo.market, "--data", demo.directory / "data", "--port", demo.port)
-    while not (listening := _LISTENING.search(processes.output("exchange"))):
-        processes.check()
-        await asyncio.sleep(0.02)
-    address = listening[1]
+    address = (await processes.says("exchange", _LISTENING))[1]
     shared = ("--url", address, "--keys", demo.keys, "--market", demo.market, "--seed", demo.seed)
-    processes.start("makers", "bot", "maker", *shared)
-    processes.start("away", "away", *shared)
-    processes.start("brokers", "bot", "broker", *shared)
+    for name, arguments in _TRADERS.items():
+        processes.start(name, *arguments, *shared)
+    for name in _TRADERS:  # so that a slow start does not use up `seconds`
+        await processes.says(name, _LOGGED_IN)
     greeting = _greeting(demo, address)
     console.print(greeting)
     async with Client(address, "WATCH", demo.key("WATCH")) as client:
@@ -71,6 +76,7 @@ async def _run(demo: Demo, processes: Processes) -> None:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(demo.seconds):
                     await _watch(client, board, processes, address, console, len(greeting.splitlines()))
+            await board.count(address)
         finally:
             console.print()
             console.print(board.summary())
@@ -86,8 +92,7 @@ async def _watch(
         with live if console.is_terminal else contextlib.nullcontext():
             while not reading.done():
                 processes.check()
-                with contextlib.suppress(OSError):  # if the exchange has gone, the next check says why
-                    board.counts = await asyncio.to_thread(fetch_counts, address)
+                await board.count(address)
                 live.update(board.picture(console.height - lines_above - 2), refresh=console.is_terminal)
                 await asyncio.sleep(_REDRAW_SECONDS)
         processes.check()
