@@ -13,6 +13,7 @@ const DESKS = { par: "Held at PAR", booth: "Held in booth" };
 export function statusOf(order) {
   if (order.leaves) return [order.stage, order.stage === "Booked" ? "booked" : "working"];
   if (!order.cancelled) return [`Filled · ${[...order.vias].join(", ") || "earlier"}`, "filled"];
+  if (order.reason === "auction_ended") return [order.filled ? "Part filled" : "Not filled", "muted"];
   const why = order.reason === "requested" ? "" : ` · ${words(order.reason)}`;
   return [`${order.filled ? "Part filled" : "Cancelled"}${why}`, "muted"];
 }

@@ -5,11 +5,12 @@ import { cents, count, dollars, instrumentName, onTick, opposite, SECOND, SIDES,
 import { now } from "../wire/clock.js";
 import { newId } from "../wire/session.js";
 
-function outcome({ ended, qty, mechanism }) {
+function outcome({ ended, qty, mechanism, won }, response) {
   if (ended.reason === "unknown") return "Ended out of sight";
   const nothing = mechanism === "hal" ? "No step-up" : "No trade";
   const traded = ended.traded ? `Traded ${count(ended.traded)} of ${count(qty)}` : nothing;
-  return ["timer", "executed"].includes(ended.reason) ? traded : `${traded} · ${words(ended.reason)}`;
+  const isEarly = ended.reason !== "timer" && ended.reason !== "executed";
+  return [traded, response && `yours ${count(response.filled || won)}`, isEarly && words(ended.reason)].filter(Boolean).join(" · ");
 }
 
 /** The inputs and buttons of a response. A SizeQuote hides its side, so it can be answered on either. */
@@ -68,7 +69,7 @@ export function auctionCard(app, auction) {
   function progress() {
     const { ended, response, result: best } = auction;
     const answered = response?.order_id && app.account.find(response.order_id);
-    if (ended) return answered ? `${outcome(auction)} · yours ${count(answered.filled || auction.won)}` : outcome(auction);
+    if (ended) return outcome(auction, answered);
     if (response) return answered ? `You ${answered.side} ${count(answered.qty)} @ ${answered.price}` : "Sent";
     return best || now() > auction.ends ? "Allocating" : "The crowd is responding";
   }

@@ -34,7 +34,8 @@ export function ladderView(app) {
     for (const { side, draw } of halves) {
       const levels = new Map(market.depth[side]);
       const away = isBetterAway(top, EDGES[side]) ? top[`national_${EDGES[side]}`] : null;
-      const vacant = ticksBehind(top[EDGES[side]], side, market.class?.settings.ticks);
+      const worst = [...levels.keys()].sort((a, b) => (a - b) * signOf(side))[0];
+      const vacant = ticksBehind(worst, side, market.class?.settings.ticks);
       for (const price of [away, ...vacant]) if (price && !levels.has(price)) levels.set(price, 0);
       const own = (price) => booked.reduce((sum, order) => sum + (order.side === side && order.price === price ? order.leaves : 0), 0);
       const bestFirst = [...levels].sort(([a], [b]) => (b - a) * signOf(side)).slice(0, MOST_LEVELS);
@@ -46,10 +47,10 @@ export function ladderView(app) {
   return { draw };
 }
 
-/** The prices just behind the best, so that the ladder has rungs where nobody is. */
-function ticksBehind(best, side, table) {
+/** The ticks from the last level on, so that a thin book still has rungs to click. */
+function ticksBehind(last, side, table) {
   const prices = [];
-  for (let price = cents(best); price > 0 && prices.length < TICKS_SHOWN; ) {
+  for (let price = cents(last); price > 0 && prices.length < TICKS_SHOWN; ) {
     prices.push(dollars(price));
     price = onTick(table, price - signOf(side), -signOf(side));
   }
