@@ -141,6 +141,17 @@ def test_a_maker_rests_while_a_unit_is_down_and_then_sends_what_was_refused():
     assert pit.run(3).quoted == 20
 
 
+def test_a_maker_sends_no_more_quotes_until_a_slow_exchange_has_answered():
+    pit = Pit(Maker("MM1", SEED), ticks="all_penny").run(1)
+    receive, queued = pit.world.receive, []
+    pit.world.receive = lambda *message: queued.append(message)
+    pit.run(20)
+    assert len(queued) == 1
+    receive(*queued[0])
+    pit.run(20)
+    assert len(queued) == 2
+
+
 def test_a_maker_that_is_long_marks_its_quote_down():
     flat, long = (Pit(Maker("MM1", SEED), ticks="all_penny").run(1) for _ in range(2))
     for number in range(8):

@@ -113,8 +113,9 @@ class QuotingBot(Bot, ABC):
     def _take_turn(self) -> None:
         listings = self.view.classes
         classes = [name for name in listings if listings[name].phase != "closed" and self.quotes_in(name)]
+        behind = {quote.class_ for quote in self._unanswered.values()}  # more would only lengthen the queue
         for class_ in classes:
-            if self.now < self._resting_until.get(class_, 0):
+            if class_ in behind or self.now < self._resting_until.get(class_, 0):
                 continue
             sheet = self._sheet(class_, max(1, int(self._budget * _TURN / 2 / len(classes))))
             changed = []
