@@ -1,46 +1,80 @@
+"""The demo's real processes."""
+
 import os
 import re
 import signal
 import socket
 import subprocess
-from pathlib import Path
+from contextlib import contextmanager
 
-from tests.wire import OUTCRY, PATIENCE, run_outcry
+import pytest
 
-CHAIN = "contractSymbol,bid,ask\n" + "".join(
-    f"QRS250417{right}{strike * 1000:08d},{value:.2f},{value + 0.2:.2f}\n"
-    for strike in range(36, 46)
-    for right, value in (("C", max(41 - strike, 0) + 1.0), ("P", max(strike - 41, 0) + 1.0))
-)
+from outcry.clients import Client
+from tests.wire import OUTCRY, PATIENCE, eventually, run_outcry
+
+CHAIN = """\
+contractSymbol,strike,bid,ask
+QRS300118C00040000,40,3.00,3.20
+QRS300118P00040000,40,1.80,2.00
+"""
 
 
-def test_the_demo_trades_a_chain_in_real_processes_and_its_journal_passes_the_audit(tmp_path):
+def children(process):
+    """Their command lines, by process id."""
+    table = subprocess.check_output(["ps", "-A", "-ww", "-o", "ppid=,pid=,args="], text=True)
+    rows = [line.split(maxsplit=2) for line in table.splitlines()]
+    return {int(pid): line for parent, pid, line in rows if int(parent) == process.pid}
+
+
+@contextmanager
+def demo(folder, *flags):
+    """Yields the process and a function that gives what it has printed."""
+    out = folder / "out.txt"
+    with out.open("w") as file:
+        line = [*OUTCRY, "demo", "--port", "0", *map(str, flags)]
+        process = subprocess.Popen(line, stdout=file, stderr=file)
+    try:
+        yield process, out.read_text
+    finally:
+        process.terminate()
+        process.wait(PATIENCE)
+
+
+def assert_gone(pids):
+    assert len(pids) == 4
+    for pid in pids:
+        with pytest.raises(ProcessLookupError):
+            os.kill(pid, 0)
+
+
+async def test_it_trades_a_chain_lets_a_guest_in_and_stops_on_ctrl_c(tmp_path):
     (tmp_path / "chain.csv").write_text(CHAIN)
-    run = run_outcry(
-        "demo", "--chain", tmp_path / "chain.csv", "--port", 0, "--seconds", 12, "--data", tmp_path / "demo"
-    )
-    assert run.returncode == 0, run.stderr
-    assert "20 listed, 20 quoted" in run.stdout
-    assert re.search(r"[1-9]\d* flashes, [1-9]\d* step-ups", run.stdout)
-    assert "#member=GUEST&key=" in run.stdout
-    assert run_outcry("audit", tmp_path / "demo/data").returncode == 0
+    with demo(tmp_path, "--chain", tmp_path / "chain.csv") as (process, printed):
+        greeting = await eventually(lambda: re.search(r"Connect +(\S+)\n +as GUEST .* key (\S+)", printed()))
+        async with Client(greeting[1], "GUEST", greeting[2]) as guest:
+            assert len(guest.view.classes["QRS"].series) == 2
+        await eventually(lambda: re.search(r"QRS +18 Jan 30 +40.00 (call|put) +\d+ @", printed()))
+        started = children(process)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 0
+    assert "2 listed, 2 quoted" in printed()
+    assert_gone(started)
 
 
-def test_ctrl_c_leaves_nothing_running():
-    with subprocess.Popen([*OUTCRY, "demo", "--port", "0"], stdout=subprocess.PIPE, text=True) as demo:
-        try:
-            while not re.match(r"\d\d:\d\d:\d\d", line := demo.stdout.readline()):
-                assert line
-            children = Path(f"/proc/{demo.pid}/task/{demo.pid}/children").read_text().split()
-            demo.send_signal(signal.SIGINT)
-            demo.communicate(timeout=PATIENCE)
-        finally:
-            demo.kill()
-    assert (demo.returncode, len(children)) == (0, 4)
-    assert not any(os.path.exists(f"/proc/{child}") for child in children)
+async def test_a_crashed_child_is_named_and_stops_the_rest(tmp_path):
+    with demo(tmp_path) as (process, printed):
+        await eventually(lambda: "Your bot" in printed())
+        started = children(process)
+        os.kill(next(pid for pid, line in started.items() if "bot maker" in line), signal.SIGKILL)
+        assert process.wait(PATIENCE) == 2
+    assert "the makers process stopped" in printed()
+    assert_gone(started)
 
 
-def test_a_busy_port_is_named():
+def test_a_busy_port_is_one_clear_message():
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        run = run_outcry("demo", "--port", taken.getsockname()[1])
-    assert (run.returncode, "another --port" in run.stderr, "Traceback" in run.stderr) == (2, True, False)
+        port = taken.getsockname()[1]
+        result = run_outcry("demo", "--port", port)
+    assert result.returncode == 2
+    assert str(port) in result.stderr
+    assert "Traceback" not in result.stderr

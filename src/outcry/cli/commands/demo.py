@@ -20,7 +20,7 @@ from outcry.protocol.errors import OutcryError
 def command(
     chain: Annotated[Path | None, typer.Option(metavar="FILE", help="Trade this option chain.")] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8750,
-    seconds: Annotated[float | None, typer.Option(min=0, help="Stop this long after the opening.")] = None,
+    seconds: Annotated[float | None, typer.Option(min=0, help="Stop after this much trading.")] = None,
     data: Annotated[
         Path | None,
         typer.Option(

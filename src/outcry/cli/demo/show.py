@@ -66,10 +66,10 @@ async def _run(demo: Demo, processes: Processes) -> None:
     shared = ("--url", address, "--keys", demo.keys, "--market", demo.market, "--seed", demo.seed)
     for name, arguments in _TRADERS.items():
         processes.start(name, *arguments, *shared)
-    for name in _TRADERS:  # so that a slow start does not use up `seconds`
-        await processes.says(name, _LOGGED_IN)
     greeting = _greeting(demo, address)
     console.print(greeting)
+    for name in _TRADERS:  # so that a slow start does not use up `seconds`
+        await processes.says(name, _LOGGED_IN)
     async with Client(address, "WATCH", demo.key("WATCH")) as client:
         board = Board(client.view)
         try:
