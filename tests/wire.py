@@ -88,7 +88,8 @@ class Peer:
         await self.socket.send(message if isinstance(message, str | bytes) else json.dumps(message))
 
     async def read(self):
-        events = json.loads(await asyncio.wait_for(self.socket.recv(), PATIENCE))
+        async with asyncio.timeout(PATIENCE):  # not wait_for, which in Python 3.11 can swallow a cancellation
+            events = json.loads(await self.socket.recv())
         self.events += events
         self.unread += events
         return events

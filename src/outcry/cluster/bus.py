@@ -64,12 +64,13 @@ class Bus:
             try:
                 return await attempt()
             except (NatsError, TimeoutError, Unavailable) as error:
-                problem = getattr(error, "description", None) or str(error) or "no answer"
+                problem = str((error.description if isinstance(error, APIError) else error) or "")
+                problem = problem or "no answer. Is JetStream enabled there?"
                 if _is_final(error) or self.client.is_closed:
                     raise JournalError(f"cannot {doing} at {self.address}: {problem}") from None
             waited = time.monotonic() - began
             if waited > self._patience:
-                raise Unavailable(f"cannot {doing} at {self.address}: {problem}. Is JetStream running there?")
+                raise Unavailable(f"cannot {doing} at {self.address}: {problem}")
             if waited > REQUEST_SECONDS:
                 self._complain("waiting for JetStream", f"cannot {doing}: {problem}")
             await asyncio.sleep(_RETRY_SECONDS)
