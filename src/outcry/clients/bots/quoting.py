@@ -1,6 +1,6 @@
 """Keeping a whole chain quoted on a budget, for market-makers and away venues alike.
 
-Everything is quoted once. After that the most traded series are re-priced every turn and the rest in
+Everything is quoted once. After that the most traded series are looked at every turn and the rest in
 rotation, and only changes are sent. A series that waits longer for its turn is quoted wider.
 """
 
@@ -23,6 +23,8 @@ _TURN: Final = 0.5  # seconds
 _FIRST_QUOTES_IN_TURN: Final = 2000
 _QUOTES_IN_MESSAGE: Final = 500
 _REST_AFTER_REFUSAL: Final = 2 * SECOND  # the next quote may well be refused too
+_TOO_SMALL_A_MOVE: Final = 0.1  # of half the width: for less, a series is not priced again
+_LONGEST_UNPRICED: Final = 3 * SECOND
 _SAFE_MOVES: Final = 2.5  # standard deviations of the underlying that a quote's width allows for
 
 
@@ -34,6 +36,14 @@ class TwoSided(NamedTuple):
     size: int
 
 
+class _Priced(NamedTuple):
+    """A quote is good `until` then, while the underlying's ratio to its close is from `low` to `high`."""
+
+    until: int
+    low: float
+    high: float
+
+
 class _Sheet:
     """One class's quotes as last sent, and whose turn it is."""
 
@@ -41,6 +51,7 @@ class _Sheet:
         self.model = model
         self.share = share
         self.sent = sent
+        self.priced: dict[str, _Priced] = {}
         self.owed = {option.series: None for option in model.by_interest if option.series not in sent}
         self._busy = {option.series: option for option in model.by_interest[:share]}
         quiet = model.by_interest[share:]
@@ -48,7 +59,7 @@ class _Sheet:
         self._quiet_in_turn = min(share, len(quiet))
         self._quiet_seconds = _TURN * math.ceil(len(quiet) / share)
 
-    def due(self, owed_share: int) -> Iterator[tuple[Option, float]]:
+    def due(self, owed_share: int, now: int) -> Iterator[tuple[Option, float]]:
         """The options to price in this turn, each with the seconds until its next."""
         options = dict(self._busy)
         for series in list(itertools.islice(self.owed, owed_share)):
@@ -56,7 +67,11 @@ class _Sheet:
             options[series] = self.model.options[series]
         for option in itertools.islice(self._rotation, self._quiet_in_turn):
             options[option.series] = option
+        ratio = self.model.underlying.ratio(now)
         for series, option in options.items():
+            last = self.priced.get(series)
+            if last and now < last.until and last.low <= ratio <= last.high and series in self.sent:
+                continue
             yield option, _TURN if series in self._busy else self._quiet_seconds
 
 
@@ -119,8 +134,8 @@ class QuotingBot(Bot, ABC):
                 continue
             sheet = self._sheet(class_, max(1, int(self._budget * _TURN / 2 / len(classes))))
             changed = []
-            for option, seconds in sheet.due(_FIRST_QUOTES_IN_TURN // len(classes) + 1):
-                entry = self._entry(sheet.model, option, seconds, listings[class_].settings)
+            for option, seconds in sheet.due(_FIRST_QUOTES_IN_TURN // len(classes) + 1, self.now):
+                entry = self._entry(sheet, option, seconds, listings[class_].settings)
                 if sheet.sent.get(option.series) != entry:
                     sheet.sent[option.series] = entry
                     changed.append(entry)
@@ -136,9 +151,13 @@ class QuotingBot(Bot, ABC):
             sheet = self._sheets[class_] = _Sheet(model, share, sheet.sent if sheet else {})
         return sheet
 
-    def _entry(self, model: ClassModel, option: Option, seconds: float, rules: ClassSettings) -> QuoteEntry:
-        value, delta = model.value_and_delta(option, self.now)
-        drift = _SAFE_MOVES * MOVE_PER_ROOT_SECOND * math.sqrt(seconds) * option.forward * abs(delta)
+    def _entry(self, sheet: _Sheet, option: Option, seconds: float, rules: ClassSettings) -> QuoteEntry:
+        value, delta = sheet.model.value_and_delta(option, self.now)
+        exposure = option.forward * abs(delta)  # cents of value for each unit of the underlying's ratio
+        ratio = sheet.model.underlying.ratio(self.now)
+        slack = _TOO_SMALL_A_MOVE * option.half_width / max(exposure, 1)
+        sheet.priced[option.series] = _Priced(self.now + _LONGEST_UNPRICED, ratio - slack, ratio + slack)
+        drift = _SAFE_MOVES * MOVE_PER_ROOT_SECOND * math.sqrt(seconds) * exposure
         low, high, size = self.two_sided(option, value, max(option.half_width, drift))
         bid = tick_down(rules.ticks, max(math.floor(low), 0))
         ask = tick_up(rules.ticks, max(math.ceil(high), bid + 1))
