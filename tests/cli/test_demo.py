@@ -67,7 +67,7 @@ async def test_a_crashed_child_is_named_and_stops_the_rest(tmp_path):
         started = children(process)
         os.kill(next(pid for pid, line in started.items() if "bot maker" in line), signal.SIGKILL)
         assert process.wait(PATIENCE) == 2
-    assert "the makers process stopped" in printed()
+    assert "the makers process was killed by signal 9" in printed()
     assert_gone(started)
 
 

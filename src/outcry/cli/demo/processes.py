@@ -62,9 +62,12 @@ class Processes:
     def check(self) -> None:
         """Raise, with its last words, if one has ended."""
         for name, process in self._started.items():
-            if process.poll() is not None:
-                words = "\n".join(self._output(name).splitlines()[-_LINES_OF_LOG:]).removeprefix("outcry: ")
-                raise OutcryError(f"the {name} process stopped (exit {process.returncode}): {words}")
+            if process.poll() is None:
+                continue
+            if process.returncode < 0:
+                raise OutcryError(f"the {name} process was killed by signal {-process.returncode}")
+            words = "\n".join(self._output(name).splitlines()[-_LINES_OF_LOG:]).removeprefix("outcry: ")
+            raise OutcryError(f"the {name} process stopped (exit {process.returncode}): {words}")
 
     def _log(self, name: str) -> Path:
         return self._logs / f"{name}.log"
