@@ -117,14 +117,6 @@ class View:
                     if listing.settings.unit == event.unit:
                         self._forget("top", listing.series)
                         self._forget("depth", listing.series)
-            case e.UnitRestarted():  # a fresh snapshot of depth does not say which levels have gone
-                gone = {
-                    s
-                    for each in self.classes.values()
-                    if each.settings.unit == event.unit
-                    for s in each.series
-                }
-                self.depth = {key: levels for key, levels in self.depth.items() if key[0] not in gone}
             case e.Welcome():
                 self._begin(event)
 

@@ -5,4 +5,4 @@ from importlib.util import find_spec
 from outcry.protocol.errors import OutcryError
 
 if find_spec("nats") is None:
-    raise OutcryError("a cluster needs the NATS client: pip install 'outcry-exchange[cluster]'")
+    raise OutcryError("a cluster needs outcry-exchange[cluster]: in its clone, pip install '.[cluster]'")
