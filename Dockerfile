@@ -1,9 +1,8 @@
-# The full image has the C compiler that the engine is built with.
-FROM python:3.12 AS build
+FROM python:3.12-slim AS build
 # With a C compiler the engine is compiled. It stays in this stage, out of the image that runs.
 RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev && rm -rf /var/lib/apt/lists/*
 WORKDIR /src
-COPY pyproject.toml setup.py setup.py constraints.txt README.md ./
+COPY pyproject.toml setup.py constraints.txt README.md ./
 COPY src src
 RUN python -m venv /opt/outcry && /opt/outcry/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'
 

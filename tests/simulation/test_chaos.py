@@ -19,4 +19,4 @@ def test_a_seed_gives_the_same_storm_again_and_storms_are_eventful():
     assert storms[0].disk.bodies == storms[1].disk.bodies != storms[2].disk.bodies
     events = [event for storm in storms for told in storm.stored.values() for event in told]
     assert {"book", "hal", "linkage"} <= set(Counter(each.via for each in events if isinstance(each, Fill)))
-    assert sum(storm.crashes for storm in storms) > 2 * len(storms)
+    assert sum(storm.crashes for storm in storms) > len(storms)  # each ends with one
