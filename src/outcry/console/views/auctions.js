@@ -15,6 +15,7 @@ export function auctionsView(app) {
   const board = $("#cards");
   const scope = tabs($("#auctions .tabs"), { all: "All classes", class: "This class" });
   const cards = [];
+  let role = null;
 
   const freeSince = ({ auction }) => auction.endedAt + (auction.isOwn || auction.response ? OWN_LINGER : 0);
   const isFree = (card) => card.auction.ended && (!card.element.matches(":hover") || now() - card.auction.endedAt > SECOND);
@@ -35,13 +36,16 @@ export function auctionsView(app) {
   }
 
   function draw() {
+    // A market-maker hears of everything, and across all classes no outcome would stay long enough to read.
+    if (app.role === "market_maker" && role !== app.role) scope.choose("class");
+    role = app.role;
     set($("#auctions"), { hidden: !app.isTrader });
     for (const auction of app.auctions.takeArrivals()) {
       if (auction.isOwn || scope.chosen === "all" || auction.class === app.market.class?.symbol) place(auction);
     }
     for (const card of cards) card.draw();
     const who = app.role === "market_maker"
-      ? "Flashes and auctions in your classes appear here."
+      ? "Flashes and auctions appear here as they start."
       : "Your own flashes and crosses appear here, with those that you may answer.";
     write($("#auctions .empty"), cards.length ? "" : who);
   }
