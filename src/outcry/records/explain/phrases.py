@@ -1,7 +1,9 @@
 """One sentence for each thing that a member can be told."""
 
+import datetime as dt
 from typing import Final
 
+from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.terms import SECOND
 
@@ -61,7 +63,7 @@ _PLACES: Final = {
     "complex": "in a complex trade",
 }
 _BECAUSE: Final = {
-    "1.2": "there was enough for everyone at that price",
+    "1.2": "there was nothing to share out at that price",
     "1.4": "the quote met booked orders",
     "1.5": "the quotes were still locked when the lock period ended",
     "2.4": "public customers fill first, oldest first",
@@ -70,10 +72,25 @@ _BECAUSE: Final = {
     "4.6": "it met the book as it came back from a flash",
     "4.8": "an opposite order met the flash at its current price",
     "5.1": "our price was by then no worse than any other exchange's",
+    "8.2": "a SAM order trades whole or not at all",
+    "9.3": "the best prices trade first",
     "9.4": "it was the final price",
     "9.5": "an opposite order ended the auction, and the two met at the midpoint",
     "10.2": "the legs' own books made its net price",
+    "10.3": "two packages met, at leg prices inside the legs' quotes",
+    "11.4": "that was the broker's price, kept within the NBBO",
+    "11.5": "booked customers come first, then the best responses, then the contra orders",
     "13.2": "that one price traded the most",
+}
+_BOOKINGS: Final = {
+    "3.5": "nothing within its limit was left to trade with, here or away",
+    "5.1": "no exchange then had a price within its limit",
+    "10.2": "neither the legs' books nor another package made its net price",
+    "13.1": "the class was not open, so it waits for the opening",
+}
+_ANSWERS: Final = {
+    "release": "It was released from its desk (5.7).",
+    "size_quote_execute": "The floor broker chose a price (11.3).",
 }
 
 
@@ -81,48 +98,45 @@ def _seconds(event: e.Flashed | e.SizeQuoteResult) -> str:
     return f"{(event.ends - event.time) / SECOND:g} s"
 
 
-def terms(event: e.Accepted) -> str:
-    what = event.series or " and ".join(f"{leg.side} {leg.ratio} {leg.series}" for leg in event.legs or ())
-    price = "at the market" if event.price is None else f"at {'a net ' * bool(event.legs)}{event.price}"
-    return f"{event.side} {event.qty} {f'of ({what})' if event.legs else what} {price}"
+def clock(time: int) -> str:
+    return f"{dt.datetime.fromtimestamp(time // SECOND, dt.UTC):%H:%M:%S} UTC"
 
 
-def _market(bid: str | None, ask: str | None) -> str:
-    return f"{bid or 'no bid'} - {ask or 'no offer'}"
+def terms(order: e.Accepted | c.Order | c.Cross | c.SizeQuote) -> str:
+    legs = getattr(order, "legs", None) or ()
+    package = ", ".join(f"{leg.side} {leg.ratio} {leg.series}" for leg in legs)
+    what = order.series or (f"of ({package})" if legs else "of the package")  # a response names no legs
+    price = "at the market" if order.price is None else f"at {'a net ' * bool(legs)}{order.price}"
+    return f"{order.side} {order.qty} {what} {price}"
 
 
-def market_met(event: e.Accepted) -> str:
-    ours = f"Our quote was {_market(event.bid, event.ask)}"
-    if event.away_bid is None and event.away_ask is None:
-        return f"{ours}, and no other exchange was quoting."
-    return f"{ours}, and the best of the other exchanges {_market(event.away_bid, event.away_ask)}."
-
-
-def fill(event: e.Fill, venue: str, was_shared: bool) -> str:
+def fill(event: e.Fill, was_shared: bool) -> str:
     trade = f"{'Bought' if event.side == 'buy' else 'Sold'} {event.qty} {event.series} at {event.price}"
-    place = f"at {venue}" if event.via == "linkage" else _PLACES[event.via]
-    because = (
-        "it was next in the queue" if event.rule == "2.1" and not was_shared else _BECAUSE.get(event.rule)
-    )
+    place = f"on {event.venue}" if event.via == "linkage" else _PLACES[event.via]
+    because = _BECAUSE.get(event.rule)
+    if event.rule.startswith("2."):
+        because = "that was its share" if was_shared else because or "it was next in the queue"
     leg = f", as a leg at a net {event.net}" if event.net else ""
     left = f" {event.leaves} left." if event.leaves else ""
     return f"{trade} {place}{leg}{f': {because}' if because else ''}.{left}"
 
 
-def sentence(event: e.MemberEvent, venue: str) -> str:
+def booked(event: e.Booked, rule: str) -> str:
+    return f"{event.qty} booked {f'at {event.price}' if event.price else 'at the market'}: {_BOOKINGS[rule]}."
+
+
+def sentence(event: e.MemberEvent) -> str:
     match event:
         case e.Rejected():
-            return f"Its {event.command or 'command'} was refused as {event.reason}: {event.text}."
+            what = (event.command or "command").replace("_", " ")
+            return f"A later {what} with this id was refused as {event.reason}: {event.text}."
         case e.Flashed():
             price = f" at {event.price}" if event.price else ""
             return f"{event.qty} flashed{price} for up to {_seconds(event)}: {_FLASHES[event.reason]}."
-        case e.Booked():
-            place = f"at {event.price}" if event.price else "to wait for the opening"
-            return f"{event.qty} booked {place}, behind any already there."
         case e.Replaced():
-            return f"Replaced: {event.qty} open at {event.price}. Only a cut in size keeps its place."
+            return f"Replaced: {event.qty} open at {event.price}. A new price or more size loses its place."
         case e.Routed():
-            return f"{event.qty} routed to {venue} as {event.kind} at {event.price}, the best price anywhere."
+            return f"{event.qty} routed to {event.venue} as {event.kind} at {event.price}, the best price."
         case e.RouteReturned():
             why = "did not answer in time" if event.reason == "timeout" else "did not fill them"
             return f"{event.qty} came back: the other exchange {why}, so our copy of its quote is dropped."
@@ -136,7 +150,9 @@ def sentence(event: e.MemberEvent, venue: str) -> str:
         case e.CancelPending():
             return f"A cancel came while {event.qty} were routed or lent. It takes them if they come back."
         case e.Lent():
-            return f"{event.qty} of its {event.series} answered flash {event.auction} at {event.price}."
+            return (
+                f"{event.qty} {event.series} left the book to answer flash {event.auction} at {event.price}."
+            )
         case e.Returned():
             return f"{event.qty} that flash {event.auction} did not need went back to their old place."
         case e.QuoteAdjusted():
@@ -149,5 +165,5 @@ def sentence(event: e.MemberEvent, venue: str) -> str:
             )
             return f"{best}. The floor broker had {_seconds(event)} to choose a price."
         case e.Accepted():
-            return f"Its {event.command.replace('_', ' ')} was accepted."
+            return _ANSWERS.get(event.command, f"A {event.command.replace('_', ' ')} command was accepted.")
     return f"It was sent {event.__struct_config__.tag}."

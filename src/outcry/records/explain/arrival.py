@@ -1,0 +1,110 @@
+"""How a story opens: what was sent, and the market that it met."""
+
+from typing import Final
+
+from outcry.journal.batch import Step
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol.prices import cents
+from outcry.records.explain import phrases
+from outcry.records.explain.passages import Passage, Table
+from outcry.records.explain.search import Life, unpadded
+
+_MOST_ENTRIES: Final = 8
+_TIMES_IN_FORCE: Final = {
+    "day": "day", "gtc": "good-till-cancelled", "ioc": "immediate-or-cancel", "fok": "fill-or-kill",
+}  # fmt: skip
+
+
+def passages(life: Life, command: c.Command) -> list[Passage]:
+    first = life.first
+    if isinstance(first, e.Rejected):
+        refusal = Passage(first.time, first.rule, f"It was refused as {first.reason}: {first.text}.")
+        return [_sent(life, command, first.command or "command"), refusal]
+    if not isinstance(first, e.Accepted) or first.side is None:
+        if isinstance(command, c.Quote):
+            return [_sent(life, command, "quote")]
+        return [Passage(first.time, None, phrases.sentence(first))]
+    rule, text = _opening(first, command)
+    contra = next((each for each in first.contras or () if each.id == life.shelf.id), None)
+    if contra is not None:
+        text += f" This is its contra side, to {'sell' if first.side == 'buy' else 'buy'} up to {contra.qty}."
+    return [Passage(first.time, rule, f"{text} {_market(first)}" if first.series else text)]
+
+
+def _opening(event: e.Accepted, command: c.Command) -> tuple[str | None, str]:
+    origin, terms = event.origin.replace("_", "-"), phrases.terms(event)
+    a_kind = f"{'an' if origin[0] == 'a' else 'a'} {origin}"
+    an_order = f"{a_kind} order to {terms}"
+    if isinstance(command, c.Cross):
+        match = " The contra side matches any better price (9.3)." if command.auto_match else ""
+        name, rule = ("AIM", "9.1") if command.mechanism == "aim" else ("SAM", "8.1")
+        return rule, f"{name} auction {event.auction} began for {an_order}.{match}"
+    if isinstance(command, c.SizeQuote):
+        return "11.1", f"SizeQuote {event.auction} began for {an_order}."
+    if isinstance(command, c.Respond):
+        behalf = f", on behalf of the booked order {event.for_order}" if event.for_order else ""
+        return None, f"A response to {terms} came in auction {event.auction}{behalf}."
+    return None, f"{a_kind.capitalize()} {_TIMES_IN_FORCE[event.tif]} order arrived to {terms}."
+
+
+def _market(event: e.Accepted) -> str:
+    ours = "We had no quote"
+    if event.bid or event.ask:
+        ours = f"Our quote was {event.bid or 'no bid'} - {event.ask or 'no offer'}"
+    if event.away_bid is None and event.away_ask is None:
+        return f"{ours}, and no other exchange was quoting."
+    away = f"{event.away_bid or 'no bid'} - {event.away_ask or 'no offer'}"
+    return f"{ours}, and the best of the other exchanges was {away}."
+
+
+def _sent(life: Life, command: c.Command, name: str) -> Passage:
+    time = life.first.time
+    if isinstance(command, c.Quote):
+        table = _entries(life, command)
+        part = f", of which {len(table.rows)} shown" if len(table.rows) < len(command.quotes) else ""
+        return Passage(time, "1.4", f"A quote arrived for {len(command.quotes)} series{part}.", table)
+    if isinstance(command, c.Order | c.Cross | c.SizeQuote):
+        what = {"order": "An order", "cross": "A cross"}.get(name, "A SizeQuote")
+        return Passage(time, None, f"{what} arrived to {phrases.terms(command)}.")
+    if isinstance(command, c.Respond):
+        return Passage(
+            time, None, f"A response of {command.qty} at {command.price} came for auction {command.auction}."
+        )
+    return Passage(time, None, f"A command of type {name} arrived.")
+
+
+def _entries(life: Life, command: c.Quote) -> Table:
+    """The series in which something happened come first."""
+    busy = {getattr(each, "series", None) for each in life.events}
+    entries = [each for each in command.quotes if life.series in (None, unpadded(each.series))]
+    entries.sort(key=lambda each: unpadded(each.series) not in busy)
+    rows = [
+        [
+            unpadded(each.series),
+            *(str(part or "-") for part in (each.bid_qty, each.bid, each.ask, each.ask_qty)),
+        ]
+        for each in entries[:_MOST_ENTRIES]
+    ]
+    return Table(["Series", "Size", "Bid", "Ask", "Size"], rows)
+
+
+def far_price(order: e.Accepted) -> int | None:
+    """The national best price on the other side, as the order arrived."""
+    if order.side == "buy":
+        return min((cents(each) for each in (order.ask, order.away_ask) if each), default=None)
+    return max((cents(each) for each in (order.bid, order.away_bid) if each), default=None)
+
+
+def booking_rule(booked: e.Booked, previous: e.MemberEvent | None, first: e.MemberEvent, step: Step) -> str:
+    """`booked` has no rule of its own. Only a class that is not open books an order that could trade."""
+    if booked.price is None:
+        return "13.1"
+    if getattr(first, "legs", None):
+        return "10.2"
+    if previous is not None and previous.seq == first.seq and isinstance(first, e.Accepted):
+        far, sign = far_price(first), 1 if first.side == "buy" else -1
+        is_alone = all(isinstance(each, e.Accepted | e.Booked) for _, each in step.events)
+        return "13.1" if is_alone and far is not None and sign * (cents(booked.price) - far) >= 0 else "3.5"
+    on_arrival = isinstance(previous, e.Replaced) or getattr(previous, "rule", None) == "3.1"
+    return "3.5" if on_arrival else "5.1"

@@ -1,0 +1,104 @@
+"""What went on in an auction that the subject was in. Little of it is in the member's own events."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from outcry.journal.batch import Step
+from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.protocol.prices import cents
+from outcry.records.explain import phrases
+from outcry.records.explain.passages import Passage
+from outcry.records.explain.shelf import Budget, Placed, Shelf
+from outcry.records.explain.viewer import Viewer
+
+_LEFT_OUT: Final = {
+    "hal": ("4.5", "Each printed price is shared among the responses at it or better"),
+    "aim": ("9.3", "The best prices trade first, and customers and the contra side lead at the last"),
+    "sam": (
+        "8.2",
+        "Responses trade, best first, only when they can fill the whole order in the cross's place",
+    ),
+    "size_quote": (
+        "11.5",
+        "Only the best responses against the order share in it, at a price that they allow",
+    ),
+}
+
+
+def started(event: e.MemberEvent) -> int | None:
+    """The number of the auction that this event began."""
+    is_start = isinstance(event, e.Flashed) or (isinstance(event, e.Accepted) and event.command != "respond")
+    return getattr(event, "auction", None) if is_start else None
+
+
+def joined(event: e.MemberEvent) -> int | None:
+    """The auction that this event shows its subject to be in. Meeting a flash (4.8) is not being in it."""
+    return None if isinstance(event, e.Fill) and event.rule == "4.8" else getattr(event, "auction", None)
+
+
+def batches_of(shelf: Shelf, start: Placed, budget: Budget) -> Iterator[int]:
+    """The numbers of the later batches that mention the auction that `start` began, until it ends."""
+    auction, class_ = started(start.event), start.event.class_
+    marks = [f'"auction":{auction}{end}'.encode() for end in ",}"]
+
+    def ends_in(number: int) -> bool:
+        return any(each.auction == auction for step in shelf.steps(number) for each in endings(step, class_))
+
+    if ends_in(start.number):
+        return
+    for batch in shelf.following(start.number, budget):
+        if any(mark in stream for stream in batch.streams.values() for mark in marks):
+            budget.spend(batch)
+            yield batch.number
+            if ends_in(batch.number):
+                return
+
+
+def endings(step: Step, class_: str) -> list[e.AuctionEnded]:
+    return [each for _, each in step.events if isinstance(each, e.AuctionEnded) and each.class_ == class_]
+
+
+def ended(event: e.AuctionEnded, is_own: bool) -> Passage:
+    why = phrases.ENDINGS.get(event.reason, event.reason.replace("_", " "))
+    traded = f"{event.traded} traded" if event.traded else "nothing traded"
+    name = phrases.MECHANISMS[event.mechanism]
+    which = f"The {name}" if is_own else f"{name[0].upper()}{name[1:]} {event.auction}"
+    return Passage(event.time, event.rule, f"{which} ended because {why}: {traded} in it.")
+
+
+def ended_early(event: record.EarlyEnd, viewer: Viewer) -> Passage:
+    text = f"The flash's {event.period} period ended early: {phrases.ENDINGS[event.reason]}."
+    cause = f" {event.member} caused it (4.12)." if viewer.knows(event.member) else ""
+    return Passage(event.time, event.rule, text + cause)
+
+
+def responded(member: str, event: e.Accepted | e.Lent, rule: str) -> list[Passage]:
+    """For those who see all. An order that is lent has its response's `accepted` too."""
+    terms = f"to {event.side} {event.qty} at {event.price}"
+    if isinstance(event, e.Lent):
+        text = f"{member}'s quote was taken as a response {terms}."
+        return [] if event.order_id else [Passage(event.time, "4.6", text)]
+    return [Passage(event.time, rule, f"{member} responded {terms}, as {event.id}.")]
+
+
+def printed(sale: e.LastSale, whose: str, is_first: bool) -> Passage:
+    period = ", which ended the exposure period and began the allocation period" if is_first else ""
+    return Passage(sale.time, "4.4", f"{whose} printed {sale.qty} at {sale.price} as a last sale{period}.")
+
+
+def left_out(ending: e.AuctionEnded, step: Step, price: str | None) -> Passage:
+    """Why a response got nothing. The prices are the last sales', which are public."""
+    fills = [
+        each
+        for _, each in step.events
+        if isinstance(each, e.Fill) and (each.class_, each.auction) == (ending.class_, ending.auction)
+    ]
+    prices = sorted(
+        {each.net or each.price for each in fills if each.order_id == fills[0].order_id}, key=cents
+    )
+    if not prices:
+        return Passage(ending.time, None, "Nothing was left to share among the responses.")
+    rule, reason = _LEFT_OUT[ending.mechanism]
+    text = f"It got nothing at {price}: the order traded at {' and '.join(prices)}. {reason}."
+    return Passage(ending.time, rule, text)

@@ -1,0 +1,183 @@
+"""Putting one use of an id, and the working around it, into order."""
+
+from itertools import islice
+from typing import Final
+
+from outcry.journal.batch import Step
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.records.explain import arithmetic, arrival, auctions, phrases
+from outcry.records.explain.passages import Passage
+from outcry.records.explain.search import Life
+from outcry.records.explain.shelf import Budget
+from outcry.records.explain.viewer import Viewer
+
+MOST_BATCHES: Final = 20  # that are told of, beside the first; each may hold thousands of commands
+_RULES: Final[dict[type, str]] = {
+    e.Replaced: "1.3", e.Lent: "4.6", e.Returned: "4.6", e.SizeQuoteResult: "11.3", e.CancelPending: "5.5",
+}  # fmt: skip
+_NO_TAKER: Final = ("1.5", "13.2")  # both sides were resting
+
+
+class Teller:
+    def __init__(self, life: Life, viewer: Viewer) -> None:
+        self.life = life
+        self.viewer = viewer
+        self.passages: list[Passage] = []
+        self.booked_under: str | None = None  # the rule by which it last came to rest
+        self._class = life.first.class_
+        self._seqs = {each.seq for each in life.events}
+        self._auctions = {number for each in life.events if (number := auctions.joined(each))}
+        self._started = {number for each in life.events if (number := auctions.started(each))}
+        self._ended: set[int] = set()
+        self._printed: set[int] = set()
+        self._said_ended: set[int] = set()
+        self._previous: e.MemberEvent | None = None
+        self._was_shared = False
+
+    def is_running(self) -> bool:
+        """Whether an auction that the subject is in has yet to end."""
+        recent = sorted({each.number for each in self.life.placed})[-MOST_BATCHES:][0]
+        joined = {auctions.joined(each.event) for each in self.life.placed if each.number >= recent}
+        return bool(joined - {None} - self._ended)
+
+    def tell(self) -> list[Passage]:
+        life, shelf, budget = self.life, self.life.shelf, Budget()
+        own = sorted({each.number for each in life.placed})
+        told = {own[0], *own[-MOST_BATCHES:]}
+        numbers, skipped = set(told), [each for each in life.placed if each.number not in told]
+        for placed in reversed(life.placed):
+            if placed.number in told and auctions.started(placed.event):
+                numbers.update(islice(auctions.batches_of(shelf, placed, budget), MOST_BATCHES))
+        self._seqs -= {each.event.seq for each in skipped}
+        around = [step for number in sorted(numbers) for step in shelf.steps(number) if step.events]
+        self._ended = {each.auction for step in around for each in auctions.endings(step, self._class)}
+        for step in around:
+            self._step(step)
+        if skipped:
+            time = skipped[0].event.time
+            at = sum(each.time <= time for each in self.passages)
+            self.passages.insert(at, Passage(time, None, f"({len(skipped):,} events are left out here.)"))
+        return self.passages
+
+    def _is_own(self, to: str, event: e.EngineEvent) -> bool:
+        return to == self.viewer.member and isinstance(event, e.MemberEvent) and event.seq in self._seqs
+
+    def _step(self, step: Step) -> None:
+        """An allocation comes before its last sale, and the sale's first fill is the taker's."""
+        own = [event for to, event in step.events if self._is_own(to, event)]
+        if not own and not self._started:
+            return
+        events = [(to, event) for to, event in step.events if event.class_ == self._class]
+        ends = {each.auction: each for each in auctions.endings(step, self._class)}
+        ends = {number: each for number, each in ends.items() if number in self._auctions}
+        coming: list[record.Allocation] = []
+        behind_sale: list[record.Allocation] = []
+        sale, self._was_shared = None, False
+        for to, event in events:
+            is_own = self._is_own(to, event)
+            for ending in ends.values():
+                if _follows_from(event, ending, is_own):
+                    self._ending(ending, step, own)
+            if isinstance(event, record.Allocation):
+                if self._concerns(event, own):
+                    self._working(event)
+                elif event.auction is None:
+                    coming.append(event)
+            elif isinstance(event, e.LastSale):
+                sale, behind_sale, coming = event, coming, []
+            elif is_own and isinstance(event, e.MemberEvent):
+                if isinstance(event, e.Fill) and event.rule not in _NO_TAKER:
+                    for allocation in behind_sale:
+                        self._working(allocation)
+                self._own(event, step)
+            else:
+                self._aside(to, event, sale, bool(own))
+            if isinstance(event, e.Fill):
+                behind_sale = []
+
+    def _concerns(self, allocation: record.Allocation, own: list[e.EngineEvent]) -> bool:
+        fills = [each for each in own if isinstance(each, e.Fill)]
+        if allocation.auction is not None and any(
+            (each.auction, each.net or each.price) == (allocation.auction, allocation.price) for each in fills
+        ):
+            return True
+        if self.life.is_quote:  # its id may be another message's too
+            return self.viewer.is_in(allocation) and (
+                allocation.auction in self._auctions
+                or any((each.series, each.price) == (allocation.series, allocation.price) for each in fills)
+            )
+        return bool(own) and self.viewer.is_in(allocation)
+
+    def _working(self, allocation: record.Allocation) -> None:
+        self.passages += arithmetic.passages(allocation, self.viewer)
+        self._was_shared = True
+
+    def _ending(self, ending: e.AuctionEnded, step: Step, own: list[e.EngineEvent]) -> None:
+        if ending.auction in self._said_ended:
+            return
+        self._said_ended.add(ending.auction)
+        self.passages.append(auctions.ended(ending, ending.auction in self._started))
+        has_filled = any(isinstance(each, e.Fill) and each.auction == ending.auction for each in own)
+        has_shared = any(
+            isinstance(each, record.Allocation) and each.auction == ending.auction and self.viewer.is_in(each)
+            for _, each in step.events
+        )
+        if own and not (has_filled or has_shared or ending.auction in self._started):
+            offers = (each for each in self.life.events if isinstance(each, e.Accepted | e.Lent))
+            price = next(each.price for each in offers if each.auction == ending.auction)
+            self.passages.append(auctions.left_out(ending, step, price))
+
+    def _aside(self, to: str, event: e.EngineEvent, sale: e.LastSale | None, is_own_step: bool) -> None:
+        """Others' part in an auction. A member hears none of it until the auction is over."""
+        viewer, auction = self.viewer, getattr(event, "auction", None)
+        if isinstance(event, e.Accepted) and to == viewer.member and event.for_order == self.life.shelf.id:
+            viewer.ids.add(event.id)
+        if auction not in self._auctions or not (viewer.sees_all or auction in self._ended):
+            return
+        if isinstance(event, record.Printed) and sale is not None:
+            if auction in self._started:
+                whose = f"{event.member}'s response" if viewer.knows(event.member) else "A response"
+                self.passages.append(auctions.printed(sale, whose, auction not in self._printed))
+                self._printed.add(event.auction)
+            elif is_own_step and event.member == viewer.member:
+                self.passages.append(auctions.printed(sale, "It", is_first=False))
+        elif auction not in self._started:
+            return
+        elif isinstance(event, record.EarlyEnd):
+            self.passages.append(auctions.ended_early(event, viewer))
+            if event.period == "exposure":  # that is the end of the flash too
+                self._said_ended.add(event.auction)
+        elif viewer.sees_all and isinstance(event, e.Accepted | e.Lent):
+            opening = getattr(self.life.first, "command", "")
+            rule = {"cross": "7.2", "size_quote": "11.2"}.get(opening, "4.4")
+            self.passages += auctions.responded(to, event, rule)
+
+    def _own(self, event: e.MemberEvent, step: Step) -> None:
+        command, is_held = step.entry.command, isinstance(self._previous, e.Held)
+        if is_held and isinstance(command, c.Release) and not isinstance(event, e.Accepted | e.Rejected):
+            self.passages.append(Passage(event.time, "5.7", "An operator released it from PAR."))
+        if event.seq == self.life.first.seq:
+            self.passages += arrival.passages(self.life, command)
+        elif isinstance(event, e.Fill):
+            self.passages.append(Passage(event.time, event.rule, phrases.fill(event, self._was_shared)))
+        elif isinstance(event, e.Booked):
+            self.booked_under = arrival.booking_rule(event, self._previous, self.life.first, step)
+            self.passages.append(
+                Passage(event.time, self.booked_under, phrases.booked(event, self.booked_under))
+            )
+        else:
+            rule = getattr(event, "rule", None) or _RULES.get(type(event))
+            self.passages.append(Passage(event.time, rule, phrases.sentence(event)))
+        self._previous = event
+
+
+def _follows_from(event: e.EngineEvent, ending: e.AuctionEnded, is_own: bool) -> bool:
+    """The record announces an end after its results, and a story reads better the other way round."""
+    if event.time != ending.time:
+        return False
+    if isinstance(event, e.Cancelled):
+        return is_own and event.reason not in ("requested", "operator")
+    is_result = isinstance(event, record.Allocation) or (isinstance(event, e.Fill) and event.rule != "4.8")
+    return event is ending or (is_result and getattr(event, "auction", None) == ending.auction)

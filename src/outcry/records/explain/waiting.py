@@ -1,0 +1,142 @@
+"""Why what is still open has not filled."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from outcry.journal.batch import decode_stream
+from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.protocol.addresses import RECORD, topic
+from outcry.protocol.codec import encode
+from outcry.protocol.prices import cents, dollars
+from outcry.records.explain import arithmetic, arrival, phrases
+from outcry.records.explain.passages import Passage
+from outcry.records.explain.search import Life
+from outcry.records.explain.shelf import Budget, Placed
+from outcry.records.explain.telling import Teller
+
+
+def reasons(teller: Teller, first: e.Accepted, leaves: int) -> list[Passage]:
+    """The first of them serves in the summary too."""
+    life, events = teller.life, teller.life.events
+    time, away, told = teller.passages[-1].time, _away(events), []
+    if away:
+        told.append(Passage(time, "5.4", f"{away} wait for another exchange to report."))
+    if teller.is_running():
+        return [*told, Passage(time, None, "It waits for its auction to end.")]
+    if away == leaves:
+        return told
+    places = [each for each in events if isinstance(each, e.Held | e.Booked)]
+    if places and isinstance(places[-1], e.Held):
+        who = "an operator to release it from PAR" if places[-1].desk == "par" else "its firm to release it"
+        return [*told, Passage(time, "5.7", f"It waits for {who}.")]
+    last = next(each for each in reversed(life.placed) if not isinstance(each.event, e.Rejected))
+    return told + _Watch(teller, first, last).reasons() if places else told
+
+
+def _away(events: list[e.MemberEvent]) -> int:
+    routed = sum(each.qty for each in events if isinstance(each, e.Routed))
+    returned = sum(each.qty for each in events if isinstance(each, e.RouteReturned))
+    return routed - returned - sum(each.qty for each in events if isinstance(each, e.Fill) and each.venue)
+
+
+class _Watch:
+    """What the market has done since a booked order's last event. It goes by public events."""
+
+    def __init__(self, teller: Teller, first: e.Accepted, last: Placed) -> None:
+        self.viewer = teller.viewer
+        self.first = first
+        self.sign = 1 if first.side == "buy" else -1
+        self.price = [each.price for each in teller.life.events if isinstance(each, e.Booked)][-1]
+        self.time = teller.passages[-1].time
+        self.is_open = teller.booked_under != "13.1" or not isinstance(last.event, e.Booked)
+        self.sales: Counter[tuple[str, bool]] = Counter()  # by price, and whether it was on the book
+        self.passed_over: record.Allocation | None = None
+        self.reached = self.time
+        self.budget = Budget()
+        for event in self._since(teller.life, last):
+            self._see(event)
+
+    def _since(self, life: Life, last: Placed) -> Iterator[e.Event]:
+        shelf, class_, is_past = life.shelf, self.first.class_, False
+        for step in shelf.steps(last.number):
+            for to, event in step.events:
+                if is_past and event.class_ == class_:
+                    yield event
+                is_past |= to == shelf.member and getattr(event, "seq", None) == last.event.seq
+        marks = {topic("classes", class_): b'"class_status"'}
+        if self.first.series is not None:
+            marks |= {topic("last_sale", class_): encode(self.first.series), RECORD: encode(shelf.id)}
+        for batch in shelf.following(last.number, self.budget):
+            self.reached = batch.time
+            for name, mark in marks.items():
+                if mark in batch.streams.get(name, b""):
+                    yield from decode_stream(batch.streams[name])
+
+    def _see(self, event: e.Event) -> None:
+        if isinstance(event, e.ClassStatus):
+            self.is_open = event.phase == "open"
+        elif isinstance(event, e.LastSale) and event.series == self.first.series:
+            self.sales[event.price, event.via in ("book", "opening")] += event.qty
+        elif isinstance(event, record.Allocation) and event.series == self.first.series:
+            if not self.viewer.is_in(event):
+                return
+            self.passed_over = event
+        else:
+            return
+        self.time = max(self.time, event.time)
+
+    def reasons(self) -> list[Passage]:
+        told = []
+        if self.price is None or (not self.is_open and not self.budget.is_spent):
+            told.append(Passage(self.time, "13.1", "It waits for the class to open."))
+        elif self.first.series is None:
+            text = "It waits for the legs' books, or another package, to make its net price."
+            told.append(Passage(self.time, "10.2", text))
+        else:
+            told += self._trading(cents(self.price))
+            told += self._distance(cents(self.price))
+        if self.passed_over is not None:
+            told.append(Passage(self.time, None, "The last sharing at its price gave it nothing:"))
+            for each in arithmetic.passages(self.passed_over, self.viewer):
+                told.append(Passage(self.time, each.rule, each.text, each.table))
+        if self.budget.is_spent:
+            text = f"(Trading was searched as far as {phrases.clock(self.reached)}.)"
+            told.append(Passage(self.time, None, text))
+        return told
+
+    def _trading(self, limit: int) -> list[Passage]:
+        since = f"up to {phrases.clock(self.reached)}" if self.budget.is_spent else "since"
+        waits = f"It waits for a {'seller' if self.sign > 0 else 'buyer'} at {self.price}"
+        gaps = {(price, on_book): self.sign * (cents(price) - limit) for price, on_book in self.sales}
+        ahead = sum(qty for key, qty in self.sales.items() if gaps[key] == 0 and key[1])
+        apart = sum(qty for key, qty in self.sales.items() if gaps[key] <= 0) - ahead
+        told = []
+        if ahead:
+            text = f"{waits}: the {ahead} traded there {since} went to others, under section 2."
+            told.append(Passage(self.time, None, text))
+        if apart:
+            text = f"{apart} traded within its limit {since}, in auctions or packages, by their own rules."
+            told.append(Passage(self.time, None, text if ahead else f"{waits}: {text}"))
+        if told:
+            return told
+        if not gaps:
+            return [Passage(self.time, "1.2", f"{waits}: nothing has traded in the series {since}.")]
+        nearest, beyond = min(gaps, key=gaps.__getitem__)[0], "lower" if self.sign > 0 else "higher"
+        text = f"{waits}: {self.sales.total()} traded {since}, but none {beyond} than {nearest}."
+        return [Passage(self.time, "1.2", text)]
+
+    def _distance(self, limit: int) -> list[Passage]:
+        first, far = self.first, arrival.far_price(self.first)
+        own, other = ("bid", "offer") if self.sign > 0 else ("offer", "bid")
+        near, parts = first.bid if self.sign > 0 else first.ask, []
+        if far is not None and self.sign * (far - limit) > 0:
+            gap = dollars(abs(far - limit))
+            parts.append(f"the best {other} anywhere was {dollars(far)}, {gap} from its limit")
+        if near is not None and self.sign * (cents(near) - limit) > 0:
+            parts.append(f"our {own} of {near} was ahead of it")
+        elif near == self.price:
+            parts.append(f"it joined others on our {own}")
+        if not parts or first.price != self.price:
+            return []
+        return [Passage(self.time, "1.2", f"When it arrived, {', and '.join(parts)}.")]
