@@ -10,6 +10,8 @@ class Quality(Struct):
     improvement_cents: float | None  # for each contract
     effective_over_quoted: float | None
     seconds_to_fill: float | None
+    better: float | None  # the share of the contracts that bettered the NBBO
+    worse: float | None
 
 
 class Outcomes(Struct):
@@ -34,10 +36,19 @@ class Maker(Struct):
 class ClassReport(Struct, kw_only=True):
     class_: str = field(name="class")
     volume: int
+    volumes: dict[str, int]  # by mechanism
     outcomes: Outcomes
     overall: Quality
     mechanisms: dict[str, Quality]
     makers: list[Maker]
+
+
+class Timeline(Struct):
+    """Contracts traded here in each stretch of `seconds`, the first of which begins at `start`."""
+
+    start: int
+    seconds: int
+    volumes: list[int]
 
 
 class Report(Struct):
@@ -48,3 +59,5 @@ class Report(Struct):
     customers: Quality
     customer_outcomes: Outcomes
     classes: list[ClassReport]
+    customer_fill_times: dict[str, int]  # contracts, by how long they took at most
+    timeline: Timeline

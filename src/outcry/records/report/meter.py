@@ -2,149 +2,112 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field
+
+from msgspec.structs import replace
 
 from outcry.journal.batch import Entry
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
-from outcry.protocol.errors import Refusal
 from outcry.protocol.prices import CONTRACT_SIZE, cents
-from outcry.protocol.terms import SECOND
-from outcry.records.report.figures import ClassReport, Maker, Outcomes, Quality, Report
-
-
-def _ratio(part: float, whole: float) -> float | None:
-    return round(part / whole, 6) if whole else None
-
-
-@dataclass
-class _QualitySums:
-    contracts: int = 0
-    improvement: int = 0
-    micros: int = 0
-    effective: int = 0
-    quoted: int = 0
-
-    def result(self) -> Quality:
-        each = self.contracts
-        return Quality(
-            each,
-            _ratio(self.improvement, each),
-            _ratio(self.effective, self.quoted),
-            _ratio(self.micros / SECOND, each),
-        )
-
-
-def _outcomes(sums: Counter[str]) -> Outcomes:
-    shares = (
-        _ratio(sums[key], sums["contracts"])
-        for key in ("filled", "flashed", "stepped_up", "routed", "booked")
-    )
-    return Outcomes(sums["orders"], sums["contracts"], *shares)
-
-
-@dataclass
-class _Position:
-    contracts: int = 0
-    cash: int = 0
-    held: Counter[str] = field(default_factory=Counter)
+from outcry.records.report.figures import ClassReport, Maker, Report
+from outcry.records.report.sums import FillTimes, OutcomeSums, Position, QualitySums, Tracked, Volumes
 
 
 @dataclass
 class _ClassSums:
-    volume: int = 0
-    outcomes: Counter[str] = field(default_factory=Counter)
-    overall: _QualitySums = field(default_factory=_QualitySums)
-    mechanisms: defaultdict[str, _QualitySums] = field(default_factory=lambda: defaultdict(_QualitySums))
-    makers: defaultdict[str, _Position] = field(default_factory=lambda: defaultdict(_Position))
-
-
-class Tracked:
-    """An order, cross or request, from its acceptance until it is done."""
-
-    def __init__(self, member: str, accepted: e.Accepted) -> None:
-        self.member = member
-        self.accepted = accepted
-        self.sign = 1 if accepted.side == "buy" else -1
-        self.bid = max((cents(each) for each in (accepted.bid, accepted.away_bid) if each), default=None)
-        self.ask = min((cents(each) for each in (accepted.ask, accepted.away_ask) if each), default=None)
-        self.far = self.ask if self.sign > 0 else self.bid
-        self.is_plain = accepted.command == "order" and accepted.series is not None
-        limit = None if accepted.price is None or not self.is_plain else cents(accepted.price)
-        self.is_marketable = self.far is not None and (limit is None or self.sign * (limit - self.far) >= 0)
-        self.qty = accepted.qty or 0  # the most that it has ever been for
-        self.filled = self.cost = 0
-        self.went: Counter[str] = Counter()
-        self.status = "open"
+    volumes: Counter[str] = field(default_factory=Counter)
+    outcomes: OutcomeSums = field(default_factory=OutcomeSums)
+    overall: QualitySums = field(default_factory=QualitySums)
+    mechanisms: defaultdict[str, QualitySums] = field(default_factory=lambda: defaultdict(QualitySums))
+    makers: defaultdict[str, Position] = field(default_factory=lambda: defaultdict(Position))
 
 
 class Meter:
-    """`on_done` is given each order as it ends, and by `result` those still open."""
+    """`on_done` is given each order as it ends, contra sides and responses too."""
 
     def __init__(self, on_done: Callable[[Tracked], None] | None = None) -> None:
         self._on_done = on_done
         self._start = self._end = 0
-        self._open: dict[int, Tracked] = {}
+        self._open: dict[int, Tracked] = {}  # by order_id, which no two units share
         self._classes: defaultdict[str, _ClassSums] = defaultdict(_ClassSums)
-        self._customers = _QualitySums()
-        self._customer_outcomes: Counter[str] = Counter()
+        self._customers = QualitySums()
+        self._customer_outcomes = OutcomeSums()
+        self._fill_times = FillTimes()
+        self._volumes = Volumes()
         self._makers: set[str] = set()
         self._quotes: dict[str, c.QuoteEntry] = {}
-        self._last_prices: dict[str, str] = {}
+        self._last_prices: dict[str, int] = {}
 
     def add(self, entry: Entry, events: Iterable[tuple[str, e.EngineEvent]]) -> None:
         self._start, self._end = min(self._start or entry.time, entry.time), max(self._end, entry.time)
+        is_accepted, refused = False, set()
         for to, event in events:
             if isinstance(event, e.Fill):
                 self._fill(to, event)
             elif isinstance(event, e.Accepted):
-                self._accept(to, event, entry.command)
+                is_accepted = True
+                if event.order_id is not None:
+                    self._accept(to, event)
             elif isinstance(event, e.OrderEvent) and event.order_id in self._open:
                 self._follow(self._open[event.order_id], event)
             elif isinstance(event, e.LastSale):
-                self._classes[event.class_].volume += event.qty
-            elif isinstance(event, record.MemberStatus) and event.role == "market_maker":
-                self._makers.add(event.member)
+                self._classes[event.class_].volumes[event.via] += event.qty
+                self._volumes.add(event)
+            elif isinstance(event, e.QuoteAdjusted) and to == entry.sender and event.qty == 0:
+                refused.add(event.series.replace(" ", ""))
+            elif isinstance(event, record.MemberStatus) and event.role is not None:
+                (self._makers.add if event.role == "market_maker" else self._makers.discard)(event.member)
+        if is_accepted and isinstance(entry.command, c.Quote):
+            for each in entry.command.quotes:
+                if each.ask_qty and (series := each.series.replace(" ", "")) not in refused:
+                    self._quotes[series] = each
 
-    def _accept(self, member: str, event: e.Accepted, command: c.Command) -> None:
-        if event.order_id is not None and event.command != "respond":
-            self._open[event.order_id] = Tracked(member, event)
-        elif isinstance(command, c.Quote):
-            self._quotes.update({each.series: each for each in command.quotes if each.ask is not None})
+    def _accept(self, member: str, event: e.Accepted) -> None:
+        """No measure counts a contra side or a response. One for a booked order fills as that order."""
+        if event.command != "respond" or (self._on_done and event.for_order is None):
+            self._open[event.order_id or 0] = Tracked(member, event)
+        for contra in event.contras or () if self._on_done else ():
+            terms = replace(
+                event, id=contra.id, order_id=contra.order_id, qty=contra.qty, origin=contra.origin
+            )
+            terms.command, terms.side = "contra", "sell" if event.side == "buy" else "buy"
+            self._open[contra.order_id] = Tracked(member, terms)
 
     def _follow(self, order: Tracked, event: e.OrderEvent) -> None:
-        if isinstance(event, e.Replaced):
+        if isinstance(event, e.Booked):
+            order.booked = max(order.booked, event.qty)
+        elif isinstance(event, e.Flashed):
+            order.flashed = max(order.flashed, event.qty)
+        elif isinstance(event, e.Routed | e.RouteReturned):
+            order.sent_away += event.qty if isinstance(event, e.Routed) else -event.qty
+            order.routed = max(order.routed, order.sent_away)
+        elif isinstance(event, e.Replaced):
             order.qty = max(order.qty, order.filled + event.qty)
-        elif isinstance(event, e.Flashed | e.Booked):
-            key = "flashed" if isinstance(event, e.Flashed) else "booked"
-            order.went[key] = max(order.went[key], event.qty)
-        elif isinstance(event, e.Routed | e.RouteReturned):  # what is sent again counts once
-            order.went["away"] += event.qty if isinstance(event, e.Routed) else -event.qty
-            order.went["routed"] = max(order.went["routed"], order.went["away"])
+            order.is_measured &= event.price == order.accepted.price  # else it meets a market that we lack
         elif isinstance(event, e.Cancelled) and event.leaves == 0:
             self._finish(event.order_id, "cancelled")
 
     def _fill(self, member: str, fill: e.Fill) -> None:
-        sums, price, sign = self._classes[fill.class_], cents(fill.price), 1 if fill.side == "buy" else -1
-        self._last_prices[fill.series] = fill.price
+        sums, price = self._classes[fill.class_], cents(fill.price)
+        self._last_prices[fill.series] = price
         if member in self._makers:
-            position = sums.makers[member]
-            position.contracts += fill.qty
-            position.cash -= sign * fill.qty * price
-            position.held[fill.series] += sign * fill.qty
+            sums.makers[member].add(fill, price)
         order = self._open.get(fill.order_id or 0)
         if order is None:
             return
         order.cost += (fill.filled - order.filled) * cents(fill.net or fill.price)
         order.filled = fill.filled
         if fill.rule == "4.5":
-            order.went["stepped_up"] += fill.qty
-        if order.is_marketable:
-            is_customers = order.is_plain and order.accepted.origin == "customer"
-            for each in [sums.overall, sums.mechanisms[fill.via], *[self._customers] * is_customers]:
-                _measure(each, order, fill, price)
+            order.stepped_up += fill.qty
+        if order.is_measured:
+            sums.overall.add(order, fill, price)
+            sums.mechanisms[fill.via].add(order, fill, price)
+            if order.is_customers:
+                self._customers.add(order, fill, price)
+                self._fill_times.add(fill.time - order.accepted.time, fill.qty)
         if fill.leaves == 0:
             self._finish(fill.order_id or 0, "filled")
 
@@ -152,53 +115,59 @@ class Meter:
         order = self._open.pop(order_id)
         order.status = status
         if order.is_plain:
-            sums = order.went + Counter(orders=1, contracts=order.qty, filled=order.filled)
-            self._classes[order.accepted.class_].outcomes.update(sums)
-            if order.accepted.origin == "customer":
-                self._customer_outcomes.update(sums)
+            self._classes[order.accepted.class_].outcomes.add(order)
+        if order.is_customers:
+            self._customer_outcomes.add(order)
         if self._on_done is not None:
             self._on_done(order)
 
+    def open_orders(self) -> list[Tracked]:
+        return list(self._open.values())
+
     def result(self) -> Report:
-        for order_id in list(self._open):
-            self._finish(order_id, "open")
-        classes = [self._class(symbol, self._classes[symbol]) for symbol in sorted(self._classes)]
+        """The figures so far, open orders included. More can be added afterwards."""
+        customers = copy(self._customer_outcomes)
+        outcomes = defaultdict(
+            OutcomeSums, {name: copy(each.outcomes) for name, each in self._classes.items()}
+        )
+        for order in self._open.values():
+            if order.is_plain:
+                outcomes[order.accepted.class_].add(order)
+            if order.is_customers:
+                customers.add(order)
         return Report(
-            self._start, self._end, self._customers.result(), _outcomes(self._customer_outcomes), classes
+            start=self._start,
+            end=self._end,
+            customers=self._customers.result(),
+            customer_outcomes=customers.result(),
+            classes=[self._class(symbol, outcomes[symbol]) for symbol in sorted(outcomes)],
+            customer_fill_times=self._fill_times.result(),
+            timeline=self._volumes.result(),
         )
 
-    def _class(self, symbol: str, sums: _ClassSums) -> ClassReport:
+    def _class(self, symbol: str, outcomes: OutcomeSums) -> ClassReport:
+        sums = self._classes[symbol]
         total = sum(each.contracts for each in sums.makers.values())
-        makers = [
-            Maker(member, each.contracts, round(each.contracts / total, 6), self._profit(each))
-            for member, each in sorted(sums.makers.items())
-        ]
-        mechanisms = {via: each.result() for via, each in sorted(sums.mechanisms.items())}
         return ClassReport(
             class_=symbol,
-            volume=sums.volume,
-            outcomes=_outcomes(sums.outcomes),
+            volume=sums.volumes.total(),
+            volumes=dict(sorted(sums.volumes.items())),
+            outcomes=outcomes.result(),
             overall=sums.overall.result(),
-            mechanisms=mechanisms,
-            makers=makers,
+            mechanisms={via: each.result() for via, each in sorted(sums.mechanisms.items())},
+            makers=[
+                Maker(member, each.contracts, round(each.contracts / total, 6), self._profit(each))
+                for member, each in sorted(sums.makers.items())
+            ],
         )
 
-    def _profit(self, position: _Position) -> float:
-        twice = 2 * position.cash + sum(
-            qty * self._twice_mark(series) for series, qty in position.held.items()
-        )
-        return twice * CONTRACT_SIZE / 200
+    def _profit(self, position: Position) -> float:
+        twice_held = sum(qty * self._twice_mark(series) for series, qty in position.held.items())
+        return (2 * position.cash + twice_held) * CONTRACT_SIZE / 200
 
     def _twice_mark(self, series: str) -> int:
-        with suppress(KeyError, Refusal):
-            return cents(self._quotes[series].bid or 0) + cents(self._quotes[series].ask)
-        return 2 * cents(self._last_prices[series])
-
-
-def _measure(sums: _QualitySums, order: Tracked, fill: e.Fill, price: int) -> None:
-    sums.contracts += fill.qty
-    sums.improvement += fill.qty * order.sign * ((order.far or 0) - price)
-    sums.micros += fill.qty * (fill.time - order.accepted.time)
-    if order.bid is not None and order.ask is not None and order.ask > order.bid:
-        sums.effective += fill.qty * order.sign * (2 * price - order.bid - order.ask)
-        sums.quoted += fill.qty * (order.ask - order.bid)
+        """Twice, since a midpoint may fall on half a cent."""
+        quote = self._quotes.get(series)
+        if quote is None:
+            return 2 * self._last_prices[series]
+        return (cents(quote.bid) if quote.bid_qty else 0) + cents(quote.ask)

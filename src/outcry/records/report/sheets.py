@@ -2,20 +2,26 @@
 
 import csv
 import datetime as dt
+import re
 from typing import Final, TextIO
 
 from outcry.protocol.events import Fill
 from outcry.protocol.prices import dollars
-from outcry.records.report.meter import Tracked
+from outcry.records.report.sums import Tracked
 
 ENCODING: Final = "utf-8-sig"  # the mark tells a spreadsheet that it is Unicode
+_FORMULA: Final = re.compile(
+    r"""(^|;)(?=[ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])"""
+)  # full-width signs count too
 _TRADE_COLUMNS: Final = "time class trade series member id order_id side qty price via rule auction venue"
 _ORDER_COLUMNS: Final = """time class order_id member id kind series side qty price origin tif
     national_bid national_ask filled average_price status"""
 
 
 def _text(value: str) -> str:
-    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) or value[:1].isspace() else value
+    """Some locales part cells at a semicolon, so a formula may begin there too."""
+    plain = "".join(each if each.isprintable() else repr(each)[1:-1] for each in value)
+    return _FORMULA.sub(r"\1'", plain)
 
 
 def _time(micros: int) -> str:

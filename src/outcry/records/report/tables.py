@@ -12,7 +12,7 @@ MECHANISMS: Final = {
     "sam": "SAM",
     "size_quote": "SizeQuote",
     "opening": "Opening",
-    "complex": "Legged into",
+    "complex": "Complex",
 }
 
 
@@ -24,13 +24,15 @@ class Table(NamedTuple):
 
 
 def number(value: float | None, form: str) -> str:
-    return "-" if value is None else format(value, form)
+    return "-" if value is None else format(value, f"z{form}")  # z: what rounds to zero has no sign
 
 
 def _quality(each: Quality) -> list[str]:
     return [
         f"{each.contracts:,}",
         number(each.improvement_cents, ".2f"),
+        number(each.better, ".0%"),
+        number(each.worse, ".0%"),
         number(each.effective_over_quoted, ".0%"),
         number(each.seconds_to_fill, ".3f"),
     ]
@@ -54,14 +56,20 @@ def tables(report: Report) -> list[Table]:
     outcomes = [[each.class_, *_outcomes(each.outcomes)] for each in report.classes]
     outcomes.append(["Customers", *_outcomes(report.customer_outcomes)])
     makers = [
-        [each.class_, maker.member, f"{maker.contracts:,}", f"{maker.share:.1%}", f"{maker.profit:,.2f}"]
+        [
+            each.class_,
+            maker.member,
+            f"{maker.contracts:,}",
+            f"{maker.share:.1%}",
+            number(maker.profit, ",.2f"),
+        ]
         for each in report.classes
         for maker in each.makers
     ]
     return [
         Table(
             "Execution quality of orders that could trade on arrival",
-            ["Class", "Mechanism", "Contracts", "Improvement (¢)", "Eff./quoted", "To fill (s)"],
+            ["Class", "Mechanism", "Contracts", "Impr. (¢)", "Better", "Worse", "E/Q", "Fill (s)"],
             quality,
             2,
         ),

@@ -1,0 +1,81 @@
+"""The frame and styles of a self-contained page, with no scripts and nothing fetched. Text is escaped."""
+
+from html import escape
+from typing import Final
+
+from outcry.records.report.tables import Table
+
+_STYLE: Final = """
+:root { color-scheme: light dark; --page: #f4f5f7; --paper: #fff; --ink: #19212e; --muted: #5b6678;
+  --line: #e3e6ec; --c0: #2f6bc4; --c1: #1d9a86; --c2: #e2a12c; --c3: #8a63c9; --c4: #d5673b; --c5: #c2548f;
+  --c6: #6f9a2f; --c7: #a9b2c1 }
+@media (prefers-color-scheme: dark) { :root { --page: #10141b; --paper: #191f29; --ink: #e6eaf1;
+  --muted: #9aa5b6; --line: #2a3240; --c0: #5b95ea; --c7: #596476 } }
+body { font: 15px/1.5 system-ui, sans-serif; color: var(--ink); background: var(--page); margin: 0 }
+header { background: #141c2b; color: #fff; border-bottom: 3px solid var(--c2) }
+header > div, main { max-width: 1080px; margin: auto; padding: 28px 24px }
+header small { color: var(--c2); font-weight: 600; letter-spacing: .14em; text-transform: uppercase }
+header p { color: #b4bed0; margin: 2px 0 0 }
+h1 { margin: 0; font-size: 30px; letter-spacing: -.01em }
+h2 { font-size: 20px; margin: 24px 0 0 } h2:first-child { margin-top: 0 }
+h2 + p { color: var(--muted); margin: 0 0 14px }
+h3 { font-size: 14px; margin: 0 0 12px }
+.row { display: grid; grid-template-columns: repeat(auto-fit, minmax(var(--least), 1fr)); gap: 0 16px }
+section { background: var(--paper); border: 1px solid var(--line); border-radius: 10px; padding: 16px 20px;
+  margin-bottom: 16px; overflow-x: auto; break-inside: avoid }
+section b { display: block; font-size: 30px; font-weight: 600; letter-spacing: -.02em }
+section span { color: var(--muted); font-size: 13px }
+table { border-collapse: collapse; width: 100%; font-size: 14px; font-variant-numeric: tabular-nums }
+th, td { padding: 4px 10px; text-align: right; white-space: nowrap; border-top: 1px solid var(--line) }
+th { color: var(--muted); font-size: 13px; font-weight: 500; border: 0 }
+.label { text-align: left } td:first-child { font-weight: 600 }
+dl { display: grid; grid-template-columns: auto 1fr; gap: 6px 20px; margin: 0; font-size: 14px }
+dt { font-weight: 600 } dd { margin: 0; color: var(--muted) }
+svg { display: block; width: 100%; font-size: 13px } svg.wide { min-width: 640px }
+svg.narrow { max-width: 560px }
+text { fill: var(--ink); dominant-baseline: middle } text.muted { fill: var(--muted); font-size: 12px }
+line { stroke: var(--ink) } line.grid { stroke: var(--line) } line.zero { stroke: var(--c7) }
+.legend { display: flex; flex-wrap: wrap; gap: 2px 14px; margin-top: 10px }
+.legend i { display: inline-block; width: 9px; height: 9px; border-radius: 2px; margin-right: 5px }
+"""
+
+
+def document(title: str, subtitle: str, body: str) -> str:
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width">'
+        f"<title>{escape(title)}</title><style>{_STYLE}</style>"
+        f"<header><div><small>Outcry</small><h1>{escape(title)}</h1><p>{escape(subtitle)}</p></div></header>"
+        f"<main>{body}</main></html>\n"
+    )
+
+
+def heading(title: str, words: str) -> str:
+    return f"<h2>{escape(title)}</h2><p>{escape(words)}</p>"
+
+
+def panel(title: str, markup: str) -> str:
+    return f"<section><h3>{escape(title)}</h3>{markup}</section>"
+
+
+def card(figure: str, words: str) -> str:
+    return f"<section><b>{escape(figure)}</b><span>{escape(words)}</span></section>"
+
+
+def side_by_side(sections: list[str], least: int = 420) -> str:
+    return f'<div class="row" style="--least: min({least}px, 100%)">{"".join(sections)}</div>'
+
+
+def table(content: Table) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        kinds = [' class="label"'] * content.labels + [""] * len(cells)
+        marked = (f"<{tag}{kind}>{escape(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=False))
+        return f"<tr>{''.join(marked)}</tr>"
+
+    body = row(content.columns, "th") + "".join(row(cells, "td") for cells in content.rows)
+    return panel(content.title, f"<table>{body}</table>")
+
+
+def glossary(title: str, meanings: dict[str, str]) -> str:
+    entries = (f"<dt>{escape(term)}</dt><dd>{escape(words)}</dd>" for term, words in meanings.items())
+    return panel(title, f"<dl>{''.join(entries)}</dl>")
