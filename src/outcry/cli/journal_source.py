@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from outcry.journal.directory import DirectoryReader
+from outcry.journal.directory import JOURNAL, DirectoryReader
 from outcry.journal.store import Reader
 
 
@@ -12,4 +12,7 @@ def open_journals(source: str) -> list[Reader]:
         from outcry.cluster.readers import open_readers  # it needs an extra
 
         return [*open_readers(source)]
-    return [DirectoryReader(Path(source))]
+    directory = Path(source)
+    if not (directory / JOURNAL).exists() and (directory / "data" / JOURNAL).exists():
+        directory /= "data"  # `demo --data` keeps its market file and logs beside the data directory
+    return [DirectoryReader(directory)]

@@ -93,6 +93,10 @@ def on_lent(market: Market, to: str, event: e.Lent) -> None:
     lender.lent += event.qty
     response = Interest("response", to, lender.id, half, cents(event.price) * half.sign, lender.origin)
     response.working, response.lender = event.qty, lender
+    command = market.entry.command
+    offered = cents(command.price) * half.sign if isinstance(command, c.Respond) else lender.rank
+    if response.rank != offered:
+        market.log.violation("conservation", "4.6", f"{lender} was lent at {event.price}, not as offered")
     notices.check_responder(market.log, flash, response)
     flash.responses.append(response)
 

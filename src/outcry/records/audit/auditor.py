@@ -18,6 +18,7 @@ _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     e.Replaced: orders.on_replaced,
     e.Cancelled: orders.on_cancelled,
     e.Routed: orders.on_routed,
+    e.LinkageOrder: orders.on_linkage_order,
     e.RouteReturned: orders.on_route_returned,
     record.Lifted: orders.on_lifted,
     record.Quoting: quotes.on_quoting,
@@ -117,6 +118,8 @@ class _Auditor:
         market = self.market
         if market.sale is not None:
             trades.refuse_stray_sale(market)
+        if market.message is not None and market.message.worked:
+            self.log.violation("conservation", "1.4", "a side of a quote was worked, and never finished")
         if market.executions:
             all_or_none.refuse_lone_legs(market)
         if market.ended or market.notice:

@@ -4,7 +4,7 @@ from typing import Final
 
 from outcry.protocol import events as e
 from outcry.protocol.addresses import recipients
-from outcry.records.audit.book import Interest
+from outcry.records.audit.book import Interest, sign_of
 from outcry.records.audit.findings import Log
 from outcry.records.audit.market import Auction, Market
 
@@ -37,8 +37,15 @@ def check_notice(market: Market, auction: Auction, to: str, notice: e.AuctionNot
         )
     if entitled - told:
         log.violation("notices", rule, f"the notice of {auction} was kept from {_names(entitled - told)}")
-    if auction.mechanism == "size_quote" and (notice.side or notice.price):
-        log.violation("notices", rule, f"the notice of {auction} gives away its side or price")
+    order = auction.order
+    if auction.mechanism == "size_quote":
+        if notice.side or notice.price:
+            log.violation("notices", rule, f"the notice of {auction} gives away its side or price")
+    elif sign_of(notice.side) != order.written_sign:
+        log.violation("notices", rule, f"the notice of {auction} gives the wrong side")
+    series = None if order.half.legs else order.half.name
+    if (notice.auction, notice.series, notice.qty) != (auction.number, series, auction.qty):
+        log.violation("notices", rule, f"the notice of {auction} gives the wrong number, series or size")
 
 
 def _names(members: frozenset[str] | set[str]) -> str:

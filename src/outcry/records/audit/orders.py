@@ -37,12 +37,13 @@ def _admit(
         half = pit.package(event.legs, event.side)
     else:
         half = pit.auction(event.auction).order.half.opposite
-    rank = _rank(event.price, event.side)
+    sign = sign_of(event.side)
+    rank = _rank(event.price, sign)
     order = Interest("order", member, event.id, half, rank, event.origin, event.qty or 0)
     order.order_id, order.tif, order.since = event.order_id, event.tif, event.time
-    order.qty, order.written_sign = order.working, sign_of(event.side)
+    order.qty, order.written_sign = order.working, sign
     side = command.side or event.side
-    if (event.qty, event.side, rank) != (command.qty, side, _rank(command.price, side)):
+    if (event.qty, event.side, rank) != (command.qty, side, _rank(command.price, sign)):
         market.log.violation("conservation", None, f"{order} was accepted on other terms than it was sent")
 
     if isinstance(command, c.Respond):
@@ -60,8 +61,8 @@ def _admit(
     _open(market, order)
 
 
-def _rank(price: object, side: str | None) -> int:
-    return ANY_PRICE if price is None else cents(price) * sign_of(side)
+def _rank(price: object, sign: int) -> int:
+    return ANY_PRICE if price is None else cents(price) * sign
 
 
 def _open(market: Market, order: Interest) -> None:
@@ -106,6 +107,8 @@ def on_booked(market: Market, to: str, event: e.Booked) -> None:
     _spend(order, event.qty - order.booked, "booked")
     order.is_turner = pit.is_open and order.rank > order.half.best
     order.half.show(order, event.qty)
+    if _rank(event.price, order.written_sign) != order.rank:
+        market.log.violation("conservation", "3.5", f"{order} was booked at {event.price}, not at its limit")
     priority.check_booking(market.log, pit, order)
 
 
@@ -133,7 +136,7 @@ def on_replaced(market: Market, to: str, event: e.Replaced) -> None:
         raise Impossible(f"{order} has filled {order.filled}, so no replace leaves it {event.qty} open")
     if order.leaves != order.booked + order.held:
         raise Impossible(f"{order} was replaced while it was flashed, lent or routed")
-    rank, grows = cents(event.price) * order.written_sign, event.qty > order.leaves
+    rank, grows = _rank(command.price, order.written_sign), event.qty > order.leaves
     if rank != order.rank or (order.held and (grows or order.booked)):
         order.half.show(order, 0)
         pit.held.pop((to, order.id), None)
@@ -185,6 +188,16 @@ def on_routed(market: Market, to: str, event: e.Routed) -> None:
             del facing.away[event.venue]
 
 
+def on_linkage_order(market: Market, to: str, event: e.LinkageOrder) -> None:
+    """The venue must be sent just what the order was told."""
+    pit = market.pit(event)
+    route, half = pit.routes.get(event.linkage), pit.half(event.series, event.side)
+    sent = (half, to, cents(event.price) * half.opposite.sign, event.qty)
+    if route is None or (route.order.half, route.venue, route.rank, route.qty) != sent:
+        text = f"Linkage order {event.linkage} to {to}, for {event.qty} at {event.price}, matches no route"
+        market.log.violation("conservation", "5.1", text)
+
+
 def on_route_returned(market: Market, to: str, event: e.RouteReturned) -> None:
     """Rule 5.4: all that the venue did not fill comes back, and that side of its quote is dropped."""
     order, route = market.order(to, event.order_id), market.pit(event).routes.pop(event.linkage, None)
@@ -207,5 +220,7 @@ def balance(market: Market) -> None:
             log.violation("conservation", None, text)
             order.working = 0
         if order.leaves == 0:
+            if order.kind == "order" and order.auction is not None:
+                log.violation("conservation", None, f"{order} is finished, but its auction never ended")
             market.orders.pop(order.order_id or 0, None)
     market.touched.clear()
