@@ -30,7 +30,8 @@ async def test_a_visitor_watches_a_large_class_and_logs_in(visit, serve):
     await button(page, "Log out").click()
     await expect(page.locator("#link")).to_have_text("Public feed")
     assert key_of("B1") not in await page.evaluate("JSON.stringify([sessionStorage, localStorage])")
-    await page.goto(f"{exchange.http}/#member=B1&key=stale")
+    # A pasted link counts even if the page notes its series in the address at that very moment.
+    await page.evaluate("location.hash = 'member=B1&key=stale'; history.replaceState(null, '', '#series=X')")
     await expect(page.locator("#login")).to_contain_text("B1 could not log in")
     assert "stale" not in page.url
 

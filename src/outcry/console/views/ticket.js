@@ -28,7 +28,7 @@ export function ticketView(app) {
   let pricedFor = null; // the instrument that the price was meant for
   let isOwnPrice = false; // typed or clicked, not suggested
   let last = {}; // the answer to what was last sent
-  let [isSending, sentAt] = [false, -Infinity];
+  let previous = {}; // the ticket as it was last sent, and when
 
   const isSpread = () => mode.chosen === "spread";
   const instrument = () => (isSpread() ? "spread" : market.series);
@@ -72,12 +72,13 @@ export function ticketView(app) {
   form.onsubmit = async (event) => {
     event.preventDefault();
     draw();
-    if (field.send.disabled || isSending || event.timeStamp - sentAt < DOUBLE_PRESS_MS || !form.reportValidity()) return;
+    const terms = JSON.stringify([field.send.textContent, ...new FormData(form)]);
+    const isDoublePress = terms === previous.terms && event.timeStamp - previous.time < DOUBLE_PRESS_MS;
+    if (field.send.disabled || isDoublePress || !form.reportValidity()) return;
+    previous = { terms, time: event.timeStamp };
     const sent = command();
     if (sent.type === "cross") app.auctions.expect(sent);
-    [isSending, sentAt] = [true, event.timeStamp];
     last = await link.send(sent);
-    isSending = false;
   };
   form.onkeydown = (event) => {
     if (event.key === "Enter" && event.repeat) event.preventDefault();

@@ -3,22 +3,32 @@
 const LOGIN = "outcry.login";
 const FAREWELL = "outcry.farewell";
 
-const linked = () => new URLSearchParams(location.hash.slice(1));
+let isLeaving = false;
 
-/** Read `#member=…&key=…&series=…`, and give the login in force and the series to show. */
-export function arrive() {
-  const link = linked();
+/** Read `#member=…&key=…&series=…`, keep the login, and give the series. */
+function follow(url) {
+  const link = new URLSearchParams(new URL(url).hash.slice(1));
   const [member, key, series] = ["member", "key", "series"].map((name) => link.get(name));
   if (member && key) sessionStorage.setItem(LOGIN, JSON.stringify({ member, key }));
   showSeries(series);
-  addEventListener("hashchange", () => location.reload());
+  return series;
+}
+
+/** The login in force, and the series to show. */
+export function arrive() {
+  const series = follow(location.href);
+  addEventListener("hashchange", ({ newURL }) => {
+    follow(newURL); // not `location`, which `showSeries` may have written over since
+    isLeaving = true;
+    location.reload();
+  });
   return { login: JSON.parse(sessionStorage.getItem(LOGIN)), series };
 }
 
 /** Keep the address a link to what is on the screen, safe to pass on. */
 export function showSeries(series) {
   const hash = series ? `#${new URLSearchParams({ series })}` : "";
-  if (location.hash !== hash) history.replaceState(null, "", location.pathname + hash);
+  if (!isLeaving && location.hash !== hash) history.replaceState(null, "", location.pathname + hash);
 }
 
 // A change of member loads the page afresh, so that nothing of one is left for the next.
