@@ -1,5 +1,6 @@
 """A quote's share, and which message of a repeated id it belongs to."""
 
+from outcry.records.explain import shelf
 from tests.records.stories import journal
 from tests.wire import S, T, order, quote
 
@@ -74,6 +75,13 @@ def test_the_latest_message_is_told_after_the_last_that_traded(tell):
     )
     assert [rows[0][3] for rows in story.tables] == ["1.20", "1.25"]
     assert tell(day, "MM1", "q", at=day.start).summary == f"This quote sold 4 at 1.20 in {S}."
+
+
+def test_a_search_for_a_fill_that_stops_short_says_so(tell, monkeypatch):
+    monkeypatch.setattr(shelf, "_SEARCH_BYTES", 1)
+    day = crowd([10], 4)
+    day.send("MM1", quote("1.00", "1.25"), at=1)
+    assert tell(day, "MM1", "q").summary.endswith("give an earlier time.")
 
 
 def test_a_fill_belongs_to_the_message_that_quoted_its_series(tell):

@@ -180,10 +180,10 @@ def _gather_quote(shelf: Shelf, start: Placed, only: str | None) -> Life:
     return Life(shelf, placed, only, budget.is_spent)
 
 
-def last_traded(life: Life, wanted: Wanted) -> Life | None:
+def last_traded(life: Life, wanted: Wanted, budget: Budget) -> Life | None:
     """For a quote with no fills, the latest message of the same id that had some."""
     shelf, fill, is_lent = life.shelf, None, False
-    for placed in shelf.backward(wanted.until, Budget()):
+    for placed in shelf.backward(wanted.until, budget):
         event = placed.event
         if event.time < wanted.since:
             break

@@ -8,6 +8,7 @@ from outcry.protocol.prices import cents
 from outcry.records.explain import phrases, waiting
 from outcry.records.explain.passages import Passage, Story
 from outcry.records.explain.search import Life, Wanted, find, last_traded
+from outcry.records.explain.shelf import Budget
 from outcry.records.explain.telling import Teller
 from outcry.records.explain.viewer import Viewer
 
@@ -20,11 +21,14 @@ def explain(readers: Sequence[Reader], wanted: Wanted, names_others: bool) -> St
     steps = teller.tell()
     if life.is_quote:
         summary = _quote_summary(life)
-        earlier = None if _fills(life) else last_traded(life, wanted)
+        budget = Budget()
+        earlier = None if _fills(life) else last_traded(life, wanted, budget)
         if earlier is not None:
             when = phrases.clock(earlier.first.time)
             summary += f" The last with this id that did, at {when}, {_traded(earlier)}."
             steps = sorted(Teller(earlier, viewer).tell() + steps, key=lambda each: each.time)
+        elif budget.is_spent:
+            summary += " Only the id's latest uses were searched: for an older fill, give an earlier time."
         if life.is_cut_short:
             steps.append(Passage(steps[-1].time, None, "(The id repeats too often to follow it further.)"))
     elif isinstance(first, e.Accepted) and first.side is not None:
