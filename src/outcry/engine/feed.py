@@ -69,8 +69,7 @@ class Feed:
             events += self._depth_changes(book, published)
         if top != published.top:
             published.top = top
-            if top != _NO_TOP or book.legs or book.symbol in book.pit.books:  # not after it is delisted
-                events.append(self.top(book))
+            events.append(self.top(book))
         if not book.pit.is_open or published.opening[1]:
             opening = _expected(book)
             if opening != published.opening:

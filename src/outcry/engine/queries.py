@@ -18,7 +18,6 @@ from outcry.engine.packages.legs import written
 from outcry.protocol import views as v
 from outcry.protocol.codec import encode
 from outcry.protocol.errors import Refusal
-from outcry.protocol.terms import Leg
 
 Row = tuple[str, Struct]
 _NEWEST_FIRST: Final = 10**18
@@ -127,9 +126,7 @@ def _orders(floor: Floor, query: v.Query) -> Iterator[Row]:
 
 def _order(order: Order) -> v.OrderView:
     book, held = order.half.book, order.seat.pit.held.get(order)
-    legs = written(book)
-    if order.sign != order.half.sign:  # the member wrote the package's mirror image
-        legs = [Leg(leg.series, "sell" if leg.side == "buy" else "buy", leg.ratio) for leg in legs]
+    legs = written(book, order.sign != order.half.sign)
     return v.OrderView(
         member=order.member,
         id=order.id,

@@ -82,6 +82,7 @@ class FlashState(Struct, tag="hal"):
     lenders: list[tuple[int, int]]
     initial_rank: int
     initial_makers: list[str]
+    allocation_period: float | None = None
 
 
 class AimState(Struct, tag="aim"):

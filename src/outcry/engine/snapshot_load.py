@@ -138,4 +138,6 @@ def _mechanism(state: f.AuctionState, orders: list[Order]) -> Auction:
     flash.lenders = {orders[response]: orders[lender] for response, lender in saved.lenders}
     flash.initial_rank = saved.initial_rank
     flash.initial_makers = saved.initial_makers
+    if saved.allocation_period is not None:
+        flash.allocation_period = saved.allocation_period
     return flash

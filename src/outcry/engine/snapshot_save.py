@@ -142,4 +142,5 @@ def _mechanism(
         [(places.of(response), places.of(lender)) for response, lender in auction.lenders.items()],
         auction.initial_rank,
         auction.initial_makers,
+        auction.allocation_period,
     )

@@ -4,7 +4,9 @@ import asyncio
 import contextlib
 import re
 import shlex
+import shutil
 import signal
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
@@ -119,6 +121,7 @@ async def _read(client: Client, board: Board, printer: Console | None) -> None:
 
 def _greeting(demo: Demo, address: str) -> str:
     url, guest = socket_url(address), demo.key("GUEST")
+    program = "outcry" if shutil.which("outcry") else str(Path(sys.executable).with_name("outcry"))
     flags = ["--keys", str(demo.keys), *([] if url == DEFAULT_URL else ["--url", url])]
     return (
         f"Outcry is open. Ctrl-C stops it.\n"
@@ -126,5 +129,5 @@ def _greeting(demo: Demo, address: str) -> str:
         f"Connect   {url}\n"
         f"  as GUEST     (broker)        key {guest}\n"
         f"  as GUEST_MM  (market-maker)  key {demo.key('GUEST_MM')}\n"
-        f"Your bot  outcry bot mybot:MyBot {shlex.join(flags)}\n"
+        f"Your bot  {shlex.quote(program)} bot mybot:MyBot {shlex.join(flags)}\n"
     )

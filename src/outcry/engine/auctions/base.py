@@ -6,6 +6,7 @@ from outcry.engine.book import Half
 from outcry.engine.clock import Timer
 from outcry.engine.floor import Floor
 from outcry.engine.orders import Order, best_first
+from outcry.engine.packages.legs import written
 from outcry.engine.seat import Member, Seat
 from outcry.engine.terms import acceptance, check_newcomer, origin_for
 from outcry.protocol import commands as c
@@ -115,7 +116,7 @@ class Auction:
 
     def admit_response(self, response: Order, for_order: str | None = None) -> None:
         response.seat.admit(response)
-        accepted = acceptance(response, "respond")
+        accepted = acceptance(response, "respond", written(self.book, response.sign != response.half.sign))
         accepted.auction = self.number
         accepted.for_order = for_order
         response.seat.tell(accepted)

@@ -51,6 +51,8 @@ class Flash(Auction):
     def __init__(self, order: Order, entitled: list[str]) -> None:
         super().__init__("hal", order, entitled)
         self.exposed = order.free
+        # Fixed now, so that a change of settings cannot stretch the two periods past rule 4.2's limit.
+        self.allocation_period: float = self.pit.settings.hal_allocation
         self.uncommitted = order.free > 0
         self.prints: list[Print] = []
         self.lenders: dict[Order, Order] = {}  # response -> the quote or booked order whose size it is
@@ -136,7 +138,7 @@ class Flash(Auction):
         if not self.uncommitted or self.price_fault(response.rank) is not None:
             return
         if not self.prints:
-            self.set_deadline(self.pit.settings.hal_allocation)
+            self.set_deadline(self.allocation_period)
         qty = min(response.size, self.order.free)
         self.order.free -= qty
         self.uncommitted = self.order.free > 0

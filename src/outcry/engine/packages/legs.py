@@ -38,8 +38,11 @@ def package_book(pit: Pit, legs: list[PackageLeg]) -> Book:
     return pit.packages.get(symbol) or Book(pit, symbol, tuple(legs))
 
 
-def written(book: Book) -> list[Leg]:
-    return [Leg(leg.book.symbol, "buy" if leg.ratio > 0 else "sell", abs(leg.ratio)) for leg in book.legs]
+def written(book: Book, mirrored: bool = False) -> list[Leg]:
+    return [
+        Leg(leg.book.symbol, "buy" if (leg.ratio > 0) != mirrored else "sell", abs(leg.ratio))
+        for leg in book.legs
+    ]
 
 
 class LegWalk:
