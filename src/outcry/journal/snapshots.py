@@ -6,7 +6,6 @@ import os
 import signal
 import warnings
 from collections.abc import Awaitable
-from typing import Final
 
 import msgspec
 
@@ -15,8 +14,6 @@ from outcry.engine.snapshot_format import EngineState
 from outcry.engine.snapshot_load import load
 from outcry.engine.snapshot_save import save
 from outcry.journal.batch import FORMAT, JournalError, seal, unseal
-
-_LOW_PRIORITY: Final = 10
 
 
 class _Snapshot(msgspec.Struct):
@@ -64,7 +61,6 @@ def _be_the_child(pipe: int, engine: Engine, epoch: str, batch: int) -> None:
         # Sockets and the directory's lock must not outlive the parent.
         os.closerange(3, pipe)
         os.closerange(pipe + 1, os.sysconf("SC_OPEN_MAX"))
-        os.nice(_LOW_PRIORITY)
         with open(pipe, "wb") as out:
             out.write(encode_snapshot(engine, epoch, batch))
         status = 0

@@ -156,7 +156,7 @@ def on_printed(market: Market, to: str, event: record.Printed) -> None:
     order.working -= qty
     order.printed += qty
     flash.prints[sale.trade] = rank
-    flash_times.check_print(market, pit, flash)
+    flash_times.check_print(market, flash)
     what = f"the print of {sale.qty} at {sale.price} in {flash}"
     trade_through.check_flash_price(market.log, what, order.half, rank)
     priority.check_flash_price(market.log, what, order.half, rank)

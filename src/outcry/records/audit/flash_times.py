@@ -17,6 +17,7 @@ def _seconds(span: int) -> str:
 def check_start(market: Market, pit: Pit, flash: Auction) -> None:
     market.log.examined["flash_times"] += 1
     market.flashes[flash] = None
+    flash.allocation_period = micros(pit.settings.hal_allocation)
     market.first_deadline = min(market.first_deadline, flash.deadline)
     exposure, due = flash.deadline - flash.started, min(micros(pit.settings.hal_exposure), MAX_EXPOSURE)
     if exposure != due:
@@ -24,14 +25,14 @@ def check_start(market: Market, pit: Pit, flash: Auction) -> None:
         market.log.violation("flash_times", "4.2", text)
 
 
-def check_print(market: Market, pit: Pit, flash: Auction) -> None:
+def check_print(market: Market, flash: Auction) -> None:
     """The first print starts the allocation period."""
     log = market.log
     if log.time > flash.deadline:
         log.violation("flash_times", "4.4", f"{flash} printed {_seconds(log.time - flash.deadline)} late")
     if not flash.has_printed:
         flash.has_printed = True
-        flash.deadline = min(log.time + micros(pit.settings.hal_allocation), flash.started + MAX_FLASH)
+        flash.deadline = min(log.time + flash.allocation_period, flash.started + MAX_FLASH)
         market.first_deadline = min(market.first_deadline, flash.deadline)
 
 

@@ -24,6 +24,7 @@ class Auction:
     started: int
     deadline: int = 0
     has_printed: bool = False
+    allocation_period: int = 0
     notified: frozenset[str] = frozenset()
     contras: list[Interest] = field(default_factory=list)
     responses: list[Interest] = field(default_factory=list)
