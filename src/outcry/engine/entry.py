@@ -45,13 +45,13 @@ def _check_principal(order: Order) -> None:
 def _find(seat: Seat, id: str) -> Order:
     order = seat.orders.get(id)
     if order is None:
-        why = "it has filled or been cancelled" if id in seat.taken_ids else "check the id and the class"
+        why = "it has filled or been cancelled" if seat.taken_ids.has(id) else "check the id and the class"
         raise Refusal("unknown_order", f"no order {shown(id)} is open in {seat.pit.symbol}: {why}")
     return order
 
 
 def _check_request(seat: Seat, request_id: str | None) -> None:
-    if request_id is not None and request_id in seat.taken_requests:
+    if request_id is not None and seat.taken_requests.has(request_id):
         raise Refusal("duplicate_id", f"request_id {shown(request_id)} is already taken: use a new one")
 
 

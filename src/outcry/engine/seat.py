@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from typing import TYPE_CHECKING, Final
 
+from outcry.engine.ids import TakenIds
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import MemberEvent
 from outcry.protocol.roles import RIGHTS
@@ -69,8 +70,8 @@ class Seat:
         self.pit = pit
         self.floor = pit.floor
         self.orders: dict[str, Order] = {}
-        self.taken_ids: set[str] = set()
-        self.taken_requests: set[str] = set()
+        self.taken_ids = TakenIds({})
+        self.taken_requests = TakenIds({})
         self.positions: dict[str, int] = {}
         self.risk = RiskMonitor()
         self.early_ends = 0  # today's, for rule 4.12
@@ -84,7 +85,7 @@ class Seat:
         self.floor.tell(self.member, event)
 
     def check_id(self, id: str) -> None:
-        if id in self.taken_ids:
+        if self.taken_ids.has(id):
             raise Refusal(
                 "duplicate_id", f"id {shown(id)} is already taken in {self.pit.symbol}: use a new one"
             )
@@ -111,7 +112,9 @@ class Seat:
                 self.floor.breached.append(self)
 
     def start_day(self) -> None:
-        self.taken_ids = set(self.orders)
-        self.taken_requests = set()
+        self.taken_ids = TakenIds({})
+        for id in self.orders:
+            self.taken_ids.add(id)
+        self.taken_requests = TakenIds({})
         self.early_ends = 0
         self.withdrawn_size_quotes = {}

@@ -55,8 +55,8 @@ class AwayState(Struct, array_like=True, gc=False):
 
 class SeatState(Struct):
     member: str
-    taken_ids: set[str]
-    taken_requests: set[str]
+    taken_ids: dict[int, list[str]]  # by length: pages of ids, in order and end to end
+    taken_requests: dict[int, list[str]]
     positions: dict[str, int]
     risk_fills: list[tuple[int, int, int]]
     risk_tripped: bool

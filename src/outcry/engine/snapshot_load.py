@@ -11,6 +11,7 @@ from outcry.engine.auctions.size_quote import SizeQuote
 from outcry.engine.book import AwayQuote, Book, PackageLeg
 from outcry.engine.engine import Engine
 from outcry.engine.floor import Floor
+from outcry.engine.ids import TakenIds
 from outcry.engine.linkage import Route
 from outcry.engine.listing import shelve
 from outcry.engine.locks import end_lock
@@ -64,8 +65,8 @@ def _pit(floor: Floor, state: f.PitState) -> None:
 
 def _seat(pit: Pit, state: f.SeatState) -> None:
     seat = pit.floor.seat(pit.floor.members[state.member], pit.symbol)
-    seat.taken_ids = state.taken_ids
-    seat.taken_requests = state.taken_requests
+    seat.taken_ids = TakenIds(state.taken_ids)
+    seat.taken_requests = TakenIds(state.taken_requests)
     seat.positions = state.positions
     for time, qty, parts in state.risk_fills:
         seat.risk.add(time, qty, parts)

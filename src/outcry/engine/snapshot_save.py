@@ -90,8 +90,8 @@ def _deadline(timer: Timer | None) -> f.Deadline:
 def _seat(seat: Seat) -> f.SeatState:
     return f.SeatState(
         seat.member.id,
-        seat.taken_ids,
-        seat.taken_requests,
+        seat.taken_ids.pages(),
+        seat.taken_requests.pages(),
         seat.positions,
         list(seat.risk.fills),
         seat.risk.tripped,

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
+import lz4.frame
 import msgspec
 from msgspec import Struct
 
@@ -16,6 +17,8 @@ from outcry.protocol.events import ContraOrder, EngineEvent
 from outcry.protocol.record import StoredCommand, StoredEvent
 
 FORMAT: Final = 1
+_COMPRESS_BYTES: Final = 4096  # a smaller batch fills one page of the disk in any case
+_LZ4_MARK: Final = b"\x04\x22\x4d\x18"  # an LZ4 frame starts so, and no MessagePack array does
 
 
 class JournalError(OutcryError):
@@ -72,13 +75,15 @@ def unseal(data: bytes, what: str) -> memoryview:
 
 
 def pack(batch: Batch) -> bytes:
-    return seal(_pack(batch))
+    body = _pack(batch)
+    return seal(lz4.frame.compress(body) if len(body) > _COMPRESS_BYTES else body)
 
 
 def unpack(data: bytes, what: str) -> Batch:
+    body = unseal(data, what)
     try:
-        return _unpack(unseal(data, what))
-    except msgspec.DecodeError as error:
+        return _unpack(lz4.frame.decompress(body) if data.startswith(_LZ4_MARK) else body)
+    except (msgspec.DecodeError, RuntimeError) as error:  # the second is LZ4's
         raise JournalError(f"{what} cannot be read by this version: {error}") from None
 
 
