@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
 
+_YOUNG_COLLECTION_SECONDS: Final = 0.05
 _FULL_COLLECTION_SECONDS: Final = 3600
 _DESCRIPTORS: Final = 8192
 
@@ -24,9 +25,12 @@ def prepare(stop: Callable[[], None]) -> None:
     # Orders are freed by their reference counts. A full collection walks every one of them and finds little:
     # closed connections and delisted books. So it is left to the hour.
     gc.set_threshold(10_000, 1, 1 << 30)
-    loop.call_later(_FULL_COLLECTION_SECONDS, _collect)
+    loop.call_later(_FULL_COLLECTION_SECONDS, _collect, 2, _FULL_COLLECTION_SECONDS)
+    # Python collects by the count of objects made less those freed. Quotes replace quotes, so that count
+    # stands still while the young pile up for one long pause. A timer keeps the pile small.
+    _collect(1, _YOUNG_COLLECTION_SECONDS)
 
 
-def _collect() -> None:
-    gc.collect()
-    asyncio.get_running_loop().call_later(_FULL_COLLECTION_SECONDS, _collect)
+def _collect(generation: int, period: float) -> None:
+    gc.collect(generation)
+    asyncio.get_running_loop().call_later(period, _collect, generation, period)

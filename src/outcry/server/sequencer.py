@@ -33,6 +33,7 @@ from outcry.server.wall_clock import WallClock
 log = logging.getLogger("outcry")
 
 FULL_BATCH: Final = 500  # commands; past it, senders wait their turn
+_WORTH_STORING: Final = 100  # commands; an idle journal starts on these while the next are matched
 SNAPSHOT_BYTES: Final = 16 << 20  # of commands since the last snapshot, which bounds the replay at a restart
 _LOOK_AT_HOURS: Final = 30.0
 _MOST_REBUILDS: Final = 20  # for one batch
@@ -58,6 +59,7 @@ class Sequencer:
         self._backlog: list[Work] | None = None  # after a fault in the engine: all that must be done again
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_due = NEVER
+        self._limit = _WORTH_STORING
         self._stopping = False
         self._loop = asyncio.get_running_loop()
 
@@ -120,7 +122,7 @@ class Sequencer:
     def submit(self, sender: str, session: int, commands: Sequence[Command]) -> bool:
         self._work((self.clock.now(), sender, session, commands))
         self._has_work.set()
-        return self._backlog is not None or len(self.stamper.entries) >= FULL_BATCH
+        return self._backlog is not None or len(self.stamper.entries) >= self._limit
 
     async def room(self) -> None:
         self._has_room.clear()
@@ -181,7 +183,9 @@ class Sequencer:
         if batch is not None:
             snapshot = self._begin_snapshot(batch)
             began = time.perf_counter()
+            self._limit = FULL_BATCH
             await self.store.append(batch, ids)
+            self._limit = _WORTH_STORING
             members = stamper.engine.floor.members
             has_linkage = any(members[member].role == "away" for member in batch.seqs)
             figures = (count, time.perf_counter() - began, lateness, delivery.streams, has_linkage)
