@@ -2,16 +2,14 @@
 
 import asyncio
 import datetime as dt
-import os
 import subprocess
 import time
 from collections import Counter
 from contextlib import ExitStack
-from pathlib import Path
 
 import uvloop
 
-from benchmarks.rig import OUTCRY, scratch, serving, show, status
+from benchmarks.rig import OUTCRY, cpu_seconds, scratch, serving, show, status
 from benchmarks.timers import lateness
 from outcry.clients.load import Latency
 from outcry.clients.load.socket import BareSocket, text_frame
@@ -36,11 +34,6 @@ def chain():
     return "symbol,underlying_price,quote_date\n" + "".join(
         f"{each},500,2030-01-02\n" for each in symbols[:3716]
     )
-
-
-def cpu_seconds(pid):
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 async def watch(server, key):
@@ -88,7 +81,7 @@ def main():
                         commands=bool(entry.sender), quoted=len(getattr(entry.command, "quotes", ()))
                     )
                     counts.update(type(event).__name__ for _, event in events)
-        late = Latency.of(lateness(home / "data")).p99
+        late = Latency.of(lateness(home / "data", start)).p99
     rate = {name: f"{count / SECONDS:,.0f}" for name, count in counts.items()}
     show("in, a second", f"{rate['commands']} commands, quoting {rate['quoted']} series")
     show("out, a second", f"{rate['LastSale']} sales and {rate['AuctionNotice']} auctions")

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -93,6 +94,11 @@ def status(pid, field):
     """A figure from /proc, in bytes."""
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()
     return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
+
+
+def cpu_seconds(pid):
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def medians(rounds, *measures):

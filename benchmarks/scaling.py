@@ -40,7 +40,7 @@ def cost(sizes):
 
 def main():
     grown = [USUAL | {name: 10 * size} for name, size in USUAL.items()]
-    usual, *costs = medians(3, *[lambda sizes=sizes: cost(sizes) for sizes in (USUAL, *grown)])
+    usual, *costs = medians(5, *[lambda sizes=sizes: cost(sizes) for sizes in (USUAL, *grown)])
     for (name, size), micros in zip(USUAL.items(), costs, strict=True):
         show(
             f"{10 * size:,} {name}",

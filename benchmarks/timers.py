@@ -9,12 +9,12 @@ from outcry.protocol.events import AuctionEnded
 from outcry.protocol.record import Wake
 
 
-def lateness(data):
+def lateness(data, since=0):
     """From the journal: a deadline's events bear its own time, and its entry the time when it was fired."""
     batches = (
         each
         for each in DirectoryReader(data).read()
-        if any(type(e.command) is Wake for e in decode_entries(each.commands))
+        if each.time >= since and any(type(e.command) is Wake for e in decode_entries(each.commands))
     )
     return [
         (entry.time - event.time) / 1e6

@@ -5,11 +5,12 @@ import os
 import sqlite3
 import statistics
 import time
+from collections import defaultdict
 from contextlib import closing
 
 import uvloop
 
-from benchmarks.rig import echo, exchange, load, login, medians, scratch, series, show
+from benchmarks.rig import cpu_seconds, echo, exchange, load, login, medians, scratch, series, show
 from outcry.clients.load import orders, quotes
 from outcry.clients.load.socket import BareSocket, text_frame
 from outcry.protocol import commands as c
@@ -22,11 +23,13 @@ BATCHED = {"commands": 200_000, "per_frame": 50, "in_flight": 2000}
 
 
 def throughput(yardstick):
-    busiest = []
+    busy = defaultdict(list)  # the server's share of a core, and the client's
 
     def rate(server, script, member=None, **plan):
+        before = cpu_seconds(server.pid)
         report = load(server, script, member, **plan)
-        busiest.append((member is not None, report.client_cpu))
+        shares = (cpu_seconds(server.pid) - before) / report.seconds, report.client_cpu
+        busy[f"{'echo' if server is yardstick else 'Outcry'}, {plan['in_flight']} in flight"].append(shares)
         return report.per_second
 
     def orders_rate(plan):
@@ -54,8 +57,9 @@ def throughput(yardstick):
         at_least=0.15,
     )
     show("50 quotes to a message", f"{quoted:,.0f} series a second", quoted / echo_50, at_least=0.2)
-    ours, theirs = (max(cpu for is_ours, cpu in busiest if is_ours == which) for which in (True, False))
-    show("the load client", f"at most {ours:.0%} of a core on Outcry, {theirs:.0%} on the echo")
+    for run, shares in busy.items():
+        server, client = map(statistics.median, zip(*shares, strict=True))
+        show(run, f"the server used {server:.0%} of a core, the load client {client:.0%}")
 
 
 def commit_ms():
