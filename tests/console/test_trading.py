@@ -135,3 +135,18 @@ async def test_old_orders_are_shown_and_a_members_text_stays_text(visit, serve):
     await expect(page.locator("#story h2")).to_contain_text(id)
     await expect(page.locator("#story .summary")).to_be_visible()
     await expect(page.locator("main img")).to_have_count(0)
+
+
+async def test_each_fill_of_a_reused_quote_id_has_its_own_explanation(visit, serve):
+    exchange = serve(hal=False)
+    maker, broker = await exchange.login("MM1"), await exchange.login("B1")
+    for id, offer in [("first", "1.20"), ("second", "1.35")]:
+        await maker.do(quote("1.00", offer))
+        await broker.do(order(id, "buy", 5, offer))
+    page = await visit(exchange, "MM1")
+    await open_tab(page, "Fills")
+    for offer, other in [("1.20", "1.35"), ("1.35", "1.20")]:
+        await rows(page, "Fills").get_by_text(offer).click()
+        await expect(page.locator("#story ol")).to_contain_text(offer)
+        await expect(page.locator("#story ol")).not_to_contain_text(other)
+        await expect(page.locator("#blotter .chosen")).to_have_count(1)

@@ -4,7 +4,9 @@ import { $, h, write } from "../dom.js";
 import { SECOND, seriesName, timeOfDay } from "../terms.js";
 import { sentence } from "./dialogs.js";
 
-const SUBJECT = ["class", "id", "series"]; // a quote has one id in many series
+/** A quote may have one id in many series, and time after time. Its fill says which is meant. */
+const narrowing = ({ order_id, series, time }) => (order_id ? {} : { series, ...(time ? { at: time } : {}) });
+const identity = (item) => JSON.stringify([item.class, item.id, narrowing(item)]);
 
 const readable = (text) => text.replace(/\b[A-Z][A-Z0-9]{0,5}\d{6}[CP]\d{8}\b/g, (symbol) => seriesName(symbol));
 const isNumber = (text) => /^[-+−]?[\d.,/ %]*$/.test(text);
@@ -29,7 +31,7 @@ export function storyView({ api, account, link }) {
 
   async function read(about) {
     isReading = true;
-    const parts = await api.get(["explain", about.class, about.id], about.order_id ? {} : { series: about.series }).then(
+    const parts = await api.get(["explain", about.class, about.id], narrowing(about)).then(
       (story) => [h("p.summary", {}, readable(story.summary)), h("ol", {}, ...story.steps.map(step))],
       (error) => [h("p.empty.problem", {}, error.reason ? sentence(error.message) : "The exchange cannot be reached.")],
     );
@@ -64,5 +66,5 @@ export function storyView({ api, account, link }) {
   }
 
   $("button", panel).onclick = close;
-  return { draw, open, close, isAbout: (item) => Boolean(subject) && SUBJECT.every((part) => subject[part] === item[part]) };
+  return { draw, open, close, isAbout: (item) => Boolean(subject) && identity(subject) === identity(item) };
 }
