@@ -8,7 +8,8 @@ import uvloop
 from benchmarks.rig import KEY, exchange, load, series, show, status
 from benchmarks.scaling import BULK, resting_orders
 from outcry.clients import Client
-from outcry.protocol.commands import QuoteEntry
+from outcry.clients.load import orders
+from outcry.protocol.commands import QuoteEntry, SetPhase
 from outcry.protocol.prices import dollars
 
 
@@ -27,6 +28,23 @@ async def quote_everything(server):
         return status(server.pid, "VmRSS")
 
 
+async def next_day(server):
+    async with Client(server.url, "OPS", KEY) as desk:
+        for phase in ("closed", "open"):
+            await desk.request(SetPhase(id=desk.new_id(), class_="XYZ", phase=phase))
+
+
+def weeks():
+    sizes = []
+    with exchange() as server:
+        for _ in range(40):
+            load(server, orders(dict.fromkeys(series(20), 200)), "B1", commands=50_000, **BULK)
+            uvloop.run(next_day(server))
+            sizes.append(status(server.pid, "VmRSS") / 1e6)
+    early, late = max(sizes[5:10]), max(sizes[-5:])
+    show("week 8 over week 2", f"{late:.0f} MB and {early:.0f} MB; 50,000 orders a day", late / early)
+
+
 def main():
     with exchange(hal=False) as server:
         load(server, resting_orders(series(20)), "B1", commands=20_000, **BULK)
@@ -37,3 +55,4 @@ def main():
     with exchange(20_000) as server:
         megabytes = uvloop.run(quote_everything(server)) / 1e6
     show("MB in all", "20,000 series, 5 market-makers, a subscriber", megabytes, at_most=300)
+    weeks()

@@ -34,6 +34,7 @@ def market_text(count, makers=5, **settings):
     roles = {f"MM{n}": "market_maker" for n in range(makers)} | {
         "B1": "broker",
         "B2": "broker",
+        "OPS": "operator",
         "WATCH": "observer",
     }
     for member, role in roles.items():
