@@ -5,7 +5,8 @@ import sys
 import pytest
 
 from outcry.engine import Exchange
-from tests.engine.harness import S, T, build_market, entry
+from tests.engine.harness import S, T, U, build_market, entry, legs
+from tests.wire import many_series
 
 
 @pytest.mark.parametrize("side", ["buy", "sell"])
@@ -335,11 +336,17 @@ def test_cancel_all_in_one_series_leaves_the_others(market):
     assert (pit.top(), pit.top(T)) == ("- -", "15@1.00 -")
 
 
-def lines_run_by_a_cancel(orders):
-    exchange = Exchange(build_market(hal=False, ticks="all_penny"))
-    for n in range(orders):
-        order = {"type": "order", "id": str(n), "series": S, "side": "buy", "qty": 1}
-        exchange.send("B1", order | {"price": f"1.{n % 60:02d}"})
+def test_cancel_all_in_a_series_finds_orders_and_packages_that_came_after_the_last_one(market):
+    pit = market(hal=False)
+    pit.send("B1", "order", id="old", series=S, side="buy", qty=1, price="1.00")
+    assert pit.send("B1", "cancel_all", series=U).cancelled == {}
+    pit.send("B1", "order", id="spread", legs=legs((1, S), (-1, T)), side="buy", qty=2, price="0.50")
+    pit.send("B1", "order", id="other", series=T, side="buy", qty=3, price="1.00")
+    assert list(pit.send("B1", "cancel_all", series=S).cancelled) == ["old", "spread"]
+    assert list(pit.send("B1", "cancel_all", series=T).cancelled) == ["other"]
+
+
+def lines_run(exchange, member, command):
     lines, tracer = [], sys.gettrace()
 
     def count(frame, event, arg):
@@ -348,11 +355,33 @@ def lines_run_by_a_cancel(orders):
 
     sys.settrace(count)
     try:
-        exchange.send("B1", {"type": "cancel", "id": str(orders // 120 * 60), "class": "XYZ"})
+        exchange.send(member, command)
     finally:
         sys.settrace(tracer)
     return len(lines)
 
 
-def test_a_cancel_does_no_more_work_among_20000_orders_than_among_180():
-    assert lines_run_by_a_cancel(20_000) <= lines_run_by_a_cancel(180)
+def test_cancelling_does_no_more_work_among_20000_orders_than_among_180():
+    def work(orders):
+        exchange, in_series = (
+            Exchange(build_market(hal=False, ticks="all_penny")),
+            {"type": "cancel_all", "series": T},
+        )
+        exchange.send("B1", in_series | {"id": "first"})
+        for n in range(orders):
+            order = {"type": "order", "id": str(n), "series": S, "side": "buy", "qty": 1}
+            exchange.send("B1", order | {"price": f"1.{n % 60:02d}"})
+        cancel = {"type": "cancel", "id": str(orders // 120 * 60), "class": "XYZ"}
+        return lines_run(exchange, "B1", cancel) + lines_run(exchange, "B1", in_series | {"id": "again"})
+
+    assert work(20_000) <= work(180)
+
+
+def test_pulling_a_quote_does_no_more_work_among_2000_series_than_among_three():
+    def work(series):
+        exchange = Exchange(build_market(series=series))
+        quotes = [{"series": series[0], "bid": "1.00", "bid_qty": 1}]
+        exchange.send("MM1", {"type": "quote", "id": "q", "class": "XYZ", "quotes": quotes})
+        return lines_run(exchange, "MM1", {"type": "cancel_all", "id": "c"})
+
+    assert work(many_series(2000)) <= work(many_series(3))

@@ -8,7 +8,7 @@ from msgspec.structs import asdict, replace
 
 from outcry.engine.day import start_day
 from outcry.engine.floor import Floor
-from outcry.engine.listing import add_series, delist, series_in, standard_series
+from outcry.engine.listing import add_series, delist, standard_series
 from outcry.engine.orders import Order
 from outcry.engine.pit import Pit
 from outcry.engine.protections import pull_quotes
@@ -229,7 +229,7 @@ class Adoption:
             if pit in self.dropped_pits:
                 _refuse_orphans(f"removing class {pit.symbol}", orders)
             _refuse_orphans(
-                "removing a series", [o for o in orders if not unlisted.isdisjoint(series_in(o.half.book))]
+                "removing a series", [o for o in orders if not unlisted.isdisjoint(o.half.book.series())]
             )
             if self._moves_date(pit):
                 _refuse_orphans(f"changing the date to {self.date}", [o for o in orders if o.tif != "gtc"])

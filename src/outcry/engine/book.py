@@ -238,6 +238,10 @@ class Book:
     def half(self, side: Side) -> Half:
         return self.bids if side == "buy" else self.asks
 
+    def series(self) -> list[str]:
+        """A package's legs, or else the series itself."""
+        return [leg.book.symbol for leg in self.legs] or [self.symbol]
+
     def is_locked(self) -> bool:
         return self.bids.best + self.asks.best >= 0
 

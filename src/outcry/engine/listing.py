@@ -85,7 +85,7 @@ def delist(pit: Pit, symbols: list[str], reason: str) -> None:
         return
     for seat in pit.seats():
         for order in list(seat.orders.values()):
-            if not gone.isdisjoint(series_in(order.half.book)):
+            if not gone.isdisjoint(order.half.book.series()):
                 order.withdraw(reason, "13.4")
         seat.positions = {series: qty for series, qty in seat.positions.items() if series not in gone}
     for symbol in gone:
@@ -94,10 +94,6 @@ def delist(pit: Pit, symbols: list[str], reason: str) -> None:
     ordered = sorted(gone)
     for start in range(0, len(ordered), PAGE):
         pit.send(PUBLIC, e.Delisted(ordered[start : start + PAGE]))
-
-
-def series_in(book: Book) -> list[str]:
-    return [leg.book.symbol for leg in book.legs] or [book.symbol]
 
 
 def expiring_by(pit: Pit, date: dt.date) -> list[str]:

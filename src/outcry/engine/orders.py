@@ -168,7 +168,7 @@ class Order:
 
     def retire(self) -> None:
         if self.order_id:
-            del self.seat.orders[self.id]
+            self.seat.forget(self)
         elif self.half.quotes.get(self.seat.member.id) is self:
             del self.half.quotes[self.seat.member.id]
 

@@ -61,14 +61,15 @@ def pull_quotes(seat: Seat, reason: str, session: int | None = None, only: Book 
         if away is not None and session in (None, away.session):
             half.set_away(member, None)
             sides += 1
+    if session is None and only is None:
+        seat.quoted.clear()
     if sides or reason == "risk":
         seat.tell(QuotesPulled(reason, sides, only.symbol if only else None))
 
 
 def quoted_halves(seat: Seat, only: Book | None) -> list[Half]:
-    if not seat.has_quoted:
-        return []
-    books = [only] if only else list(seat.pit.books.values())
+    listed = seat.pit.books
+    books = [only] if only else [listed[series] for series in sorted(seat.quoted) if series in listed]
     return [half for book in books for half in (book.bids, book.asks)]
 
 

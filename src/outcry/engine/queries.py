@@ -21,6 +21,7 @@ from outcry.protocol.errors import Refusal
 
 Row = tuple[str, Struct]
 _NEWEST_FIRST: Final = 10**18
+_CURSOR_DIGITS: Final = 16
 
 
 def answer(feed: Feed, query: v.Query) -> v.Answer:
@@ -113,15 +114,15 @@ def _order_id(order: Order) -> int:
 
 def _orders(floor: Floor, query: v.Query) -> Iterator[Row]:
     orders: Iterator[Order]
+    after = int(query.after[:_CURSOR_DIGITS]) if query.after.isdecimal() else 0
     if query.view == "held":
-        orders = iter(sorted([order for pit in floor.pits.values() for order in pit.held], key=_order_id))
+        held = [order for pit in floor.pits.values() for order in pit.held if order.order_id > after]
+        orders = iter(sorted(held, key=_order_id))
     else:
         seats = floor.member(query.member or "").seats.values()
-        orders = merge(*[seat.orders.values() for seat in seats], key=_order_id)
-    for order in orders:
-        cursor = f"{order.order_id:016d}"
-        if cursor > query.after:
-            yield cursor, _order(order)
+        later = [(each for each in seat.orders.values() if each.order_id > after) for seat in seats]
+        orders = merge(*later, key=_order_id)
+    return ((f"{order.order_id:0{_CURSOR_DIGITS}d}", _order(order)) for order in orders)
 
 
 def _order(order: Order) -> v.OrderView:

@@ -49,7 +49,6 @@ def quote(floor: Floor, member: Member, command: c.Quote) -> None:
     id, seat = command.id, floor.seat(member, command.class_)
     pit, is_away = seat.pit, member.role == "away"
     _check_quoter(seat, command)
-    seat.has_quoted = True
     seat.tell(e.Accepted(id, "quote"))
     for index, entry in enumerate(command.quotes):
         book = pit.books.get(entry.series) or _padded_book(seat, id, entry)
@@ -133,6 +132,7 @@ def _set_away(seat: Seat, id: str, wanted: Wanted) -> None:
         priority = old.priority
     else:
         priority = floor.next_priority()
+        seat.quoted.add(half.book.symbol)
     half.set_away(venue, AwayQuote(venue, wanted.rank, wanted.qty, priority, floor.session))
 
 
@@ -147,6 +147,7 @@ def _rest(seat: Seat, id: str, wanted: Wanted) -> None:
     improves = rank > half.best
     if quote is None:
         quote = half.quotes[seat.member.id] = Order(seat, id, half, rank, 0, None, "market_maker")
+        seat.quoted.add(half.book.symbol)
     if rank == quote.rank and qty <= quote.size:
         if qty < quote.size:
             half.reduce(quote, quote.size - qty)
@@ -232,6 +233,7 @@ def _replace(old: Order | None, quote: Order) -> None:
         old_size = old.leaves
         drop_quote(old)
     half.quotes[seat.member.id] = quote
+    seat.quoted.add(book.symbol)
     if seat.pit.is_open:
         _meet_book(quote)
     elif seat.member.avoids_itself:

@@ -76,9 +76,10 @@ class Seat:
         self.risk = RiskMonitor()
         self.early_ends = 0  # today's, for rule 4.12
         self.withdrawn_size_quotes: dict[tuple[str, int], int] = {}  # (series, sign) -> rank, for rule 11.6
-        # These two only spare a search; neither changes a result.
-        self.has_quoted = False
+        # These only spare a search; none changes a result.
+        self.quoted: set[str] = set()  # the series in which it may have a quote
         self.has_principal = False
+        self._by_series: dict[str, dict[Order, None]] | None = None  # kept from when it is first asked for
 
     def tell(self, event: MemberEvent) -> None:
         event.class_ = self.pit.symbol
@@ -99,6 +100,24 @@ class Seat:
         order.since = floor.clock.now
         self.orders[order.id] = order
         self.taken_ids.add(order.id)
+        if self._by_series is not None:
+            _file(self._by_series, order)
+
+    def forget(self, order: Order) -> None:
+        del self.orders[order.id]
+        if self._by_series is not None:
+            for series in order.half.book.series():
+                del self._by_series[series][order]
+                if not self._by_series[series]:
+                    del self._by_series[series]
+
+    def orders_in(self, series: str) -> list[Order]:
+        """Its orders in a series or with a leg in it, oldest first."""
+        if self._by_series is None:
+            self._by_series = {}
+            for order in self.orders.values():
+                _file(self._by_series, order)
+        return list(self._by_series.get(series, ()))
 
     def add_position(self, series: str, qty: int) -> None:
         self.positions[series] = self.positions.get(series, 0) + qty
@@ -118,3 +137,8 @@ class Seat:
         self.taken_requests = TakenIds({})
         self.early_ends = 0
         self.withdrawn_size_quotes = {}
+
+
+def _file(by_series: dict[str, dict[Order, None]], order: Order) -> None:
+    for series in order.half.book.series():
+        by_series.setdefault(series, {})[order] = None

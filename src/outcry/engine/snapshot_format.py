@@ -62,7 +62,6 @@ class SeatState(Struct):
     risk_tripped: bool
     early_ends: int
     withdrawn_size_quotes: list[tuple[str, int, int]]
-    has_quoted: bool
     has_principal: bool
 
 

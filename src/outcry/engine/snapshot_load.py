@@ -58,6 +58,7 @@ def _pit(floor: Floor, state: f.PitState) -> None:
         book = pit.books[away.series]
         quote = AwayQuote(away.venue, away.rank, away.qty, away.priority, away.session)
         (book.bids if away.sign > 0 else book.asks).set_away(away.venue, quote)
+        floor.members[away.venue].seats[pit.symbol].quoted.add(away.series)
     for series, (due, number) in state.locks:
         pit.books[series].lock = floor.clock.at(due, number, partial(end_lock, pit.books[series]))
     _orders(pit, state)
@@ -73,7 +74,6 @@ def _seat(pit: Pit, state: f.SeatState) -> None:
     seat.risk.tripped = state.risk_tripped
     seat.early_ends = state.early_ends
     seat.withdrawn_size_quotes = {(series, sign): rank for series, sign, rank in state.withdrawn_size_quotes}
-    seat.has_quoted = state.has_quoted
     seat.has_principal = state.has_principal
 
 
@@ -107,6 +107,7 @@ def _order(pit: Pit, s: f.OrderState) -> Order:
     o.priority, o.since, o.is_turner = s.priority, s.since, s.is_turner
     if s.is_current and o.is_quote:
         half.quotes[seat.member.id] = o
+        seat.quoted.add(book.symbol)
     elif s.is_current:
         seat.orders[o.id] = o
     return o

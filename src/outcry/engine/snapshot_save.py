@@ -97,7 +97,6 @@ def _seat(seat: Seat) -> f.SeatState:
         seat.risk.tripped,
         seat.early_ends,
         [(series, sign, rank) for (series, sign), rank in seat.withdrawn_size_quotes.items()],
-        seat.has_quoted,
         seat.has_principal,
     )
 

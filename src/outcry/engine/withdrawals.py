@@ -2,7 +2,6 @@
 
 from outcry.engine.book import Book
 from outcry.engine.floor import Floor
-from outcry.engine.listing import series_in
 from outcry.engine.quoting import withdraw_quotes
 from outcry.engine.seat import Member, Seat
 from outcry.protocol import commands as c
@@ -15,10 +14,8 @@ def _seats(floor: Floor, member: Member) -> list[Seat]:
 
 def _cancel_orders(seat: Seat, reason: str, session: int | None = None, only: Book | None = None) -> None:
     """What an auction holds firm stays."""
-    for order in list(seat.orders.values()):
-        if session not in (None, order.session) or (
-            only is not None and only.symbol not in series_in(order.half.book)
-        ):
+    for order in list(seat.orders.values()) if only is None else seat.orders_in(only.symbol):
+        if session is not None and session != order.session:
             continue
         if order.leaves and (order.auction is None or order.auction.objection_to_cancel(order) is None):
             order.withdraw(reason)
