@@ -29,7 +29,9 @@ async def bus(cluster):
 def batch(number, member="B1", seq=None, id="a", size=0):
     seq = seq or number
     events = encode([{"id": id, "seq": seq}])
-    return Batch(number, number, bytes(size), [member], {member: events}, {member: seq})
+    return Batch(
+        number, number, random.Random(number).randbytes(size), [member], {member: events}, {member: seq}
+    )
 
 
 async def follow(bus):

@@ -2,12 +2,16 @@
 
 import sys
 
+import pytest
+
+from outcry.clients import Client
 from outcry.cluster.address import parse_address
 from outcry.cluster.bus import connected
 from outcry.cluster.channel import decode_packet
+from outcry.protocol.errors import Refusal
 from outcry.protocol.keys import hash_key
 from tests.cluster.traders import A, two_units
-from tests.wire import S, command, eventually, order, quote
+from tests.wire import S, command, eventually, key_of, order, quote, run_outcry
 
 FAILS_ON_13 = """
 from outcry.cli import main
@@ -58,6 +62,23 @@ async def test_while_a_unit_is_down_the_other_trades_on_and_nothing_is_lost(clus
     assert later.items("/v1/orders", "B2") == later.items("/v1/orders", "FB") == []
     other = await later.login("B2")
     assert (await other.do(order("z", "buy", 1, "1.00", series=A), "rejected"))["reason"] == "killed"
+
+
+async def test_cancel_all_and_a_halt_of_all_say_which_unit_they_did_not_reach(cluster, tmp_path):
+    cluster.engine(1)
+    second = cluster.engine(2)
+    gateway = cluster.gateway(up=(1, 2))
+    async with Client(gateway.url, "B1", key_of("B1")) as broker:
+        order = await broker.order(S, "buy", 1, "1.00")
+        second.kill()
+        with pytest.raises(Refusal, match="unit 2 has not answered"):
+            await broker.cancel_all()
+        assert order.done
+
+    (tmp_path / "OPS.key").write_text(key_of("OPS"))
+    run = run_outcry("admin", "--url", gateway.url, "--keys", tmp_path, "phase", "all", "halted")
+    assert (run.returncode, run.stdout) == (2, "XYZ is halted.\n")
+    assert "the other classes are unchanged: unit 2 is down" in run.stderr
 
 
 async def test_a_unit_that_was_only_silent_gets_what_was_kept_for_it(cluster):

@@ -1,10 +1,12 @@
 """Starting, stopping and changing a cluster, and moving into one."""
 
+import asyncio
 import subprocess
 import sys
 
 import pytest
 
+from outcry.clients import Client
 from outcry.cluster.address import parse_address
 from outcry.cluster.bus import connected
 from outcry.cluster.journal import Journal
@@ -14,11 +16,12 @@ from outcry.cluster.store import StreamStore
 from outcry.cluster.writer import begin
 from outcry.journal.batch import FORMAT, JournalError
 from outcry.journal.directory import DirectoryReader
+from outcry.protocol.commands import Order
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.keys import hash_key
 from tests.cluster.rig import PASSWORD
 from tests.cluster.traders import A, stored_batches, two_units
-from tests.wire import PATIENCE, eventually, order, quote, run_outcry
+from tests.wire import PATIENCE, eventually, key_of, market_text, order, quote, run_outcry
 
 ABC = [{"symbol": "ABC", "series": [A], "hal": False}]
 
@@ -28,8 +31,8 @@ def test_a_url_names_servers_credentials_and_the_exchange(monkeypatch):
     monkeypatch.setenv("NATS_PASSWORD", "from-env")
     for url, shown, password in [
         ("nats://a", "nats://a:4222/outcry", "from-env"),
-        ("tls://me:p%2F@ss@a:1,[::1]:2/demo", "tls://a:1,tls://[::1]:2/demo", "p/@ss"),
-        ("nats://token@a,nats://b", "nats://a:4222,nats://b:4222/outcry", None),
+        ("tls://me:p%2F@ss@a:1,[::1]:2/demo", "tls://a:1,[::1]:2/demo", "p/@ss"),
+        ("nats://token@a,nats://b", "nats://a:4222,b:4222/outcry", None),
     ]:
         address = parse_address(url)
         assert (str(address), address.password) == (shown, password)
@@ -48,6 +51,9 @@ def test_a_mistake_is_named_and_no_password_is_shown(cluster):
         result = run_outcry("engine", cluster.market, "--nats", url, "--unit", unit)
         assert (result.returncode, words in result.stderr) == (2, True), result.stderr
         assert "secret" not in result.stderr and "Traceback" not in result.stderr
+    for arguments in (["backup", cluster.url, "copy"], ["serve", cluster.market, "--data", cluster.url]):
+        result = run_outcry(*arguments)
+        assert ("not the URL of a cluster" in result.stderr, PASSWORD in result.stderr) == (True, False)
 
 
 def test_without_the_extra_the_message_says_what_to_install(cluster):
@@ -94,6 +100,7 @@ async def test_a_data_directory_moves_in_and_then_a_class_moves_to_another_unit(
     alone.kill()
 
     assert run_outcry("migrate", alone.data, "--nats", cluster.url).returncode == 0
+    assert "has been moved to the cluster" in run_outcry(*alone.arguments()).stderr
     assert await stored_batches(cluster.url, 1) == list(DirectoryReader(alone.data).read())
     for engine, words in [
         (cluster.engine(1), "would orphan B1's order"),
@@ -143,3 +150,18 @@ async def test_a_move_that_was_cut_off_stops_engines_until_it_is_run_again(serve
         await StreamStore.open(bus, 1)
     with pytest.raises(JournalError, match="already holds another journal"):
         await migrate(alone.data, taken)
+
+
+async def test_a_gateway_with_an_old_market_file_finds_a_new_unit(cluster):
+    cluster.market.write_text(market_text(hal=False))
+    cluster.engine(1)
+    gateway = cluster.gateway()
+    async with Client(gateway.url, "B1", key_of("B1"), cancel_on_disconnect=True) as broker:
+        cluster.market.write_text(two_units())
+        cluster.engine(2)
+        await asyncio.wait_for(broker.until(lambda: "ABC" in broker.view.classes), PATIENCE)
+        await broker.request(Order(id="a", series=A, side="buy", qty=1, price="1.00"))
+        await broker.cancel_all()
+        assert gateway.items("/v1/orders", "B1") == []
+        await broker.request(Order(id="b", series=A, side="buy", qty=1, price="1.00"))
+    await eventually(lambda: gateway.items("/v1/orders", "B1") == [])

@@ -2,8 +2,10 @@
 
 import asyncio
 import contextlib
+import datetime as dt
 import os
 import random
+import re
 import resource
 import shutil
 import sqlite3
@@ -13,7 +15,9 @@ import pytest
 import websockets
 
 from outcry.journal.batch import pack, unpack
-from tests.wire import S, T, command, eventually, market_text, order, quote, run_outcry
+from outcry.journal.directory import DirectoryReader
+from outcry.journal.upkeep import archive
+from tests.wire import S, T, command, eventually, key_of, market_text, order, quote, run_outcry
 
 
 def contents(directory):
@@ -176,14 +180,68 @@ async def test_a_fault_in_the_engine_undoes_its_command_and_spoils_no_restart(se
     assert "ZeroDivisionError" in exchange.log.read_text()
 
 
+async def test_a_frame_full_of_commands_that_fail_does_not_stop_the_server(serve):
+    exchange = serve(hal=False, launcher=[sys.executable, "-c", FAULTY])
+    broker = await exchange.login("B1")
+    await broker.send([order(f"bad{n}", "buy", 13, "1.00") for n in range(30)])
+    await broker.expect("rejected", id="bad29")
+    assert [each["reason"] for each in broker.seen("rejected")] == ["internal_error"] * 30
+    await broker.do(order("a", "buy", 1, "1.00"), "booked")
+
+
 async def test_a_backup_taken_while_running_starts_as_an_exchange(serve, tmp_path):
     exchange = await with_a_resting_order(serve, flags=["--snapshot-bytes", 1])
     assert run_outcry("backup", exchange.data, tmp_path / "copy").returncode == 0
     assert "never overwrites" in run_outcry("backup", exchange.data, tmp_path / "copy").stderr
-    await (await exchange.login("B1")).do(order("later", "buy", 10, "1.00"))
+    broker = await exchange.login("B1")
+    await broker.do(order("later", "buy", 10, "1.00"))
+    assert {path.stat().st_mode & 0o077 for path in (tmp_path / "copy").rglob("*")} == {0}
+
+    epochs = [broker.welcome["epoch"]]
+    for name in ("restored", "restored again"):
+        exchange.data = shutil.copytree(tmp_path / "copy", tmp_path / name)
+        exchange.restart()
+        assert open_ids(exchange) == ["a"]
+        stale = await exchange.connect()  # it has seen what this journal never will
+        await stale.send({"type": "login", "member": "B1", "key": key_of("B1"), "epoch": epochs[-1]})
+        await stale.expect("rejected", reason="bad_epoch")
+        epochs.append((await exchange.login("B1")).welcome["epoch"])
+    exchange.restart()
+    await exchange.login("B1", epoch=epochs[-1])
+    assert "passed over" not in exchange.log.read_text()
+
+
+@pytest.mark.parametrize("is_deleted", [False, True])
+async def test_a_log_that_has_lost_its_end_is_refused_and_what_is_left_can_be_saved(
+    serve, tmp_path, is_deleted
+):
+    exchange = await with_a_resting_order(serve)
+    exchange.stop()
+    broker = await exchange.start().login("B1")
+    for number in range(20):
+        await broker.do(order(f"o{number}", "buy", 1, "1.00"), "booked")
     exchange.kill()
-    exchange.data = tmp_path / "copy"
-    assert open_ids(exchange.start()) == ["a"]
+    log = exchange.data / "journal.sqlite-wal"
+    data = bytearray(log.read_bytes())
+    data[len(data) // 2] ^= 1
+    log.unlink() if is_deleted else log.write_bytes(data)
+
+    assert "were stored. Its -wal file may be damaged or missing" in refusal(exchange)
+    assert run_outcry("audit", exchange.data).returncode == 2
+    assert run_outcry("backup", exchange.data, tmp_path / "rest").returncode == 0
+    exchange.data = tmp_path / "rest"
+    assert open_ids(exchange.start())[0] == "a"
+
+
+async def test_a_server_that_keeps_crashing_still_writes_a_snapshot(serve):
+    exchange = serve(hal=False, flags=["--snapshot-bytes", 20_000])
+    for run in range(3):  # some 8 kB each
+        broker = await exchange.start().login("B1") if run else await exchange.login("B1")
+        await broker.send([order(f"{run}-{n}", "buy", 1, "1.00") for n in range(60)])
+        await broker.expect("booked", id=f"{run}-59")
+        exchange.kill()
+    exchange.start()
+    await eventually(lambda: list((exchange.data / "snapshots").glob("*.snapshot")))
 
 
 async def test_archived_days_are_still_resumed_and_audited_until_they_are_taken_away(serve):
@@ -201,10 +259,42 @@ async def test_archived_days_are_still_resumed_and_audited_until_they_are_taken_
     assert [event["id"] for event in broker.seen("booked")] == ["a", "b", "c"]
     assert run_outcry("audit", exchange.data).returncode == 0
 
-    shutil.rmtree(exchange.data / "archive")
+    [archived] = (exchange.data / "archive").iterdir()
+    archived.write_bytes(archived.read_bytes()[:5000])  # as if half copied
+    exchange.restart()
+    fill = await (await exchange.login("B1")).do(order("d", "sell", 1, "1.00"), "fill")
+    await (await exchange.login("B1", resume={"1": 6})).expect("fill", id="d")
+    assert exchange.get("/v1/fills", "B1").status_code == 503
+
+    archived.unlink()
     exchange.restart()
     assert open_ids(exchange) == ["a", "b", "c"]
     await (await exchange.login("B1", resume={"1": 0})).expect("rejected", reason="history_unavailable")
+    gone = exchange.get("/v1/fills", "B1")
+    assert (gone.status_code, gone.json()["reason"]) == (410, "history_unavailable")
+    cursor = re.search(r"after=(\S+)", gone.json()["text"])[1]
+    assert exchange.items("/v1/fills", "B1", after=cursor)[0] == fill
+
+
+async def test_a_reader_follows_batches_into_the_archive_and_no_other_journal_takes_it(serve):
+    exchange = await with_a_resting_order(serve)
+    for _ in range(3):
+        exchange.stop()
+        exchange.start()
+    exchange.stop()
+    whole, reading = list(DirectoryReader(exchange.data).read()), DirectoryReader(exchange.data).read()
+    first = next(reading)
+    assert archive(exchange.data, dt.date(2098, 1, 1))[1] > 2
+    assert [first, *reading] == whole
+
+    other = await with_a_resting_order(serve)
+    shutil.copytree(exchange.data / "archive", other.data / "archive")
+    other.kill()
+    alter(other, "DELETE FROM batches WHERE number = 1")
+    assert "belongs to another journal" in refusal(other)
+    for name in ("journal.sqlite", "last-batch"):
+        (other.data / name).unlink()
+    assert "journal.sqlite is missing" in refusal(other)
 
 
 async def test_kill_9_under_load_loses_and_doubles_nothing(serve):

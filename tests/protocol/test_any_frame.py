@@ -33,7 +33,7 @@ FIELDS = sorted(
 @SEEDED
 @given(st.binary() | st.text() | VALUES.map(json.dumps))
 def test_any_frame_is_commands_or_refusals(frame):
-    items = decode_frame(frame)
+    items = list(decode_frame(frame))
     assert items
     assert all(isinstance(each, Command) or (each.reason and each.text) for each in items)
 

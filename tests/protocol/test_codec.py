@@ -31,8 +31,8 @@ def test_a_frame_that_holds_no_command_is_malformed(frame):
 
 
 def test_a_frame_holds_10000_commands_at_most():
-    assert len(decode_frame(json.dumps([ORDER] * 10_000))) == 10_000
-    assert [each.reason for each in decode_frame(json.dumps([ORDER] * 10_001))] == ["too_many_commands"]
+    assert len(list(decode_frame(encode([ORDER] * 10_000)))) == 10_000
+    assert [each.reason for each in decode_frame(encode([ORDER] * 10_001))] == ["too_many_commands"]
 
 
 def test_a_login_never_shows_its_key():

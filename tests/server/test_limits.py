@@ -1,9 +1,15 @@
 import asyncio
+import itertools
+import json
 import socket
+import time
+
+import pytest
 
 from outcry.protocol.prices import dollars
+from outcry.server.http_limits import SPARE_CONNECTIONS
 from outcry.server.outbox import BEHIND_BYTES, HOPELESS_BYTES
-from tests.wire import S, T, command, eventually, many_series, order, quote
+from tests.wire import PATIENCE, S, T, command, eventually, key_of, many_series, order, quote
 
 
 async def stalled(exchange, member):
@@ -47,7 +53,8 @@ async def test_a_stalled_reader_of_its_own_events_is_closed_and_can_resume(serve
         await sender.expect("rejected", seq=count)
         sender.unread.clear()
         sender.events.clear()
-    await slow.close_code()
+    assert await slow.close_code() == 1008
+    assert slow.events[-1]["reason"] == "too_slow"
     reached = max(event.get("seq", 0) for event in slow.events)
     again = await exchange.login("B1", resume={"1": reached})
     await again.expect("resumed")
@@ -104,3 +111,94 @@ async def test_sessions_open_orders_and_the_time_to_log_in_are_limited(serve):
     assert (
         "holds 3" in (await (await exchange.connect()).expect("rejected", reason="too_many_sessions"))["text"]
     )
+
+
+async def test_one_long_frame_does_not_keep_another_member_waiting_until_it_ends(serve):
+    exchange = serve(hal=False)
+    flooder, other = await exchange.login("B1", socket={"max_queue": None}), await exchange.login("B2")
+
+    async def trickle():
+        for number in itertools.count():
+            await other.send(order(f"t{number}", "buy", 1, "1.00"))
+            await asyncio.sleep(0.002)
+
+    frame = json.dumps([order(f"o{n}", "buy", 1, "1.00") for n in range(9000)])
+    trickling = asyncio.create_task(trickle())
+    await flooder.send(frame)
+    first, last = [(await flooder.expect("accepted", id=id))["order_id"] for id in ("o0", "o8999")]
+    trickling.cancel()
+    assert last - first > 8999  # some of the other's came in between
+
+
+async def test_subscriptions_and_bad_commands_count_against_the_rate(serve):
+    watcher = await serve(members={"WATCH": {"rate_limit": 3}}).login("WATCH")
+    await watcher.send([{"type": "nonsense"}] * 2 + [{"type": "subscribe", "channel": "top"}] * 2)
+    await watcher.expect("snapshot_end")
+    assert [each["reason"] for each in watcher.seen("rejected")] == [*["unknown_command"] * 2, "rate_limited"]
+
+
+async def test_a_flood_of_bad_commands_is_read_slowly_and_each_is_answered(exchange):
+    watcher, began = await exchange.login("WATCH"), time.monotonic()
+    for _ in range(3):
+        await watcher.send([{"type": "nonsense"}] * 5000)
+    while len(watcher.events) <= 15_000:
+        await watcher.read()
+    assert time.monotonic() - began > 0.9  # 10,000 at once, and then 5,000 a second
+
+
+async def test_the_frame_limit_is_in_bytes_and_holds_for_the_login_too(exchange):
+    stranger = await exchange.connect()
+    await stranger.send(json.dumps({"type": "login", "member": "B1", "key": key_of("B1")}) + " " * (1 << 20))
+    await stranger.expect("rejected", reason="frame_too_large")
+    broker = await exchange.login("B1")
+    orders = [order("\N{GRINNING FACE}" * 60 + str(n), "buy", 1, "1.00") for n in range(4000)]
+    frame = json.dumps(orders, ensure_ascii=False)
+    assert len(frame) < 1 << 20 < len(frame.encode())
+    await broker.send(frame)
+    await broker.expect("rejected", reason="frame_too_large")
+
+
+async def read_to_the_end(reader):
+    async with asyncio.timeout(PATIENCE):
+        try:
+            return await reader.read()
+        except ConnectionResetError:
+            return b""
+
+
+@pytest.mark.parametrize("sent", [b"", b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\nGET /hea"])
+async def test_a_connection_that_never_finishes_a_request_is_closed(serve, sent):
+    exchange = serve(flags=["--login-timeout", 0.5])
+    broker = await exchange.login("B1")
+    reader, writer = await asyncio.open_connection("127.0.0.1", exchange.port)
+    writer.write(sent)
+    await read_to_the_end(reader)
+    writer.close()
+    await broker.do(order("a", "buy", 1, "1.00"))  # a session, though as quiet, is left alone
+
+
+async def test_headers_and_bare_connections_are_limited(serve):
+    exchange = serve(flags=["--max-sessions", 1, "--login-timeout", 600])
+    reader, writer = await asyncio.open_connection("127.0.0.1", exchange.port)
+    writer.write(b"GET /healthz HTTP/1.1\r\nX-Endless: " + b"x" * 200_000)
+    assert b"200" not in await read_to_the_end(reader)
+    writer.close()
+
+    links = [await asyncio.open_connection("127.0.0.1", exchange.port) for _ in range(SPARE_CONNECTIONS + 2)]
+    await read_to_the_end(links[-1][0])
+    assert not links[0][0].at_eof()
+    for _, writer in links:
+        writer.close()
+
+
+async def test_a_stop_tells_each_session_why_and_does_not_wait_for_one_that_is_stalled(serve):
+    series = many_series(2000)
+    exchange = serve(series=[*series, T], flags=["--dead-after", 600])
+    slow, maker = await stalled(exchange, "WATCH"), await exchange.login("MM1")
+    await slow.subscribe("top")
+    for round in range(1, 21):
+        await maker.do(quote(dollars(5 * round), "2.50", series=series, id=f"q{round}"))
+    stopping = asyncio.create_task(asyncio.to_thread(exchange.stop))
+    await maker.expect("rejected", reason="stopping")
+    assert (await maker.close_code(), await stopping) == (1008, 0)
+    assert '"level": "error"' not in exchange.log.read_text()

@@ -1,5 +1,6 @@
 import asyncio
 import random
+import time
 
 from outcry.protocol.prices import cents, dollars
 from tests.wire import S, T, command, many_series, order, quote
@@ -81,8 +82,8 @@ async def test_there_is_no_gap_after_a_snapshot_taken_while_quotes_move(serve):
 
 async def test_a_big_class_comes_in_pages_while_orders_are_in_flight(serve):
     series = many_series(20_000)
-    exchange = serve(series=series, hal=False)
-    broker = await exchange.login("B1", socket={"max_size": 1 << 20})
+    exchange = serve(series=series, hal=False, flags=["--dead-after", 4])  # a ping each second
+    broker = await exchange.login("B1", socket={"max_size": 1 << 20, "max_queue": None})
     await broker.send([{"type": "subscribe", "channel": "classes"}, {"type": "subscribe", "channel": "top"}])
     await broker.send([order(f"o{n}", "buy", 1, "1.00", series=series[n]) for n in range(5000)])
     await broker.expect("booked", id="o4999")
@@ -90,6 +91,14 @@ async def test_a_big_class_comes_in_pages_while_orders_are_in_flight(serve):
     assert len(broker.seen("accepted")) == 5000
     assert [each for page in broker.seen("listed") for each in page["series"]] == series
     assert {top["series"] for top in broker.seen("top")} == set(series)
+
+    until, count = time.monotonic() + 2.5, 0  # busy through two pings
+    while time.monotonic() < until:
+        await broker.send([order(f"i{count + n}", "sell", 1, "9.00", tif="ioc") for n in range(5000)])
+        count += 5000
+        await broker.expect("cancelled", id=f"i{count - 1}")
+        broker.unread.clear()
+    assert len(broker.seen("cancelled")) == count
 
 
 async def test_a_class_added_while_running_reaches_those_who_watch_everything(exchange):

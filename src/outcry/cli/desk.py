@@ -17,8 +17,8 @@ from outcry.cli.member_options import read_keys
 from outcry.clients import Client
 from outcry.clients.connection import socket_url
 from outcry.protocol.commands import Command
-from outcry.protocol.errors import OutcryError, shown
-from outcry.protocol.views import Page
+from outcry.protocol.errors import OutcryError, Refusal, shown
+from outcry.protocol.views import Page, Problem
 
 _LISTS = ("series", "overlays", "appointments", "complex_aim_origins", "complex_aim_legs")
 
@@ -41,6 +41,15 @@ class Desk:
 
         asyncio.run(request())
 
+    def classes_up(self) -> list[str]:
+        """In a cluster, those of the units that answer."""
+
+        async def look() -> list[str]:
+            async with Client(self.url, self.member, self.key(), retry_for=5) as client:
+                return sorted(client.view.classes)
+
+        return asyncio.run(look())
+
     def rows(self, path: str) -> Iterator[dict[str, Any]]:
         address = socket_url(self.url).replace("ws", "http", 1).removesuffix("/v1/ws") + path
         credentials = base64.b64encode(f"{self.member}:{self.key()}".encode()).decode()
@@ -53,11 +62,21 @@ class Desk:
                 with build_opener(ProxyHandler({})).open(request, timeout=30) as response:
                     page = msgspec.json.decode(response.read(), type=Page[dict[str, Any]])
             except HTTPError as error:
-                raise OutcryError(f"{address} refused: {error.read().decode(errors='replace')}") from None
-            except (OSError, HTTPException, msgspec.DecodeError) as error:
+                raise _refusal(address, error) from None
+            except (HTTPException, msgspec.DecodeError):
+                raise OutcryError(f"{address} does not answer as an exchange would: check --url") from None
+            except OSError as error:
                 raise OutcryError(f"cannot read {address}: {error}. Is the exchange running there?") from None
             yield from page.items
             after = page.next
+
+
+def _refusal(address: str, error: HTTPError) -> OutcryError:
+    try:
+        problem = msgspec.json.decode(error.read(), type=Problem)
+    except msgspec.DecodeError:
+        return OutcryError(f"{address} answered {error.code} {error.reason}: check --url")
+    return Refusal(problem.reason, problem.text)
 
 
 def read_settings(pairs: list[str]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from outcry.journal.directory import JOURNAL, DirectoryReader
 from outcry.journal.store import Reader
+from outcry.server.logs import log_to_stderr
 
 
 def open_journals(source: str) -> list[Reader]:
@@ -11,6 +12,7 @@ def open_journals(source: str) -> list[Reader]:
     if "://" in source:
         from outcry.cluster.readers import open_readers  # it needs an extra
 
+        log_to_stderr()  # it says why, while it waits for NATS
         return [*open_readers(source)]
     directory = Path(source)
     if not (directory / JOURNAL).exists() and (directory / "data" / JOURNAL).exists():

@@ -52,7 +52,9 @@ class Client(Session):
         return await self.request(c.Replace(id=order.id, class_=order.class_, qty=qty, price=price))
 
     async def cancel_all(self, class_: str | None = None, series: str | None = None) -> None:
-        await self.request(c.CancelAll(id=self.new_id(), class_=class_, series=series))
+        """In a cluster it returns once every unit concerned has done it, or else raises `unit_down`."""
+        command = c.CancelAll(id=self.new_id(), class_=class_, series=series)
+        await (self.request(command) if class_ or series else self._request_of_every_unit(command))
 
     async def quote(self, class_: str, quotes: Sequence[c.QuoteEntry]) -> None:
         """Quote any number of series. Quotes die with the connection: quote again on each `Welcome`."""

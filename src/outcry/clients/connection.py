@@ -23,7 +23,7 @@ from outcry.clients.retry import Retry
 from outcry.protocol.codec import UNREADABLE, decode_command, decode_events, encode, rejection
 from outcry.protocol.commands import Cancel, Command, Login, Replace, Subscribe, Unsubscribe
 from outcry.protocol.errors import OutcryError, Refusal, shown
-from outcry.protocol.events import Event, MemberEvent, Rejected, Resumed, Welcome
+from outcry.protocol.events import Event, MemberEvent, Rejected, Resumed, UnitRestarted, Welcome
 from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES
 
 DEFAULT_URL: Final = "ws://127.0.0.1:8750/v1/ws"
@@ -81,6 +81,10 @@ class Connection:
         self._to_write = asyncio.Event()
         prefix = secrets.token_hex(5)  # ids stay taken all day, so each run needs its own
         self._ids = (f"{prefix}-{number}" for number in itertools.count(1))
+
+    @property
+    def units(self) -> set[int]:
+        return set(self._seen)
 
     def new_id(self) -> str:
         return next(self._ids)
@@ -198,6 +202,8 @@ class Connection:
             self._replaying = self._seen.keys() & event.units.keys()
             self._epoch, self._seen = event.epoch, event.units | self._seen
             self._go_live_if_replayed()
+        elif isinstance(event, UnitRestarted):
+            self._seen.setdefault(event.unit, 0)  # it may be a new one
         elif isinstance(event, Resumed):
             self._replaying.discard(event.unit)
             self._go_live_if_replayed()

@@ -9,15 +9,16 @@ from typing import Final, Self, TypeVar
 from outcry.clients.connection import Connection
 from outcry.clients.errors import Disconnected, EventsLost, refusal_in
 from outcry.clients.view import View
-from outcry.protocol.commands import Command, Login, Subscribe, Unsubscribe, name_of
+from outcry.protocol.commands import CancelAll, Command, Login, Subscribe, Unsubscribe, name_of
 from outcry.protocol.errors import Refusal
-from outcry.protocol.events import Event, Rejected, SnapshotEnd, Unsubscribed, Welcome
+from outcry.protocol.events import Accepted, Event, Rejected, SnapshotEnd, Unsubscribed, Welcome
 from outcry.protocol.symbols import parse_series
 from outcry.protocol.terms import Channel
 
 T = TypeVar("T")
 _Topic = tuple[Channel, str | None, str | None]
 _PARTING_SECONDS: Final = 5
+_TAKEOVER_SECONDS: Final = 5
 
 
 class Session:
@@ -49,6 +50,7 @@ class Session:
         self._unread: deque[Event] = deque(maxlen=backlog)
         self._lost = 0
         self._news = asyncio.Event()
+        self._silent_units: dict[str, set[int]] = {}  # by command, those that have yet to answer
         self._topics: dict[_Topic, None] = {}
         # One at a time, as the refusal of a subscription does not say which one it refuses.
         self._asking: deque[tuple[Subscribe | Unsubscribe, list[Event]]] = deque()
@@ -147,6 +149,18 @@ class Session:
             raise refusal_in(unreadable)
         return await outcome
 
+    async def _request_of_every_unit(self, command: CancelAll) -> None:
+        silent = self._silent_units[command.id] = self._link.units
+        try:
+            await self.request(command)
+            async with asyncio.timeout(_TAKEOVER_SECONDS):
+                await self.until(lambda: not silent)
+        except TimeoutError:
+            text = f"unit {min(silent)} has not answered, so your orders there may stand: try again soon"
+            raise Refusal("unit_down", text) from None
+        finally:
+            del self._silent_units[command.id]
+
     async def _change_subscription(self, command: Subscribe | Unsubscribe) -> Event:
         answers: list[Event] = []
         self._asking.append((command, answers))
@@ -169,6 +183,8 @@ class Session:
             self._asking.extendleft((command, []) for command in reversed(renewals))
             self._topics.clear()
             self._ask_next()
+        elif isinstance(event, Accepted) and event.id in self._silent_units:
+            self._silent_units[event.id].discard(event.unit)
         elif self._asking:
             self._settle_subscription(event)
         self._lost += len(self._unread) == self._unread.maxlen

@@ -24,7 +24,8 @@ class Address:
     password: str | None = field(repr=False)
 
     def __str__(self) -> str:
-        return f"{','.join(self.servers)}/{self.name}"
+        others = [each.partition("://")[2] for each in self.servers[1:]]
+        return f"{','.join([self.servers[0], *others])}/{self.name}"
 
 
 def parse_address(url: str) -> Address:

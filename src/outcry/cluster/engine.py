@@ -114,6 +114,8 @@ class _Engine:
                 if not is_logged:
                     log.info("standing by", extra={"batch": stamper.number})
                     is_logged = True
+                    if problem := await self._objection(stamper):
+                        log.warning("market file could not be applied now", extra={"problem": problem})
 
     async def _probe(self) -> float:
         """How much nearer a takeover this brings us, from 0 to 1. No one try suffices: we may have slept."""
@@ -134,14 +136,19 @@ class _Engine:
         floor = stamper.engine.floor
         if stamper.number and floor.market != self._first_found:
             return floor.market
-        is_standby = self._has_stood_by and stamper.number
+        if not (problem := await self._objection(stamper)):
+            return self._market
+        if not (self._has_stood_by and stamper.number):
+            raise OutcryError(f"the market file cannot be applied: {problem}")
+        log.error("market file not applied", extra={"problem": problem})
+        return floor.market
+
+    async def _objection(self, stamper: Stamper) -> str | None:
+        floor = stamper.engine.floor
         try:
             await check_placement(self._bus, floor, self._market)
-            if is_standby and self._market != floor.market:
+            if stamper.number and self._market != floor.market:
                 Adoption(floor, Adopt(self._market, dt.date.today())).check()
         except Refusal as refusal:
-            if not is_standby:
-                raise OutcryError(f"the market file cannot be applied: {refusal.text}") from None
-            log.error("market file not applied", extra={"problem": refusal.text})
-            return floor.market
-        return self._market
+            return refusal.text
+        return None

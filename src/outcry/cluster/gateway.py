@@ -12,9 +12,9 @@ from prometheus_client import Gauge
 from outcry.cluster.address import Address
 from outcry.cluster.bus import REQUEST_SECONDS, Bus, Unavailable, connected
 from outcry.cluster.link import DOWN_SECONDS, Link, is_for_every_unit
-from outcry.cluster.placement import units_of
+from outcry.cluster.placement import units_of, units_with_classes
 from outcry.cluster.readers import StreamReader
-from outcry.cluster.tasks import race
+from outcry.cluster.tasks import race, stop_all
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import Market
@@ -32,6 +32,7 @@ log = logging.getLogger("outcry")
 
 _MOST_KEPT: Final = 20_000  # commands that wait for a unit that is down
 _LOOK_EVERY: Final = 0.02
+_LOOK_FOR_UNITS_EVERY: Final = 2.0
 _NO_RUN: Final = 0
 
 
@@ -39,24 +40,53 @@ class ClusterGateway(Gateway):
     def __init__(self, bus: Bus, market: Market, options: Options) -> None:
         super().__init__(options, Metrics())
         self._market = market
-        name = secrets.randbits(63)
-        self.links = {unit: Link(bus, self, name, unit) for unit in units_of(market)}
-        self.units.update(self.links)
-        up = Gauge(
+        self._bus = bus
+        self._name = secrets.randbits(63)
+        self._running: list[asyncio.Task[None]] = []
+        self._up = Gauge(
             "outcry_unit_up", "1 while a unit takes commands.", ["unit"], registry=self.metrics.registry
         )
-        for unit, link in self.links.items():
-            up.labels(unit).set_function(lambda link=link: link.has_joined and not link.is_down)  # type: ignore[misc]
+        self.links: dict[int, Link] = {}
+        self.has_found_units = asyncio.Event()
 
-    async def find_units(self) -> None:
+    async def keep_links(self) -> None:
+        """Link to the market file's units, and to any other that has classes, now or later."""
+        try:
+            for unit in units_of(self._market):
+                self._link(unit)
+            log.info("looking for the units", extra={"units": list(self.links)})
+            while True:
+                with suppress(Unavailable):
+                    for unit in await units_with_classes(self._bus, besides=self.links):
+                        log.info("found a unit that the market file lacks", extra={"unit": unit})
+                        self._link(unit)
+                await self._find_units()
+                self.has_found_units.set()
+                for failed in (await asyncio.wait(self._running, timeout=_LOOK_FOR_UNITS_EVERY))[0]:
+                    failed.result()
+        finally:
+            await stop_all(self._running)
+
+    def _link(self, unit: int) -> None:
+        link = self.links[unit] = self.units[unit] = Link(self._bus, self, self._name, unit)
+        self._up.labels(unit).set_function(lambda: link.has_joined and not link.is_down)
+        self._running.append(asyncio.create_task(link.run()))
+
+    async def _find_units(self) -> None:
         """Return once every unit has joined or is down. Nobody can log in until unit 1 has run once."""
-        log.info("looking for the units", extra={"units": list(self.links)})
+        has_warned = False
         for link in self.links.values():
             while link.unit not in self.directories:
                 await asyncio.sleep(DOWN_SECONDS / 10 if link.is_down else _LOOK_EVERY)
                 if link.is_down:
                     with suppress(Unavailable):
                         await self._recall(link)
+                    if link.unit not in self.directories and not has_warned:
+                        log.warning(
+                            "waiting for the unit to run for the first time",
+                            extra={"unit": link.unit, "nats": self._bus.address},
+                        )
+                        has_warned = True
 
     async def _recall(self, link: Link) -> None:
         """Learn of a unit that is down from its journal, or from the market file if it has never run."""
@@ -113,6 +143,9 @@ class ClusterGateway(Gateway):
             async with asyncio.timeout(REQUEST_SECONDS):
                 while any(link.unstored and not link.is_down for link in self.links.values()):
                     await asyncio.sleep(_LOOK_EVERY)
+        for link in self.links.values():
+            if link.unstored:
+                log.warning("commands not handed over", extra={"unit": link.unit, "count": link.unstored})
 
 
 async def run_gateway(market: Market, address: Address, options: Options) -> None:
@@ -120,22 +153,24 @@ async def run_gateway(market: Market, address: Address, options: Options) -> Non
     with bind(options) as listener:
         async with connected(address) as bus:
             gateway = ClusterGateway(bus, market, options)
-            readers = [
-                StreamReader(link.journal, asyncio.get_running_loop()) for link in gateway.links.values()
-            ]
-            web, stop = WebServer(gateway, listener, [explain_route(lambda: readers)]), asyncio.Event()
+            loop = asyncio.get_running_loop()
+
+            def readers() -> list[StreamReader]:
+                return [StreamReader(link.journal, loop) for link in gateway.links.values()]
+
+            web, stop = WebServer(gateway, listener, [explain_route(readers)]), asyncio.Event()
 
             def on_signal() -> None:
                 web.should_exit = True
                 stop.set()
 
             async def serve() -> None:
-                await race(gateway.find_units(), stop.wait())
+                await race(gateway.has_found_units.wait(), stop.wait())
                 if not stop.is_set():
                     log.info("started", extra={"nats": address, "epoch": gateway.epoch})
                     await web.serve()
                     await gateway.part()
 
             process.prepare(on_signal)
-            await race(serve(), bus.watch(), *[link.run() for link in gateway.links.values()])
+            await race(serve(), bus.watch(), gateway.keep_links())
     log.info("stopped")

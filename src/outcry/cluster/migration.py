@@ -2,9 +2,6 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Final
-
-import msgspec
 
 from outcry.cluster.address import Address
 from outcry.cluster.bus import connected
@@ -12,23 +9,11 @@ from outcry.cluster.journal import Journal
 from outcry.cluster.records import Header, standing_of
 from outcry.cluster.snapshots import Snapshots
 from outcry.cluster.writer import Writer, begin
-from outcry.journal.batch import FORMAT, Batch, JournalError
-from outcry.journal.directory import DirectoryReader
+from outcry.journal.batch import FORMAT, JournalError, named_ids
+from outcry.journal.directory import MOVED, DirectoryReader, reporting
 from outcry.journal.recovery import recover
 from outcry.journal.snapshots import encode_snapshot
 from outcry.journal.sqlite import SqliteStore
-
-
-class _Named(msgspec.Struct, gc=False):
-    id: str | None = None
-
-
-_named: Final = msgspec.json.Decoder(list[_Named]).decode
-
-
-def _ids(batch: Batch) -> list[str]:
-    ids = {event.id for member in batch.seqs for event in _named(batch.streams[member])}
-    return [id for id in ids if id is not None]
 
 
 async def migrate(directory: Path, address: Address) -> int:
@@ -38,18 +23,20 @@ async def migrate(directory: Path, address: Address) -> int:
         stamper = await recover(source, 1)
         if not stamper.number:
             raise JournalError(f"{directory} holds no batches: just start the engines")
-        header = Header(FORMAT, source.epoch, stamper.number)
-        snapshot = encode_snapshot(stamper.engine, source.epoch, stamper.number)
+        header = Header(FORMAT, reader.epoch, stamper.number)
+        snapshot = encode_snapshot(stamper.engine, reader.epoch, stamper.number)
         async with connected(address) as bus:
             journal = Journal(bus, 1)
             replicas = await journal.stream.create()
             if (await journal.header() or await begin(journal, header)) != header:
                 raise JournalError(f"{address} already holds another journal: end the URL with a new /NAME")
+            with reporting(directory, "cannot write in"):
+                (directory / MOVED).write_text(f"{address}\n")
             end = await journal.stream.end()
             writer = Writer(journal.stream, await journal.tail_at(end), end)
             if writer.tail.page.number < stamper.number:  # else it is done, and an engine may be leading
                 await (await Snapshots.open(bus, 1, replicas)).save(stamper.number, snapshot)
                 await writer.note(standing_of(stamper.engine.floor))
                 for batch in reader.read(writer.tail.page.number):
-                    await writer.append(batch, _ids(batch), {})
+                    await writer.append(batch, named_ids(batch), {})
     return stamper.number

@@ -1,7 +1,6 @@
 """A unit's journal as its engine uses it: followed by a standby, and then written by a leader."""
 
 import logging
-import secrets
 from collections.abc import AsyncIterator, Callable
 
 from outcry.cluster.bus import Bus
@@ -10,6 +9,7 @@ from outcry.cluster.records import Header, Standing
 from outcry.cluster.snapshots import Snapshots
 from outcry.cluster.writer import Writer, begin
 from outcry.journal.batch import FORMAT, Batch, JournalError
+from outcry.journal.epochs import new_epoch
 
 log = logging.getLogger("outcry")
 
@@ -33,7 +33,7 @@ class StreamStore:
         """Whichever engine comes first draws the epoch, and puts it in unit 1's journal for the others."""
         home, journal = Journal(bus, 1), Journal(bus, unit)
         replicas = await home.stream.create()
-        header = await home.header() or await begin(home, Header(FORMAT, secrets.token_hex(8)))
+        header = await home.header() or await begin(home, Header(FORMAT, new_epoch()))
         if header.migrated and (await home.tail()).page.number < header.migrated:
             raise JournalError(f"the move into {bus.address} has not finished: run `outcry migrate` again")
         if unit != 1:

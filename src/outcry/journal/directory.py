@@ -1,17 +1,23 @@
 """A data directory on disk: its files, its schema, and reading it while a server writes."""
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Final
 
+import msgspec
+
 from outcry.journal.batch import FORMAT, Batch, JournalError, named_ids, unpack
+from outcry.journal.epochs import origin
+from outcry.journal.mark import read_mark
 from outcry.protocol.codec import encode
 
 JOURNAL: Final = "journal.sqlite"
 SNAPSHOTS: Final = "snapshots"
 ARCHIVE: Final = "archive"
+MOVED: Final = "moved-to"  # it names the cluster that has taken over this journal and its epoch
 APPLICATION_ID: Final = int.from_bytes(b"OCRY")
 SCHEMA: Final = f"""
     BEGIN;
@@ -24,6 +30,9 @@ SCHEMA: Final = f"""
 """
 _BATCHES_IN_READ: Final = 64
 _HISTORY_BYTES: Final = 1 << 20
+_ARCHIVE_NAME: Final = re.compile(r"[0-9]{12}-(?P<last>[0-9]{12})\.sqlite")
+
+_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 @contextmanager
@@ -32,6 +41,11 @@ def reporting(path: Path, doing: str) -> Iterator[None]:
         yield
     except (sqlite3.Error, OSError) as error:
         raise JournalError(f"{doing} {path}: {error}") from error
+
+
+def refuse_url(directory: Path) -> None:
+    if re.match(r"(nats|tls):/", str(directory)):  # the message leaves it out, as it may hold a password
+        raise JournalError("this takes a data directory, not the URL of a cluster")
 
 
 def open_to_read(path: Path) -> sqlite3.Connection:
@@ -51,6 +65,10 @@ def read_epoch(path: Path) -> str:
         return str(db.execute("SELECT max(epoch) FROM journal").fetchone()[0])
 
 
+def last_batch(db: sqlite3.Connection) -> int:
+    return int(db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
+
+
 def unindexed(db: sqlite3.Connection) -> Iterator[Batch]:
     """The last few batches, which `names` and `seqs` do not cover yet."""
     sql = "SELECT number, body FROM batches WHERE number > (SELECT coalesce(max(batch), 0) FROM names)"
@@ -62,10 +80,21 @@ def snapshot_files(directory: Path) -> list[Path]:
     return sorted((directory / SNAPSHOTS).glob("[0-9]*.snapshot"), reverse=True)
 
 
+def archive_files(directory: Path) -> list[tuple[int, Path]]:
+    """Oldest first, each with the number of its last batch."""
+    names = [(_ARCHIVE_NAME.fullmatch(path.name), path) for path in sorted((directory / ARCHIVE).glob("*"))]
+    return [(int(match["last"]), path) for match, path in names if match]
+
+
 class DirectoryReader:
-    """Reads the archived days and then the live journal, as one. Any thread may use it."""
+    """Reads the archived days and the live journal as one. Any thread may use it.
+
+    `archive` may be moving batches meanwhile. It writes their file first, so the archive is listed afresh
+    whenever the live journal turns out to lack something.
+    """
 
     def __init__(self, directory: Path) -> None:
+        refuse_url(directory)
         self.directory = directory
         self.path = directory / JOURNAL
         if not self.path.is_file():
@@ -74,52 +103,70 @@ class DirectoryReader:
             )
         self.epoch = read_epoch(self.path)
 
-    def _files(self) -> list[Path]:
-        return [*sorted((self.directory / ARCHIVE).glob("*.sqlite")), self.path]
-
     @contextmanager
     def _reading(self, path: Path) -> Iterator[sqlite3.Connection]:
+        if path != self.path and origin(read_epoch(path)) != origin(self.epoch):
+            raise JournalError(f"{path} belongs to another journal")
         with reporting(path, "cannot read the journal"), closing(open_to_read(path)) as db:
             yield db
 
-    def read(self, after: int = 0) -> Iterator[Batch]:
-        for path in self._files():
-            with self._reading(path) as db:
-                last = db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0
-                count = 1
-                while after < last:  # in short reads, so that the server can go on recycling its log
-                    sql = "SELECT number, body FROM batches WHERE number > ? ORDER BY number LIMIT ?"
-                    rows = db.execute(sql, (after, count)).fetchall()
-                    for after, body in rows:
-                        yield unpack(body, f"batch {after} of {path}")
-                    after, count = after if rows else last, min(2 * count, _BATCHES_IN_READ)
-
     def last(self) -> int:
+        stored = read_mark(self.directory)  # first, as a server may be writing
         with self._reading(self.path) as db:
-            return int(db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
+            last = last_batch(db)
+        if last < stored:
+            raise JournalError(
+                f"{self.path} is damaged: it ends at batch {last}, but {stored} were stored. Its -wal file "
+                "may be damaged or missing. Restore a backup, or save what is left with `outcry backup`"
+            )
+        return last
+
+    def read(self, after: int = 0) -> Iterator[Batch]:
+        last, count = self.last(), 1
+        while after < last:  # in short reads, so that the server can go on recycling its log
+            path, rows = self.path, self._rows(self.path, after, count)
+            if not rows or rows[0][0] != after + 1:
+                path = next((each for end, each in archive_files(self.directory) if end > after), self.path)
+                rows = self._rows(path, after, count)
+            if not rows:
+                raise JournalError(f"{path} is damaged: batch {after + 1} is missing. Restore a backup")
+            for after, body in rows:
+                yield unpack(body, f"batch {after} of {path}")
+            count = min(2 * count, _BATCHES_IN_READ)
+
+    def _rows(self, path: Path, after: int, count: int) -> list[tuple[int, bytes]]:
+        with self._reading(path) as db:
+            sql = "SELECT number, body FROM batches WHERE number > ? ORDER BY number LIMIT ?"
+            return db.execute(sql, (after, count)).fetchall()
 
     def naming(self, id: str) -> list[int]:
-        numbers: set[int] = set()
-        for path in self._files():
-            with self._reading(path) as db:
-                db.execute("BEGIN")  # the index, and what it lacks, as of one instant
-                found = db.execute("SELECT batch FROM names WHERE instr(ids, ?)", (encode(id),))
-                numbers.update(row[0] for row in found)
-                numbers.update(batch.number for batch in unindexed(db) if id in named_ids(batch))
-        return sorted(numbers)
+        numbers = self._naming(self.path, id)
+        return sorted(numbers.union(*(self._naming(path, id) for _, path in archive_files(self.directory))))
+
+    def _naming(self, path: Path, id: str) -> set[int]:
+        with self._reading(path) as db:
+            db.execute("BEGIN")  # the index, and what it lacks, as of one instant
+            found = {
+                row[0] for row in db.execute("SELECT batch FROM names WHERE instr(ids, ?)", (encode(id),))
+            }
+            return found | {batch.number for batch in unindexed(db) if id in named_ids(batch)}
 
     def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
+        live = self._history(self.path, member, after)
+        if live and live[0][0] - len(_items(live[0][1])) <= after:
+            return live
+        archived = (self._history(path, member, after) for _, path in archive_files(self.directory))
+        return next(filter(None, archived), live)
+
+    def _history(self, path: Path, member: str, after: int) -> list[tuple[int, bytes]]:
         found: list[tuple[int, bytes]] = []
         size = 0
-        for path in self._files():
-            with self._reading(path) as db:
-                for batch in _batches_for(db, member, after):
-                    found.append((batch.seqs[member], batch.streams[member]))
-                    size += len(batch.streams[member])
-                    if size >= _HISTORY_BYTES:
-                        break
-            if found:
-                break
+        with self._reading(path) as db:
+            for batch in _batches_for(db, member, after):
+                found.append((batch.seqs[member], batch.streams[member]))
+                size += len(batch.streams[member])
+                if size >= _HISTORY_BYTES:
+                    break
         return found
 
 

@@ -29,6 +29,7 @@ async def catch_up(stamper: Stamper, store: Store) -> None:
             )
         replay(stamper.engine, batch)
         stamper.number = batch.number
+        stamper.tail_bytes += len(batch.commands)
 
 
 async def _from_snapshot(store: Store, unit: int) -> Stamper:

@@ -14,6 +14,7 @@ from outcry.engine.snapshot_format import EngineState
 from outcry.engine.snapshot_load import load
 from outcry.engine.snapshot_save import save
 from outcry.journal.batch import FORMAT, JournalError, seal, unseal
+from outcry.journal.epochs import origin
 
 
 class _Snapshot(msgspec.Struct):
@@ -33,7 +34,7 @@ def decode_snapshot(data: bytes, epoch: str, name: str) -> tuple[Engine, int]:
         snapshot = msgspec.msgpack.decode(unseal(data, name), type=_Snapshot)
         if snapshot.format > FORMAT:
             raise JournalError(f"{name} has format {snapshot.format}, which needs a newer Outcry")
-        if snapshot.epoch != epoch:
+        if origin(snapshot.epoch) != origin(epoch):
             raise JournalError(f"{name} belongs to another journal")
         return load(msgspec.msgpack.decode(snapshot.state, type=EngineState)), snapshot.batch
     except msgspec.DecodeError as error:

@@ -3,7 +3,6 @@
 import asyncio
 import fcntl
 import os
-import secrets
 import sqlite3
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,10 +16,14 @@ from outcry.journal.directory import (
     SCHEMA,
     SNAPSHOTS,
     DirectoryReader,
+    archive_files,
+    refuse_url,
     reporting,
     snapshot_files,
     unindexed,
 )
+from outcry.journal.epochs import new_epoch, when_served
+from outcry.journal.mark import Mark, read_mark
 from outcry.protocol.codec import encode
 
 _SNAPSHOTS_KEPT: Final = 2
@@ -34,6 +37,7 @@ _LOG_BYTES_KEPT: Final = 64 << 20
 
 def lock_directory(directory: Path) -> int:
     """Take the directory for this process. The lock goes when the descriptor, or the process, does."""
+    refuse_url(directory)
     with reporting(directory, "cannot use the data directory"):
         directory.mkdir(mode=0o700, parents=True, exist_ok=True)
         descriptor = os.open(directory / "lock", os.O_CREAT | os.O_RDWR, 0o600)
@@ -41,9 +45,7 @@ def lock_directory(directory: Path) -> int:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         os.close(descriptor)
-        raise JournalError(
-            f"{directory} is in use by another server: stop it, or use another --data"
-        ) from None
+        raise JournalError(f"{directory} is in use by another server: stop that one first") from None
     return descriptor
 
 
@@ -92,13 +94,19 @@ class SqliteStore:
     def _open(self, epoch: str | None) -> None:
         with reporting(self.path, "cannot open the journal"):
             if not self.path.exists():
-                if snapshot_files(self.directory):
+                if (
+                    snapshot_files(self.directory)
+                    or archive_files(self.directory)
+                    or read_mark(self.directory)
+                ):
                     raise JournalError(
-                        f"{self.path} is missing, though its snapshots are there. Restore a backup"
+                        f"{self.path} is missing, though its other files are there. Restore a backup, or "
+                        "start afresh with another --data"
                     )
-                publish(draft_journal(self.path, epoch or secrets.token_hex(8)), self.path)
+                publish(draft_journal(self.path, epoch or new_epoch()), self.path)
             self.reader = DirectoryReader(self.directory)
-            self.epoch = self.reader.epoch
+            self.epoch = when_served(self.reader.epoch)
+            self._mark = Mark(self.directory)
 
     def _connect(self) -> sqlite3.Connection:
         """Not before the first write, so that a journal that recovery refuses is left untouched."""
@@ -107,6 +115,8 @@ class SqliteStore:
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = FULL")
         self._db.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
+        if self.epoch != self.reader.epoch:
+            self._db.execute("UPDATE journal SET epoch = ?", (self.epoch,))
         self._unindexed[:0] = [
             (each.number, encode(named_ids(each)), each.seqs) for each in unindexed(self._db)
         ]
@@ -115,6 +125,7 @@ class SqliteStore:
     def write(self, batch: Batch, ids: list[str]) -> None:
         self._unindexed.append((batch.number, encode(ids), batch.seqs))
         self._commit(self._stage(batch))
+        self._mark.move_to(batch.number)
 
     async def append(self, batch: Batch, ids: list[str]) -> None:
         """A small batch is one statement, run at once, and is indexed along with a later one.
@@ -126,11 +137,12 @@ class SqliteStore:
             await asyncio.get_running_loop().run_in_executor(
                 self._committer, self._commit, self._stage(batch)
             )
-            return
-        try:
-            self._insert(self._db, batch)
-        except sqlite3.Error as error:
-            raise self._failed(error) from error
+        else:
+            try:
+                self._insert(self._db, batch)
+            except sqlite3.Error as error:
+                raise self._failed(error) from error
+        self._mark.move_to(batch.number)
 
     def _insert(self, db: sqlite3.Connection, batch: Batch) -> None:
         body = pack(batch)
@@ -203,4 +215,5 @@ class SqliteStore:
         self._committer.shutdown()
         if self._db is not None:
             self._db.close()
+        self._mark.close()
         os.close(self._lock)

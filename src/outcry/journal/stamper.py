@@ -20,6 +20,7 @@ class Stamper:
     def __init__(self, engine: Engine, number: int) -> None:
         self.engine = engine
         self.number = number  # of the last batch
+        self.tail_bytes = 0  # of commands since the last snapshot
         self.entries: list[Entry] = []
         self.lateness: list[int] = []  # of this batch's deadlines, in microseconds
         self.is_waking = False
@@ -57,6 +58,7 @@ class Stamper:
         streams = {name: encode(each) for name, each in groups.items()}
         seqs = {member: floor.members[member].seq for member in members}
         batch = Batch(self.number, floor.clock.now, encode(self.entries), order, streams, seqs)
+        self.tail_bytes += len(batch.commands)
         self.entries = []
         self.lateness = []
         if b'"contra' in batch.commands:  # rare, and their ids lie deeper

@@ -4,6 +4,7 @@ import datetime as dt
 import os
 import shutil
 import sqlite3
+import tempfile
 import time
 from contextlib import closing, suppress
 from pathlib import Path
@@ -15,10 +16,14 @@ from outcry.journal.directory import (
     JOURNAL,
     SNAPSHOTS,
     DirectoryReader,
+    archive_files,
+    last_batch,
     open_to_read,
+    refuse_url,
     reporting,
     snapshot_files,
 )
+from outcry.journal.epochs import of_backup
 from outcry.journal.sqlite import draft_journal, lock_directory, publish
 from outcry.protocol.terms import SECOND
 
@@ -29,28 +34,39 @@ _BATCH_COLUMN: Final = {"seqs": "batch", "names": "batch", "batches": "number"}
 def back_up(directory: Path, target: Path) -> int:
     """Copy a data directory as it is at one instant, and return the number of its last batch."""
     source = DirectoryReader(directory)
+    refuse_url(target)
     if target.exists():
         raise JournalError(f"{target} already exists: a backup never overwrites")
-    draft = target.with_name(target.name + ".draft")
     with reporting(target, "cannot write the backup"):
-        draft.mkdir(mode=0o700, parents=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = Path(tempfile.mkdtemp(prefix=f"{target.name}.draft-", dir=target.parent))
         try:
-            (draft / SNAPSHOTS).mkdir()
-            for path in snapshot_files(directory):  # first, so that none is ahead of the journal's copy
-                with suppress(FileNotFoundError):
-                    shutil.copy(path, draft / SNAPSHOTS)
-            with (
-                closing(open_to_read(source.path)) as live,
-                closing(sqlite3.connect(draft / JOURNAL)) as copy,
-            ):
-                live.backup(copy)
-            if (directory / ARCHIVE).is_dir():
-                shutil.copytree(directory / ARCHIVE, draft / ARCHIVE)
+            last = _copy_directory(source, draft)
             os.sync()
             publish(draft, target)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
-    return DirectoryReader(target).last()
+    return last
+
+
+def _copy_directory(source: DirectoryReader, draft: Path) -> int:
+    (draft / SNAPSHOTS).mkdir(mode=0o700)
+    for path in snapshot_files(source.directory):  # first, so that none is ahead of the journal's copy
+        with suppress(FileNotFoundError):
+            shutil.copy(path, draft / SNAPSHOTS)
+    (draft / JOURNAL).touch(0o600)
+    with closing(open_to_read(source.path)) as live, closing(sqlite3.connect(draft / JOURNAL)) as copy:
+        live.backup(copy)
+        with copy:
+            copy.execute("UPDATE journal SET epoch = ?", (of_backup(source.epoch),))
+        last = last_batch(copy)
+    for path in snapshot_files(draft):
+        if int(path.stem) > last:  # only if the journal has lost its end
+            path.unlink()
+    for _, path in archive_files(source.directory):
+        (draft / ARCHIVE).mkdir(mode=0o700, exist_ok=True)
+        shutil.copy(path, draft / ARCHIVE)
+    return last
 
 
 def archive(directory: Path, before: dt.date) -> tuple[Path, int] | None:

@@ -10,7 +10,7 @@ import msgspec
 from outcry.protocol.commands import Command, MemberCommand, SessionCommand, name_of
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Event, Rejected, WireEvent
-from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_ID_LENGTH
+from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES, MAX_ID_LENGTH
 from outcry.protocol.settings import choices
 
 # msgspec raises the last two for text that is not Unicode, and for nesting without end.
@@ -35,19 +35,37 @@ def frame_decoder(kinds: tuple[type[Command], ...]) -> msgspec.json.Decoder[Any]
     return msgspec.json.Decoder(one | list[one])
 
 
-def decode_frame(frame: str | bytes) -> list[Command | Rejected]:
+def is_too_large(frame: str | bytes) -> bool:
+    return len(frame if isinstance(frame, bytes) or frame.isascii() else _utf8(frame)) > MAX_FRAME_BYTES
+
+
+def _utf8(text: str) -> bytes:
+    return text.encode(errors="surrogatepass")  # what is not Unicode is then refused as not JSON
+
+
+def decode_frame(frame: str | bytes) -> Iterator[Command | Rejected]:
     """Read a frame command by command. Each bad one becomes its refusal, and the others stand."""
     try:
-        data = frame.encode() if isinstance(frame, str) else frame
+        items = _items_in(frame)
+    except Refusal as refusal:
+        return iter([Rejected(refusal.reason, refusal.text)])
+    return (decode_command(bytes(item)) for item in items)
+
+
+def _items_in(frame: str | bytes) -> Sequence[bytes | msgspec.Raw]:
+    if is_too_large(frame):
+        raise Refusal("frame_too_large", f"a frame holds {MAX_FRAME_BYTES} bytes at most: split it")
+    data = _utf8(frame) if isinstance(frame, str) else frame
+    try:
         items: Sequence[bytes | msgspec.Raw] = _split(data) if data.lstrip().startswith(b"[") else [data]
     except UNREADABLE as error:
-        return [Rejected("malformed", f"the frame is not JSON: {error}")]
+        raise Refusal("malformed", f"the frame is not JSON: {error}") from None
     if not items:
-        return [Rejected("malformed", "the frame is an empty array: send at least one command")]
+        raise Refusal("malformed", "the frame is an empty array: send at least one command")
     if len(items) > MAX_COMMANDS_IN_FRAME:
         text = f"a frame holds {MAX_COMMANDS_IN_FRAME} commands at most, not {len(items)}: split it"
-        return [Rejected("too_many_commands", text)]
-    return [decode_command(bytes(item)) for item in items]
+        raise Refusal("too_many_commands", text)
+    return items
 
 
 def decode_command(data: bytes) -> Command | Rejected:

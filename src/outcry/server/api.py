@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import logging
 from collections.abc import Awaitable, Callable
 from typing import Any, Final, NamedTuple
 
@@ -10,6 +11,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from outcry.journal.batch import JournalError
 from outcry.protocol import events as e
 from outcry.protocol import views as v
 from outcry.protocol.codec import encode
@@ -18,10 +20,18 @@ from outcry.protocol.roles import RIGHTS, View
 from outcry.server.gateway import Gateway
 from outcry.server.unit import ask
 
+log = logging.getLogger("outcry")
+
 PAGE: Final = 500
 LARGEST_PAGE: Final = 2000
 _HISTORY_READS: Final = 20  # for one page of fills; a page may be short, and still have a `next`
-_STATUS: Final = {"bad_login": 401, "not_permitted": 403, "too_many_attempts": 429, "unit_down": 503}
+_STATUS: Final = {
+    "bad_login": 401,
+    "not_permitted": 403,
+    "too_many_attempts": 429,
+    "unit_down": 503,
+    "history_unavailable": 410,
+}
 
 _items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
@@ -77,20 +87,28 @@ async def _fills(call: Call) -> object:
     for unit in sorted(each for each in gateway.directories if each >= int(first)):
         seq = int(reached) if unit == int(first) else 0
         for _ in range(_HISTORY_READS):
-            history = await gateway.units[unit].history(member, seq)
-            for last, events in history:
-                items = _items(events)
+            if seq >= gateway.seq(unit, member):
+                break
+            for last, items in await _history(gateway, unit, member, seq):
                 for at, item in enumerate(items, last - len(items) + 1):
                     if at > seq and bytes(item).startswith(b'{"type":"fill"'):
                         if len(fills) == call.limit:
                             return v.Page(fills, f"{unit}-{at - 1}")
                         fills.append(item)
                 seq = last
-            if not history:
-                break
         else:
             return v.Page(fills, f"{unit}-{seq}")
     return v.Page(fills, None)
+
+
+async def _history(gateway: Gateway, unit: int, member: str, seq: int) -> list[tuple[int, list[msgspec.Raw]]]:
+    latest = gateway.seq(unit, member)
+    history = [(last, _items(events)) for last, events in await gateway.units[unit].history(member, seq)]
+    gone = history[0][0] - len(history[0][1]) if history else latest
+    if gone > seq:
+        text = f"the archive that held your events up to seq {gone} has been taken away"
+        raise Refusal("history_unavailable", f"{text}: pass after={unit}-{gone} for the later ones")
+    return history
 
 
 ENDPOINTS: Final = [
@@ -149,6 +167,9 @@ def route(gateway: Gateway, endpoint: Endpoint) -> Route:
         except Refusal as refusal:
             status = _STATUS.get(refusal.reason, 404 if refusal.reason.startswith("unknown_") else 400)
             return json_response(v.Problem(refusal.reason, refusal.text), status)
+        except JournalError as error:  # its text names the server's files, which are no member's business
+            log.error("journal unreadable", extra={"route": endpoint.path, "problem": str(error)})
+            return json_response(v.Problem("unit_down", "the journal cannot be read just now"), 503)
 
     return Route(endpoint.path.replace("{id}", "{id:path}"), respond)  # a member's id may hold slashes
 
@@ -168,9 +189,12 @@ async def _authorise(gateway: Gateway, request: Request, view: View) -> str:
         id = key = ""
     if scheme.lower() != "basic" or not id:
         raise Refusal("bad_login", "send your member id and key by HTTP Basic authentication")
-    member = await gateway.doorman.admit(
-        gateway.members, id[:64], key, request.client.host if request.client else ""
-    )
+    address = request.client.host if request.client else ""
+    try:
+        member = await gateway.doorman.admit(gateway.members, id[:64], key, address)
+    except Refusal as refusal:
+        gateway.note_refused_login(address, refusal)
+        raise
     if view not in RIGHTS[member.role].sees:
         raise Refusal("not_permitted", f"role {member.role} may not see this")
     return member.id

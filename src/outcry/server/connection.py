@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Final
 
@@ -15,12 +16,12 @@ from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Rejected
 from outcry.server.access import is_allowed_origin
 from outcry.server.gateway import Gateway
+from outcry.server.intake import Intake, Item
 from outcry.server.session import Session
 
 log = logging.getLogger("outcry")
 
 POLICY_VIOLATION: Final = 1008
-_PARTING_SECONDS: Final = 1.0
 
 
 class Sockets:
@@ -53,6 +54,7 @@ class _Connection:
         self.receive = receive
         self.send = send
         self.address = address
+        self._after_login: Iterator[Item] = iter(())  # the rest of the first frame
 
     async def send_text(self, text: str) -> None:
         await self.send({"type": "websocket.send", "text": text})
@@ -64,8 +66,7 @@ class _Connection:
         try:
             session = await self._log_in()
         except Refusal as refusal:
-            log.warning("login refused", extra={"address": self.address, "reason": refusal.reason})
-            self.gateway.metrics.refused.labels(refusal.reason).inc()
+            self.gateway.note_refused_login(self.address, refusal)
             await self.send_text(encode([Rejected(refusal.reason, refusal.text, "login")]).decode())
             await self.close(refusal.reason)
             return
@@ -84,7 +85,8 @@ class _Connection:
             ) from None
         if message["type"] != "websocket.receive":
             return None
-        login, *rest = decode_frame(message.get("text") or message.get("bytes") or b"")
+        self._after_login = decode_frame(message.get("text") or message.get("bytes") or b"")
+        login = next(self._after_login)
         if isinstance(login, Rejected):
             raise Refusal(login.reason, login.text)
         if not isinstance(login, c.Login):
@@ -99,7 +101,6 @@ class _Connection:
             raise Refusal("too_many_sessions", f"a member has {options.max_member_sessions} sessions at most")
         session = Session(gateway, member, login.cancel_on_disconnect)
         session.open(login.resume, time.time_ns() // 1000)
-        session.receive_each(rest)
         return session
 
     async def _check_resume(self, login: c.Login) -> None:
@@ -124,7 +125,7 @@ class _Connection:
     async def _serve(self, session: Session) -> None:
         details = {"member": session.member.id, "session": session.number, "address": self.address}
         log.info("session opened", extra=details)
-        reading = asyncio.create_task(self._read(session))
+        reading = asyncio.create_task(self._read(session.intake))
         writing = asyncio.create_task(session.outbox.pour(self.send_text))
         endings: list[asyncio.Future[Any]] = [reading, writing, session.dismissed]
         try:
@@ -137,7 +138,7 @@ class _Connection:
                 details["reason"] = session.dismissed.result()
                 session.outbox.finish()
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(_PARTING_SECONDS):
+                    async with asyncio.timeout(self.gateway.options.dead_after):
                         await writing
                         await self.close(session.dismissed.result())
         finally:
@@ -147,11 +148,13 @@ class _Connection:
                     log.error("session failed", exc_info=outcome, extra=details)
             log.info("session closed", extra=details)
 
-    async def _read(self, session: Session) -> None:
-        receive, take = self.receive, session.receive
+    async def _read(self, intake: Intake) -> None:
+        receive, take = self.receive, intake.receive
+        if intake.take(self._after_login):
+            await intake.pause()
         while True:
             message = await receive()
             if message["type"] != "websocket.receive":
                 return
             if take(message.get("text") or message.get("bytes") or b""):
-                await session.pause()
+                await intake.pause()

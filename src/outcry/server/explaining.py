@@ -3,9 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 
-from outcry.journal.batch import JournalError
 from outcry.journal.store import Reader
-from outcry.protocol.errors import Refusal
 from outcry.protocol.symbols import parse_series
 from outcry.records.explain import Story, Wanted, explain, read_time
 from outcry.server.api import Call, Endpoint
@@ -19,11 +17,8 @@ def explain_route(readers: Callable[[], Sequence[Reader]]) -> Endpoint:
         series = str(parse_series(query["series"])) if query.get("series") else None
         at = read_time(query["at"]) if query.get("at") else None
         wanted = Wanted(call.member or "", path["id"], path["class"], series, at=at)
-        try:
-            async with turn:
-                return await asyncio.to_thread(explain, readers(), wanted, names_others=False)
-        except JournalError:
-            raise Refusal("unit_down", "the journal cannot be read just now") from None
+        async with turn:
+            return await asyncio.to_thread(explain, readers(), wanted, names_others=False)
 
     summary = "The story of your order or quote, each step with its rule"
     return Endpoint("/v1/explain/{class}/{id}", summary, Story, serve, "own", ("series", "at"))

@@ -57,6 +57,10 @@ class Gateway:
         self._last_session += 1
         return self.number << 32 | self._last_session
 
+    def note_refused_login(self, address: str, refusal: Refusal) -> None:
+        log.warning("login refused", extra={"address": address, "reason": refusal.reason})
+        self.metrics.refused.labels(refusal.reason).inc()
+
     def seq(self, unit: int, member: str) -> int:
         return self.directories[unit].seqs.get(member, 0)
 
@@ -99,7 +103,7 @@ class Gateway:
         if unit == min(self.units) and (before is None or before.members != directory.members):
             self._learn_members(directory.members)
         for session in self.every_session():
-            if before is not None and before.run != directory.run:
+            if before is None or before.run != directory.run:
                 session.unit_restarted(unit)
             for class_ in self.classes.keys() - known:
                 session.class_added(class_)

@@ -123,6 +123,12 @@ class Outbox:
         self._release_latest()  # they are older than the snapshot, so they must not follow it
         self.put(events)
 
+    def discard(self) -> None:
+        self._arrays.clear()
+        self._latest.clear()
+        self._missed.clear()
+        self.size = 0
+
     async def caught_up(self) -> None:
         while self.size >= BEHIND_BYTES // 2:
             self._caught_up.clear()
@@ -146,7 +152,7 @@ class Outbox:
         try:
             while self._arrays and self._send is not None and not finished.done():
                 await self._send(self._next_frame())
-                if not self._arrays and (self._latest or self._missed):
+                if (self._latest or self._missed) and self.size < BEHIND_BYTES // 2:
                     self._release_latest()
                 self._caught_up.set()
         except Exception as error:

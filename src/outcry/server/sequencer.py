@@ -2,7 +2,6 @@
 
 import asyncio
 import datetime as dt
-import itertools
 import logging
 import time
 from collections.abc import Awaitable, Callable, Sequence
@@ -12,7 +11,7 @@ from outcry.engine import queries
 from outcry.engine.clock import NEVER
 from outcry.engine.engine import EXCHANGE
 from outcry.engine.feed import Feed
-from outcry.journal.batch import Batch, Entry, JournalError, decode_stream
+from outcry.journal.batch import Batch, JournalError, decode_stream
 from outcry.journal.recovery import recover
 from outcry.journal.snapshots import encode_in_background, encode_snapshot
 from outcry.journal.stamper import Stamper, group
@@ -20,12 +19,13 @@ from outcry.journal.store import Store
 from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC, RECORD
 from outcry.protocol.codec import encode
-from outcry.protocol.commands import Command, name_of
+from outcry.protocol.commands import Command
 from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.settings import Market
 from outcry.protocol.terms import SECOND
 from outcry.protocol.views import Answer, Query
 from outcry.server import hours
+from outcry.server.faults import Work, after_fault
 from outcry.server.metrics import Metrics
 from outcry.server.unit import Delivery
 from outcry.server.wall_clock import WallClock
@@ -35,10 +35,11 @@ log = logging.getLogger("outcry")
 FULL_BATCH: Final = 500  # commands; past it, senders wait their turn
 _WORTH_STORING: Final = 100  # commands; an idle journal starts on these while the next are matched
 SNAPSHOT_BYTES: Final = 16 << 20  # of commands since the last snapshot, which bounds the replay at a restart
+_FULL_SECONDS: Final = 0.02  # of the engine's time; a batch of costly commands is full sooner
+_SNAPSHOT_SECONDS: Final = 2.0  # likewise, as a replay would take as long again
 _LOOK_AT_HOURS: Final = 30.0
-_MOST_REBUILDS: Final = 20  # for one batch
-
-Work = tuple[int, str, int, Sequence[Command]]  # time, sender, session, commands
+_PATIENT_REBUILDS: Final = 3  # for one batch; after these, a bad command takes the rest of its slice with it
+_MOST_REBUILDS: Final = 20
 
 
 class Sequencer:
@@ -51,7 +52,9 @@ class Sequencer:
         self._deliver = deliver
         self._metrics = metrics
         self._snapshot_bytes = snapshot_bytes
-        self._since_snapshot = 0
+        self._batch_seconds = 0.0
+        self._seconds_since_snapshot = 0.0
+        self._rebuilds = 0
         self._snapshotting: asyncio.Task[None] | None = None
         self._has_work = asyncio.Event()
         self._has_room = asyncio.Event()
@@ -122,7 +125,8 @@ class Sequencer:
     def submit(self, sender: str, session: int, commands: Sequence[Command]) -> bool:
         self._work((self.clock.now(), sender, session, commands))
         self._has_work.set()
-        return self._backlog is not None or len(self.stamper.entries) >= self._limit
+        is_full = len(self.stamper.entries) >= self._limit or self._batch_seconds >= _FULL_SECONDS
+        return is_full or self._backlog is not None
 
     async def room(self) -> None:
         self._has_room.clear()
@@ -147,26 +151,27 @@ class Sequencer:
         if self._backlog is not None:
             self._backlog.append(work)
             return
-        done = len(self.stamper.entries)
+        done, began = len(self.stamper.entries), time.perf_counter()
         try:
             self.stamper.apply(*work)
         except Exception:
             log.exception("the engine failed on a command; rebuilding it from the journal")
             self._metrics.faults.inc()
-            self._backlog = _after_fault(self.stamper.entries, done, work, self.stamper.is_waking)
+            self._backlog = after_fault(self.stamper, done, work, self._rebuilds >= _PATIENT_REBUILDS)
+        self._batch_seconds += time.perf_counter() - began
 
     async def _mend(self) -> None:
         """The engine may be half changed, so it is thrown away. A fresh one redoes the good commands."""
-        for attempt in itertools.count():
-            if self._backlog is None:
-                return
-            if attempt == _MOST_REBUILDS:
+        while self._backlog is not None:
+            self._rebuilds += 1
+            if self._rebuilds > _MOST_REBUILDS:
                 raise JournalError("the engine keeps failing: see the log, and report the fault")
             recovered = await recover(self.store, self.unit)
             backlog, self._backlog = self._backlog, None
             self._take_over(recovered)
             for work in backlog:
                 self._work(work)
+        self._rebuilds = 0
 
     # The commit
 
@@ -179,6 +184,8 @@ class Sequencer:
         asked, self._asked = self._asked, []
         answers = [queries.answer(self._feed, query) for query, _ in asked]
         self._set_alarm()
+        self._seconds_since_snapshot += self._batch_seconds
+        self._batch_seconds = 0.0
         self._has_room.set()  # the next batch fills while this one is stored
         if batch is not None:
             snapshot = self._begin_snapshot(batch)
@@ -232,10 +239,13 @@ class Sequencer:
             self._set_alarm()
 
     def _begin_snapshot(self, batch: Batch) -> Awaitable[bytes] | None:
-        self._since_snapshot += len(batch.commands)
-        if self._since_snapshot < self._snapshot_bytes or self._snapshotting is not None:
+        is_due = (
+            self.stamper.tail_bytes >= self._snapshot_bytes
+            or self._seconds_since_snapshot >= _SNAPSHOT_SECONDS
+        )
+        if not is_due or self._snapshotting is not None:
             return None
-        self._since_snapshot = 0
+        self.stamper.tail_bytes, self._seconds_since_snapshot = 0, 0.0
         try:
             return encode_in_background(self.stamper.engine, self.store.epoch, batch.number)
         except OSError as error:
@@ -250,20 +260,3 @@ class Sequencer:
         except JournalError as error:
             log.warning("snapshot failed", extra={"problem": str(error)})
         self._snapshotting = None
-
-
-def _after_fault(entries: list[Entry], done: int, work: Work, in_deadline: bool) -> list[Work]:
-    """What a fresh engine must do: the commands that worked, a stand-in for the bad one, and the rest."""
-    time, sender, session, commands = work
-    redo: list[Work] = [(each.time, each.sender, each.session, [each.command]) for each in entries]
-    rest = commands[sum(not isinstance(each.command, record.Wake) for each in entries[done:]) :]
-    bad = rest[0]
-    if not in_deadline and sender != EXCHANGE and hasattr(bad, "id"):
-        failed = record.Failed(name_of(type(bad)), bad.id, getattr(bad, "request_id", None))
-        return [*redo, (time, sender, session, [failed, *rest[1:]])]
-    # A deadline or a disconnect cannot be refused. Give up whatever was pending, as of the last good instant.
-    return [
-        *redo,
-        (0, EXCHANGE, 0, [record.Restart(abandon=True)]),
-        (time, sender, session, rest if in_deadline else rest[1:]),
-    ]

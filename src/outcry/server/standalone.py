@@ -7,6 +7,8 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from outcry.journal.batch import JournalError
+from outcry.journal.directory import MOVED
 from outcry.journal.sqlite import SqliteStore
 from outcry.protocol.settings import Market
 from outcry.server import process
@@ -22,6 +24,11 @@ log = logging.getLogger("outcry")
 
 async def serve(market: Market, data: Path, options: Options, snapshot_bytes: int) -> None:
     """Run until SIGTERM or Ctrl-C, and stop cleanly. If the journal cannot be written, raise."""
+    if (data / MOVED).exists():
+        raise JournalError(
+            f"{data} has been moved to the cluster {(data / MOVED).read_text().strip()}. To go back to it "
+            "as it was, copy it with `outcry backup` and serve the copy"
+        )
     market = replace(market, classes=tuple(replace(each, unit=1) for each in market.classes))
     gateway = Gateway(options, Metrics())
     with closing(SqliteStore(data)) as store, bind(options) as listener:
@@ -32,10 +39,7 @@ async def serve(market: Market, data: Path, options: Options, snapshot_bytes: in
         log.info("started", extra={"epoch": store.epoch, "batch": sequencer.stamper.number})
         committing, serving = asyncio.create_task(sequencer.run()), asyncio.create_task(web.serve())
         await asyncio.wait([committing, serving], return_when=asyncio.FIRST_COMPLETED)
-        if committing.done():
-            for session in gateway.every_session():
-                session.dismiss("stopping", "the exchange cannot store its journal, and is stopping")
-            web.should_exit = True
+        web.should_exit = True
         await serving
         sequencer.stop()
         await committing

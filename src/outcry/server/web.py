@@ -1,9 +1,11 @@
 """The web server in front of a gateway."""
 
+import asyncio
 import socket
 import ssl
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Final
 
 import uvicorn
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
@@ -18,9 +20,12 @@ from outcry.protocol.limits import MAX_FRAME_BYTES
 from outcry.server.api import ENDPOINTS, Endpoint, json_response, route
 from outcry.server.connection import Sockets
 from outcry.server.gateway import Gateway
+from outcry.server.http_limits import limited_http
 from outcry.server.openapi import describe
 from outcry.server.options import Options
 from outcry.server.pages import console_routes
+
+_PARTING_SECONDS: Final = 1.0
 
 
 def application(gateway: Gateway, endpoints: list[Endpoint]) -> ASGIApp:
@@ -76,6 +81,7 @@ class WebServer(uvicorn.Server):
             raise OutcryError("TLS needs both --tls-cert and --tls-key")
         config = uvicorn.Config(
             application(gateway, ENDPOINTS + more),
+            http=limited_http(gateway),
             ws="websockets-sansio",
             ws_max_size=4 * MAX_FRAME_BYTES,  # so that a frame a little too large is refused, not cut off
             ws_per_message_deflate=False,
@@ -96,6 +102,7 @@ class WebServer(uvicorn.Server):
                 f"cannot use {options.tls_cert} and {options.tls_key} for TLS: {error}"
             ) from None
         super().__init__(config)
+        self.gateway = gateway
         self.listener = listener
         host = f"[{options.host}]" if ":" in options.host else options.host
         self.url = f"{'https' if options.tls_cert else 'http'}://{host}:{listener.getsockname()[1]}"
@@ -107,3 +114,20 @@ class WebServer(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup([self.listener])
         print(f"listening on {self.url}", flush=True)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Tell each session why. A peer that does not read is not waited for."""
+        for server in self.servers:
+            server.close()
+        for session in self.gateway.every_session():
+            session.dismiss("stopping", "the exchange is stopping: log in again with resume")
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_PARTING_SECONDS):
+                while self.gateway.connections:
+                    await asyncio.sleep(0.01)
+        asyncio.get_running_loop().call_later(_PARTING_SECONDS, self._cut_off)
+        await super().shutdown()
+
+    def _cut_off(self) -> None:
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()

@@ -71,7 +71,8 @@ def _cell(value: object) -> str:
 def classes(context: typer.Context) -> None:
     """List the classes."""
     rows = [row["settings"] | row for row in _rows(context, "/v1/classes")]
-    _table(rows, "symbol phase date series close ticks algorithm overlays hal", "No classes.")
+    unit = "unit" if any(row["unit"] != 1 for row in rows) else ""
+    _table(rows, f"symbol {unit} phase date series close ticks algorithm overlays hal", "No classes.")
 
 
 @command.command()
@@ -87,12 +88,25 @@ def phase(
     """Change a class's phase. Leaving `closed` starts a new day."""
     if class_ == "all" and close is not None:
         raise OutcryError("--close is one underlying's price: name its class")
-    for symbol in [row["symbol"] for row in _rows(context, "/v1/classes")] if class_ == "all" else [class_]:
+    symbols, outage = _every_class(context) if class_ == "all" else ([class_], None)
+    for symbol in symbols:
         wanted = cast(terms.Phase, phase.value)
         change = c.SetPhase(
             id=ID, class_=symbol, phase=wanted, close=close, date=date.date() if date else None
         )
         _do(context, change, f"{symbol} is {wanted}.")
+    if outage is not None:
+        raise OutcryError(f"the other classes are unchanged: {outage}")
+
+
+def _every_class(context: typer.Context) -> tuple[list[str], str | None]:
+    """One unit's outage must not keep the others from being halted."""
+    try:
+        return [row["symbol"] for row in _rows(context, "/v1/classes")], None
+    except Refusal as refusal:
+        if refusal.reason != "unit_down":
+            raise
+        return cast(Desk, context.obj).classes_up(), refusal.text
 
 
 @command.command("list")
@@ -132,6 +146,16 @@ def _check_member(context: typer.Context, member: str, should_exist: bool) -> No
         raise OutcryError(f"there is {'no' if should_exist else 'already a'} member {shown(member)}")
 
 
+def _member_settings(context: typer.Context, pairs: list[str] | None) -> dict[str, Any]:
+    """The exchange takes an appointment to any class, as one unit does not know another's."""
+    settings = read_settings(pairs or [])
+    if appointments := settings.get("appointments"):
+        listed = {row["symbol"] for row in _rows(context, "/v1/classes")}
+        for class_ in [each for each in map(str, appointments) if each not in listed]:
+            print(f"Note: there is no class {shown(class_)} yet.")
+    return settings
+
+
 def _give_key(context: typer.Context, member: str, settings: dict[str, Any], path: Path) -> None:
     """The key is on disk before the exchange hears of it, so that it cannot be lost."""
     key = new_key()
@@ -154,7 +178,7 @@ def add_member(
 ) -> None:
     """Add a member, with a fresh key."""
     _check_member(context, member, False)
-    _give_key(context, member, read_settings(settings or []) | {"role": role.value}, key_file)
+    _give_key(context, member, _member_settings(context, settings) | {"role": role.value}, key_file)
 
 
 @command.command("new-key")
@@ -170,7 +194,7 @@ def set_member(context: typer.Context, member: Member, settings: Settings) -> No
     _check_member(context, member, True)
     _do(
         context,
-        c.SetMember(id=ID, member=member, settings=read_settings(settings or [])),
+        c.SetMember(id=ID, member=member, settings=_member_settings(context, settings)),
         f"Changed {member}.",
     )
 

@@ -17,7 +17,9 @@ from outcry.records.audit.summary import summary
 
 
 def command(
-    source: Annotated[str, typer.Argument(help="The data directory.", metavar="DIR")],
+    source: Annotated[
+        str, typer.Argument(help="The data directory, or a cluster's NATS URL.", metavar="DIR")
+    ],
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
 ) -> None:
     """Check a journal against the rules. Exits 1 on a violation, and 2 if the journal cannot be read."""

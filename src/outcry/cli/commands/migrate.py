@@ -19,4 +19,4 @@ def command(
 
     address = parse_address(nats)
     last = uvloop.run(migrate(data, address))
-    print(f"unit 1 of {address} has the journal up to batch {last}. Do not serve {data} again")
+    print(f"unit 1 of {address} has the journal up to batch {last}. Start its engine first.")
