@@ -16,6 +16,7 @@ import websockets
 
 from outcry.journal.batch import pack, unpack
 from outcry.journal.directory import DirectoryReader
+from outcry.journal.sqlite import lock_directory
 from outcry.journal.upkeep import archive
 from tests.wire import S, T, command, eventually, key_of, market_text, order, quote, run_outcry
 
@@ -283,7 +284,11 @@ async def test_a_reader_follows_batches_into_the_archive_and_no_other_journal_ta
         exchange.start()
     exchange.stop()
     whole, reading = list(DirectoryReader(exchange.data).read()), DirectoryReader(exchange.data).read()
-    first = next(reading)
+    first, lock = next(reading), lock_directory(exchange.data, "archive")
+    assert (
+        "in use by another archive" in run_outcry("archive", exchange.data, "--before", "2098-01-01").stderr
+    )
+    os.close(lock)
     assert archive(exchange.data, dt.date(2098, 1, 1))[1] > 2
     assert [first, *reading] == whole
 

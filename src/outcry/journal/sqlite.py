@@ -35,17 +35,17 @@ _COMMIT_BYTES: Final = 8 << 10  # the pages that any commit writes
 _LOG_BYTES_KEPT: Final = 64 << 20
 
 
-def lock_directory(directory: Path) -> int:
-    """Take the directory for this process. The lock goes when the descriptor, or the process, does."""
+def lock_directory(directory: Path, job: str = "server") -> int:
+    """Take the directory for this process's job. The lock goes when the descriptor, or the process, does."""
     refuse_url(directory)
     with reporting(directory, "cannot use the data directory"):
         directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor = os.open(directory / "lock", os.O_CREAT | os.O_RDWR, 0o600)
+        descriptor = os.open(directory / f"{job}.lock", os.O_CREAT | os.O_RDWR, 0o600)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         os.close(descriptor)
-        raise JournalError(f"{directory} is in use by another server: stop that one first") from None
+        raise JournalError(f"{directory} is in use by another {job}: stop that one first") from None
     return descriptor
 
 

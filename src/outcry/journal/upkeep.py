@@ -63,9 +63,10 @@ def _copy_directory(source: DirectoryReader, draft: Path) -> int:
     for path in snapshot_files(draft):
         if int(path.stem) > last:  # only if the journal has lost its end
             path.unlink()
-    for _, path in archive_files(source.directory):
-        (draft / ARCHIVE).mkdir(mode=0o700, exist_ok=True)
-        shutil.copy(path, draft / ARCHIVE)
+    for end, path in archive_files(source.directory):
+        if end < last:  # any other was made after the journal's copy, which has its batches
+            (draft / ARCHIVE).mkdir(mode=0o700, exist_ok=True)
+            shutil.copy(path, draft / ARCHIVE)
     return last
 
 
@@ -75,6 +76,15 @@ def archive(directory: Path, before: dt.date) -> tuple[Path, int] | None:
     What a restart may need stays: all from the older snapshot on, and all that is not yet indexed.
     """
     source = DirectoryReader(directory)
+    lock = lock_directory(directory, "archive")  # a second would copy what the first is deleting
+    try:
+        return _archive(source, before)
+    finally:
+        os.close(lock)
+
+
+def _archive(source: DirectoryReader, before: dt.date) -> tuple[Path, int] | None:
+    directory = source.directory
     needed = min((int(path.stem) for path in snapshot_files(directory)), default=0)
     midnight = (before - dt.date(1970, 1, 1)).days * 86_400 * SECOND
     with (
