@@ -211,7 +211,7 @@ def test_13_4_a_new_day_is_the_next_weekday_unless_a_later_date_is_given(pit):
     dates = []
     for date in (None, None, "2027-01-04"):
         pit.phase("closed")
-        assert pit.phase("pre_open", date="2026-12-17").refusal == "bad_date"
+        assert pit.phase("pre_open", date="2026-12-16").refusal == "bad_date"
         dates.append(pit.phase("pre_open", date=date).one("class_status").date)
     assert dates == [dt.date(2026, 12, 18), dt.date(2026, 12, 21), dt.date(2027, 1, 4)]
 

@@ -30,6 +30,11 @@ def test_anything_else_is_refused(price):
         cents(price)
 
 
+def test_a_computed_float_is_refused_for_its_fraction_of_a_cent():
+    with pytest.raises(Refusal, match="fraction of a cent"):
+        cents(0.1 + 0.2)
+
+
 def test_a_price_is_written_with_two_decimals():
     assert [dollars(amount) for amount in (0, 5, -5, -115, 1000)] == [
         "0.00",

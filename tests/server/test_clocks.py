@@ -2,8 +2,9 @@ import datetime as dt
 import itertools
 
 from outcry.engine.engine import EXCHANGE, Engine
+from outcry.protocol.commands import SetPhase
 from outcry.protocol.record import Adopt
-from outcry.protocol.settings import ClassSettings, Hours, Market
+from outcry.protocol.settings import ClassSettings, Hours, Market, MemberSettings
 from outcry.server import wall_clock
 from outcry.server.hours import bells, local_date, ring
 from tests.wire import S, command, order
@@ -43,7 +44,12 @@ class Timed:
 
     def __init__(self, at, date=None):
         self.engine, self.since = Engine(), 0
-        market = Market(date=date, classes=(ClassSettings(symbol="XYZ", series=(S,)),), hours=CHICAGO)
+        market = Market(
+            date=date,
+            classes=(ClassSettings(symbol="XYZ", series=(S,)),),
+            members=(MemberSettings(id="OPS", role="operator"),),
+            hours=CHICAGO,
+        )
         self.engine.apply(utc(at), EXCHANGE, 0, Adopt(market, local_date(CHICAGO, utc(at))))
 
     def at(self, text):
@@ -64,6 +70,15 @@ def test_a_market_started_at_night_waits_closed_for_that_same_day():
     assert market.at("2027-03-12T14:30") == (["open"], "2027-03-12")
     assert market.at("2027-03-12T21:00") == (["closed"], "2027-03-12")
     assert market.at("2027-03-15T12:30") == (["pre_open"], "2027-03-15")
+
+
+def test_a_class_reopened_in_the_evening_keeps_its_date_until_the_next_bell():
+    market = Timed("2027-03-12T16:00")
+    market.at("2027-03-12T16:00")
+    assert market.at("2027-03-12T21:00") == (["closed"], "2027-03-12")
+    market.engine.apply(utc("2027-03-12T23:00"), "OPS", 1, SetPhase(id="evening", class_="XYZ", phase="open"))
+    assert market.at("2027-03-12T23:01") == ([], "2027-03-12")
+    assert market.at("2027-03-15T12:30") == (["closed", "pre_open"], "2027-03-15")
 
 
 def test_a_server_that_was_down_for_days_closes_once_and_joins_today():

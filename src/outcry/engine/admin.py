@@ -35,7 +35,7 @@ _FIXED_KEYS: Final = ("symbol", "series", "unit", "start")
 def add_class(floor: Floor, member: Member, command: c.AddClass) -> None:
     if command.class_ in floor.pits:
         raise Refusal(
-            "already_listed", f"class {command.class_} is already listed: use set_class to change it"
+            "already_listed", f"class {command.class_} is already listed: change its settings instead"
         )
     settings = read_class({"unit": floor.unit, **command.settings, "symbol": command.class_})
     if settings.unit != floor.unit:
@@ -52,7 +52,7 @@ def set_class(floor: Floor, member: Member, command: c.SetClass) -> None:
     pit = floor.pit(command.class_)
     for key in _FIXED_KEYS:
         if key in command.settings:
-            raise Refusal("bad_setting", f"class {pit.symbol}: {key} cannot be changed with set_class")
+            raise Refusal("bad_setting", f"class {pit.symbol}: {key} cannot be changed while running")
     settings = read_class(asdict(pit.settings) | command.settings)
     _check(floor, [settings], [])
     floor.tell(member, Accepted(command.id, "set_class", class_=pit.symbol))
@@ -64,6 +64,9 @@ def set_member(floor: Floor, member: Member, command: c.SetMember) -> None:
     base = asdict(current.settings) if current is not None and not current.removed else {}
     settings = read_member(base | command.settings | {"id": command.member})
     _check(floor, [], [settings])
+    operators = [each.id for each in floor.active_members() if each.role == "operator"]
+    if operators == [settings.id] and settings.role != "operator":
+        raise Refusal("bad_setting", f"{settings.id} is the only operator: add another first")
     floor.tell(member, Accepted(command.id, "set_member"))
     _configure_member(floor, settings)
 

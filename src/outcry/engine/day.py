@@ -30,17 +30,19 @@ def set_phase(floor: Floor, member: Member | None, command: c.SetPhase) -> None:
     starts_day = pit.phase == "closed" and phase != "closed"
     if starts_day and phase == "halted":
         raise Refusal("bad_phase", f"{pit.symbol} is closed, so it cannot be halted: go to pre_open", "13.1")
-    if command.date is not None and not (starts_day and pit.date < command.date <= _LAST_DATE):
-        text = (
-            f"date starts a new day: the class must be closed, and the date after {pit.date} and before 2099"
-        )
+    if command.date is not None and not (starts_day and pit.date <= command.date <= _LAST_DATE):
+        text = f"date is for leaving the phase closed, and must be from {pit.date} to the end of 2098"
         raise Refusal("bad_date", text, "13.4")
     if member is not None:
         floor.seat(member, pit.symbol).tell(Accepted(command.id, "set_phase"))
     if close is not None:
         pit.configure(replace(pit.settings, close=close))
     if starts_day:
-        start_day(pit, command.date or (_next_trading_day(floor, pit.date) if pit.has_begun else pit.date))
+        # Under [hours] new days are the bell's to start, so an operator reopens the one that has closed.
+        stays = not pit.has_begun or (member is not None and floor.market.hours is not None)
+        date = command.date or (pit.date if stays else _next_trading_day(floor, pit.date))
+        if date > pit.date or not pit.has_begun:
+            start_day(pit, date)
         pit.has_begun = True
     _change_phase(pit, phase)
 
@@ -110,12 +112,20 @@ def _close(pit: Pit) -> None:
 def restart(floor: Floor, abandon: bool) -> None:
     """Rule 13.5: every session has gone."""
     for pit in floor.pits.values():
+        for seat in pit.seats():  # first, or size that a flash gives back would trade with them
+            pull_quotes(seat, "restart")
+        _cancel_disconnected(pit)
         _interrupt_auctions(pit, "abandon" if abandon else "restart")
+        _cancel_disconnected(pit)
         for route in pit.routes.values() if abandon else []:
             route.order.cancelling = "abandon"
-        for seat in pit.seats():
-            pull_quotes(seat, "restart")
-            for order in list(seat.orders.values()):
-                if order.session in floor.cancel_on_disconnect:
-                    order.withdraw("disconnect", "13.5")
     floor.cancel_on_disconnect.clear()
+
+
+def _cancel_disconnected(pit: Pit) -> None:
+    """Those in an auction wait for its end."""
+    sessions = pit.floor.cancel_on_disconnect
+    for seat in pit.seats() if sessions else []:
+        for order in [each for each in seat.orders.values() if each.session in sessions]:
+            if order.auction is None:
+                order.withdraw("disconnect", "13.5")

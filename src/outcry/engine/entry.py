@@ -12,6 +12,7 @@ from outcry.engine.terms import acceptance, check_newcomer, draft, find_half, li
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.prices import cents
 
 
 def enter(floor: Floor, member: Member, command: c.Order) -> None:
@@ -35,11 +36,17 @@ def enter(floor: Floor, member: Member, command: c.Order) -> None:
 
 
 def _check_principal(order: Order) -> None:
-    for auction in order.half.book.auctions:
-        auction.screen_principal(order)
+    _check_own_auctions(order)
     refusal = exposure.objection(order)
     if refusal is not None:
         raise refusal
+
+
+def _check_own_auctions(principal: Order) -> None:
+    book = principal.half.book
+    for each in [book, *[leg.book for leg in book.legs]]:
+        for auction in each.auctions:
+            auction.screen_principal(principal)
 
 
 def _find(seat: Seat, id: str) -> Order:
@@ -86,13 +93,14 @@ def replace(floor: Floor, member: Member, command: c.Replace) -> None:
     if order.auction is not None or order.out:
         text = f"{shown(order.id)} is in an auction, lent to one, or routed: cancel it, or wait"
         raise Refusal("not_replaceable", text, "4.11")
-    price = limit_price(order.half.book, command.price)
-    leaves = command.qty - order.filled
+    price, leaves = cents(command.price), command.qty - order.filled
+    repriced = price * order.sign != order.rank or order.price is None
+    if repriced or leaves > order.leaves:  # an order that a new tick table left off tick may still shrink
+        limit_price(order.half.book, command.price)
     if leaves <= 0:
         _take_request(seat, request_id)
         order.withdraw("replaced", "1.3", request_id)
         return
-    repriced = price * order.sign != order.rank or order.price is None
     if repriced or leaves > order.leaves or (order.size and order.size < order.leaves):
         _check_new_terms(order, leaves, price)
         repriced = repriced or order.size < order.leaves  # a held order that grows is looked at afresh too
@@ -150,6 +158,8 @@ def release(floor: Floor, member: Member, command: c.Release) -> None:
         who = "its own firm" if desk == "booth" else "an operator"
         raise Refusal("not_permitted", f"order {shown(order.id)} is held at {desk}: {who} releases it", "5.7")
     pit.require_open("a release")
+    if order.is_principal:
+        _check_own_auctions(order)
     floor.seat(member, pit.symbol).tell(e.Accepted(order.id, "release"))
     order.free += pit.unhold(order)
     work_remainder(order, True)

@@ -4,7 +4,7 @@ from typing import Final
 
 from outcry.engine.allocation import Share, allocate_level
 from outcry.engine.book import MARKET, Level
-from outcry.engine.orders import Order
+from outcry.engine.orders import Order, by_priority
 from outcry.protocol.terms import Via
 
 SELF_TRADE_RULE: Final = "14.2"
@@ -76,6 +76,16 @@ def prevent_self_trade(order: Order, crowd: list[Order]) -> bool:
     if mode != "cancel_resting":
         order.cancel_free("self_trade", SELF_TRADE_RULE)
     return True
+
+
+def part_booked(one: Order, other: Order) -> None:
+    """Rule 14.2, when a member's package lines up with its own interest: the younger counts as arriving."""
+    resting, incoming = sorted([one, other], key=by_priority)
+    mode = one.seat.member.self_trade
+    if mode != "cancel_incoming":
+        resting.withdraw("self_trade", SELF_TRADE_RULE)
+    if mode != "cancel_resting":
+        incoming.withdraw("self_trade", SELF_TRADE_RULE)
 
 
 def reached(order: Order) -> list[Order]:

@@ -10,6 +10,7 @@ from outcry.engine.linkage import work_remainder
 from outcry.engine.locks import start_lock
 from outcry.engine.matching import fill_shares
 from outcry.engine.orders import Order, by_priority
+from outcry.engine.protections import pull_breached
 from outcry.engine.quoting import report_moved
 from outcry.protocol.addresses import RECORD
 from outcry.protocol.prices import dollars, tick_down, tick_up
@@ -61,6 +62,7 @@ def open_series(book: Book) -> None:
         fill_shares(
             shares, dollars(price), book.pit.report_sale(book, qty, dollars(price), "opening"), "opening"
         )
+        pull_breached(book.pit.floor)
     buys, sells = _marketable(book.bids), _marketable(book.asks)
     lifted = [(order, order.size) for order in merge(buys, sells, key=by_priority)]
     for order, size in lifted:

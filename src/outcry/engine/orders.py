@@ -25,8 +25,8 @@ class Order:
 
     __slots__ = (
         "ahead", "auction", "behind", "booth", "cancelling", "filled", "free", "half", "id", "is_customer",
-        "is_turner", "leaves", "level", "order_id", "origin", "out", "price", "priority", "rank", "seat",
-        "session", "sign", "since", "size", "solicited", "tif",
+        "is_turner", "leaves", "level", "order_id", "origin", "out", "price", "priority", "quoted", "rank",
+        "seat", "session", "sign", "since", "size", "solicited", "tif",
     )  # fmt: skip
 
     def __init__(
@@ -45,6 +45,7 @@ class Order:
         self.solicited = False
         self.booth = False
         self.session = 0
+        self.quoted = qty  # a quote's size as last sent, for rule 14.1
         self.filled = 0
         self.leaves = qty
         self.free = qty
@@ -104,7 +105,7 @@ class Order:
             )
         )  # fmt: skip
         if self.order_id == 0:
-            seat.monitor_fill(qty, self.filled + self.leaves)
+            seat.monitor_fill(qty, self.quoted)
 
     def count_filled(self, qty: int) -> None:
         self.filled += qty

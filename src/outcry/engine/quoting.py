@@ -160,7 +160,7 @@ def _rest(seat: Seat, id: str, wanted: Wanted) -> None:
     quote.id = id
     quote.session = seat.floor.session
     quote.filled = 0
-    quote.leaves = qty
+    quote.leaves = quote.quoted = qty
 
 
 def _work(seat: Seat, id: str, wanted: Wanted) -> None:

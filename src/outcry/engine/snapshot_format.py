@@ -41,6 +41,7 @@ class OrderState(Struct, array_like=True, gc=False):
     is_booked: bool
     is_current: bool  # still its member's open order or standing quote
     auction: int | None
+    quoted: int = 0
 
 
 class AwayState(Struct, array_like=True, gc=False):

@@ -104,6 +104,7 @@ def _order(pit: Pit, s: f.OrderState) -> Order:
     o.order_id, o.sign, o.tif, o.session = s.order_id, s.sign, s.tif, s.session
     o.solicited, o.booth, o.cancelling = s.solicited, s.booth, s.cancelling
     o.filled, o.free, o.size, o.out = s.filled, s.free, s.size, s.out
+    o.quoted = s.quoted or s.filled + s.leaves
     o.priority, o.since, o.is_turner = s.priority, s.since, s.is_turner
     if s.is_current and o.is_quote:
         half.quotes[seat.member.id] = o

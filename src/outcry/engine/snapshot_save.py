@@ -106,7 +106,7 @@ def _order(o: Order, is_current: bool) -> f.OrderState:
     return f.OrderState(
         o.member, o.id, o.order_id, o.half.book.symbol, o.half.sign, o.sign, o.rank, o.price, o.origin, o.tif,
         o.solicited, o.booth, o.session, o.filled, o.leaves, o.free, o.size, o.out, o.cancelling, o.priority,
-        o.since, o.is_turner, o.level is not None, is_current, auction,
+        o.since, o.is_turner, o.level is not None, is_current, auction, o.quoted,
     )  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 """Prices are decimal text on the wire and integer cents inside. No float touches them."""
 
 import re
-from decimal import Decimal
+from fractions import Fraction
 from typing import Final, Literal
 
 from outcry.protocol.errors import Refusal, shown
@@ -13,7 +13,7 @@ CONTRACT_SIZE: Final = 100
 TICK_BREAK: Final = 300
 TICKS: Final[dict[str, tuple[int, int]]] = {"standard": (5, 10), "penny": (1, 5), "all_penny": (1, 1)}
 
-_NUMBER: Final = re.compile(r"-?([0-9]{1,12}(\.[0-9]{0,12})?|\.[0-9]{1,12})([eE][-+]?[0-9]{1,2})?")
+_NUMBER: Final = re.compile(r"-?([0-9]{1,12}(\.[0-9]{0,24})?|\.[0-9]{1,24})([eE][-+]?[0-9]{1,2})?")
 _CACHE_SIZE: Final = 100_000
 _cents: Final[dict[str, int]] = {}
 _dollars: Final[dict[int, str]] = {}
@@ -33,7 +33,7 @@ def cents(price: object) -> int:
 def _parse(text: str) -> int:
     if not _NUMBER.fullmatch(text):
         raise Refusal("bad_price", f'price {shown(text)} is not a number: write it like "1.15"')
-    amount = Decimal(text) * 100
+    amount = Fraction(text) * 100
     if abs(amount) > MAX_CENTS:
         raise Refusal("bad_price", f"price {text} is beyond the limit of {dollars(MAX_CENTS)}")
     if amount != int(amount):

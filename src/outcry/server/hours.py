@@ -55,13 +55,17 @@ def ring(floor: Floor, since: int, now: int) -> list[SetPhase]:
     today = _until(bells(hours, yesterday), now)
     current = today[-1] if today and today[-1].phase != "closed" else None
     first_close = next(bell for bell in bells(hours, since or now) if bell.phase == "closed")
-    commands = []
+    follows_calendar, commands = floor.market.date is None, []
     for pit in floor.pits.values():
-        closes = pit.phase != "closed" and (first_close.time <= now or (since == 0 and current is None))
+        is_left_over = (
+            follows_calendar and current is not None and current.date > pit.date
+        )  # reopened at night
+        is_over = first_close.time <= now or (since == 0 and current is None) or is_left_over
+        closes = pit.phase != "closed" and is_over
         if closes:
             commands.append(SetPhase(id="hours", class_=pit.symbol, phase="closed"))
         if current is not None and (current.time > since or not pit.has_begun):
-            commands += _advance(pit, current, closes or pit.phase == "closed", floor.market.date is None)
+            commands += _advance(pit, current, closes or pit.phase == "closed", follows_calendar)
     return commands
 
 

@@ -8,6 +8,8 @@ from outcry.engine.auctions.crossing import Crossing
 from outcry.engine.auctions.instruments import Tier
 from outcry.engine.book import EMPTY, MARKET, Half
 from outcry.engine.orders import Order
+from outcry.engine.packages.legs import LegWalk
+from outcry.engine.protections import pull_breached
 from outcry.engine.seat import Seat
 from outcry.protocol import commands as c
 from outcry.protocol import record
@@ -85,6 +87,7 @@ class Aim(Crossing):
     def interrupt(self, cause: str) -> None:
         if cause in ("halt", "close"):
             self.stop()
+            pull_breached(self.pit.floor)
             self.finish(cause, "13.3", self.allocate(None))
         else:
             super().interrupt(cause)
@@ -100,10 +103,11 @@ class Aim(Crossing):
             if tier.rank == self.contra.rank or (self.auto_match and 2 * tier.size() >= self.order.free):
                 final = tier
                 break
+            size = tier.size()
             self.leg(tier, self.order.free, "9.3")
             shares = self.share(tier, tier.orders, self.order.free)
             if self.auto_match:
-                shares.append(Share(self.contra, tier.size(), "9.3"))
+                shares.append(Share(self.contra, size, "9.3"))
             self.trade(tier.rank, shares, "9.3")
         self._share_final_price(final)
         if self.order.free:  # a package that the legs kept from a better price still has its stop
@@ -112,12 +116,11 @@ class Aim(Crossing):
 
     def _share_final_price(self, tier: Tier) -> None:
         """Rule 9.4: customers, the contra side's percentage, the others, and the contra side again."""
-        legs_first = any(each.is_customer for each in tier.in_legs) or not self.market.can_price(
-            self.order, tier.rank
-        )
-        if legs_first:
-            self.leg(tier, self.order.free, "9.4")
-        in_legs, legged = ([], 0) if legs_first else (tier.in_legs, tier.legged)
+        if tier.legged:
+            self.leg(tier, min(self.order.free, LegWalk(self.opposite).for_customers()), "9.4")
+            if not self.market.can_price(self.order, tier.rank):  # the contra side cannot have this net
+                self.leg(tier, self.order.free, "9.4")
+        in_legs = [each for each in tier.in_legs if each.size and tier.legged]
         customers = [each for each in tier.orders if each.is_customer]
         others = [each for each in tier.orders if not each.is_customer]
         shares = self.share(tier, customers, self.order.free)
@@ -125,7 +128,7 @@ class Aim(Crossing):
         rivals = {each.member for each in others + in_legs} - {self.order.member}
         percent = 50 if len(rivals) == 1 else 40
         guaranteed = min(left, max(1, left * percent // 100))
-        legged = min(legged, left - guaranteed)
+        legged = min(tier.legged, left - guaranteed)
         for_others = min(left - guaranteed - legged, total_size(others))
         if left:
             shares.append(Share(self.contra, left - legged - for_others, "9.4"))

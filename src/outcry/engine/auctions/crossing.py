@@ -122,19 +122,28 @@ class Crossing(Auction):
         responses = self.counted_responses(self.order.leaves + self.order.filled)
         while True:
             tiers = self.market.tiers(self.order, responses)
-            met = [each for tier in tiers for each in tier.orders + tier.in_legs]
-            own = own_among(self.order, met) if self.order.seat.member.avoids_itself else []
+            own = self._first_own(tiers) if self.order.seat.member.avoids_itself else []
             if not own:
                 return tiers
-            own[0].withdraw("self_trade", SELF_TRADE_RULE)
+            for each in own:
+                each.withdraw("self_trade", SELF_TRADE_RULE)
+
+    def _first_own(self, tiers: list[Tier]) -> list[Order]:
+        """The sender's own interest, at the best price that has any."""
+        for tier in tiers:
+            if own := own_among(self.order, tier.orders + tier.in_legs):
+                return own
+        return []
 
     def share(self, tier: Tier, crowd: list[Order], qty: int) -> list[Share]:
         """Public customers first, then the class's algorithm."""
         return allocate(crowd, qty, self.pit.customers_first, self.price_text(tier.rank), self.number)
 
     def leg(self, tier: Tier, qty: int, rule: str) -> None:
-        if min(qty, tier.legged):
-            leg_in(self.order, min(qty, tier.legged), self.mechanism, rule, self.number)
+        packages = min(qty, tier.legged)
+        if packages:
+            tier.legged -= packages
+            leg_in(self.order, packages, self.mechanism, rule, self.number)
 
     def trade(self, rank: int, shares: list[Share], rule: str) -> None:
         self.market.trade(self.order, shares, rank, self.mechanism, rule, self.number)

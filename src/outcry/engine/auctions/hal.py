@@ -252,25 +252,28 @@ class Flash(Auction):
             shares = allocate(
                 crowd, sum([each.qty for each in prints]), self.pit.flash_policy, price, self.number
             )
+            shares.reverse()
             for each in prints:
                 self.order.fill(each.qty, price, each.trade, "hal", "4.5", self.number)
                 self.traded += each.qty
                 self._deal(shares, each, price)
 
     def _deal(self, shares: list[Share], sale: Print, price: str) -> None:
-        """Fill one print from the front of `shares`, so that each trade number balances."""
+        """Fill one print from the end of `shares`, so that each trade number balances."""
         left = sale.qty
-        for share in shares:
+        while left and shares:
+            share = shares[-1]
             qty, response = min(left, share.qty), share.order
-            if qty:
-                left -= qty
-                share.qty -= qty
-                response.size -= qty
-                lender = self.lenders.get(response)
-                if lender is not None:
-                    response.leaves -= qty
-                    lender.out -= qty
-                (lender or response).fill(qty, price, sale.trade, "hal", share.rule, self.number)
+            left -= qty
+            share.qty -= qty
+            response.size -= qty
+            if share.qty == 0:
+                shares.pop()
+            lender = self.lenders.get(response)
+            if lender is not None:
+                response.leaves -= qty
+                lender.out -= qty
+            (lender or response).fill(qty, price, sale.trade, "hal", share.rule, self.number)
 
     def dismiss(self, order: Order, reason: str = "auction_ended", rule: str | None = None) -> None:
         if order in self.lenders:

@@ -48,8 +48,13 @@ class Instrument:
         return True
 
     def tiers(self, order: Order, responses: list[Order]) -> list[Tier]:
-        """The prices within the order's limit, best first."""
-        return [_tier(rank, crowd) for rank, crowd in packages.crowds(order, responses)]
+        """The prices within the order's limit, best first, as far as its size reaches."""
+        tiers, left = [], order.free
+        for rank, crowd in packages.crowds(order, responses):
+            if left > 0:
+                tiers.append(_tier(rank, crowd))
+                left -= tiers[-1].size()
+        return tiers
 
     def trade(self, order: Order, shares: list[Share], rank: int, via: Via, rule: str, auction: int) -> None:
         trade(order, shares, order.net(-rank), via, rule, auction)

@@ -79,6 +79,21 @@ class LegWalk:
     def crowd(self) -> list[Order]:
         return [order for level in self.levels() for order in level.orders()]
 
+    def for_customers(self) -> int:
+        """The fewest packages that would fill every customer at the legs' best prices."""
+        counts = [-(-level.customer_qty // abs(self.legs[i].ratio)) for i, level in enumerate(self.levels())]
+        return max(counts, default=0)
+
+    def within(self, limit: int) -> list[Order]:
+        """All in any leg that a package of rank `limit` reaches, with its other legs at their best."""
+        spare = self.derived() + limit
+        return [
+            order
+            for leg, best in zip(self.legs, self.levels() if spare >= 0 else [], strict=False)
+            for level in leg.half_for(self.half).within(spare // abs(leg.ratio) - best.rank)
+            for order in level.orders()
+        ]
+
     def take(self, packages: int) -> None:
         for index, level in enumerate(self.levels()):
             self.used[index] += packages * abs(self.legs[index].ratio)

@@ -1,8 +1,9 @@
 """Rule 10.2: packages trade against the leg books and against each other."""
 
+from outcry.engine import exposure
 from outcry.engine.allocation import Share, allocate, allocate_level, total_size
 from outcry.engine.book import EMPTY, Book, Half, PackageLeg
-from outcry.engine.matching import fill_shares, own_among, prevent_self_trade
+from outcry.engine.matching import fill_shares, own_among, part_booked, prevent_self_trade
 from outcry.engine.orders import Order, by_priority
 from outcry.engine.packages.legs import LegWalk
 from outcry.engine.protections import pull_breached
@@ -74,15 +75,19 @@ def _match(order: Order, whole: bool) -> None:
         if blocked_by and member.self_trade == "cancel_resting":
             prevent_self_trade(order, blocked_by)
             continue
-        for step in steps:
-            if step.is_legging:
-                leg_in(order, min(order.free, step.qty), "complex", "10.2", None)
-            else:
-                shares = allocate(step.crowd, order.free, order.seat.pit.flash_policy, order.net(-step.rank))
-                trade_packages(order, shares, step.rank, "complex", "10.3", None)
+        _take(order, steps)
         if order.free:
             prevent_self_trade(order, blocked_by)
         return
+
+
+def _take(order: Order, steps: list[Step]) -> None:
+    for step in steps:
+        if step.is_legging:
+            leg_in(order, min(order.free, step.qty), "complex", "10.2", None)
+        else:
+            shares = allocate(step.crowd, order.free, order.seat.pit.flash_policy, order.net(-step.rank))
+            trade_packages(order, shares, step.rank, "complex", "10.3", None)
 
 
 def _needed(order: Order, steps: list[Step]) -> tuple[list[Step], list[Order]]:
@@ -183,16 +188,24 @@ def _uncross(book: Book) -> bool:
     bids, asks = book.bids.top, book.asks.top
     if bids is None or asks is None or not book.is_locked():
         return False
-    younger = max([bids.orders()[0], asks.orders()[0]], key=by_priority)
+    younger = max([each for each in (bids.first, asks.first) if each is not None], key=by_priority)
     return _retry(younger, younger.size)
 
 
 def _retry(order: Order, qty: int) -> bool:
-    """Match some of a resting package as if it were arriving, without losing its place."""
+    """Match some of a resting package without losing its place, and say if anything changed."""
     pull_breached(order.seat.floor)
     order.free = qty
-    _match(order, False)
-    gone, order.free = qty - order.free, 0
-    if gone:
-        order.half.reduce(order, gone)
-    return gone > 0
+    steps, blocked_by = _needed(order, plan(order, []))
+    order.free = 0
+    if order.seat.has_principal and any(exposure.keep_apart(order, step.crowd) for step in steps):
+        return True
+    order.free = qty
+    _take(order, steps)
+    traded, order.free = qty - order.free, 0
+    if traded:
+        order.half.reduce(order, traded)
+    for own in own_among(order, blocked_by):
+        if order.size:
+            part_booked(order, own)
+    return traded > 0 or bool(blocked_by)
