@@ -1,5 +1,6 @@
 """What members see when a part of the cluster is down, silent or losing messages."""
 
+import asyncio
 import sys
 
 import pytest
@@ -11,7 +12,7 @@ from outcry.cluster.channel import decode_packet
 from outcry.protocol.errors import Refusal
 from outcry.protocol.keys import hash_key
 from tests.cluster.traders import A, two_units
-from tests.wire import S, command, eventually, key_of, order, quote, run_outcry
+from tests.wire import PATIENCE, S, command, eventually, key_of, order, quote, run_outcry
 
 FAILS_ON_13 = """
 from outcry.cli import main
@@ -79,6 +80,50 @@ async def test_cancel_all_and_a_halt_of_all_say_which_unit_they_did_not_reach(cl
     run = run_outcry("admin", "--url", gateway.url, "--keys", tmp_path, "phase", "all", "halted")
     assert (run.returncode, run.stdout) == (2, "XYZ is halted.\n")
     assert "the other classes are unchanged: unit 2 is down" in run.stderr
+
+
+async def test_a_flood_kept_for_a_unit_that_is_down_does_not_block_the_kill_switch(cluster):
+    cluster.engine(1)
+    second = cluster.engine(2)
+    gateway = cluster.gateway(up=(1, 2))
+    broker, operator = await gateway.login("B1"), await gateway.login("OPS")
+    second.kill()
+    await eventually(lambda: not gateway.is_up(2))
+    await broker.send([{"type": "cancel_all", "id": str(n)} for n in range(101)])
+    await broker.expect("accepted", id="100", unit=1)
+    assert [each["id"] for each in broker.seen("rejected")] == ["100"]
+    await operator.do({"type": "kill", "id": "k", "member": "B1"})
+    assert operator.seen("rejected") == []
+
+
+async def test_an_order_that_a_silent_leader_may_have_is_not_reported_as_refused(cluster):
+    cluster.market.write_text(two_units(second=1))
+    leader, gateway = cluster.engine(), cluster.gateway()
+    async with Client(gateway.url, "B1", key_of("B1")) as broker:
+        leader.pause()
+        placing = asyncio.create_task(broker.order(S, "buy", 7, "1.00"))
+        await asyncio.sleep(0.05)
+        gateway.kill()
+        await asyncio.to_thread(gateway.start)
+        await eventually(lambda: gateway.metric('outcry_refused_total{reason="unit_down"}'))
+        leader.wake()
+        await asyncio.wait_for(placing, PATIENCE)
+        assert [each["leaves"] for each in gateway.items("/v1/orders", "B1")] == [7]
+
+
+async def test_cancel_on_disconnect_holds_in_a_unit_that_hears_of_the_member_after_its_login(cluster):
+    first, _ = cluster.engine(1), cluster.engine(2)
+    gateway = cluster.gateway(up=(1, 2))
+    newcomer = f'[[members]]\nid = "B9"\nrole = "broker"\nkey_sha256 = "{hash_key(key_of("B9"))}"\n'
+    cluster.market.write_text(two_units() + newcomer)
+    first.stop()
+    cluster.engine(1)
+    await eventually(lambda: gateway.get("/v1/members", "B9").status_code == 403)
+    broker = await gateway.login("B9", cancel_on_disconnect=True)
+    await eventually(lambda: gateway.get("/v1/orders", "B9").status_code == 200)
+    await broker.do(order("a", "buy", 1, "1.00", series=A), "booked")
+    await broker.socket.close()
+    await eventually(lambda: gateway.items("/v1/orders", "B9") == [])
 
 
 async def test_a_unit_that_was_only_silent_gets_what_was_kept_for_it(cluster):

@@ -1,6 +1,7 @@
 """Starting, stopping and changing a cluster, and moving into one."""
 
 import asyncio
+import datetime as dt
 import subprocess
 import sys
 
@@ -16,6 +17,7 @@ from outcry.cluster.store import StreamStore
 from outcry.cluster.writer import begin
 from outcry.journal.batch import FORMAT, JournalError
 from outcry.journal.directory import DirectoryReader
+from outcry.journal.upkeep import archive
 from outcry.protocol.commands import Order
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.keys import hash_key
@@ -148,8 +150,45 @@ async def test_a_move_that_was_cut_off_stops_engines_until_it_is_run_again(serve
         assert [each async for each in journal.batches(0)] == list(source.read())
     async with connected(taken) as bus:
         await StreamStore.open(bus, 1)
+    with pytest.raises(JournalError, match="already been moved"):
+        await migrate(alone.data, taken)
+    (alone.data / "moved-to").unlink()
     with pytest.raises(JournalError, match="already holds another journal"):
         await migrate(alone.data, taken)
+
+
+async def test_a_directory_whose_archive_is_away_does_not_move(serve, cluster):
+    alone = serve()
+    for _ in range(3):
+        alone.stop()
+        alone.start()
+    alone.stop()
+    archive(alone.data, dt.date(2098, 1, 1))[0].unlink()
+    with pytest.raises(JournalError, match="batch 1 is missing"):
+        await migrate(alone.data, parse_address(cluster.url))
+    alone.start()
+
+
+async def test_a_client_resumes_though_a_unit_that_it_knew_has_lost_its_last_class(cluster):
+    first, second = cluster.engine(1), cluster.engine(2)
+    cluster.gateway(up=(1, 2))
+    cluster.market.write_text(two_units(second=1))
+    for unit, engine in ((2, second), (1, first)):
+        engine.stop()
+        await eventually(cluster.engine(unit).is_leading)
+    broker = await cluster.gateway().login("B1", resume={"1": 0, "2": 0})
+    assert list(broker.welcome["units"]) == ["1"]
+
+
+async def test_a_gateway_stops_when_its_journal_is_replaced(cluster):
+    cluster.market.write_text(two_units(second=1))
+    engine, gateway = cluster.engine(), cluster.gateway()
+    engine.kill()
+    async with connected(parse_address(cluster.url)) as bus:
+        await bus.jetstream.delete_stream(Journal(bus, 1).stream.name)
+        await StreamStore.open(bus, 1)
+    assert await asyncio.to_thread(gateway.process.wait, PATIENCE) == 2
+    assert "now holds another journal" in gateway.log.read_text()
 
 
 async def test_a_gateway_with_an_old_market_file_finds_a_new_unit(cluster):

@@ -130,11 +130,11 @@ async def test_one_long_frame_does_not_keep_another_member_waiting_until_it_ends
     assert last - first > 8999  # some of the other's came in between
 
 
-async def test_subscriptions_and_bad_commands_count_against_the_rate(serve):
-    watcher = await serve(members={"WATCH": {"rate_limit": 3}}).login("WATCH")
-    await watcher.send([{"type": "nonsense"}] * 2 + [{"type": "subscribe", "channel": "top"}] * 2)
-    await watcher.expect("snapshot_end")
-    assert [each["reason"] for each in watcher.seen("rejected")] == [*["unknown_command"] * 2, "rate_limited"]
+async def test_a_low_rate_does_not_keep_a_member_from_renewing_its_subscriptions(serve):
+    watcher = await serve(members={"WATCH": {"rate_limit": 1}}).login("WATCH")
+    await watcher.send([{"type": "subscribe", "channel": each} for each in ("top", "depth", "last_sale")])
+    await watcher.expect("snapshot_end", channel="last_sale")
+    assert len(watcher.seen("snapshot_end")) == 3
 
 
 async def test_a_flood_of_bad_commands_is_read_slowly_and_each_is_answered(exchange):

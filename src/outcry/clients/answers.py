@@ -17,6 +17,7 @@ class Sent:
     command: Command
     data: bytes
     on_answer: OnAnswer | None
+    sessions: int = 0  # how many it has been sent in
 
 
 class Unanswered:
@@ -26,6 +27,9 @@ class Unanswered:
 
     def __len__(self) -> int:
         return len(self._in_order)
+
+    def __contains__(self, sent: Sent) -> bool:
+        return sent in self._in_order
 
     def add(self, sent: Sent) -> None:
         command = sent.command
@@ -38,21 +42,27 @@ class Unanswered:
 
     def settle(self, event: Event) -> None:
         """If `event` answers a command, tell its sender."""
+        if sent := self.answered_by(event):
+            self._remove(sent, event)
+
+    def answered_by(self, event: Event) -> Sent | None:
         key: _Key
         if isinstance(event, Cancelled | CancelPending | Replaced | Rejected) and event.request_id:
             key = (_REQUEST, event.request_id)
         elif isinstance(event, Accepted | Rejected) and event.command:
             key = (event.command, event.id)
         else:
-            return
+            return None
         for sent in self._by_key.get(key, ()):
             class_ = getattr(sent.command, "class_", None)  # an id is unique only within its class
             if not class_ or not event.class_ or class_ == event.class_:
-                self._remove(sent, event)
-                return
+                return sent
+        return None
 
-    def encoded(self) -> list[bytes]:
+    def for_new_session(self) -> list[bytes]:
         """In the order in which they were first sent."""
+        for sent in self._in_order:
+            sent.sessions += 1
         return [sent.data for sent in self._in_order]
 
     def drop_quotes(self) -> None:

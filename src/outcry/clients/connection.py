@@ -31,6 +31,7 @@ _SCHEMES: Final = {"ws": "ws", "wss": "wss", "http": "ws", "https": "wss"}
 _WORTH_RETRYING: Final = ("too_many_sessions", "too_many_attempts", "unit_down", "login_timeout")
 _LOST_PLACE: Final = ("bad_epoch", "bad_resume")
 _LOGIN_SECONDS: Final = 15
+_TRY_AGAIN_SECONDS: Final = 1.0
 
 log = logging.getLogger(__name__)
 
@@ -99,7 +100,7 @@ class Connection:
         if isinstance(read_back := decode_command(data), Rejected):
             return read_back
         if not isinstance(command, Subscribe | Unsubscribe):
-            self.unanswered.add(Sent(command, data, on_answer))
+            self.unanswered.add(Sent(command, data, on_answer, int(self.live.is_set())))
         elif not self.live.is_set():
             self._subscriptions.append(data)
         if self.live.is_set():
@@ -192,6 +193,8 @@ class Connection:
 
     def _take(self, event: Event) -> None:
         if isinstance(event, MemberEvent):
+            if isinstance(event, Rejected) and event.reason == "unit_down" and self._will_try_again(event):
+                return
             if event.seq:
                 if event.seq <= self._seen.get(event.unit, 0):
                     return
@@ -200,7 +203,8 @@ class Connection:
             self._subscriptions.clear()  # whoever made them renews them on hearing the welcome
             self.unanswered.drop_quotes()
             self._replaying = self._seen.keys() & event.units.keys()
-            self._epoch, self._seen = event.epoch, event.units | self._seen
+            self._epoch = event.epoch
+            self._seen = {unit: self._seen.get(unit, seq) for unit, seq in event.units.items()}
             self._go_live_if_replayed()
         elif isinstance(event, UnitRestarted):
             self._seen.setdefault(event.unit, 0)  # it may be a new one
@@ -210,9 +214,22 @@ class Connection:
         self._on_event(event)
         self.unanswered.settle(event)
 
+    def _will_try_again(self, refusal: Rejected) -> bool:
+        """The refusal of a second copy says nothing of the first, which the unit may yet carry out."""
+        sent = self.unanswered.answered_by(refusal)
+        if sent is None or sent.sessions < 2:
+            return False
+        asyncio.get_running_loop().call_later(_TRY_AGAIN_SECONDS, self._try_again, sent, sent.sessions)
+        return True
+
+    def _try_again(self, sent: Sent, sessions: int) -> None:
+        if sent in self.unanswered and sent.sessions == sessions and self.live.is_set():
+            self._outbox.append(sent.data)
+            self._to_write.set()
+
     def _go_live_if_replayed(self) -> None:
         if not self._replaying and not self.live.is_set():
-            self._outbox = [*self._subscriptions, *self.unanswered.encoded()]
+            self._outbox = [*self._subscriptions, *self.unanswered.for_new_session()]
             self.problem = None
             self.live.set()
             self._to_write.set()

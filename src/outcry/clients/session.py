@@ -156,8 +156,9 @@ class Session:
             async with asyncio.timeout(_TAKEOVER_SECONDS):
                 await self.until(lambda: not silent)
         except TimeoutError:
-            text = f"unit {min(silent)} has not answered, so your orders there may stand: try again soon"
-            raise Refusal("unit_down", text) from None
+            if silent:
+                text = f"unit {min(silent)} has not answered, so your orders there may stand: try again soon"
+                raise Refusal("unit_down", text) from None
         finally:
             del self._silent_units[command.id]
 

@@ -11,12 +11,15 @@ from prometheus_client import Gauge
 
 from outcry.cluster.address import Address
 from outcry.cluster.bus import REQUEST_SECONDS, Bus, Unavailable, connected
+from outcry.cluster.journal import Journal
 from outcry.cluster.link import DOWN_SECONDS, Link, is_for_every_unit
-from outcry.cluster.placement import units_of, units_with_classes
+from outcry.cluster.placement import units_of
 from outcry.cluster.readers import StreamReader
+from outcry.cluster.stream import stored_units
 from outcry.cluster.tasks import race, stop_all
+from outcry.journal.batch import JournalError
 from outcry.protocol import commands as c
-from outcry.protocol.errors import Refusal
+from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.settings import Market
 from outcry.protocol.symbols import root_of
 from outcry.protocol.views import Directory, Query
@@ -30,7 +33,6 @@ from outcry.server.web import WebServer, bind
 
 log = logging.getLogger("outcry")
 
-_MOST_KEPT: Final = 20_000  # commands that wait for a unit that is down
 _LOOK_EVERY: Final = 0.02
 _LOOK_FOR_UNITS_EVERY: Final = 2.0
 _NO_RUN: Final = 0
@@ -56,16 +58,27 @@ class ClusterGateway(Gateway):
                 self._link(unit)
             log.info("looking for the units", extra={"units": list(self.links)})
             while True:
-                with suppress(Unavailable):
-                    for unit in await units_with_classes(self._bus, besides=self.links):
-                        log.info("found a unit that the market file lacks", extra={"unit": unit})
-                        self._link(unit)
+                with suppress(JournalError):  # the links have their own ways of failing
+                    await self._look_at_journals()
                 await self._find_units()
                 self.has_found_units.set()
                 for failed in (await asyncio.wait(self._running, timeout=_LOOK_FOR_UNITS_EVERY))[0]:
                     failed.result()
         finally:
             await stop_all(self._running)
+
+    async def _look_at_journals(self) -> None:
+        for unit in set(await stored_units(self._bus)) - self.links.keys():
+            standing = await Journal(self._bus, unit).standing()
+            if standing is not None and standing.classes:
+                log.info("found a unit that the market file lacks", extra={"unit": unit})
+                self.retired.discard(unit)
+                self._link(unit)
+            else:
+                self.retired.add(unit)
+        header = await Journal(self._bus, 1).header() if self.directories else None
+        if header is not None and header.epoch != self.epoch:
+            raise OutcryError(f"{self._bus.address} now holds another journal: start the gateway again")
 
     def _link(self, unit: int) -> None:
         link = self.links[unit] = self.units[unit] = Link(self._bus, self, self._name, unit)
@@ -126,9 +139,8 @@ class ClusterGateway(Gateway):
         """All take a command that is for all, or none does. One that lessens risk can wait for a unit."""
         down = [each for each in self.links.values() if each.is_down] if is_for_every_unit(command) else []
         can_wait = isinstance(command, c.Kill | c.CancelAll) and len(down) < len(self.links)
-        for link in down:
-            if not can_wait or link.unstored > _MOST_KEPT:
-                raise link.refusal()
+        if down and not can_wait:
+            raise down[0].refusal()
         if isinstance(command, c.AddClass):
             unit = command.settings.get("unit", 1)
             if isinstance(unit, int) and unit not in self.links:

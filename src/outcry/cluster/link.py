@@ -7,8 +7,9 @@ new leader's receipt shows that it was not stored. Until then it is kept.
 import asyncio
 import itertools
 import logging
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Final, NamedTuple
 
 from nats.aio.msg import Msg
@@ -33,6 +34,7 @@ DOWN_SECONDS: Final = 3.0  # of silence, after which commands are refused. A tak
 _QUIET_TICKS: Final = 3  # after which commands are held here, so that they can still be refused
 _FULL_COMMANDS: Final = 4000  # not yet stored; past either of these, senders wait their turn
 _FULL_BYTES: Final = 4 << 20
+_MOST_KEPT: Final = 100  # of one member's commands, for a unit that is down
 
 
 class _Submission(NamedTuple):
@@ -66,6 +68,7 @@ class Link:
         self._held: list[_Submission] = []
         self._sent: deque[tuple[int, list[_Submission]]] = deque()
         self._unstored_bytes = 0
+        self._kept: Counter[str] = Counter()  # by member, since the unit last took a parcel
         self._asked: dict[int, tuple[Query, Callable[[Answer], None]]] = {}
         self._held_queries: dict[int, Query] = {}
         self._inbox: asyncio.Queue[bytes] = asyncio.Queue()
@@ -85,7 +88,7 @@ class Link:
 
     def submit(self, sender: str, session: int, commands: Sequence[c.Command]) -> bool:
         if self.is_down or sender not in self._members:  # a unit ignores a member that it has yet to hear of
-            self._hold_or_refuse(sender, session, commands, self._must_arrive)
+            self._hold_or_refuse(sender, session, commands, partial(self._must_arrive, sender))
         else:
             self._hold(sender, session, commands)
         return self._is_full()
@@ -120,8 +123,11 @@ class Link:
         """Other units are carrying it out, so it is too late to refuse it."""
         return len(self._gateway.units) > 1 and is_for_every_unit(command)
 
-    def _must_arrive(self, command: c.Command) -> bool:
-        return isinstance(command, record.Connect | record.Disconnect) or self._is_shared(command)
+    def _must_arrive(self, sender: str, command: c.Command) -> bool:
+        if self._is_shared(command):
+            self._kept[sender] += 1
+            return self._kept[sender] <= _MOST_KEPT
+        return isinstance(command, record.Connect | record.Disconnect)
 
     def _hold(self, sender: str, session: int, commands: Sequence[c.Command]) -> None:
         data = encode((sender, session, commands))
@@ -133,11 +139,15 @@ class Link:
     def _hold_or_refuse(
         self, sender: str, number: int, commands: Sequence[c.Command], is_kept: Callable[[c.Command], bool]
     ) -> None:
-        if kept := [each for each in commands if is_kept(each)]:
+        kept: list[c.Command] = []
+        refused: list[c.Command] = []
+        for command in commands:
+            (kept if is_kept(command) else refused).append(command)
+        if kept:
             self._hold(sender, number, kept)
-        if len(kept) < len(commands) and (session := self._session(sender, number)):
+        if refused and (session := self._session(sender, number)):
             refusal = self.refusal()
-            session.refuse([rejection(each, refusal) for each in commands if not is_kept(each)])
+            session.refuse([rejection(each, refusal) for each in refused])
 
     def _session(self, member: str, number: int) -> Session | None:
         return next((each for each in self._gateway.sessions.get(member, ()) if each.number == number), None)
@@ -167,6 +177,7 @@ class Link:
                 if self._held:
                     self._sent.append((parcel.number, self._held))
                 self._held, self._held_queries = [], {}
+                self._kept.clear()
             for packet in channel.outgoing():
                 await self._bus.tell(self._bus.subject("unit", self.unit, channel.line[0]), packet)
 
@@ -188,7 +199,9 @@ class Link:
         self.is_down = True
         held, self._held = self._held, []
         for each in self._release(held):
-            self._hold_or_refuse(each.sender, each.session, each.commands, self._must_arrive)
+            self._hold_or_refuse(
+                each.sender, each.session, each.commands, partial(self._must_arrive, each.sender)
+            )
         self._ask_again()
 
     def _ask_again(self) -> None:
@@ -264,7 +277,11 @@ class Link:
         for member in [member for member, seq in delivery.seqs.items() if seq <= known.get(member, 0)]:
             del delivery.seqs[member], delivery.streams[member]
         if delivery.directory is not None:
+            before = self._members
             self._brought_up(delivery.directory)
+            for member in self._members - before:
+                for session in self._gateway.sessions.get(member, ()):
+                    session.introduce(self.unit)
         return delivery
 
     def _brought_up(self, directory: Directory) -> Directory:

@@ -23,6 +23,7 @@ async def migrate(directory: Path, address: Address) -> int:
         stamper = await recover(source, 1)
         if not stamper.number:
             raise JournalError(f"{directory} holds no batches: just start the engines")
+        _check_whole(reader, address)
         header = Header(FORMAT, reader.epoch, stamper.number)
         snapshot = encode_snapshot(stamper.engine, reader.epoch, stamper.number)
         async with connected(address) as bus:
@@ -40,3 +41,15 @@ async def migrate(directory: Path, address: Address) -> int:
                 for batch in reader.read(writer.tail.page.number):
                     await writer.append(batch, named_ids(batch), {})
     return stamper.number
+
+
+def _check_whole(reader: DirectoryReader, address: Address) -> None:
+    """What is not copied now can never be added."""
+    moved = reader.directory / MOVED
+    if moved.exists() and moved.read_text().strip().rpartition("/")[2] != address.name:
+        raise JournalError(f"{reader.directory} has already been moved, to {moved.read_text().strip()}")
+    for number, batch in enumerate(reader.read(), 1):
+        if batch.number != number:
+            raise JournalError(
+                f"batch {number} is missing from {reader.directory}: put its archive files back first"
+            )

@@ -1,6 +1,5 @@
 """Which units there are, and that no class is ever in two of them."""
 
-from collections.abc import Container
 
 from outcry.cluster.bus import Bus
 from outcry.cluster.journal import Journal
@@ -13,11 +12,6 @@ from outcry.protocol.settings import Market
 def units_of(market: Market) -> list[int]:
     """Unit 1 is always one: it holds the epoch, and has the last word on the members."""
     return sorted({1, *(each.unit for each in market.classes)})
-
-
-async def units_with_classes(bus: Bus, besides: Container[int]) -> list[int]:
-    others = [unit for unit in await stored_units(bus) if unit not in besides]
-    return [unit for unit in others if (standing := await Journal(bus, unit).standing()) and standing.classes]
 
 
 async def check_placement(bus: Bus, floor: Floor, market: Market) -> None:

@@ -15,8 +15,8 @@ _LONGEST_DELAY: Final = 2.0
 _LONGEST_WAIT: Final = 5.0
 _FORGET_AFTER: Final = 300.0
 _REMEMBERED: Final = 10_000
-_REFUSALS_A_SECOND: Final = 5000
-_REFUSALS_AT_ONCE: Final = 10_000
+_ANSWERS_A_SECOND: Final = 5000
+_ANSWERS_AT_ONCE: Final = 10_000
 
 
 class Doorman:
@@ -71,7 +71,7 @@ class Allowance:
         self.rate = rate
         self._left = float(rate)
         self._at = time.monotonic()
-        self._paid_at = -math.inf  # when the refusals so far have been paid for
+        self._paid_at = -math.inf  # when the gateway's answers so far have been paid for
 
     def take(self, count: int) -> int:
         """How many of `count` commands may pass now."""
@@ -84,9 +84,10 @@ class Allowance:
         self._left -= granted
         return granted
 
-    def note_refusals(self, count: int) -> None:
-        earliest = time.monotonic() - _REFUSALS_AT_ONCE / _REFUSALS_A_SECOND
-        self._paid_at = max(self._paid_at, earliest) + count / _REFUSALS_A_SECOND
+    def note_answers(self, count: int) -> None:
+        """Those that the gateway gives by itself, to subscriptions and to what it refuses."""
+        earliest = time.monotonic() - _ANSWERS_AT_ONCE / _ANSWERS_A_SECOND
+        self._paid_at = max(self._paid_at, earliest) + count / _ANSWERS_A_SECOND
 
     def penalty(self) -> float:
         """Seconds for which to stop reading. A refusal is work too, and one more would not stop a flood."""

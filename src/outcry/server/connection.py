@@ -94,20 +94,20 @@ class _Connection:
                 "not_logged_in", 'the first command must be {"type": "login", "member": ..., "key": ...}'
             )
         member = await gateway.doorman.admit(gateway.members, login.member, login.key, self.address)
-        await self._check_resume(login)
+        resume = {unit: seq for unit, seq in (login.resume or {}).items() if unit not in gateway.retired}
+        await self._check_resume(login, resume)
         if gateway.members.get(member.id) != member:  # it changed during the wait
             member = await gateway.doorman.admit(gateway.members, login.member, login.key, self.address)
         if len(gateway.sessions[member.id]) >= options.max_member_sessions:
             raise Refusal("too_many_sessions", f"a member has {options.max_member_sessions} sessions at most")
         session = Session(gateway, member, login.cancel_on_disconnect)
-        session.open(login.resume, time.time_ns() // 1000)
+        session.open(resume, time.time_ns() // 1000)
         return session
 
-    async def _check_resume(self, login: c.Login) -> None:
+    async def _check_resume(self, login: c.Login, resume: dict[int, int]) -> None:
         gateway = self.gateway
         if login.epoch not in (None, gateway.epoch):
             raise Refusal("bad_epoch", f"the journal is now {gateway.epoch}: log in without epoch and resume")
-        resume = login.resume or {}
         for unit in resume:
             if unit not in gateway.directories:
                 raise Refusal(

@@ -32,6 +32,7 @@ class Gateway:
         self.metrics = metrics
         self.units: dict[int, Unit] = {}
         self.directories: dict[int, Directory] = {}
+        self.retired: set[int] = set()  # units with a journal and no class, which a client may remember
         self.members: dict[str, MemberSettings] = {}
         self.classes: dict[str, int] = {}  # class -> unit
         self.roots: dict[str, str] = {}  # root -> class

@@ -47,16 +47,13 @@ class Intake:
             return self.take(decode_frame(frame)) or is_large
         if len(commands) > _SLICE:
             return self.take(iter(commands)) or is_large
-        granted = self._gateway.allowances[self._member].take(len(commands))
-        if granted < len(commands):
-            return self._sort(commands, granted)
         return self._submit(commands) or is_large
 
     def take(self, items: Iterator[Item]) -> bool:
         """The slow way, for a frame that is long, or holds more than good commands for the engine."""
         self._rest = items
         while some := list(islice(items, _SLICE)):
-            if self._sort(some, self._gateway.allowances[self._member].take(len(some))):
+            if self._sort(some):
                 return True
         return False
 
@@ -69,26 +66,24 @@ class Intake:
             if not self.take(self._rest):
                 return
 
-    def _sort(self, items: list[Item], granted: int) -> bool:
+    def _sort(self, items: list[Item]) -> bool:
         commands: list[c.Command] = []
         refusals: list[Rejected] = []
-        for place, item in enumerate(items):
+        for item in items:
             if isinstance(item, Rejected):
                 refusals.append(item)
-            elif place < granted and type(item) in self._may_send:
+            elif type(item) in self._may_send:
                 commands.append(item)
             else:
                 try:
-                    self._handle_here(item, place < granted)
+                    self._handle_here(item)
                 except Refusal as refusal:
                     refusals.append(rejection(item, refusal))
-        self._refuse(refusals)
+        self._gateway.allowances[self._member].note_answers(len(items) - len(commands))
+        self._session.refuse(refusals)
         return self._submit(commands) or len(commands) < len(items)
 
-    def _handle_here(self, command: c.Command, is_granted: bool) -> None:
-        if not is_granted:
-            rate = self._gateway.allowances[self._member].rate
-            raise Refusal("rate_limited", f"you may send {rate} commands a second: slow down")
+    def _handle_here(self, command: c.Command) -> None:
         if isinstance(command, c.Subscribe):
             self._session.subscriber.subscribe(command)
         elif isinstance(command, c.Unsubscribe):
@@ -98,11 +93,21 @@ class Intake:
         else:
             raise not_permitted(self._session.member.role, type(command))
 
-    def _refuse(self, refusals: list[Rejected]) -> None:
-        self._gateway.allowances[self._member].note_refusals(len(refusals))
-        self._session.refuse(refusals)
+    def _refuse(self, commands: list[c.Command], refusal: Refusal) -> None:
+        self._gateway.allowances[self._member].note_answers(len(commands))
+        self._session.refuse([rejection(command, refusal) for command in commands])
 
     def _submit(self, commands: list[c.Command]) -> bool:
+        allowance = self._gateway.allowances[self._member]
+        granted = allowance.take(len(commands))
+        if granted == len(commands):
+            return self._hand_over(commands)
+        text = f"you may send {allowance.rate} commands a second: slow down"
+        self._refuse(commands[granted:], Refusal("rate_limited", text))
+        self._hand_over(commands[:granted])
+        return True
+
+    def _hand_over(self, commands: list[c.Command]) -> bool:
         units, session = self._gateway.units, self._session
         if not commands or session.dismissed.done():
             return False
@@ -121,5 +126,5 @@ class Intake:
                 for unit in self._gateway.units_for(command):
                     routed[unit].append(command)
             except Refusal as refusal:
-                self._refuse([rejection(command, refusal)])
+                self._refuse([command], refusal)
         return routed

@@ -38,14 +38,14 @@ class Session:
         self._seen: dict[int, int] = {}
         self._tasks: set[asyncio.Task[None]] = set()
 
-    def open(self, resume: dict[int, int] | None, now: int) -> None:
+    def open(self, resume: dict[int, int], now: int) -> None:
         gateway, member = self.gateway, self.member
         gateway.sessions[member.id].append(self)
         self._seen = {unit: gateway.seq(unit, member.id) for unit in gateway.directories}
         self.outbox.tell(
             e.Welcome(member.id, member.role, gateway.epoch, dict(self._seen), list(member.appointments), now)
         )
-        for unit, seq in (resume or {}).items():
+        for unit, seq in resume.items():
             self._seen[unit] = seq
             self._replay(unit)
         if self._cancel_on_disconnect:
@@ -101,7 +101,7 @@ class Session:
         """Read the journal until it has given all that has been delivered, and go live in the same breath."""
         gateway, member = self.gateway, self.member.id
         try:
-            while self._seen[unit] < gateway.seq(unit, member):
+            while self._seen[unit] < gateway.seq(unit, member) and not self.dismissed.done():
                 await self.outbox.caught_up()
                 self._put_history(unit, await gateway.units[unit].history(member, self._seen[unit]))
         except (JournalError, Refusal) as error:
@@ -109,12 +109,13 @@ class Session:
             self.dismiss("history_unavailable", f"your events after seq {self._seen[unit]} cannot be read")
             return
         self._replaying.discard(unit)
-        self.outbox.tell(e.Resumed(unit, self._seen[unit]))
+        if not self.dismissed.done():
+            self.outbox.tell(e.Resumed(unit, self._seen[unit]))
 
     def _put_history(self, unit: int, history: list[tuple[int, bytes]]) -> None:
         if not history:
             raise JournalError("the journal has no such events")
-        for last, events in history:
+        for last, events in history if not self.dismissed.done() else []:
             if last > self.gateway.seq(unit, self.member.id):  # stored, and about to be delivered
                 return
             items, wanted = _items(events), last - self._seen[unit]
@@ -127,9 +128,13 @@ class Session:
         """Deliveries may have been lost with it, so catch up on them, and on market data."""
         self.outbox.tell(e.UnitRestarted(unit))
         self.catch_up(unit)
+        self.introduce(unit)
+        self.subscriber.refresh(unit)
+
+    def introduce(self, unit: int) -> None:
+        """To a unit that has forgotten this session, or did not know its member."""
         if self._cancel_on_disconnect:
             self.gateway.units[unit].submit(self.member.id, self.number, [record.Connect()])
-        self.subscriber.refresh(unit)
 
     def catch_up(self, unit: int) -> None:
         if self._seen.setdefault(unit, 0) < self.gateway.seq(unit, self.member.id):
