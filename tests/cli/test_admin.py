@@ -79,7 +79,7 @@ async def test_the_operator_lists_configures_and_adds_members_with_no_restart(ex
     admin(exchange, "set", "NEW", "strike_program=none", "overlays=customer,turner", "hal_exposure=0.5")
     assert "decertification" in admin(exchange, "alerts")
     assert "did you mean hal" in admin(exchange, "set", "NEW", "hall=true", status=2)
-    assert '["customer","turner"]' in admin(exchange, "set", "NEW")
+    assert "customer,turner" in admin(exchange, "set", "NEW")
 
     key_file = tmp_path / "MM9.key"
     admin(exchange, "add-member", "MM9", "market_maker", "appointments=NEW", "--key-file", key_file)

@@ -91,13 +91,18 @@ async def test_a_large_batch_that_a_crash_cut_short_is_passed_over(bus):
     old, _ = await lead(bus)
     await old.append(batch(1, size=300_000), [])
     standby, _ = await follow(bus)
-    whole = await old.journal.stream.end()
-    writing = asyncio.create_task(old.append(batch(2, id="torn", size=30_000_000), ["torn"]))
-    while await old.journal.stream.end() < whole + 2:
-        pass
-    writing.cancel()
-    await asyncio.wait([writing])
-    await bus.client.flush()
+    stream = old.journal.stream
+    whole, put = await stream.end(), stream._put
+
+    async def dies_at_the_third_piece(writer, after, *piece):
+        if after == whole + 2:
+            raise SystemError
+        await put(writer, after, *piece)
+
+    stream._put = dies_at_the_third_piece
+    with pytest.raises(SystemError):
+        await old.append(batch(2, id="torn", size=300_000), ["torn"])
+    assert await stream.end() == whole + 2
     assert [each async for each in standby.batches(1)] == []
 
     new, writer = await lead(bus)

@@ -78,7 +78,7 @@ async def test_cancel_all_and_a_halt_of_all_say_which_unit_they_did_not_reach(cl
 
     (tmp_path / "OPS.key").write_text(key_of("OPS"))
     run = run_outcry("admin", "--url", gateway.url, "--keys", tmp_path, "phase", "all", "halted")
-    assert (run.returncode, run.stdout) == (2, "XYZ is halted.\n")
+    assert (run.returncode, run.stdout) == (2, "XYZ is halted; its trading date is 2026-12-18.\n")
     assert "the other classes are unchanged: unit 2 is down" in run.stderr
 
 

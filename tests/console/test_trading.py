@@ -150,3 +150,20 @@ async def test_each_fill_of_a_reused_quote_id_has_its_own_explanation(visit, ser
         await expect(page.locator("#story ol")).to_contain_text(offer)
         await expect(page.locator("#story ol")).not_to_contain_text(other)
         await expect(page.locator("#blotter .chosen")).to_have_count(1)
+
+
+async def test_the_ticket_foresees_a_refusal(visit, serve):
+    exchange = serve(max_order_qty=100, price_band="0.50")
+    await (await exchange.login("MM1")).do(quote("1.00", "1.20"))
+    page = await visit(exchange, "B1")
+    await page.locator(f"#{S} .ask").click()
+    for qty, price, words in [
+        ("101", "1.20", "the limit is 100 contracts"),
+        ("1", "1.17", "1.17 is off tick"),
+        ("1", "1.201", "1.201 is off tick"),
+        ("1", "1.75", "over 0.50 through the NBBO"),
+        ("1", "1.70", "Would trade here"),
+    ]:
+        await page.locator("#ticket [name=qty]").fill(qty)
+        await page.locator("#ticket [name=price]").fill(price)
+        await expect(page.locator("#forecast")).to_contain_text(words)

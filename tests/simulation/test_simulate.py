@@ -13,6 +13,21 @@ from outcry.simulation.world import World
 from tests.wire import run_outcry
 
 STUDY = Path(__file__).parents[2] / "docs/study.toml"
+TALKER = """
+from outcry.clients.bots import Bot
+
+class Talker(Bot):
+    def __init__(self, member, scenario, word: str = ""):
+        super().__init__(member, scenario)
+        self.word = word
+
+    def on_start(self):
+        print(self.word)
+
+class Waiter(Bot):
+    async def on_start(self):
+        pass
+"""
 OWN_BOT = """
 from outcry.clients.bots import Bot
 
@@ -48,11 +63,22 @@ def test_a_bot_of_ones_own_joins_in(tmp_path):
     assert report["customer_outcomes"]["contracts"] > 100_000
 
 
+def test_a_bot_takes_settings_and_what_it_prints_stays_out_of_the_json(tmp_path):
+    (tmp_path / "mine.py").write_text(TALKER)
+    line = ["simulate", STUDY, "--minutes", 0.02, "--json", "--bot"]
+    run = run_outcry(*line, "mine:Talker", "--set", "word=hello", cwd=tmp_path)
+    assert ("classes" in json.loads(run.stdout), run.stderr) == (True, "hello\n")
+    assert "must not be async" in run_outcry(*line, "mine:Waiter", cwd=tmp_path).stderr
+
+
 def test_each_value_of_a_setting_meets_the_same_customer_orders():
     def orders(hal):
         market, sent = stage(_with(load_market(STUDY).market, "hal", hal), {}), []
         world = World(
-            market, cast(market, Scenario(3), {}), opening_time(market), lambda entry, _: sent.append(entry)
+            market,
+            cast(market, Scenario(3), {}, {}),
+            opening_time(market),
+            lambda entry, _: sent.append(entry),
         )
         world.run_until(world.now + 20_000_000)
         placed = [(each.time, each.command) for each in sent if isinstance(each.command, Order)]
@@ -76,6 +102,9 @@ def test_vary_compares_the_values_in_the_terminal_and_on_a_page(tmp_path):
     [
         (["--vary", "hall=true,false"], "did you mean hal"),
         (["--vary", "hal"], "two or more"),
+        (["--vary", "hal=on,off"], "true or false"),
+        (["--vary", "hal=true,false", "--vary", "aim=true,false"], "one setting at a time"),
+        (["--seeds", "3"], "--seeds is for --vary"),
         (["--bot", "maker", "--member", "X"], "no member X"),
     ],
 )

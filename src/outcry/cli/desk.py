@@ -2,11 +2,12 @@
 
 import asyncio
 import base64
+import datetime as dt
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from http.client import HTTPException
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, Request, build_opener
@@ -16,10 +17,11 @@ import msgspec
 from outcry.cli.member_options import read_keys
 from outcry.clients import Client
 from outcry.clients.connection import socket_url
-from outcry.protocol.commands import Command
+from outcry.protocol.commands import Command, SetPhase
 from outcry.protocol.errors import OutcryError, Refusal, shown
 from outcry.protocol.views import Page, Problem
 
+T = TypeVar("T")
 _LISTS = ("series", "overlays", "appointments", "complex_aim_origins", "complex_aim_legs")
 
 
@@ -34,21 +36,32 @@ class Desk:
 
     def send(self, command: Command) -> None:
         """Return once the exchange has stored the command; raise if it refuses."""
+        self._in_session(lambda client: client.request(command))
 
-        async def request() -> None:
+    def set_phase(self, command: SetPhase) -> dt.date:
+        """Return the class's trading date, which leaving `closed` may have moved."""
+
+        async def change(client: Client) -> dt.date:
+            await client.request(command)
+            await client.subscribe("classes", command.class_)  # its snapshot comes after the change
+            return client.view.classes[command.class_].date
+
+        return self._in_session(change)
+
+    def _in_session(self, job: Callable[[Client], Awaitable[T]]) -> T:
+        async def run() -> T:
             async with Client(self.url, self.member, self.key(), retry_for=5) as client:
-                await client.request(command)
+                return await job(client)
 
-        asyncio.run(request())
+        return asyncio.run(run())
 
     def classes_up(self) -> list[str]:
         """In a cluster, those of the units that answer."""
 
-        async def look() -> list[str]:
-            async with Client(self.url, self.member, self.key(), retry_for=5) as client:
-                return sorted(client.view.classes)
+        async def look(client: Client) -> list[str]:
+            return sorted(client.view.classes)
 
-        return asyncio.run(look())
+        return self._in_session(look)
 
     def rows(self, path: str) -> Iterator[dict[str, Any]]:
         address = socket_url(self.url).replace("ws", "http", 1).removesuffix("/v1/ws") + path

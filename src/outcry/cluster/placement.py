@@ -1,6 +1,5 @@
 """Which units there are, and that no class is ever in two of them."""
 
-
 from outcry.cluster.bus import Bus
 from outcry.cluster.journal import Journal
 from outcry.cluster.stream import stored_units

@@ -87,7 +87,7 @@ def _arrive_again(order: Order) -> None:
 
 def book_or_cancel(order: Order, rule: str) -> None:
     if order.price is not None:
-        order.book_free()
+        order.book_free(rule)
     elif order.half.opposite.national() == EMPTY:
         order.cancel_free("no_market", rule)
     else:

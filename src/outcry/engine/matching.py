@@ -104,4 +104,4 @@ def await_opening(order: Order) -> None:
     if order.seat.member.avoids_itself:
         prevent_self_trade(order, reached(order))
     if order.free:
-        order.book_free()
+        order.book_free("13.1")

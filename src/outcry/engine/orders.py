@@ -153,7 +153,7 @@ class Order:
         self.priority = self.seat.floor.next_priority()
         self.is_turner = False
 
-    def book_free(self) -> None:
+    def book_free(self, rule: str) -> None:
         """Rest what is free. Any part already booked joins it, and ranks from now (rule 5.4)."""
         half = self.half
         qty = self.free
@@ -165,7 +165,7 @@ class Order:
         self.take_priority()
         self.is_turner = improves and self.seat.pit.is_open  # rule 2.5
         half.add(self, qty)
-        self.seat.tell(e.Booked(self.id, self.order_id, qty, self.price))
+        self.seat.tell(e.Booked(self.id, self.order_id, qty, self.price, rule))
 
     def retire(self) -> None:
         if self.order_id:

@@ -55,6 +55,8 @@ def _parse(text: str) -> TomlTable:
     if place := re.search(r"\(at line (\d+), column \d+\)$", problem):
         line = text.split("\n")[int(place[1]) - 1]
         problem += f": {shown(line)}" + (': use straight quotes (")' if _CURLY.search(line) else "")
+        if "\\" in line:
+            problem += ": put text with backslashes, such as a Windows path, in 'single quotes'"
     raise OutcryError(problem)
 
 

@@ -24,7 +24,7 @@ class Line(msgspec.Struct):
 
 class _Envelope(msgspec.Struct):
     member: str = msgspec.field(name="from")
-    at: float | None = None
+    at: float | str | None = None
 
 
 def read_script(path: Path, market: Market) -> list[Line]:
@@ -46,6 +46,8 @@ def _read_line(text: str, previous: float, members: set[str]) -> Line:
     fields = _fields(text)
     envelope = msgspec.json.decode(text, type=_Envelope)
     at = previous if envelope.at is None else envelope.at
+    if isinstance(at, str):
+        raise OutcryError(f"at is {shown(at)}, but must be a number: seconds from the start")
     if not previous <= at <= _LATEST:
         raise OutcryError(f"at is {at:g}, but must be between the line before's {previous:g} and {_LATEST}")
     if envelope.member not in members:

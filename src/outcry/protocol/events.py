@@ -135,6 +135,7 @@ class Booked(OrderEvent, tag="booked"):
     """`qty` is all that the order now has on the book."""
 
     price: str | None
+    rule: str | None = None
 
 
 class Replaced(OrderEvent, tag="replaced"):

@@ -114,6 +114,11 @@ class Market(Table, frozen=True, kw_only=True):
 
 
 T = TypeVar("T", bound=Table)
+_SPELLINGS: Final = {
+    msgspec.inspect.BoolType: "as true or false",
+    msgspec.inspect.DateType: "like 2026-12-25",
+    msgspec.inspect.TimeType: 'like "15:00", on the 24-hour clock',
+}
 
 
 @lru_cache(maxsize=1024)
@@ -138,13 +143,15 @@ def read_table(kind: type[T], table: Mapping[str, Any], where: str) -> T:
 
 
 def choices(kind: type[Struct], path: str) -> str:
-    """The values that a field allows, as the end of a message; nothing if it is not a choice."""
+    """The values that a field allows, as the end of a message; nothing if that is plain from its type."""
     info = msgspec.inspect.type_info(kind)
     assert isinstance(info, msgspec.inspect.StructType)
     pending = [each.type for each in info.fields if each.encode_name == path.partition("[")[0]]
     for each in pending:
         if isinstance(each, msgspec.inspect.LiteralType):
             return f" (use one of: {', '.join(map(str, each.values))})"
+        if type(each) in _SPELLINGS:
+            return f" (write it {_SPELLINGS[type(each)]})"
         if isinstance(each, msgspec.inspect.UnionType):
             pending += each.types
         elif isinstance(each, msgspec.inspect.VarTupleType):

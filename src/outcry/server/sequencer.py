@@ -17,10 +17,11 @@ from outcry.journal.snapshots import encode_in_background, encode_snapshot
 from outcry.journal.stamper import Stamper, group
 from outcry.journal.store import Store
 from outcry.protocol import record
-from outcry.protocol.addresses import PUBLIC, RECORD
+from outcry.protocol.addresses import PUBLIC, RECORD, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.commands import Command
 from outcry.protocol.errors import OutcryError, Refusal
+from outcry.protocol.events import ClassStatus
 from outcry.protocol.settings import Market
 from outcry.protocol.terms import SECOND
 from outcry.protocol.views import Answer, Query
@@ -37,6 +38,7 @@ _WORTH_STORING: Final = 100  # commands; an idle journal starts on these while t
 SNAPSHOT_BYTES: Final = 16 << 20  # of commands since the last snapshot, which bounds the replay at a restart
 _FULL_SECONDS: Final = 0.02  # of the engine's time; a batch of costly commands is full sooner
 _SNAPSHOT_SECONDS: Final = 2.0  # likewise, as a replay would take as long again
+_CLASSES_TOPIC: Final = topic("classes", "")
 _LOOK_AT_HOURS: Final = 30.0
 _PATIENT_REBUILDS: Final = 3  # for one batch; after these, a bad command takes the rest of its slice with it
 _MOST_REBUILDS: Final = 20
@@ -212,6 +214,9 @@ class Sequencer:
             for event in decode_stream(records):
                 if isinstance(event, record.Changed):
                     log.info("changed", extra={"change": event.text})
+        for name, events in streams.items():
+            if name.startswith(_CLASSES_TOPIC):
+                _log_phases(events)
         updates = self._feed.updates()
         if updates:
             streams.update(
@@ -260,3 +265,9 @@ class Sequencer:
         except JournalError as error:
             log.warning("snapshot failed", extra={"problem": str(error)})
         self._snapshotting = None
+
+
+def _log_phases(events: bytes) -> None:
+    for event in decode_stream(events):
+        if isinstance(event, ClassStatus):
+            log.info("class status", extra={"class": event.class_, "phase": event.phase, "date": event.date})

@@ -52,7 +52,9 @@ def opening_time(market: Market) -> int:
     return (market.date - dt.date(1970, 1, 1) + _OPENING) // dt.timedelta(seconds=1) * SECOND
 
 
-def cast(market: Market, scenario: Scenario, guests: Mapping[str, type[Bot]]) -> list[Bot]:
+def cast(
+    market: Market, scenario: Scenario, guests: Mapping[str, type[Bot]], settings: Mapping[str, str]
+) -> list[Bot]:
     """Each member gets the bot given for it, or else, unless it is a guest, the bundled one for its role."""
     bots = []
     for member in market.members:
@@ -61,7 +63,7 @@ def cast(market: Market, scenario: Scenario, guests: Mapping[str, type[Bot]]) ->
         )
         kind = guests.get(member.id) or (None if is_idle else _BY_ROLE.get(member.role))
         if kind is not None:
-            bots.append(make_bot(kind, member.id, scenario, {}))
+            bots.append(make_bot(kind, member.id, scenario, settings if member.id in guests else {}))
     if not bots:
         raise OutcryError(
             "the market has nobody to trade: add market-makers and brokers, as `outcry init` does"

@@ -27,6 +27,7 @@ class Setup(NamedTuple):
     market: Market
     quotes: ChainQuotes
     guests: Mapping[str, type[Bot]]
+    guest_settings: Mapping[str, str]
     seconds: float
     on_progress: Callable[[float], object]  # given the simulated seconds since its last call
 
@@ -76,9 +77,8 @@ class Comparison(Struct):
 
 def simulate(setup: Setup, seed: int) -> Report:
     market, meter = stage(setup.market, setup.guests), Meter()
-    world = World(
-        market, cast(market, Scenario(seed, setup.quotes), setup.guests), opening_time(market), meter.add
-    )
+    bots = cast(market, Scenario(seed, setup.quotes), setup.guests, setup.guest_settings)
+    world = World(market, bots, opening_time(market), meter.add)
     end = world.now + round(setup.seconds * SECOND)
     while world.now < end:
         stride = min(_STRIDE, end - world.now)

@@ -75,3 +75,11 @@ def test_a_search_that_stops_short_says_how_far_it_went(tell, monkeypatch):
     for at in (1, 2, 3):
         day.send("MM1", quote("1.00", "1.20"), at=at)
     assert tell(day, "B1", "a").summary.endswith("nothing has traded in the series up to 00:00:01 UTC.")
+
+
+def test_an_order_that_is_booked_or_repriced_before_the_opening_is_told_that_reason(tell):
+    day = journal(start="pre_open", hal=False)
+    day.send("MM1", quote("1.00", "1.20"))
+    day.send("B1", order("a", "buy", 5, "0.90"))
+    day.send("B1", command("replace", "a", qty=5, price="1.25"))
+    assert tell(day, "B1", "a").text.count("the class was not open") == 2

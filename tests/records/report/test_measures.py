@@ -130,3 +130,14 @@ def test_a_random_day_adds_up(seed):
         outcomes = each.outcomes
         assert round((outcomes.filled or 0) * outcomes.contracts) == filled[each.class_]
         assert all(0 <= (share or 0) <= 1 for share in (outcomes.filled, outcomes.routed, outcomes.booked))
+
+
+def test_an_order_that_waits_for_the_opening_is_not_measured():
+    day = journal(start="pre_open", hal=False)
+    day.send("MM1", quote("1.00", "1.20"))
+    day.send("B1", order("early", "buy", 5, "1.20"))
+    day.send("OPS", command("set_phase", "p", phase="open"), at=3600)
+    day.send("B1", order("later", "buy", 2, "1.20"))
+    report = measure(day)
+    assert (report.customers.contracts, report.customers.seconds_to_fill) == (2, 0)
+    assert report.customer_outcomes.filled == 1

@@ -64,6 +64,8 @@ def _table(rows: Iterable[dict[str, Any]], columns: str, if_empty: str) -> None:
 def _cell(value: object) -> str:
     if value is None:
         return "-"
+    if isinstance(value, list):
+        return ",".join(map(_cell, value)) or "-"
     return value if isinstance(value, str) and value.isprintable() else encode(value).decode()
 
 
@@ -94,7 +96,7 @@ def phase(
         change = c.SetPhase(
             id=ID, class_=symbol, phase=wanted, close=close, date=date.date() if date else None
         )
-        _do(context, change, f"{symbol} is {wanted}.")
+        print(f"{symbol} is {wanted}; its trading date is {cast(Desk, context.obj).set_phase(change)}.")
     if outage is not None:
         raise OutcryError(f"the other classes are unchanged: {outage}")
 
@@ -151,8 +153,8 @@ def _member_settings(context: typer.Context, pairs: list[str] | None) -> dict[st
     settings = read_settings(pairs or [])
     if appointments := settings.get("appointments"):
         listed = {row["symbol"] for row in _rows(context, "/v1/classes")}
-        for class_ in [each for each in map(str, appointments) if each not in listed]:
-            print(f"Note: there is no class {shown(class_)} yet.")
+        if unknown := [each for each in map(str, appointments) if each not in listed]:
+            raise OutcryError(f"appointments: there is no class {shown(unknown[0])}")
     return settings
 
 
@@ -228,7 +230,7 @@ def kill(context: typer.Context, member: Member) -> None:
 @command.command()
 def reinstate(context: typer.Context, member: Member) -> None:
     """Release a member's kill switch."""
-    _do(context, c.Reinstate(id=ID, member=member), f"{member} may trade again.")
+    _do(context, c.Reinstate(id=ID, member=member), f"{member}'s kill switch is off.")
 
 
 @command.command()

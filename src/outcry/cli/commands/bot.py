@@ -5,10 +5,10 @@ from typing import Annotated, Final
 import typer
 
 from outcry.cli.bot_process import MarketPath, Seed, Wait, run_bots
+from outcry.cli.bot_settings import BotSettings, read_bot_settings
 from outcry.cli.member_options import Keys, Url, read_keys
 from outcry.clients.bots import load_bot
 from outcry.clients.connection import DEFAULT_URL
-from outcry.protocol.errors import OutcryError, shown
 
 _USUAL_MEMBERS: Final = {"maker": ["MM1", "MM2", "MM3"], "broker": ["B1", "B2", "FB1"]}
 
@@ -24,9 +24,7 @@ def command(
             "B1, B2 and FB1 for broker; GUEST for your own.",
         ),
     ] = None,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="One of the bot's settings.")
-    ] = None,
+    settings: BotSettings = None,
     url: Url = DEFAULT_URL,
     keys: Keys = None,
     market: MarketPath = None,
@@ -35,10 +33,6 @@ def command(
 ) -> None:
     """Run trading bots against an exchange."""
     kind = load_bot(name)
-    values = {}
-    for setting in settings or ():
-        key, equals, values[key] = setting.partition("=")
-        if not equals:
-            raise OutcryError(f"--set takes NAME=VALUE, not {shown(setting)}")
+    values = read_bot_settings(settings)
     member_keys = read_keys(members or _USUAL_MEMBERS.get(name, ["GUEST"]), keys)
     run_bots(kind, values, member_keys, url=url, seed=seed, market=market, wait=wait)

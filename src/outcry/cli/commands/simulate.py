@@ -1,12 +1,14 @@
 """`outcry simulate`: the bots and the engine on a virtual clock."""
 
-from contextlib import ExitStack
+import sys
+from contextlib import ExitStack, redirect_stdout
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Final
 
 import typer
 
+from outcry.cli.bot_settings import BotSettings, read_bot_settings
 from outcry.cli.desk import read_settings
 from outcry.cli.showing import open_output, print_tables, progress_bar
 from outcry.clients.bots import Bot, load_bot
@@ -18,6 +20,8 @@ from outcry.records.report.tables import tables
 from outcry.simulation.cast import GUEST
 from outcry.simulation.experiment import Setup, compare, simulate
 from outcry.simulation.results import CAVEAT, comparison_page, comparison_table
+
+_SEEDS: Final = 5
 
 
 def command(
@@ -33,22 +37,36 @@ def command(
             "--member", metavar="ID", help="Whom each --bot trades as: GUEST, GUEST_MM, or the market's own."
         ),
     ] = None,
+    settings: BotSettings = None,
     vary: Annotated[
-        str | None, typer.Option(metavar="KEY=A,B", help="Compare values of a class setting.")
+        list[str] | None, typer.Option(metavar="KEY=A,B", help="Compare values of a class setting.")
     ] = None,
     seeds: Annotated[
-        int, typer.Option(min=2, max=1000, help="How many seeds --vary runs, from --seed up.")
-    ] = 5,
+        int | None,
+        typer.Option(min=2, max=1000, help="How many seeds --vary runs, from --seed up; 5 without it."),
+    ] = None,
     html: Annotated[Path | None, typer.Option(help="Write a self-contained page with charts.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
 ) -> None:
     """Run the bots, the away venues and the real engine on a virtual clock."""
     loaded, guests = load_market(market), _guests(bots or [], members or [])
-    setting, values = _variation(vary) if vary is not None else ("", {})
+    if len(vary or []) > 1:
+        raise OutcryError("--vary compares one setting at a time")
+    if seeds and not vary:
+        raise OutcryError("--seeds is for --vary: for one run, choose its --seed")
+    if settings and not bots:
+        raise OutcryError("--set is for your own --bot")
+    setting, values = _variation(vary[0]) if vary else ("", {})
+    seeds = seeds or _SEEDS
     with ExitStack() as files, progress_bar() as progress:
+        if as_json:  # a bot may print
+            files.enter_context(redirect_stdout(sys.stderr))
         out = html and files.enter_context(open_output(html))
         task = progress.add_task("Simulating", total=60 * minutes * (len(values) * seeds or 1))
-        setup = Setup(loaded.market, loaded.quotes, guests, 60 * minutes, partial(progress.advance, task))
+        advance = partial(progress.advance, task)
+        setup = Setup(
+            loaded.market, loaded.quotes, guests, read_bot_settings(settings), 60 * minutes, advance
+        )
         if values:
             comparison = compare(setup, setting, values, range(seed, seed + seeds))
             figures, shown_as, page = (

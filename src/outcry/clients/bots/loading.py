@@ -38,6 +38,8 @@ def load_bot(name: str) -> type[Bot]:
         raise OutcryError(
             f"{module_name} has no subclass of outcry.clients.bots.Bot named {shown(class_name)}"
         )
+    if any(inspect.iscoroutinefunction(each) for each in (kind.on_start, kind.on_event)):
+        raise OutcryError(f"{class_name}'s on_start and on_event must not be async: to wait, use self.after")
     return kind
 
 

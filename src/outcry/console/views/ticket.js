@@ -22,6 +22,7 @@ export function ticketView(app) {
   const mode = tabs($("#ticket .tabs"), { order: "Order", spread: "Spread", cross: "Cross" }, () => {
     field.mechanism.replaceChildren(); // a choice made on one tab must not carry over to another
     unprice();
+    forgetRefusal();
     draw();
   });
   const spread = legsEditor($("#legs"), market, unprice);
@@ -36,6 +37,10 @@ export function ticketView(app) {
 
   function unprice() {
     pricedFor = null;
+  }
+
+  function forgetRefusal() {
+    if (last.type === "rejected") last = {};
   }
 
   function price(text, isOwn = false) {
@@ -83,6 +88,7 @@ export function ticketView(app) {
   form.onkeydown = (event) => {
     if (event.key === "Enter" && event.repeat) event.preventDefault();
   };
+  form.oninput = forgetRefusal;
   form.onchange = ({ target }) => {
     if (target.name === "side" && !isOwnPrice) unprice();
   };

@@ -63,7 +63,7 @@ def arrive(order: Order) -> None:
     elif order.price is None:
         order.cancel_free("no_market", "10.2")
     elif order.free:
-        order.book_free()
+        order.book_free("10.2")
 
 
 def _match(order: Order, whole: bool) -> None:

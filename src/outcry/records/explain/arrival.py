@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from outcry.journal.batch import Step
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents
@@ -94,17 +93,3 @@ def far_price(order: e.Accepted) -> int | None:
     if order.side == "buy":
         return min((cents(each) for each in (order.ask, order.away_ask) if each), default=None)
     return max((cents(each) for each in (order.bid, order.away_bid) if each), default=None)
-
-
-def booking_rule(booked: e.Booked, previous: e.MemberEvent | None, first: e.MemberEvent, step: Step) -> str:
-    """`booked` has no rule of its own. Only a class that is not open books an order that could trade."""
-    if booked.price is None:
-        return "13.1"
-    if getattr(first, "legs", None):
-        return "10.2"
-    if previous is not None and previous.seq == first.seq and isinstance(first, e.Accepted):
-        far, sign = far_price(first), 1 if first.side == "buy" else -1
-        is_alone = all(isinstance(each, e.Accepted | e.Booked) for _, each in step.events)
-        return "13.1" if is_alone and far is not None and sign * (cents(booked.price) - far) >= 0 else "3.5"
-    on_arrival = isinstance(previous, e.Replaced) or getattr(previous, "rule", None) == "3.1"
-    return "3.5" if on_arrival else "5.1"

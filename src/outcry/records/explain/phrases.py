@@ -80,7 +80,7 @@ _BECAUSE: Final = {
     "10.3": "two packages met, at leg prices inside the legs' quotes",
     "11.4": "that was the broker's price, kept within the NBBO",
     "11.5": "booked customers come first, then the best responses, then the contra orders",
-    "13.2": "that one price traded the most",
+    "13.2": "that one price traded the most within the away market, with the least left over",
 }
 _BOOKINGS: Final = {
     "3.5": "nothing within its limit was left to trade with, here or away",
@@ -90,7 +90,6 @@ _BOOKINGS: Final = {
 }
 _ANSWERS: Final = {
     "release": "It was released from its desk (5.7).",
-    "size_quote_execute": "The floor broker chose a price (11.3).",
 }
 
 
@@ -121,8 +120,16 @@ def fill(event: e.Fill, was_shared: bool) -> str:
     return f"{trade} {place}{leg}{f': {because}' if because else ''}.{left}"
 
 
-def booked(event: e.Booked, rule: str) -> str:
-    return f"{event.qty} booked {f'at {event.price}' if event.price else 'at the market'}: {_BOOKINGS[rule]}."
+def booked(event: e.Booked) -> str:
+    why = f": {_BOOKINGS[event.rule]}" if event.rule in _BOOKINGS else ""
+    return f"{event.qty} booked {f'at {event.price}' if event.price else 'at the market'}{why}."
+
+
+def chosen_price(increments: int) -> str:
+    if increments == 0:
+        return "The floor broker chose to trade at the best response."
+    steps = "one increment" if increments == 1 else f"{increments} increments"
+    return f"The floor broker chose to better the best response by {steps}."
 
 
 def sentence(event: e.MemberEvent) -> str:

@@ -91,7 +91,9 @@ def _not_found(wanted: Wanted, gave_up: bool) -> Refusal:
     what += "".join(f" {word} {each}" for word, each in narrowed if each)
     if gave_up:
         return Refusal("unknown_order", f"the id's latest uses have nothing of {what}: give an earlier time")
-    hint = "a command that was malformed or over the rate limit is never stored"
+    hint = "letter case matters, and a malformed command is never stored"
+    if wanted.date is not None:
+        hint = "the date is the calendar's, in UTC, and not the trading date"
     return Refusal("unknown_order", f"the journal has nothing of {what} ({hint})")
 
 

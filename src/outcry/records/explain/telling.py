@@ -163,10 +163,10 @@ class Teller:
         elif isinstance(event, e.Fill):
             self.passages.append(Passage(event.time, event.rule, phrases.fill(event, self._was_shared)))
         elif isinstance(event, e.Booked):
-            self.booked_under = arrival.booking_rule(event, self._previous, self.life.first, step)
-            self.passages.append(
-                Passage(event.time, self.booked_under, phrases.booked(event, self.booked_under))
-            )
+            self.booked_under = event.rule
+            self.passages.append(Passage(event.time, event.rule, phrases.booked(event)))
+        elif isinstance(event, e.Accepted) and isinstance(command, c.SizeQuoteExecute):
+            self.passages.append(Passage(event.time, "11.3", phrases.chosen_price(command.increments)))
         else:
             rule = getattr(event, "rule", None) or _RULES.get(type(event))
             self.passages.append(Passage(event.time, rule, phrases.sentence(event)))

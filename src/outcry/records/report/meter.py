@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -14,6 +15,8 @@ from outcry.protocol import record
 from outcry.protocol.prices import CONTRACT_SIZE, cents
 from outcry.records.report.figures import ClassReport, Maker, Report
 from outcry.records.report.sums import FillTimes, OutcomeSums, Position, QualitySums, Tracked, Volumes
+
+_NOT_OPEN: Final = "13.1"  # the rule that books an order to wait for the opening
 
 
 @dataclass
@@ -79,6 +82,7 @@ class Meter:
     def _follow(self, order: Tracked, event: e.OrderEvent) -> None:
         if isinstance(event, e.Booked):
             order.booked = max(order.booked, event.qty)
+            order.is_measured &= event.rule != _NOT_OPEN
         elif isinstance(event, e.Flashed):
             order.flashed = max(order.flashed, event.qty)
         elif isinstance(event, e.Routed | e.RouteReturned):
