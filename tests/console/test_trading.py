@@ -167,3 +167,14 @@ async def test_the_ticket_foresees_a_refusal(visit, serve):
         await page.locator("#ticket [name=qty]").fill(qty)
         await page.locator("#ticket [name=price]").fill(price)
         await expect(page.locator("#forecast")).to_contain_text(words)
+
+
+async def test_a_first_quote_does_not_write_a_price_where_the_trader_is_about_to_type(visit, serve):
+    exchange = serve(hal=False)
+    page = await visit(exchange, "B1")
+    price = page.locator("#ticket [name=price]")
+    await price.click()
+    await (await exchange.login("MM1")).do(quote("1.00", "1.20"))
+    await expect_quote(page, "1.00", "1.20")
+    await page.keyboard.type("1.05")
+    await expect(price).to_have_value("1.05", timeout=2000)

@@ -158,7 +158,8 @@ export function ticketView(app) {
     showFields();
     // A suggested price follows the market, but never under the trader's hand.
     const isFollowing = !isOwnPrice && !form.matches(":hover, :focus-within");
-    if (isFollowing || pricedFor !== instrument()) price(suggestion());
+    const isAwaitingTyping = pricedFor === null && document.activeElement === field.price;
+    if ((isFollowing || pricedFor !== instrument()) && !isAwaitingTyping) price(suggestion());
     const side = field.side.value;
     const what = isSpread() ? "× spread" : market.series ? seriesName(market.series) : "";
     const limit = field.price.disabled ? "at market" : `@ ${field.price.value || "…"}`;
