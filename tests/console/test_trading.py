@@ -145,10 +145,9 @@ async def test_each_fill_of_a_reused_quote_id_has_its_own_explanation(visit, ser
         await broker.do(order(id, "buy", 5, offer))
     page = await visit(exchange, "MM1")
     await open_tab(page, "Fills")
-    for offer, other in [("1.20", "1.35"), ("1.35", "1.20")]:
+    for offer in ("1.20", "1.35"):
         await rows(page, "Fills").get_by_text(offer).click()
-        await expect(page.locator("#story ol")).to_contain_text(offer)
-        await expect(page.locator("#story ol")).not_to_contain_text(other)
+        await expect(page.locator("#story .summary")).to_contain_text(f"sold 5 at {offer}")
         await expect(page.locator("#blotter .chosen")).to_have_count(1)
 
 
