@@ -372,9 +372,11 @@ def test_cancelling_does_no_more_work_among_20000_orders_than_among_180():
             order = {"type": "order", "id": str(n), "series": S, "side": "buy", "qty": 1}
             exchange.send("B1", order | {"price": f"1.{n % 60:02d}"})
         cancel = {"type": "cancel", "id": str(orders // 120 * 60), "class": "XYZ"}
-        return lines_run(exchange, "B1", cancel) + lines_run(exchange, "B1", in_series | {"id": "again"})
+        return lines_run(exchange, "B1", cancel), lines_run(exchange, "B1", in_series | {"id": "again"})
 
-    assert work(20_000) <= work(180)
+    (cancel, cancel_all), (few_cancel, few_cancel_all) = work(20_000), work(180)
+    assert cancel <= few_cancel
+    assert cancel_all <= few_cancel_all
 
 
 def test_pulling_a_quote_does_no_more_work_among_2000_series_than_among_three():

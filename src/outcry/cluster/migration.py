@@ -10,7 +10,7 @@ from outcry.cluster.records import Header, standing_of
 from outcry.cluster.snapshots import Snapshots
 from outcry.cluster.writer import Writer, begin
 from outcry.journal.batch import FORMAT, JournalError, named_ids
-from outcry.journal.directory import MOVED, DirectoryReader, reporting
+from outcry.journal.directory import MOVED, DirectoryReader, moved_to, reporting
 from outcry.journal.recovery import recover
 from outcry.journal.snapshots import encode_snapshot
 from outcry.journal.sqlite import SqliteStore
@@ -23,7 +23,9 @@ async def migrate(directory: Path, address: Address) -> int:
         stamper = await recover(source, 1)
         if not stamper.number:
             raise JournalError(f"{directory} holds no batches: just start the engines")
-        _check_whole(reader, address)
+        if (cluster := moved_to(directory)) is not None and cluster.rpartition("/")[2] != address.name:
+            raise JournalError(f"{directory} has already been moved, to {cluster}")
+        _check_whole(reader)
         header = Header(FORMAT, reader.epoch, stamper.number)
         snapshot = encode_snapshot(stamper.engine, reader.epoch, stamper.number)
         async with connected(address) as bus:
@@ -43,11 +45,8 @@ async def migrate(directory: Path, address: Address) -> int:
     return stamper.number
 
 
-def _check_whole(reader: DirectoryReader, address: Address) -> None:
+def _check_whole(reader: DirectoryReader) -> None:
     """What is not copied now can never be added."""
-    moved = reader.directory / MOVED
-    if moved.exists() and moved.read_text().strip().rpartition("/")[2] != address.name:
-        raise JournalError(f"{reader.directory} has already been moved, to {moved.read_text().strip()}")
     for number, batch in enumerate(reader.read(), 1):
         if batch.number != number:
             raise JournalError(

@@ -140,6 +140,12 @@ class Half:
     def national(self) -> int:
         return max(self.best, self.away_best)
 
+    def national_priced(self) -> int:
+        """As `national`, but past any market orders that wait for an opening."""
+        if self.best != MARKET:
+            return self.national()
+        return max(self.ranks[-2] if len(self.ranks) > 1 else EMPTY, self.away_best)
+
     def within(self, limit: int) -> list[Level]:
         """The levels that an opposite order of rank `limit` reaches, best first."""
         return [self.levels[rank] for rank in reversed(self.ranks[bisect_left(self.ranks, -limit) :])]

@@ -90,8 +90,7 @@ def _opening_shares(half: Half, qty: int, price: int) -> list[Share]:
 def _marketable(half: Half) -> list[Order]:
     """The orders that could still trade here or away, best price first. Market orders always count."""
     # The other side's market orders leave too, so a limit order need not leave on their account.
-    priced = [rank for rank in half.opposite.ranks[-2:] if rank != MARKET]
-    national = max([*priced, half.opposite.away_best])
+    national = half.opposite.national_priced()
     levels = half.within(-MARKET if national == EMPTY else national)
     return [order for level in levels for order in level.orders() if not order.is_quote]
 

@@ -1,6 +1,6 @@
 """Section 14: limits on an order's size, value and price, and pulling a member's quotes in bulk."""
 
-from outcry.engine.book import EMPTY, MARKET, Book, Half
+from outcry.engine.book import EMPTY, Book, Half
 from outcry.engine.floor import Floor
 from outcry.engine.orders import Order
 from outcry.engine.seat import Seat
@@ -30,9 +30,7 @@ def check_limits(order: Order, qty: int) -> None:
     if settings.max_order_qty is not None and contracts > settings.max_order_qty:
         text = f"{contracts} contracts is over the limit of {settings.max_order_qty}: split the order"
         raise Refusal("too_large", text, "14.3")
-    opposite = order.half.opposite
-    # Before an opening, market orders may head the other side.
-    national = max([opposite.away_best, *[rank for rank in opposite.ranks[-2:] if rank != MARKET]])
+    national = order.half.opposite.national_priced()
     has_market = not book.legs and national != EMPTY
     price = abs(order.rank) if order.price is not None else abs(national) if has_market else 0
     value = price * qty * CONTRACT_SIZE

@@ -7,12 +7,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Final
 
-import msgspec
-
 from outcry.journal.batch import FORMAT, Batch, JournalError, named_ids, unpack
 from outcry.journal.epochs import origin
 from outcry.journal.mark import read_mark
-from outcry.protocol.codec import encode
+from outcry.protocol.codec import encode, raw_items
 
 JOURNAL: Final = "journal.sqlite"
 SNAPSHOTS: Final = "snapshots"
@@ -31,8 +29,6 @@ SCHEMA: Final = f"""
 _BATCHES_IN_READ: Final = 64
 _HISTORY_BYTES: Final = 1 << 20
 _ARCHIVE_NAME: Final = re.compile(r"[0-9]{12}-(?P<last>[0-9]{12})\.sqlite")
-
-_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 @contextmanager
@@ -80,6 +76,11 @@ def snapshot_files(directory: Path) -> list[Path]:
     return sorted((directory / SNAPSHOTS).glob("[0-9]*.snapshot"), reverse=True)
 
 
+def moved_to(directory: Path) -> str | None:
+    path = directory / MOVED
+    return path.read_text().strip() if path.exists() else None
+
+
 def archive_files(directory: Path) -> list[tuple[int, Path]]:
     """Oldest first, each with the number of its last batch."""
     names = [(_ARCHIVE_NAME.fullmatch(path.name), path) for path in sorted((directory / ARCHIVE).glob("*"))]
@@ -122,17 +123,20 @@ class DirectoryReader:
         return last
 
     def read(self, after: int = 0) -> Iterator[Batch]:
-        last, count = self.last(), 1
+        path, last, count = self.path, self.last(), 1
         while after < last:  # in short reads, so that the server can go on recycling its log
-            path, rows = self.path, self._rows(self.path, after, count)
-            if not rows or rows[0][0] != after + 1:
-                path = next((each for end, each in archive_files(self.directory) if end > after), self.path)
-                rows = self._rows(path, after, count)
+            rows = self._rows(path, after, count)
+            if (not rows or rows[0][0] != after + 1) and (holder := self._file_after(after)) != path:
+                path = holder
+                continue
             if not rows:
                 raise JournalError(f"{path} is damaged: batch {after + 1} is missing. Restore a backup")
             for after, body in rows:
                 yield unpack(body, f"batch {after} of {path}")
             count = min(2 * count, _BATCHES_IN_READ)
+
+    def _file_after(self, number: int) -> Path:
+        return next((path for end, path in archive_files(self.directory) if end > number), self.path)
 
     def _rows(self, path: Path, after: int, count: int) -> list[tuple[int, bytes]]:
         with self._reading(path) as db:
@@ -153,7 +157,7 @@ class DirectoryReader:
 
     def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
         live = self._history(self.path, member, after)
-        if live and live[0][0] - len(_items(live[0][1])) <= after:
+        if live and live[0][0] - len(raw_items(live[0][1])) <= after:
             return live
         archived = (self._history(path, member, after) for _, path in archive_files(self.directory))
         return next(filter(None, archived), live)

@@ -21,7 +21,7 @@ _KINDS: Final[dict[str, type[Command]]] = {
 }
 
 encode: Final = msgspec.json.Encoder().encode
-_split: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
+raw_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 _untyped: Final = msgspec.json.Decoder(float_hook=Decimal).decode
 _command: Final = msgspec.json.Decoder(SessionCommand | MemberCommand).decode
 _events: Final[Callable[[str | bytes], Any]] = msgspec.json.Decoder(list[WireEvent]).decode
@@ -57,7 +57,7 @@ def _items_in(frame: str | bytes) -> Sequence[bytes | msgspec.Raw]:
         raise Refusal("frame_too_large", f"a frame holds {MAX_FRAME_BYTES} bytes at most: split it")
     data = _utf8(frame) if isinstance(frame, str) else frame
     try:
-        items: Sequence[bytes | msgspec.Raw] = _split(data) if data.lstrip().startswith(b"[") else [data]
+        items: Sequence[bytes | msgspec.Raw] = raw_items(data) if data.lstrip().startswith(b"[") else [data]
     except UNREADABLE as error:
         raise Refusal("malformed", f"the frame is not JSON: {error}") from None
     if not items:
@@ -132,7 +132,7 @@ def decode_events(frame: str | bytes) -> list[Event]:
 
 
 def _known_events(frame: str | bytes) -> Iterator[Event]:
-    for item in _split(frame):
+    for item in raw_items(frame):
         try:
             yield _event(item)
         except msgspec.ValidationError:
@@ -145,7 +145,7 @@ def split_array(array: bytes, limit: int) -> list[bytes]:
         return [array]
     groups: list[list[msgspec.Raw]] = [[]]
     size = 1
-    for item in _split(array):
+    for item in raw_items(array):
         if groups[-1] and size + len(item) + 1 > limit:
             groups.append([])
             size = 1

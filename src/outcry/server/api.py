@@ -14,7 +14,7 @@ from starlette.routing import Route
 from outcry.journal.batch import JournalError
 from outcry.protocol import events as e
 from outcry.protocol import views as v
-from outcry.protocol.codec import encode
+from outcry.protocol.codec import encode, raw_items
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.roles import RIGHTS, View
 from outcry.server.gateway import Gateway
@@ -32,8 +32,6 @@ _STATUS: Final = {
     "unit_down": 503,
     "history_unavailable": 410,
 }
-
-_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 class Call(NamedTuple):
@@ -70,7 +68,7 @@ def _view(view: Any) -> Callable[[Call], Awaitable[object]]:
             )
             if answer.problem is not None:
                 raise Refusal(answer.problem.reason, answer.problem.text)
-            rows.update(zip(answer.cursors, _items(answer.items), strict=True))
+            rows.update(zip(answer.cursors, raw_items(answer.items), strict=True))
         cursors = sorted(rows)[: call.limit]
         return v.Page([rows[cursor] for cursor in cursors], cursors[-1] if len(rows) > call.limit else None)
 
@@ -103,7 +101,7 @@ async def _fills(call: Call) -> object:
 
 async def _history(gateway: Gateway, unit: int, member: str, seq: int) -> list[tuple[int, list[msgspec.Raw]]]:
     latest = gateway.seq(unit, member)
-    history = [(last, _items(events)) for last, events in await gateway.units[unit].history(member, seq)]
+    history = [(last, raw_items(events)) for last, events in await gateway.units[unit].history(member, seq)]
     gone = history[0][0] - len(history[0][1]) if history else latest
     if gone > seq:
         text = f"the archive that held your events up to seq {gone} has been taken away"

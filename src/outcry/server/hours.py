@@ -57,9 +57,8 @@ def ring(floor: Floor, since: int, now: int) -> list[SetPhase]:
     first_close = next(bell for bell in bells(hours, since or now) if bell.phase == "closed")
     follows_calendar, commands = floor.market.date is None, []
     for pit in floor.pits.values():
-        is_left_over = (
-            follows_calendar and current is not None and current.date > pit.date
-        )  # reopened at night
+        # A class that was reopened at night still has the day before's date.
+        is_left_over = follows_calendar and current is not None and current.date > pit.date
         is_over = first_close.time <= now or (since == 0 and current is None) or is_left_over
         closes = pit.phase != "closed" and is_over
         if closes:

@@ -10,15 +10,13 @@ from typing import Any, Final
 
 import msgspec
 
-from outcry.protocol.codec import encode, split_array
+from outcry.protocol.codec import encode, raw_items, split_array
 from outcry.protocol.events import Event, Missed
 from outcry.protocol.limits import MAX_FRAME_BYTES
 
 BEHIND_BYTES: Final = 1 << 20  # past this, market data is merged down to the latest values
 HOPELESS_BYTES: Final = 16 << 20  # past this, the session is closed, to resume from the journal
 _FRAME_BYTES: Final = MAX_FRAME_BYTES - 1024
-
-_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 class Update(msgspec.Struct, gc=False):
@@ -45,7 +43,7 @@ _updates: Final = msgspec.json.Decoder(list[Update]).decode
 
 
 def read_updates(events: bytes) -> list[tuple[Update, msgspec.Raw]]:
-    return list(zip(_updates(events), _items(events), strict=True))
+    return list(zip(_updates(events), raw_items(events), strict=True))
 
 
 class _Courier:
@@ -114,7 +112,7 @@ class Outbox:
         if channel == "classes" or (self.size < BEHIND_BYTES and not self._latest):
             self.put(events)
         elif channel in ("last_sale", "auctions"):
-            self._missed[channel] += len(_items(events))
+            self._missed[channel] += len(raw_items(events))
         else:
             for update, raw in read_updates(events):
                 self._latest[update.subject()] = (update, raw.copy())

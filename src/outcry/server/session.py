@@ -3,15 +3,13 @@
 import asyncio
 import logging
 from collections.abc import Coroutine
-from typing import Any, Final
-
-import msgspec
+from typing import Any
 
 from outcry.journal.batch import JournalError
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
-from outcry.protocol.codec import encode
+from outcry.protocol.codec import encode, raw_items
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import MemberSettings
 from outcry.server.gateway import Gateway
@@ -20,8 +18,6 @@ from outcry.server.outbox import HOPELESS_BYTES, Outbox
 from outcry.server.subscriber import Subscriber
 
 log = logging.getLogger("outcry")
-
-_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 class Session:
@@ -55,8 +51,7 @@ class Session:
     def close(self) -> None:
         self.gateway.sessions[self.member.id].remove(self)
         self.subscriber.close()
-        for task in self._tasks:
-            task.cancel()
+        self._stop_tasks()
         if self.intake.has_traded or self._cancel_on_disconnect:
             self._tell_units(record.Disconnect())
 
@@ -64,6 +59,11 @@ class Session:
         if not self.dismissed.done():
             self.outbox.tell(e.Rejected(reason, text))
             self.dismissed.set_result(reason)
+            self._stop_tasks()  # at once: a replay that went on could leave a gap in `seq`
+
+    def _stop_tasks(self) -> None:
+        for task in self._tasks:
+            task.cancel()
 
     def _tell_units(self, command: c.Command) -> None:
         for unit in self.gateway.units.values():
@@ -93,7 +93,7 @@ class Session:
             self.outbox.put(events)
 
     def _replay(self, unit: int) -> None:
-        if unit not in self._replaying:
+        if unit not in self._replaying and not self.dismissed.done():
             self._replaying.add(unit)
             self._spawn(self._replay_until_level(unit))
 
@@ -101,7 +101,7 @@ class Session:
         """Read the journal until it has given all that has been delivered, and go live in the same breath."""
         gateway, member = self.gateway, self.member.id
         try:
-            while self._seen[unit] < gateway.seq(unit, member) and not self.dismissed.done():
+            while self._seen[unit] < gateway.seq(unit, member):
                 await self.outbox.caught_up()
                 self._put_history(unit, await gateway.units[unit].history(member, self._seen[unit]))
         except (JournalError, Refusal) as error:
@@ -109,16 +109,15 @@ class Session:
             self.dismiss("history_unavailable", f"your events after seq {self._seen[unit]} cannot be read")
             return
         self._replaying.discard(unit)
-        if not self.dismissed.done():
-            self.outbox.tell(e.Resumed(unit, self._seen[unit]))
+        self.outbox.tell(e.Resumed(unit, self._seen[unit]))
 
     def _put_history(self, unit: int, history: list[tuple[int, bytes]]) -> None:
         if not history:
             raise JournalError("the journal has no such events")
-        for last, events in history if not self.dismissed.done() else []:
+        for last, events in history:
             if last > self.gateway.seq(unit, self.member.id):  # stored, and about to be delivered
                 return
-            items, wanted = _items(events), last - self._seen[unit]
+            items, wanted = raw_items(events), last - self._seen[unit]
             if wanted > len(items):
                 raise JournalError("the archive that held them has been taken away")
             self.outbox.put(events if wanted == len(items) else encode(items[-wanted:]))

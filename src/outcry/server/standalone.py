@@ -8,7 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from outcry.journal.batch import JournalError
-from outcry.journal.directory import MOVED
+from outcry.journal.directory import moved_to
 from outcry.journal.sqlite import SqliteStore
 from outcry.protocol.settings import Market
 from outcry.server import process
@@ -24,9 +24,9 @@ log = logging.getLogger("outcry")
 
 async def serve(market: Market, data: Path, options: Options, snapshot_bytes: int) -> None:
     """Run until SIGTERM or Ctrl-C, and stop cleanly. If the journal cannot be written, raise."""
-    if (data / MOVED).exists():
+    if (cluster := moved_to(data)) is not None:
         raise JournalError(
-            f"{data} has been moved to the cluster {(data / MOVED).read_text().strip()}. To go back to it "
+            f"{data} has been moved to the cluster {cluster}. To go back to it "
             "as it was, copy it with `outcry backup` and serve the copy"
         )
     market = replace(market, classes=tuple(replace(each, unit=1) for each in market.classes))

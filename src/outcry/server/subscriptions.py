@@ -7,7 +7,7 @@ from weakref import WeakSet
 import msgspec
 
 from outcry.protocol.addresses import channel_and_class
-from outcry.protocol.codec import encode
+from outcry.protocol.codec import encode, raw_items
 from outcry.server.outbox import Outbox, read_updates
 
 EVERY: Final = ""  # in place of a class or a series
@@ -20,7 +20,6 @@ class _Notice(msgspec.Struct):
 
 
 _notices: Final = msgspec.json.Decoder(list[_Notice]).decode
-_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 class Subscriptions:
@@ -71,7 +70,7 @@ class Subscriptions:
                 outbox.offer("auctions", events)
             elif any(wanted):
                 outbox.offer(
-                    "auctions", encode([raw for raw, w in zip(_items(events), wanted, strict=True) if w])
+                    "auctions", encode([raw for raw, w in zip(raw_items(events), wanted, strict=True) if w])
                 )
 
     def _wants(self, outbox: Outbox, notice: _Notice) -> bool:

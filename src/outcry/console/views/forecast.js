@@ -18,7 +18,8 @@ function band({ price_band: amount, price_band_percent: percent }, best) {
 
 export function forecastOrder(order, top, { phase, settings }) {
   const { side, price, tif } = order;
-  if (fault(order, settings)) return `Would be refused: ${fault(order, settings)}.`;
+  const problem = fault(order, settings);
+  if (problem) return `Would be refused: ${problem}.`;
   const isImmediate = tif === "ioc" || tif === "fok";
   if (phase === "closed") return "The class is closed.";
   if (phase !== "open") return isImmediate ? "Would be cancelled: the class is not open." : "Would wait for the opening.";

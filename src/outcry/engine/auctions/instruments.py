@@ -49,11 +49,13 @@ class Instrument:
 
     def tiers(self, order: Order, responses: list[Order]) -> list[Tier]:
         """The prices within the order's limit, best first, as far as its size reaches."""
-        tiers, left = [], order.free
+        tiers: list[Tier] = []
+        left = order.free
         for rank, crowd in packages.crowds(order, responses):
-            if left > 0:
-                tiers.append(_tier(rank, crowd))
-                left -= tiers[-1].size()
+            if left <= 0:
+                break
+            tiers.append(_tier(rank, crowd))
+            left -= tiers[-1].size()
         return tiers
 
     def trade(self, order: Order, shares: list[Share], rank: int, via: Via, rule: str, auction: int) -> None:

@@ -87,9 +87,11 @@ class LegWalk:
     def within(self, limit: int) -> list[Order]:
         """All in any leg that a package of rank `limit` reaches, with its other legs at their best."""
         spare = self.derived() + limit
+        if spare < 0:
+            return []
         return [
             order
-            for leg, best in zip(self.legs, self.levels() if spare >= 0 else [], strict=False)
+            for leg, best in zip(self.legs, self.levels(), strict=True)
             for level in leg.half_for(self.half).within(spare // abs(leg.ratio) - best.rank)
             for order in level.orders()
         ]
