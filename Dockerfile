@@ -3,7 +3,9 @@ FROM python:3.12-slim AS build
 RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev && rm -rf /var/lib/apt/lists/*
 WORKDIR /src
 COPY pyproject.toml setup.py constraints.txt README.md ./
-COPY src src
+COPY protocol protocol
+COPY clients clients
+COPY exchange exchange
 RUN python -m venv /opt/outcry && /opt/outcry/bin/pip install --no-cache-dir -c constraints.txt '.[cluster]'
 
 FROM python:3.12-slim

@@ -18,13 +18,13 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	PYTHONPATH=protocol:clients:exchange $(BIN)/lint-imports
 
 wheels: $(VENV)/.dev
 	.ci/wheels $(VENV)
 
 soak: $(VENV)/.dev
-	STORMS=1000 KILL_ROUNDS=50 $(BIN)/pytest -n 2 tests/simulation tests/journal -k "storm or kill_9"
+	STORMS=1000 KILL_ROUNDS=50 $(BIN)/pytest -n 2 tests/exchange/simulation tests/exchange/journal -k "storm or kill_9"
 
 bench:
 	$(BENCH_PYTHON) -m venv .venv-bench

@@ -7,19 +7,29 @@ from pathlib import Path
 from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
-PACKAGE = Path("src/outcry")
-ALSO = ["protocol/prices.py", "protocol/addresses.py", "journal/stamper.py"]
+ROOTS = [Path("protocol"), Path("clients"), Path("exchange")]
+ENGINE = Path("exchange/outcry/engine")
+ALSO = [
+    "protocol/outcry/protocol/prices.py",
+    "protocol/outcry/protocol/addresses.py",
+    "exchange/outcry/journal/stamper.py",
+]
 # What seldom runs is not worth the time that it takes to compile.
 SELDOM = {"__init__", "admin", "day", "exchange", "listing", "opening", "prices", "queries", "withdrawals"}
 SELDOM |= {"snapshot_format", "snapshot_load", "snapshot_save"}
+
+
+def packages():
+    found = [path.parent.relative_to(root) for root in ROOTS for path in root.glob("outcry/**/__init__.py")]
+    return ["outcry", *sorted(".".join(path.parts) for path in found)]
 
 
 def extensions():
     # Not in an editable install, where compiled modules would hide every edit to their source.
     if os.environ.get("OUTCRY_PURE") or not {"bdist_wheel", "build_ext"} & set(sys.argv):
         return []
-    engine = [path for path in sorted((PACKAGE / "engine").rglob("*.py")) if path.stem not in SELDOM]
-    modules = [str(path) for path in engine + [PACKAGE / name for name in ALSO]]
+    engine = [path for path in sorted(ENGINE.rglob("*.py")) if path.stem not in SELDOM]
+    modules = [*map(str, engine), *ALSO]
     try:
         from mypyc.build import mypycify
 
@@ -40,4 +50,4 @@ class AllOrNothing(build_ext):
             self.extensions = []
 
 
-setup(ext_modules=extensions(), cmdclass={"build_ext": AllOrNothing})
+setup(packages=packages(), ext_modules=extensions(), cmdclass={"build_ext": AllOrNothing})

@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.cluster.rig import Nats, OneUnit
+from tests.exchange.cluster.rig import Nats, OneUnit
 from tests.wire import OUTCRY, Server, market_text
 
 

@@ -9,8 +9,8 @@ from outcry.journal.batch import steps
 from outcry.protocol.codec import decode_frame
 from outcry.protocol.commands import Command, SessionCommand
 from outcry.protocol.events import Rejected
-from tests.records.stories import journal
-from tests.server.test_access import COMMANDS
+from tests.exchange.records.stories import journal
+from tests.exchange.server.test_access import COMMANDS
 from tests.wire import ROLES, S
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=400)

@@ -1,1 +1,0 @@
-"""Outcry: an options exchange that anyone can run."""

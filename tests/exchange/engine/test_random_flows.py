@@ -1,0 +1,90 @@
+"""What must hold in any flow. `ledger.py` has the checks, and a failure's seed reproduces it."""
+
+import random
+
+import msgspec
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from outcry.engine import Exchange
+from outcry.protocol import events as e
+from tests.exchange.engine.flows import BROKERS, MAKERS, play_step, random_flow, random_market
+from tests.exchange.engine.ledger import Ledger
+
+seeds = st.integers(0, 2**32)
+
+
+def seeded(examples):
+    return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
+
+
+def make(seed, length=200):
+    rng = random.Random(seed)
+    market = random_market(rng)
+    return market, random_flow(rng, market, length)
+
+
+def check_flow(market, flow):
+    exchange, ledger = Exchange(market), Ledger(market)
+    for step in flow:
+        ledger.enter(None, exchange.advance(step[0]))
+        ledger.enter(step[2], play_step(exchange, step))
+    ledger.enter(None, exchange.finish())
+    ledger.settle()
+    for member in MAKERS + BROKERS:
+        ledger.enter(None, exchange.send(member, {"type": "cancel_all", "id": "last"}))
+    assert [key for key, account in ledger.orders.items() if account.leaves] == []
+    assert [top for top in ledger.tops.values() if top.bid_qty or top.ask_qty] == []
+
+
+def events_of(market, flow):
+    exchange = Exchange(market, records=True)
+    return [exchange.advance(step[0]) + play_step(exchange, step) for step in flow] + [exchange.finish()]
+
+
+@seeded(50)
+@given(seeds)
+def test_the_ledger_balances_and_everything_can_be_cancelled(seed):
+    check_flow(*make(seed))
+
+
+@seeded(6)
+@given(seeds)
+def test_the_same_commands_give_the_same_events(seed):
+    market, flow = make(seed)
+    assert events_of(market, flow) == events_of(market, flow)
+
+
+def check_refusals(market, flow):
+    exchange, kept, expected = Exchange(market, records=True), [], []
+    for step in flow:
+        expected += exchange.advance(step[0])
+        deliveries = play_step(exchange, step)
+        if any(isinstance(each.event, e.Rejected) for each in deliveries):
+            assert [each.to for each in deliveries] == [step[1]]
+        else:
+            kept.append(step)
+            expected += deliveries
+    expected += exchange.finish()
+    replayed = [each for deliveries in events_of(market, kept) for each in deliveries]
+    assert list(map(without_seq, replayed)) == list(map(without_seq, expected))
+
+
+def without_seq(delivery):
+    return delivery.to, msgspec.to_builtins(delivery.event) | {"seq": None}
+
+
+@seeded(12)
+@given(seeds)
+def test_a_refused_command_leaves_no_trace(seed):
+    check_refusals(*make(seed))
+
+
+def test_the_flows_reach_every_way_to_trade_and_to_end_an_auction():
+    events = [each.event for seed in range(25) for step in events_of(*make(seed)) for each in step]
+    vias = {event.via for event in events if isinstance(event, e.Fill)}
+    assert vias == {"book", "opening", "hal", "linkage", "aim", "sam", "size_quote", "complex"}
+    assert {event.reason for event in events if isinstance(event, e.AuctionEnded)} >= {
+        "timer", "cancelled", "executed", "halt", "close", "restart", "same_side_order", "quote_faded",
+        "opposite_side_order", "marketable_order", "better_order", "response_matched_quote", "quote_lock",
+    }  # fmt: skip

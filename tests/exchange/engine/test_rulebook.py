@@ -1,0 +1,26 @@
+"""docs/rules.md explains every rule number that an event can carry."""
+
+import ast
+import re
+from pathlib import Path
+
+import outcry.engine
+
+RULEBOOK = (Path(__file__).parents[3] / "docs" / "rules.md").read_text()
+NUMBERS = re.findall(r"^\*\*(\d+\.\d+) ", RULEBOOK, re.MULTILINE)
+
+
+def test_every_rule_number_in_the_engine_is_in_the_rulebook():
+    sources = [path.read_text() for path in Path(outcry.engine.__file__).parent.rglob("*.py")]
+    constants = [
+        node.value for text in sources for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Constant)
+    ]
+    emitted = {
+        each for each in constants if isinstance(each, str) and re.fullmatch(r"[1-9]\d?\.[1-9]\d?", each)
+    }
+    assert {"1.1", "4.10", "14.5"} <= emitted <= set(NUMBERS)
+
+
+def test_the_rules_are_numbered_without_a_gap():
+    counts = [7, 7, 5, 12, 7, 2, 4, 3, 5, 4, 6, 4, 5, 5]
+    assert [f"{section}.{n + 1}" for section, count in enumerate(counts, 1) for n in range(count)] == NUMBERS

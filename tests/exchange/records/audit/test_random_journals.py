@@ -1,0 +1,41 @@
+"""No false alarms on honest journals, and no crash on tampered ones. AUDIT_FLOWS sets how many are played."""
+
+import os
+import random
+from collections import Counter
+
+import pytest
+
+from outcry.protocol import events as e
+from outcry.records.audit import audit
+from tests.exchange.engine.flows import random_flow, random_market
+from tests.exchange.records.audit.forgery import Forgery
+from tests.exchange.records.journals import Journal
+
+FLOWS = int(os.environ.get("AUDIT_FLOWS", "40"))
+
+
+def random_journal(seed, length):
+    rng = random.Random(seed)
+    market = random_market(rng)
+    return Journal(market, batch_size=20).play(random_flow(rng, market, length)).finish()
+
+
+def test_honest_journals_pass_and_every_check_has_work():
+    examined = Counter()
+    for seed in range(FLOWS):
+        findings = audit(random_journal(seed, 250).batches())
+        assert findings.violations == [], f"seed {seed}"
+        examined.update(findings.examined)
+    assert min(examined.values()) > 100
+
+
+@pytest.mark.parametrize("kind", [e.Fill, e.LastSale, e.Booked, e.Cancelled, e.Routed, e.Flashed, e.Lent])
+def test_one_contract_more_in_any_event_is_noticed(kind):
+    for seed in (1, 2, 3):
+        journal = Forgery(random_journal(seed, 150).steps())
+        events = [event for step in journal.steps for _, event in step.events if type(event) is kind]
+        for event in events[:2]:
+            event.qty += 1
+            assert journal.findings().violations, f"seed {seed}: {event}"
+            event.qty -= 1

@@ -1,0 +1,114 @@
+"""Journals made without a server: the real engine and stamper on a virtual clock."""
+
+import datetime as dt
+from contextlib import closing
+
+from outcry.engine.engine import EXCHANGE, Engine
+from outcry.journal.batch import Batch, Entry, steps
+from outcry.journal.sqlite import SqliteStore
+from outcry.journal.stamper import Stamper, group
+from outcry.protocol import record
+from outcry.protocol.addresses import is_member
+from outcry.protocol.codec import decode_command, encode
+from outcry.protocol.commands import Command
+from outcry.protocol.settings import micros
+from outcry.protocol.terms import SECOND
+
+
+class Journal:
+    """The clock starts at midnight UTC of the market's date. A batch is cut every `batch_size` commands."""
+
+    def __init__(self, market, batch_size=1):
+        self.start = (market.date - dt.date(1970, 1, 1)).days * 86_400 * SECOND
+        self.now = self.start
+        self.batch_size = batch_size
+        self._stamper = Stamper(Engine(), 0)
+        self._cuts = []
+        self._sessions = {}
+        self.apply(EXCHANGE, record.Adopt(market, market.date))
+
+    def apply(self, sender, command, at=None, session=0):
+        """Stamp any stored command. `at` is in seconds from the start; a member has numbered sessions."""
+        if at is not None:
+            self.now = self.start + micros(at)
+        number = self._sessions.setdefault((sender, session), len(self._sessions) + 1) if sender else 0
+        self._stamper.apply(self.now, sender, number, [command])
+        if len(self._stamper.entries) >= self.batch_size:
+            self._cut()
+
+    def send(self, member, command, at=None, session=0):
+        """`command` is a dict, as on the wire."""
+        decoded = decode_command(encode(command))
+        assert isinstance(decoded, Command), decoded
+        self.apply(member, decoded, at, session)
+
+    def disconnect(self, member, at=None, session=0):
+        self.apply(member, record.Disconnect(), at, session)
+
+    def restart(self, at=None):
+        self.apply(EXCHANGE, record.Restart(), at)
+
+    def wait(self, seconds):
+        self.now += micros(seconds)
+        self.apply(EXCHANGE, record.Wake())
+
+    def finish(self):
+        """Run the clock until no auction, lock or Linkage order is pending."""
+        clock = self._stamper.engine.floor.clock
+        while clock.pending():
+            self.now = max(self.now, clock.next_due)
+            self.apply(EXCHANGE, record.Wake())
+        return self
+
+    def play(self, flow):
+        """Steps of (at, member, command), as `tests.exchange.engine.flows.random_flow` makes them."""
+        for at, member, command in flow:
+            if command == "disconnect":
+                self.disconnect(member, at)
+            elif command == "restart":
+                self.restart(at)
+            else:
+                self.send(member, command, at)
+        return self
+
+    def _cut(self):
+        if self._stamper.entries:
+            self._cuts.append(self._stamper.cut())
+
+    def batches(self):
+        self._cut()
+        return [batch for batch, _ in self._cuts]
+
+    def steps(self):
+        """Fresh copies, which a test may alter and hand to `rebatch`."""
+        return [step for batch in self.batches() for step in steps(batch)]
+
+    def write(self, directory):
+        """Make a data directory, and return it."""
+        self._cut()
+        return _store(directory, self._cuts)
+
+
+def rebatch(history):
+    """One batch for each step."""
+    batches = []
+    for number, (entry, addressed) in enumerate(history, 1):
+        order = [to for to, _ in addressed]
+        groups = group(order, [event for _, event in addressed])
+        commands = encode([Entry(entry.time, entry.sender, entry.session, len(order), entry.command)])
+        streams = {name: encode(events) for name, events in groups.items()}
+        seqs = {name: events[-1].seq for name, events in groups.items() if is_member(name)}
+        batches.append(Batch(number, entry.time, commands, order, streams, seqs))
+    return batches
+
+
+def write_batches(directory, batches):
+    """A data directory of these batches, with no index of ids."""
+    return _store(directory, [(batch, []) for batch in batches])
+
+
+def _store(directory, cuts):
+    with closing(SqliteStore(directory)) as store:
+        for batch, ids in cuts:
+            store.write(batch, ids)
+    return directory

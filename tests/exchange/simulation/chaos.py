@@ -1,0 +1,176 @@
+"""The whole system under a seeded storm: lossy venues, disconnects, crashes at any point, and snapshots.
+
+It uses the real engine, batches, snapshots, recovery and audit. Only the network and the disk are stand-ins.
+"""
+
+import asyncio
+import random
+from functools import partial
+
+from msgspec.structs import replace
+
+from outcry.clients.away import Venue
+from outcry.clients.bots import Broker, Maker, Scenario
+from outcry.engine.engine import EXCHANGE, Engine
+from outcry.engine.feed import Feed
+from outcry.engine.snapshot_save import save
+from outcry.journal.batch import decode_entries, pack, steps, unpack
+from outcry.journal.recovery import recover
+from outcry.journal.snapshots import encode_snapshot
+from outcry.journal.stamper import Stamper
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.protocol.codec import decode_command, encode
+from outcry.protocol.terms import SECOND
+from outcry.records.audit import audit
+from outcry.simulation.cast import opening_time
+from outcry.simulation.world import World
+from tests.exchange.engine.flows import random_flow, random_market
+
+SECONDS = 25
+
+
+class Disk:
+    epoch = "storm"
+
+    def __init__(self):
+        self.bodies = []
+        self.saved = []
+
+    def read(self, after=0):
+        return (unpack(body, "a batch") for body in self.bodies[after:])
+
+    async def batches(self, after):
+        for batch in self.read(after):
+            yield batch
+
+    async def snapshots(self):
+        for data in reversed(self.saved):
+            yield "a snapshot", data
+
+
+class Storm(World):
+    def __init__(self, seed):
+        rng = self.rng = random.Random(seed)
+        market = random_market(rng)
+        market = replace(market, classes=tuple(replace(each, start="open") for each in market.classes))
+        self.bots = [bot for member in market.members if (bot := _bot(member, Scenario(seed), rng))]
+        super().__init__(market, self.bots, opening_time(market), None)
+        self.disk, self.stamper = Disk(), Stamper(self.engine, 0)
+        self.steady = Engine()  # never crashes, and is given only what was stored
+        self.stored = {member.id: [] for member in market.members}
+        self.told = {bot.member: [] for bot in self.bots}
+        self.unanswered = {bot.member: {} for bot in self.bots}
+        self.crashes = 0
+        # Beside the bots, members send what no sensible bot would, and the operator meddles.
+        for at, member, command in random_flow(rng, market, 60):
+            if isinstance(command, dict) and isinstance(
+                decoded := decode_command(encode(command)), c.Command
+            ):
+                self.at(
+                    self.now + round(at % SECONDS * SECOND) + 1, partial(self.carry_out, member, 0, decoded)
+                )
+
+    def carry_out(self, sender, session, command):
+        self.stamper.apply(self.now, sender, session, [command])
+        fate = self.rng.random()
+        if fate < 0.002 and self.disk.bodies:
+            self.crash(was_stored=fate < 0.001)
+        elif fate < 0.005 and self.links:
+            self.drop(self.rng.choice(list(self.links.values())))
+        elif fate < 0.4 or not self.disk.bodies:
+            self.commit()
+        else:
+            self.at(self.now + self.rng.randrange(2000), self.commit)
+
+    def store(self):
+        batch, _ = self.stamper.cut()
+        self.disk.bodies.append(pack(batch))
+        for entry in decode_entries(batch.commands):
+            self.steady.apply(entry.time, entry.sender, entry.session, entry.command)
+        self.steady.take_events()
+        addressed = [each for step in steps(batch) for each in step.events]
+        for to, event in addressed:
+            if to in self.stored:
+                self.stored[to].append(event)
+        if self.rng.random() < 0.02:
+            snapshot = encode_snapshot(self.engine, self.disk.epoch, batch.number)
+            self.disk.saved.append(snapshot if self.rng.random() < 0.9 else snapshot[:-1])
+        return addressed
+
+    def commit(self):
+        if self.stamper.entries:
+            self.publish(self.store())
+
+    def subscription(self, link, command):
+        self.commit()
+        return super().subscription(link, command)
+
+    def crash(self, was_stored):
+        """Before the batch reached the disk, or after that and before anyone was told."""
+        self.crashes += 1
+        if was_stored and self.stamper.entries:
+            self.store()
+        self.stamper = asyncio.run(recover(self.disk, 1))
+        self.engine, self.feed = self.stamper.engine, Feed(self.stamper.engine.floor)
+        assert save(self.engine) == save(self.steady), "recovered state differs from uninterrupted state"
+        for link in list(self.links.values()):
+            self.cut(link)
+        self.stamper.apply(0, EXCHANGE, 0, [record.Restart()])
+        self.commit()
+
+    def drop(self, link):
+        self.cut(link)
+        self.stamper.apply(self.now, link.bot.member, link.session, [record.Disconnect()])
+        self.commit()
+
+    def cut(self, link):
+        link.is_up = False
+        del self.links[link.bot.member]
+        self.at(self.now + self.rng.randrange(SECOND), partial(self.log_in, link.bot))
+
+    def log_in(self, bot):
+        """Resume, and send again whatever order has had no answer, as the client library does."""
+        self.commit()
+        link = super().log_in(bot)
+        self.send(link, self.stored[bot.member][len(self.told[bot.member]) :])
+        if self.rng.random() < 0.5:
+            self.stamper.apply(self.now, bot.member, link.session, [record.Connect()])
+        self.act(link, list(self.unanswered[bot.member].values()))
+        return link
+
+    def act(self, link, commands):
+        self.unanswered[link.bot.member].update(
+            {each.id: each for each in commands if isinstance(each, c.Order)}
+        )
+        super().act(link, commands)
+
+    def deliver(self, link, events):
+        for event in events if link.is_up else []:
+            if isinstance(event, e.MemberEvent) and event.seq:
+                self.told[link.bot.member].append(event)
+                self.unanswered[link.bot.member].pop(getattr(event, "id", None), None)
+        super().deliver(link, events)
+
+
+def _bot(member, scenario, rng):
+    if member.role == "market_maker" and member.appointments:
+        return Maker(member.id, scenario)
+    if member.role == "away":
+        return Venue(
+            member.id, scenario, latency=rng.choice([0.01, 0.5, 4]), short=0.3, fade=0.2, silence=0.2
+        )
+    return Broker(member.id, scenario) if member.role in ("broker", "floor_broker") else None
+
+
+def weather(seed):
+    """Run one storm, check it, and return it."""
+    storm = Storm(seed)
+    storm.run_until(storm.now + SECONDS * SECOND)
+    storm.crash(was_stored=True)
+    for member, told in storm.told.items():
+        assert told == storm.stored[member][: len(told)], f"{member} was told what the journal does not hold"
+    violations = audit(storm.disk.read()).violations
+    assert not violations, violations
+    return storm
