@@ -17,6 +17,12 @@ class Adopt(Command, tag="adopt"):
     today: dt.date  # the trading date of a new class, if the market has none
 
 
+class Rules(Command, tag="rules"):
+    """From here on, the journal runs under this revision of the rules."""
+
+    revision: int
+
+
 class Wake(Command, tag="wake"):
     """Time has passed: fire the deadlines that are due."""
 
@@ -144,7 +150,7 @@ class MemberStatus(EngineEvent, tag="member_status"):
     appointments: list[str]
 
 
-StoredCommand = MemberCommand | Adopt | Wake | Connect | Disconnect | Restart | Failed
+StoredCommand = MemberCommand | Adopt | Rules | Wake | Connect | Disconnect | Restart | Failed
 StoredEvent = (
     WireEvent | Allocation | Printed | EarlyEnd | Quoting | Quoted | SizeQuoteWithdrawn | Changed
     | MemberStatus | Lifted
