@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Final, Literal, TypeAlias
 from msgspec import Meta, Struct
 
 from outcry.protocol.limits import MAX_ID_LENGTH, MAX_LEG_RATIO, MAX_QTY
+from outcry.protocol.mechanisms import Mechanism as Mechanism
+from outcry.protocol.mechanisms import Via as Via
 
 Side = Literal["buy", "sell"]
 Origin = Literal["customer", "broker_dealer", "firm", "market_maker", "away_market_maker"]
 TimeInForce = Literal["day", "gtc", "ioc", "fok"]
 Role = Literal["market_maker", "broker", "floor_broker", "away", "operator", "observer"]
 Phase = Literal["pre_open", "open", "halted", "closed"]
-Mechanism = Literal["hal", "aim", "sam", "size_quote"]
-Via = Literal["book", "opening", "hal", "linkage", "aim", "sam", "size_quote", "complex"]
 Desk = Literal["par", "booth"]
 Channel = Literal["classes", "top", "depth", "last_sale", "complex", "auctions"]
 
