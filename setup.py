@@ -12,7 +12,7 @@ ENGINE = Path("exchange/outcry/engine")
 ALSO = [
     "protocol/outcry/protocol/prices.py",
     "protocol/outcry/protocol/addresses.py",
-    "exchange/outcry/journal/stamper.py",
+    "exchange/outcry/journal/recorder.py",
 ]
 # What seldom runs is not worth the time that it takes to compile.
 SELDOM = {"__init__", "admin", "day", "exchange", "listing", "opening", "prices", "queries", "withdrawals"}

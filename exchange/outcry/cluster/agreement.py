@@ -79,7 +79,7 @@ class Agreement:
                     others[journal.unit] = standing
 
         await asyncio.gather(*map(read, self._others))
-        return repairs(standing_of(self._sequencer.stamper.engine.floor), others)
+        return repairs(standing_of(self._sequencer.recorder.engine.floor), others)
 
     def _make(self, due: list[Repair]) -> None:
         for sender, command in due:

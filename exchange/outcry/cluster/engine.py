@@ -19,8 +19,8 @@ from outcry.cluster.store import StreamStore
 from outcry.cluster.stream import Fenced, stored_units
 from outcry.cluster.tasks import race
 from outcry.engine.admin import Adoption
+from outcry.journal.recorder import Recorder
 from outcry.journal.recovery import catch_up, recover
-from outcry.journal.stamper import Stamper
 from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.record import Adopt
 from outcry.protocol.settings import Market
@@ -64,7 +64,7 @@ class _Engine:
         self._stop = stop
         self._has_stood_by = False
         self._first_found: Market | None = None  # the journal's market when this process started
-        self._ready: tuple[StreamStore, Stamper, Market] | None = None
+        self._ready: tuple[StreamStore, Recorder, Market] | None = None
         self._leader: Leader | None = None
         leading = Gauge("outcry_leading", "1 while this engine leads its unit.", registry=metrics.registry)
         leading.set_function(lambda: self._leader is not None and self._leader.is_leading)
@@ -84,37 +84,37 @@ class _Engine:
 
     async def _lead(self) -> None:
         if self._ready is not None:
-            (store, stamper, market), self._ready = self._ready, None
+            (store, recorder, market), self._ready = self._ready, None
             self._leader = Leader(self._bus, store, self._options, self._metrics)
-            await self._leader.run(market, stamper, self._stop)
+            await self._leader.run(market, recorder, self._stop)
 
     async def _stand_by(self) -> None:
         unit = self._options.unit
         if unit not in units_of(self._market) and unit not in await stored_units(self._bus):
             raise OutcryError(f"no class has unit = {unit} in the market file")
         store = await StreamStore.open(self._bus, unit)
-        stamper = await recover(store, unit)
+        recorder = await recover(store, unit)
         if self._first_found is None:
-            self._first_found = stamper.engine.floor.market if stamper.number else self._market
-        await self._follow(store, stamper)
-        self._ready = store, stamper, await self._market_to_adopt(stamper)
+            self._first_found = recorder.engine.floor.market if recorder.number else self._market
+        await self._follow(store, recorder)
+        self._ready = store, recorder, await self._market_to_adopt(recorder)
 
-    async def _follow(self, store: StreamStore, stamper: Stamper) -> None:
+    async def _follow(self, store: StreamStore, recorder: Recorder) -> None:
         """Return once the leader has neither written nor answered for long enough."""
         doubt, is_logged = 0.0, False
         while doubt < 1:
             position, more = store.position, await self._probe()
             if not more:
                 await asyncio.sleep(_FOLLOW_EVERY)
-            await catch_up(stamper, store)
-            self._batch.set(stamper.number)
+            await catch_up(recorder, store)
+            self._batch.set(recorder.number)
             doubt = doubt + more if more and store.position == position else 0.0
             if not doubt:
                 self._has_stood_by = True
                 if not is_logged:
-                    log.info("standing by", extra={"batch": stamper.number})
+                    log.info("standing by", extra={"batch": recorder.number})
                     is_logged = True
-                    if problem := await self._objection(stamper):
+                    if problem := await self._objection(recorder):
                         log.warning("market file could not be applied now", extra={"problem": problem})
 
     async def _probe(self) -> float:
@@ -131,23 +131,23 @@ class _Engine:
             return 0.5 if self._bus.client.is_connected else 0.0
         return 0.0
 
-    async def _market_to_adopt(self, stamper: Stamper) -> Market:
+    async def _market_to_adopt(self, recorder: Recorder) -> Market:
         """A standby neither undoes a file adopted since it read its own, nor leaves the unit down over it."""
-        floor = stamper.engine.floor
-        if stamper.number and floor.market != self._first_found:
+        floor = recorder.engine.floor
+        if recorder.number and floor.market != self._first_found:
             return floor.market
-        if not (problem := await self._objection(stamper)):
+        if not (problem := await self._objection(recorder)):
             return self._market
-        if not (self._has_stood_by and stamper.number):
+        if not (self._has_stood_by and recorder.number):
             raise OutcryError(f"the market file cannot be applied: {problem}")
         log.error("market file not applied", extra={"problem": problem})
         return floor.market
 
-    async def _objection(self, stamper: Stamper) -> str | None:
-        floor = stamper.engine.floor
+    async def _objection(self, recorder: Recorder) -> str | None:
+        floor = recorder.engine.floor
         try:
             await check_placement(self._bus, floor, self._market)
-            if stamper.number and self._market != floor.market:
+            if recorder.number and self._market != floor.market:
                 Adoption(floor, Adopt(self._market, dt.date.today())).check()
         except Refusal as refusal:
             return refusal.text

@@ -26,7 +26,7 @@ from outcry.cluster.records import Standing, standing_of
 from outcry.cluster.store import StreamStore
 from outcry.cluster.tasks import race
 from outcry.journal.batch import Batch
-from outcry.journal.stamper import Stamper
+from outcry.journal.recorder import Recorder
 from outcry.protocol import record
 from outcry.protocol.settings import Market
 from outcry.protocol.views import Answer
@@ -69,14 +69,14 @@ class Leader:
         self._inbox: asyncio.Queue[bytes] = asyncio.Queue()
         self._has_output = asyncio.Event()
 
-    async def run(self, market: Market, stamper: Stamper, stop: asyncio.Event) -> None:
+    async def run(self, market: Market, recorder: Recorder, stop: asyncio.Event) -> None:
         """Lead until `stop`, or raise Fenced. Nothing is said to a gateway before the first write is in."""
         client, unit = self._bus.client, self._options.unit
         subscriptions = [await client.subscribe(self._bus.subject("leader", unit), cb=self._on_probe)]
         try:
-            self._writer = await self._store.lead(stamper.number, self._notes)
+            self._writer = await self._store.lead(recorder.number, self._notes)
             agreement = Agreement(self._bus, unit, market, self._sequencer)
-            await race(self._start(market, stamper, agreement), stop.wait())
+            await race(self._start(market, recorder, agreement), stop.wait())
             if not self.is_leading:
                 return
             for term in (ANY_TERM, self._writer.term):
@@ -89,11 +89,11 @@ class Leader:
             for subscription in subscriptions if not client.is_closed else []:
                 await subscription.unsubscribe()
 
-    async def _start(self, market: Market, stamper: Stamper, agreement: Agreement) -> None:
-        await self._sequencer.start(market, stamper)
+    async def _start(self, market: Market, recorder: Recorder, agreement: Agreement) -> None:
+        await self._sequencer.start(market, recorder)
         await agreement.reach()
         self.is_leading = True
-        log.info("leading", extra={"term": self._writer.term, "batch": self._sequencer.stamper.number})
+        log.info("leading", extra={"term": self._writer.term, "batch": self._sequencer.recorder.number})
 
     async def _commit(self) -> None:
         await self._sequencer.run()
@@ -130,7 +130,7 @@ class Leader:
         self._lines += 1
         channel = Channel(gateway, (self._writer.term, self._lines), self._bus.piece_bytes)
         self._peers[gateway] = _Peer(channel)
-        self._sequencer.announce()
+        self._sequencer.resend_directory()
         return self._peers[gateway]
 
     def _take(self, peer: _Peer, parcel: Parcel) -> None:
@@ -165,11 +165,11 @@ class Leader:
     # To the journal, and back to the gateways
 
     def _notes(self, batch: Batch) -> tuple[dict[int, int], Standing]:
-        stamper = self._sequencer.stamper
-        if stamper.entries or stamper.number != batch.number:
+        recorder = self._sequencer.recorder
+        if recorder.entries or recorder.number != batch.number:
             raise AssertionError("receipts are true only if a batch holds all that was submitted")
         self._storing, self._unstored = self._unstored, {}
-        return self._storing, standing_of(stamper.engine.floor)
+        return self._storing, standing_of(recorder.engine.floor)
 
     def _deliver(self, delivery: Delivery) -> None:
         has_news = delivery.streams or delivery.directory is not None
@@ -181,7 +181,7 @@ class Leader:
                 peer.has_joined = True
                 self._send(peer, Joined(delivery.directory, receipt))
             elif not peer.has_joined:
-                self._sequencer.announce()
+                self._sequencer.resend_directory()
         self._storing = {}
 
     def _answer(self, peer: _Peer, number: int, answer: Answer) -> None:

@@ -20,14 +20,14 @@ async def migrate(directory: Path, address: Address) -> int:
     """Return the number of the last batch. If it is cut off, no engine starts until a second run finishes."""
     reader = DirectoryReader(directory)
     with closing(SqliteStore(directory)) as source:  # its lock keeps a server out
-        stamper = await recover(source, 1)
-        if not stamper.number:
+        recorder = await recover(source, 1)
+        if not recorder.number:
             raise JournalError(f"{directory} holds no batches: just start the engines")
         if (cluster := moved_to(directory)) is not None and cluster.rpartition("/")[2] != address.name:
             raise JournalError(f"{directory} has already been moved, to {cluster}")
         _check_whole(reader)
-        header = Header(FORMAT, reader.epoch, stamper.number)
-        snapshot = encode_snapshot(stamper.engine, reader.epoch, stamper.number)
+        header = Header(FORMAT, reader.epoch, recorder.number)
+        snapshot = encode_snapshot(recorder.engine, reader.epoch, recorder.number)
         async with connected(address) as bus:
             journal = Journal(bus, 1)
             replicas = await journal.stream.create()
@@ -37,12 +37,12 @@ async def migrate(directory: Path, address: Address) -> int:
                 (directory / MOVED).write_text(f"{address}\n")
             end = await journal.stream.end()
             writer = Writer(journal.stream, await journal.tail_at(end), end)
-            if writer.tail.page.number < stamper.number:  # else it is done, and an engine may be leading
-                await (await Snapshots.open(bus, 1, replicas)).save(stamper.number, snapshot)
-                await writer.note(standing_of(stamper.engine.floor))
+            if writer.tail.page.number < recorder.number:  # else it is done, and an engine may be leading
+                await (await Snapshots.open(bus, 1, replicas)).save(recorder.number, snapshot)
+                await writer.note(standing_of(recorder.engine.floor))
                 for batch in reader.read(writer.tail.page.number):
                     await writer.append(batch, named_ids(batch), {})
-    return stamper.number
+    return recorder.number
 
 
 def _check_whole(reader: DirectoryReader) -> None:

@@ -4,7 +4,8 @@ Events are kept as one JSON array for each destination, the very bytes that go o
 """
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Final, NamedTuple
 
 import lz4.frame
@@ -87,12 +88,19 @@ def unpack(data: bytes, what: str) -> Batch:
         raise JournalError(f"{what} cannot be read by this version: {error}") from None
 
 
+def ids_in(streams: Sequence[Sequence[object]]) -> list[str]:
+    """The ids that these streams of member events name, by which a batch is indexed."""
+    ids: set[str | None] = set()
+    for events in streams:  # every event passes here, so the loops are left to `map`
+        ids.update(map(getattr, events, repeat("id"), repeat(None)))
+        for contras in filter(None, map(getattr, events, repeat("contras"), repeat(None))):
+            ids.update(contra.id for contra in contras)
+    return list(filter(None, ids))
+
+
 def named_ids(batch: Batch) -> list[str]:
-    """The ids that a stored batch's member events name."""
-    events = [each for member in batch.seqs for each in _named(batch.streams[member])]
-    return list(
-        {each.id for each in events if each.id} | {contra.id for each in events for contra in each.contras}
-    )
+    """The same, for a batch that has been stored."""
+    return ids_in([_named(batch.streams[member]) for member in batch.seqs])
 
 
 def steps(batch: Batch) -> Iterator[Step]:

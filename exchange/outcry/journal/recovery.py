@@ -7,39 +7,39 @@ import msgspec
 
 from outcry.engine.engine import Engine
 from outcry.journal.batch import Batch, JournalError, decode_entries
+from outcry.journal.recorder import Recorder, group
 from outcry.journal.snapshots import decode_snapshot
-from outcry.journal.stamper import Stamper, group
 from outcry.journal.store import Store
 from outcry.protocol.codec import encode
 
 log = logging.getLogger("outcry")
 
 
-async def recover(store: Store, unit: int) -> Stamper:
-    stamper = await _from_snapshot(store, unit)
-    await catch_up(stamper, store)
-    return stamper
+async def recover(store: Store, unit: int) -> Recorder:
+    recorder = await _from_snapshot(store, unit)
+    await catch_up(recorder, store)
+    return recorder
 
 
-async def catch_up(stamper: Stamper, store: Store) -> None:
-    async for batch in store.batches(stamper.number):
-        if batch.number != stamper.number + 1:
+async def catch_up(recorder: Recorder, store: Store) -> None:
+    async for batch in store.batches(recorder.number):
+        if batch.number != recorder.number + 1:
             raise JournalError(
-                f"the journal is damaged: batch {stamper.number + 1} is missing. Restore a backup"
+                f"the journal is damaged: batch {recorder.number + 1} is missing. Restore a backup"
             )
-        replay(stamper.engine, batch)
-        stamper.number = batch.number
-        stamper.tail_bytes += len(batch.commands)
+        replay(recorder.engine, batch)
+        recorder.number = batch.number
+        recorder.tail_bytes += len(batch.commands)
 
 
-async def _from_snapshot(store: Store, unit: int) -> Stamper:
+async def _from_snapshot(store: Store, unit: int) -> Recorder:
     """A snapshot only saves time, so a bad one is passed over for an older one, or for the whole journal."""
     async for name, data in store.snapshots():
         try:
-            return Stamper(*decode_snapshot(data, store.epoch, name))
+            return Recorder(*decode_snapshot(data, store.epoch, name))
         except JournalError as error:
             log.warning("snapshot passed over", extra={"problem": str(error)})
-    return Stamper(Engine(unit), 0)
+    return Recorder(Engine(unit), 0)
 
 
 def replay(engine: Engine, batch: Batch) -> None:

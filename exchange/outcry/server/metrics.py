@@ -1,10 +1,15 @@
-"""What `/metrics` reports. It is counted once for each batch, never for each event."""
+"""What `/metrics` reports. It is counted a batch at a time, after the batch has been delivered."""
 
+from functools import cache
+from itertools import groupby
+from operator import attrgetter
 from typing import Final, get_args
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
-from outcry.protocol.addresses import is_audience, is_topic
+from outcry.journal.recorder import Recorded
+from outcry.protocol.addresses import is_audience
+from outcry.protocol.events import AuctionNotice, EngineEvent, Fill, LastSale, LinkageOrder
 from outcry.protocol.terms import SECOND, Mechanism, Via
 
 _SECONDS: Final = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.01, 0.025, 0.1, 1.0)
@@ -30,15 +35,12 @@ class Metrics:
         self.queued = Gauge(
             "outcry_queued_bytes", "Bytes that wait for slow readers.", registry=self.registry
         )
-        # Quotation marks in a member's text are escaped, so these cannot be forged.
-        self._in_notices = [
-            (f'"mechanism":"{m}","qty"'.encode(), self.auctions.labels(m)) for m in get_args(Mechanism)
-        ]
-        self._in_sales = [(f'"via":"{via}"'.encode(), self.trades.labels(via)) for via in get_args(Via)]
-        self._in_own = [
-            (b'"via":"linkage"', self.trades.labels("linkage")),
-            (b'"type":"linkage_order"', self.linkage_orders),
-        ]
+        self._auctions_of = cache(self.auctions.labels)
+        self._trades_via = cache(self.trades.labels)
+        for mechanism in get_args(Mechanism):  # so that each is reported as 0 before its first
+            self._auctions_of(mechanism)
+        for via in get_args(Via):
+            self._trades_via(via)
 
     def _counter(self, name: str, text: str, *labels: str) -> Counter:
         return Counter(f"outcry_{name}", text, labels, registry=self.registry)
@@ -46,24 +48,34 @@ class Metrics:
     def _histogram(self, name: str, text: str, buckets: tuple[float, ...]) -> Histogram:
         return Histogram(f"outcry_{name}", text, buckets=buckets, registry=self.registry)
 
-    def committed(
-        self, commands: int, seconds: float, lateness: list[int], streams: dict[str, bytes], has_linkage: bool
-    ) -> None:
-        self.commands.inc(commands)
-        self.batch_size.observe(commands)
+    def count_batch(self, recorded: Recorded, seconds: float, has_away_member: bool) -> None:
+        """Members' streams are the bulk of a batch, and matter here only if an away market took part."""
+        self.commands.inc(recorded.commands)
+        self.batch_size.observe(recorded.commands)
         self.commit_time.observe(seconds)
-        for micros in lateness:
+        for micros in recorded.lateness:
             self.lateness.observe(micros / SECOND)
-        for name, events in streams.items():
-            if is_audience(name):
-                _count(events, self._in_notices)
-            elif name.startswith("#last_sale"):
-                _count(events, self._in_sales)
-            elif has_linkage and not is_topic(name):
-                _count(events, self._in_own)
+        for name, events in recorded.events.items():
+            if name in recorded.batch.seqs:
+                if has_away_member:
+                    self._count_linkage(events)
+            elif isinstance(events[0], LastSale):  # they have a stream to themselves
+                self._count_sales(events)
+            elif is_audience(name):
+                self._count_auctions(events)
 
+    def _count_sales(self, sales: list[EngineEvent]) -> None:
+        for via, run in groupby(map(attrgetter("via"), sales)):
+            self._trades_via(via).inc(len(list(run)))
 
-def _count(events: bytes, marks: list[tuple[bytes, Counter]]) -> None:
-    for mark, counter in marks:
-        if count := events.count(mark):
-            counter.inc(count)
+    def _count_auctions(self, notices: list[EngineEvent]) -> None:
+        for notice in notices:
+            if isinstance(notice, AuctionNotice):
+                self._auctions_of(notice.mechanism).inc()
+
+    def _count_linkage(self, events: list[EngineEvent]) -> None:
+        for event in events:
+            if isinstance(event, LinkageOrder):
+                self.linkage_orders.inc()
+            elif isinstance(event, Fill) and event.via == "linkage":
+                self._trades_via(event.via).inc()

@@ -36,11 +36,11 @@ async def serve(market: Market, data: Path, options: Options, snapshot_bytes: in
         process.prepare(lambda: setattr(web, "should_exit", True))
         sequencer = gateway.units[1] = Sequencer(store, 1, gateway.deliver, gateway.metrics, snapshot_bytes)
         await sequencer.start(market)
-        log.info("started", extra={"epoch": store.epoch, "batch": sequencer.stamper.number})
+        log.info("started", extra={"epoch": store.epoch, "batch": sequencer.recorder.number})
         committing, serving = asyncio.create_task(sequencer.run()), asyncio.create_task(web.serve())
         await asyncio.wait([committing, serving], return_when=asyncio.FIRST_COMPLETED)
         web.should_exit = True
         await serving
         sequencer.stop()
         await committing
-        log.info("stopped", extra={"batch": sequencer.stamper.number})
+        log.info("stopped", extra={"batch": sequencer.recorder.number})

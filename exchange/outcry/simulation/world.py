@@ -11,7 +11,7 @@ from outcry.engine.clock import NEVER
 from outcry.engine.engine import EXCHANGE, Engine
 from outcry.engine.feed import Feed
 from outcry.journal.batch import Entry
-from outcry.journal.stamper import channel_of
+from outcry.journal.recorder import channel_of
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record

@@ -1,12 +1,12 @@
-"""Journals made without a server: the real engine and stamper on a virtual clock."""
+"""Journals made without a server: the real engine and recorder on a virtual clock."""
 
 import datetime as dt
 from contextlib import closing
 
 from outcry.engine.engine import EXCHANGE, Engine
 from outcry.journal.batch import Batch, Entry, steps
+from outcry.journal.recorder import Recorder, group
 from outcry.journal.sqlite import SqliteStore
-from outcry.journal.stamper import Stamper, group
 from outcry.protocol import record
 from outcry.protocol.addresses import is_member
 from outcry.protocol.codec import decode_command, encode
@@ -22,7 +22,7 @@ class Journal:
         self.start = (market.date - dt.date(1970, 1, 1)).days * 86_400 * SECOND
         self.now = self.start
         self.batch_size = batch_size
-        self._stamper = Stamper(Engine(), 0)
+        self._recorder = Recorder(Engine(), 0)
         self._cuts = []
         self._sessions = {}
         self.apply(EXCHANGE, record.Adopt(market, market.date))
@@ -32,8 +32,8 @@ class Journal:
         if at is not None:
             self.now = self.start + micros(at)
         number = self._sessions.setdefault((sender, session), len(self._sessions) + 1) if sender else 0
-        self._stamper.apply(self.now, sender, number, [command])
-        if len(self._stamper.entries) >= self.batch_size:
+        self._recorder.apply(self.now, sender, number, [command])
+        if len(self._recorder.entries) >= self.batch_size:
             self._cut()
 
     def send(self, member, command, at=None, session=0):
@@ -54,7 +54,7 @@ class Journal:
 
     def finish(self):
         """Run the clock until no auction, lock or Linkage order is pending."""
-        clock = self._stamper.engine.floor.clock
+        clock = self._recorder.engine.floor.clock
         while clock.pending():
             self.now = max(self.now, clock.next_due)
             self.apply(EXCHANGE, record.Wake())
@@ -72,8 +72,9 @@ class Journal:
         return self
 
     def _cut(self):
-        if self._stamper.entries:
-            self._cuts.append(self._stamper.cut())
+        if self._recorder.entries:
+            recorded = self._recorder.take_batch()
+            self._cuts.append((recorded.batch, recorded.ids))
 
     def batches(self):
         self._cut()

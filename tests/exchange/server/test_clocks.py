@@ -5,8 +5,8 @@ from outcry.engine.engine import EXCHANGE, Engine
 from outcry.protocol.commands import SetPhase
 from outcry.protocol.record import Adopt
 from outcry.protocol.settings import ClassSettings, Hours, Market, MemberSettings
-from outcry.server import wall_clock
-from outcry.server.hours import bells, local_date, ring
+from outcry.server.sequencer import wall_clock
+from outcry.server.sequencer.hours import commands_due, local_date, schedule
 from tests.wire import S, command, order
 
 CHICAGO = Hours(
@@ -30,11 +30,13 @@ def test_a_clock_that_steps_back_neither_reverses_nor_freezes_exchange_time(monk
     assert clock.now() == 5000
     machine.update(wall=1000, steady=200_000)
     assert clock.now() == 205_000
-    assert wall_clock.WallClock(not_before=9000).now() == 9000
+    restarted = wall_clock.WallClock()
+    restarted.skip_to(9000)
+    assert restarted.now() == 9000
 
 
-def test_the_bells_follow_daylight_saving_weekends_and_holidays():
-    opens = (bell.time for bell in bells(CHICAGO, utc("2027-03-12T00:00")) if bell.phase == "open")
+def test_the_schedule_follows_daylight_saving_weekends_and_holidays():
+    opens = (change.time for change in schedule(CHICAGO, utc("2027-03-12T00:00")) if change.phase == "open")
     expected = ["2027-03-12T14:30", "2027-03-15T13:30", "2027-03-16T13:30", "2027-03-18T13:30"]
     assert list(itertools.islice(opens, 4)) == [utc(each) for each in expected]
 
@@ -54,7 +56,7 @@ class Timed:
 
     def at(self, text):
         phases = []
-        for each in ring(self.engine.floor, self.since, utc(text)):
+        for each in commands_due(self.engine.floor, self.since, utc(text)):
             self.engine.apply(utc(text), EXCHANGE, 0, each)
             phases.append(each.phase)
         self.since = utc(text)
@@ -72,7 +74,7 @@ def test_a_market_started_at_night_waits_closed_for_that_same_day():
     assert market.at("2027-03-15T12:30") == (["pre_open"], "2027-03-15")
 
 
-def test_a_class_reopened_in_the_evening_keeps_its_date_until_the_next_bell():
+def test_a_class_reopened_in_the_evening_keeps_its_date_until_the_next_opening():
     market = Timed("2027-03-12T16:00")
     market.at("2027-03-12T16:00")
     assert market.at("2027-03-12T21:00") == (["closed"], "2027-03-12")

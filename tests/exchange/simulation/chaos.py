@@ -15,9 +15,9 @@ from outcry.engine.engine import EXCHANGE, Engine
 from outcry.engine.feed import Feed
 from outcry.engine.snapshot_save import save
 from outcry.journal.batch import decode_entries, pack, steps, unpack
+from outcry.journal.recorder import Recorder
 from outcry.journal.recovery import recover
 from outcry.journal.snapshots import encode_snapshot
-from outcry.journal.stamper import Stamper
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
@@ -57,7 +57,7 @@ class Storm(World):
         market = replace(market, classes=tuple(replace(each, start="open") for each in market.classes))
         self.bots = [bot for member in market.members if (bot := _bot(member, Scenario(seed), rng))]
         super().__init__(market, self.bots, opening_time(market), None)
-        self.disk, self.stamper = Disk(), Stamper(self.engine, 0)
+        self.disk, self.recorder = Disk(), Recorder(self.engine, 0)
         self.steady = Engine()  # never crashes, and is given only what was stored
         self.stored = {member.id: [] for member in market.members}
         self.told = {bot.member: [] for bot in self.bots}
@@ -73,7 +73,7 @@ class Storm(World):
                 )
 
     def carry_out(self, sender, session, command):
-        self.stamper.apply(self.now, sender, session, [command])
+        self.recorder.apply(self.now, sender, session, [command])
         fate = self.rng.random()
         if fate < 0.002 and self.disk.bodies:
             self.crash(was_stored=fate < 0.001)
@@ -85,7 +85,7 @@ class Storm(World):
             self.at(self.now + self.rng.randrange(2000), self.commit)
 
     def store(self):
-        batch, _ = self.stamper.cut()
+        batch = self.recorder.take_batch().batch
         self.disk.bodies.append(pack(batch))
         for entry in decode_entries(batch.commands):
             self.steady.apply(entry.time, entry.sender, entry.session, entry.command)
@@ -100,7 +100,7 @@ class Storm(World):
         return addressed
 
     def commit(self):
-        if self.stamper.entries:
+        if self.recorder.entries:
             self.publish(self.store())
 
     def subscription(self, link, command):
@@ -110,19 +110,19 @@ class Storm(World):
     def crash(self, was_stored):
         """Before the batch reached the disk, or after that and before anyone was told."""
         self.crashes += 1
-        if was_stored and self.stamper.entries:
+        if was_stored and self.recorder.entries:
             self.store()
-        self.stamper = asyncio.run(recover(self.disk, 1))
-        self.engine, self.feed = self.stamper.engine, Feed(self.stamper.engine.floor)
+        self.recorder = asyncio.run(recover(self.disk, 1))
+        self.engine, self.feed = self.recorder.engine, Feed(self.recorder.engine.floor)
         assert save(self.engine) == save(self.steady), "recovered state differs from uninterrupted state"
         for link in list(self.links.values()):
             self.cut(link)
-        self.stamper.apply(0, EXCHANGE, 0, [record.Restart()])
+        self.recorder.apply(0, EXCHANGE, 0, [record.Restart()])
         self.commit()
 
     def drop(self, link):
         self.cut(link)
-        self.stamper.apply(self.now, link.bot.member, link.session, [record.Disconnect()])
+        self.recorder.apply(self.now, link.bot.member, link.session, [record.Disconnect()])
         self.commit()
 
     def cut(self, link):
@@ -136,7 +136,7 @@ class Storm(World):
         link = super().log_in(bot)
         self.send(link, self.stored[bot.member][len(self.told[bot.member]) :])
         if self.rng.random() < 0.5:
-            self.stamper.apply(self.now, bot.member, link.session, [record.Connect()])
+            self.recorder.apply(self.now, bot.member, link.session, [record.Connect()])
         self.act(link, list(self.unanswered[bot.member].values()))
         return link
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -15,7 +16,7 @@ _SATURDAY: Final = 5
 _DAY: Final = dt.timedelta(1)
 
 
-class Bell(NamedTuple):
+class PhaseChange(NamedTuple):
     time: int
     phase: Phase
     date: dt.date
@@ -25,7 +26,7 @@ def local_date(hours: Hours, time: int) -> dt.date:
     return dt.datetime.fromtimestamp(time // SECOND, ZoneInfo(hours.timezone)).date()
 
 
-def bells(hours: Hours, after: int) -> Iterator[Bell]:
+def schedule(hours: Hours, after: int) -> Iterator[PhaseChange]:
     """Every change of phase past `after`. Each is placed by its own date, so daylight saving is followed."""
     zone, date = ZoneInfo(hours.timezone), local_date(hours, after)
     day: list[tuple[dt.time | None, Phase]] = [
@@ -39,12 +40,12 @@ def bells(hours: Hours, after: int) -> Iterator[Bell]:
                 if local is not None:
                     time = int(dt.datetime.combine(date, local, zone).timestamp()) * SECOND
                     if time > after:
-                        yield Bell(time, phase, date)
+                        yield PhaseChange(time, phase, date)
         date += _DAY
 
 
-def ring(floor: Floor, since: int, now: int) -> list[SetPhase]:
-    """What brings the classes up to `now`, if the bells up to `since` have been rung.
+def commands_due(floor: Floor, since: int, now: int) -> list[SetPhase]:
+    """What brings the classes up to `now`, if the schedule has been followed up to `since`.
 
     However many days were missed, a class is closed once and then put in today's phase.
     """
@@ -52,9 +53,9 @@ def ring(floor: Floor, since: int, now: int) -> list[SetPhase]:
     if hours is None:
         return []
     yesterday = now - 86_400 * SECOND
-    today = _until(bells(hours, yesterday), now)
+    today = list(takewhile(lambda change: change.time <= now, schedule(hours, yesterday)))
     current = today[-1] if today and today[-1].phase != "closed" else None
-    first_close = next(bell for bell in bells(hours, since or now) if bell.phase == "closed")
+    first_close = next(change for change in schedule(hours, since or now) if change.phase == "closed")
     follows_calendar, commands = floor.market.date is None, []
     for pit in floor.pits.values():
         # A class that was reopened at night still has the day before's date.
@@ -68,21 +69,12 @@ def ring(floor: Floor, since: int, now: int) -> list[SetPhase]:
     return commands
 
 
-def _until(every: Iterator[Bell], now: int) -> list[Bell]:
-    rung = []
-    for bell in every:
-        if bell.time > now:
-            break
-        rung.append(bell)
-    return rung
-
-
-def _advance(pit: Pit, bell: Bell, is_closed: bool, follows_calendar: bool) -> list[SetPhase]:
-    """The bell ends neither an operator's halt nor its early close."""
+def _advance(pit: Pit, change: PhaseChange, is_closed: bool, follows_calendar: bool) -> list[SetPhase]:
+    """The schedule never overrides the operator: a halt or an early close stands."""
     if not is_closed:
-        opens = pit.phase == "pre_open" and bell.phase == "open"
+        opens = pit.phase == "pre_open" and change.phase == "open"
         return [SetPhase(id="hours", class_=pit.symbol, phase="open")] if opens else []
-    if follows_calendar and pit.has_begun and bell.date <= pit.date:
+    if follows_calendar and pit.has_begun and change.date <= pit.date:
         return []
-    date = bell.date if follows_calendar and bell.date > pit.date else None
-    return [SetPhase(id="hours", class_=pit.symbol, phase=bell.phase, date=date)]
+    date = change.date if follows_calendar and change.date > pit.date else None
+    return [SetPhase(id="hours", class_=pit.symbol, phase=change.phase, date=date)]

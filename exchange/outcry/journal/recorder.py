@@ -1,11 +1,10 @@
-"""Runs an engine, and gathers what goes in and comes out into batches."""
+"""Runs an engine, and records its commands, stamped with their time, and its events in batches."""
 
 from collections.abc import Sequence
-from itertools import repeat
 from typing import Any, Final
 
 from outcry.engine.engine import EXCHANGE, Engine
-from outcry.journal.batch import Batch, Entry, named_ids
+from outcry.journal.batch import Batch, Entry, ids_in
 from outcry.protocol.addresses import PUBLIC, is_member, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.events import ComplexTop, Depth, EngineEvent, ExpectedOpen, LastSale, Top
@@ -16,14 +15,28 @@ _CHANNELS: Final[dict[type, str]] = {
 }  # fmt: skip
 
 
-class Stamper:
+class Recorded:
+    """A batch that is ready to store, and what went into it, so that nobody need read its JSON again."""
+
+    def __init__(
+        self, batch: Batch, ids: list[str], events: dict[str, list[EngineEvent]], commands: int,
+        lateness: list[int],
+    ) -> None:  # fmt: skip
+        self.batch = batch
+        self.ids = ids  # those that its members' events name
+        self.events = events  # by stream
+        self.commands = commands
+        self.lateness = lateness  # of its deadlines, in microseconds
+
+
+class Recorder:
     def __init__(self, engine: Engine, number: int) -> None:
         self.engine = engine
         self.number = number  # of the last batch
         self.tail_bytes = 0  # of commands since the last snapshot
         self.entries: list[Entry] = []
-        self.lateness: list[int] = []  # of this batch's deadlines, in microseconds
-        self.is_waking = False
+        self._lateness: list[int] = []
+        self.is_firing_deadlines = False
 
     def apply(self, time: int, sender: str, session: int, commands: Sequence[Any]) -> None:
         """If the engine raises, `entries` holds the commands that came before the fault."""
@@ -32,38 +45,35 @@ class Stamper:
         time = max(time, clock.now)
         for command in commands:
             if clock.next_due <= time and clock.next_live() <= time:
-                self._wake(time)
+                self._fire_deadlines(time)
             if type(command) is not Wake:
                 entries.append(
                     Entry(time, sender, session, engine.apply(time, sender, session, command), command)
                 )
 
-    def _wake(self, time: int) -> None:
+    def _fire_deadlines(self, time: int) -> None:
         """Deadlines get an entry of their own, so that no member's command seems to be their cause."""
-        self.lateness.append(time - self.engine.floor.clock.next_due)
-        self.is_waking = True
+        self._lateness.append(time - self.engine.floor.clock.next_due)
+        self.is_firing_deadlines = True
         self.entries.append(Entry(time, EXCHANGE, 0, self.engine.apply(time, EXCHANGE, 0, Wake()), Wake()))
-        self.is_waking = False
+        self.is_firing_deadlines = False
 
-    def cut(self) -> tuple[Batch, list[str]]:
-        """The next batch, and the ids that its members' events name."""
+    def take_batch(self) -> Recorded:
+        """Close the batch of all that has been applied since the last one."""
         floor = self.engine.floor
         order, events = self.engine.take_events()
         groups = group(order, events)
         members = [name for name in groups if is_member(name)]
-        ids: set[str | None] = set()
-        for member in members:
-            ids.update(map(getattr, groups[member], repeat("id"), repeat(None)))
         self.number += 1
         streams = {name: encode(each) for name, each in groups.items()}
         seqs = {member: floor.members[member].seq for member in members}
         batch = Batch(self.number, floor.clock.now, encode(self.entries), order, streams, seqs)
+        ids = ids_in([groups[member] for member in members])
+        recorded = Recorded(batch, ids, groups, len(self.entries), self._lateness)
         self.tail_bytes += len(batch.commands)
         self.entries = []
-        self.lateness = []
-        if b'"contra' in batch.commands:  # rare, and their ids lie deeper
-            return batch, named_ids(batch)
-        return batch, [id for id in ids if id is not None]
+        self._lateness = []
+        return recorded
 
 
 def channel_of(event: EngineEvent) -> str:

@@ -1,0 +1,63 @@
+"""What a unit tells the outside: each batch's events, the market data that it moved, and answers."""
+
+import logging
+import time
+from typing import Final
+
+from outcry.engine import queries
+from outcry.engine.engine import Engine
+from outcry.engine.feed import Feed
+from outcry.journal.recorder import Recorded, group
+from outcry.protocol import record
+from outcry.protocol.addresses import PUBLIC, RECORD, topic
+from outcry.protocol.codec import encode
+from outcry.protocol.events import ClassStatus
+from outcry.protocol.views import Answer, Query
+from outcry.server.unit import Delivery
+
+log = logging.getLogger("outcry")
+
+_CLASSES_TOPIC: Final = topic("classes", "")
+
+
+class Publisher:
+    """It serves one engine. A fresh engine gets a fresh one, by which gateways know of the restart."""
+
+    def __init__(self, engine: Engine, unit: int, epoch: str) -> None:
+        self._state = engine.floor
+        self._unit = unit
+        self._epoch = epoch
+        self._feed = Feed(self._state)
+        self._run = time.time_ns()
+        self._owes_directory = True
+
+    def resend_directory(self) -> None:
+        self._owes_directory = True
+
+    def answer(self, query: Query) -> Answer:
+        return queries.answer(self._feed, query)
+
+    def delivery(self, recorded: Recorded | None) -> Delivery:
+        delivery = Delivery(self._unit, {}, {})
+        if recorded is not None:
+            delivery.streams, delivery.seqs = dict(recorded.batch.streams), recorded.batch.seqs
+            delivery.streams.pop(RECORD, None)
+            self._note_changes(recorded)
+        if updates := self._feed.updates():
+            for name, events in group([PUBLIC] * len(updates), updates).items():
+                delivery.streams[name] = encode(events)
+        if self._owes_directory:
+            self._owes_directory = False
+            delivery.directory = queries.directory(self._state, self._epoch, self._run)
+        return delivery
+
+    def _note_changes(self, recorded: Recorded) -> None:
+        for event in recorded.events.get(RECORD, ()):
+            if type(event) is record.Changed:
+                self._owes_directory = True
+                log.info("changed", extra={"change": event.text})
+        for name, events in recorded.events.items():
+            for event in events if name.startswith(_CLASSES_TOPIC) else ():
+                if isinstance(event, ClassStatus):
+                    status = {"class": event.class_, "phase": event.phase, "date": event.date}
+                    log.info("class status", extra=status)

@@ -1,0 +1,160 @@
+"""One unit's loop: stamp, engine, journal, deliver. Nothing is delivered before it is stored."""
+
+import asyncio
+import datetime as dt
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Final
+
+from outcry.engine.engine import EXCHANGE
+from outcry.journal.recorder import Recorded, Recorder
+from outcry.journal.store import Store
+from outcry.protocol import record
+from outcry.protocol.commands import Command
+from outcry.protocol.errors import OutcryError, Refusal
+from outcry.protocol.settings import Market
+from outcry.protocol.views import Answer, Query
+from outcry.server.metrics import Metrics
+from outcry.server.sequencer import hours
+from outcry.server.sequencer.publisher import Publisher
+from outcry.server.sequencer.snapshots import SNAPSHOT_BYTES, Snapshotter
+from outcry.server.sequencer.supervisor import Supervisor
+from outcry.server.sequencer.timers import Timers
+from outcry.server.sequencer.wall_clock import WallClock
+from outcry.server.unit import Delivery
+
+# When a batch is full, senders wait their turn.
+_FULL_WHILE_STORING: Final = 500  # commands
+_FULL_WHILE_IDLE: Final = 100  # commands; an idle journal starts on these while the next are matched
+_FULL_SECONDS: Final = 0.02  # of the engine's time, so a batch of costly commands is full sooner
+
+
+class Sequencer:
+    def __init__(
+        self, store: Store, unit: int, deliver: Callable[[Delivery], None], metrics: Metrics,
+        snapshot_bytes: int = SNAPSHOT_BYTES,
+    ) -> None:  # fmt: skip
+        self._store = store
+        self._unit = unit
+        self._deliver = deliver
+        self._metrics = metrics
+        self._clock = WallClock()
+        self._supervisor = Supervisor(store, unit, metrics)
+        self._snapshotter = Snapshotter(store, metrics, snapshot_bytes)
+        self._timers = Timers(
+            self._clock, lambda: self.recorder.engine.floor, partial(self.submit, EXCHANGE, 0)
+        )
+        self._has_work = asyncio.Event()
+        self._has_room = asyncio.Event()
+        self._asked: list[tuple[Query, Callable[[Answer], None]]] = []
+        self._full_at = _FULL_WHILE_IDLE
+        self._is_stopping = False
+        self._loop = asyncio.get_running_loop()
+
+    @property
+    def recorder(self) -> Recorder:
+        return self._supervisor.recorder
+
+    # Starting and stopping
+
+    async def start(self, market: Market, recovered: Recorder | None = None) -> None:
+        """Recover, apply the rules for a restart, and adopt the market file."""
+        await self._supervisor.start(recovered)
+        self._publisher = Publisher(self.recorder.engine, self._unit, self._store.epoch)
+        last = self.recorder.engine.floor.clock.now
+        self._clock.skip_to(last)
+        if self.recorder.number:
+            self._supervisor.apply((last, EXCHANGE, 0, [record.Restart()]))
+            await self._rebuild_if_failed()
+        adopted = self.recorder.engine.floor.market
+        if market != adopted or not self.recorder.number:
+            self._adopt(market)
+        self._timers.follow_hours(since=last if market.hours == adopted.hours else 0)
+        await self._rebuild_if_failed()
+        await self._commit()
+
+    def _adopt(self, market: Market) -> None:
+        now = self._clock.now()
+        today = dt.date.today() if market.hours is None else hours.local_date(market.hours, now)
+        try:
+            self.recorder.apply(now, EXCHANGE, 0, [record.Adopt(market, today)])
+        except Refusal as refusal:
+            raise OutcryError(f"the market file cannot be applied: {refusal.text}") from None
+
+    async def run(self) -> None:
+        """Commit until `stop`. A failed write raises, with nothing of its batch delivered."""
+        while not self._is_stopping or self._has_work.is_set():
+            await self._has_work.wait()
+            self._has_work.clear()
+            await self._rebuild_if_failed()
+            await self._commit()
+        await self._snapshotter.save_last(self.recorder)
+
+    def stop(self) -> None:
+        self._is_stopping = True
+        self._timers.stop()
+        self._has_work.set()
+
+    async def _rebuild_if_failed(self) -> None:
+        if self._supervisor.has_failed:
+            await self._supervisor.rebuild()
+            self._publisher = Publisher(self.recorder.engine, self._unit, self._store.epoch)
+
+    # What a gateway uses: see `Unit`
+
+    def submit(self, sender: str, session: int, commands: Sequence[Command]) -> bool:
+        supervisor = self._supervisor
+        supervisor.apply((self._clock.now(), sender, session, commands))
+        self._has_work.set()
+        is_full = len(supervisor.recorder.entries) >= self._full_at
+        return is_full or supervisor.busy_seconds >= _FULL_SECONDS or supervisor.has_failed
+
+    async def room(self) -> None:
+        self._has_room.clear()
+        self._has_work.set()
+        await self._has_room.wait()
+
+    def ask(self, query: Query, reply: Callable[[Answer], None]) -> None:
+        self._asked.append((query, reply))
+        self._has_work.set()
+
+    async def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
+        return await self._store.history(member, after)
+
+    def resend_directory(self) -> None:
+        """Put the directory in the next delivery."""
+        self._publisher.resend_directory()
+        self._has_work.set()
+
+    # The commit
+
+    async def _commit(self) -> None:
+        recorder = self._supervisor.recorder
+        recorded = recorder.take_batch() if recorder.entries else None
+        # Read the engine now: by the time that the batch is stored, it may have moved on.
+        delivery = self._publisher.delivery(recorded)
+        asked, self._asked = self._asked, []
+        answers = [(reply, self._publisher.answer(query)) for query, reply in asked]
+        busy_seconds = self._supervisor.take_busy_seconds()
+        self._timers.watch_deadlines()
+        self._has_room.set()  # the next batch fills while this one is stored
+        store_seconds = 0.0 if recorded is None else await self._append(recorded, busy_seconds)
+        self._deliver(delivery)
+        for reply, answer in answers:
+            reply(answer)
+        if recorded is not None:  # after the sessions' writers, which the delivery has just woken
+            members = recorder.engine.floor.members
+            has_away_member = any(members[member].role == "away" for member in recorded.batch.seqs)
+            self._loop.call_soon(self._metrics.count_batch, recorded, store_seconds, has_away_member)
+
+    async def _append(self, recorded: Recorded, busy_seconds: float) -> float:
+        """Store the batch, and return how long that took."""
+        snapshot = self._snapshotter.begin_if_due(self._supervisor.recorder, busy_seconds)
+        began = time.perf_counter()
+        self._full_at = _FULL_WHILE_STORING
+        await self._store.append(recorded.batch, recorded.ids)
+        self._full_at = _FULL_WHILE_IDLE
+        if snapshot is not None:
+            self._snapshotter.save(recorded.batch.number, snapshot)
+        return time.perf_counter() - began
