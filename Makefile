@@ -24,7 +24,7 @@ wheels: $(VENV)/.dev
 	.ci/wheels $(VENV)
 
 soak: $(VENV)/.dev
-	STORMS=1000 KILL_ROUNDS=50 $(BIN)/pytest -n 2 tests/exchange/simulation tests/exchange/journal -k "storm or kill_9"
+	FAULT_SEEDS=1000 KILL_ROUNDS=50 $(BIN)/pytest -n 2 tests/exchange/simulation tests/exchange/journal -k "test_faults or kill_9"
 
 bench:
 	$(BENCH_PYTHON) -m venv .venv-bench

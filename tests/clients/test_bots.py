@@ -13,7 +13,7 @@ from outcry.protocol.errors import OutcryError
 from outcry.protocol.prices import cents
 from outcry.protocol.settings import Market, read_class, read_member
 from outcry.protocol.terms import SECOND
-from outcry.simulation.world import World
+from outcry.simulation.virtual_exchange import VirtualExchange
 from tests.wire import ROLES, S
 
 SERIES = [f"XYZ300118{right}000{strike}000" for right in "CP" for strike in range(30, 80, 5)]
@@ -38,7 +38,7 @@ class Pit:
         self.onlooker = Bot("WATCH", SEED)
         self.onlooker.on_start = lambda: self.onlooker.subscribe("top")
         self.entries, self.events = [], []
-        self.world = World(market, [self.onlooker, *bots], start, self.note)
+        self.world = VirtualExchange(market, [self.onlooker, *bots], start, self.note)
 
     def note(self, entry, addressed):
         self.entries.append(entry)

@@ -9,7 +9,7 @@ from outcry.journal.batch import steps
 from outcry.protocol.codec import decode_frame
 from outcry.protocol.commands import Command, SessionCommand
 from outcry.protocol.events import Rejected
-from tests.exchange.records.stories import journal
+from tests.exchange.records.small_market import journal
 from tests.exchange.server.test_access import COMMANDS
 from tests.wire import ROLES, S
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from outcry.journal.store import Reader
 from outcry.protocol.symbols import parse_series
-from outcry.records.explain import Story, Wanted, explain, read_time
+from outcry.records.explain import Story, StoryQuery, explain, read_time
 from outcry.server.api import Call, Endpoint
 
 
@@ -16,7 +16,7 @@ def explain_route(readers: Callable[[], Sequence[Reader]]) -> Endpoint:
         path, query = call.request.path_params, call.request.query_params
         series = str(parse_series(query["series"])) if query.get("series") else None
         at = read_time(query["at"]) if query.get("at") else None
-        wanted = Wanted(call.member or "", path["id"], path["class"], series, at=at)
+        wanted = StoryQuery(call.member or "", path["id"], path["class"], series, at=at)
         async with turn:
             return await asyncio.to_thread(explain, readers(), wanted, names_others=False)
 

@@ -12,7 +12,7 @@ from outcry.cli.journal_source import open_journals
 from outcry.protocol.codec import encode
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.symbols import parse_series
-from outcry.records.explain import Story, Table, Wanted, explain, read_time
+from outcry.records.explain import Story, StoryQuery, Table, explain, read_time
 
 _MARGIN = " " * 20
 
@@ -38,7 +38,9 @@ def command(
     if not all(map(_is_text, (member, id))):
         raise OutcryError("the member and the id must be UTF-8 text")
     symbol = str(parse_series(series)) if series else None
-    wanted = Wanted(member, id, class_, symbol, date.date() if date else None, read_time(at) if at else None)
+    wanted = StoryQuery(
+        member, id, class_, symbol, date.date() if date else None, read_time(at) if at else None
+    )
     story = explain(open_journals(source), wanted, names_others=True)
     typer.echo(encode(story).decode() if as_json else "\n".join(_lines(story)))
 

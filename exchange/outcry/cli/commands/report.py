@@ -16,8 +16,8 @@ from outcry.journal.store import Reader
 from outcry.protocol.codec import encode
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.events import Fill
+from outcry.records.report.builder import ReportBuilder
 from outcry.records.report.figures import Report
-from outcry.records.report.meter import Meter
 from outcry.records.report.page import report_page
 from outcry.records.report.sheets import ENCODING, OrderSheet, TradeSheet
 from outcry.records.report.tables import tables
@@ -59,17 +59,17 @@ def _measure(readers: list[Reader], html: Path | None, trades: Path | None, orde
         page = html and files.enter_context(open_output(html))
         trade_sheet = trades and TradeSheet(files.enter_context(open_output(trades, ENCODING)))
         order_sheet = orders and OrderSheet(files.enter_context(open_output(orders, ENCODING)))
-        meter = Meter(order_sheet.add if order_sheet else None)
+        builder = ReportBuilder(order_sheet.add if order_sheet else None)
         for entry, events in _steps(readers):
-            meter.add(entry, events)
+            builder.add(entry, events)
             if trade_sheet:
                 for member, event in events:
                     if isinstance(event, Fill):
                         trade_sheet.add(member, event)
         if order_sheet:
-            for order in meter.open_orders():
+            for order in builder.open_orders():
                 order_sheet.add(order)
-        report = meter.result()
+        report = builder.result()
         if page:
             page.write(report_page(report))
     return report

@@ -17,9 +17,10 @@ from outcry.protocol.codec import encode
 from outcry.protocol.errors import OutcryError, shown
 from outcry.records.report.page import report_page
 from outcry.records.report.tables import tables
-from outcry.simulation.cast import GUEST
-from outcry.simulation.experiment import Setup, compare, simulate
-from outcry.simulation.results import CAVEAT, comparison_page, comparison_table
+from outcry.simulation.comparison_output import CAVEAT, comparison_page, comparison_table
+from outcry.simulation.experiment import compare
+from outcry.simulation.participants import GUEST
+from outcry.simulation.run import Setup, simulate
 
 _SEEDS: Final = 5
 

@@ -7,9 +7,10 @@ from outcry.journal.batch import Batch, JournalError, Step, steps
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
-from outcry.records.audit import alerts, all_or_none, auctions, classes, flash_times, orders, quotes, trades
-from outcry.records.audit.findings import Findings, Impossible, Log
-from outcry.records.audit.market import Market
+from outcry.records.audit.checks import alerts, all_or_none, flash_times
+from outcry.records.audit.findings import Findings, ImpossibleEvent, Log
+from outcry.records.audit.state.market import Market
+from outcry.records.audit.tracking import auctions, classes, linkage, orders, quotes, trades
 
 _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     e.Accepted: orders.on_accepted,
@@ -17,9 +18,9 @@ _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     e.Held: orders.on_held,
     e.Replaced: orders.on_replaced,
     e.Cancelled: orders.on_cancelled,
-    e.Routed: orders.on_routed,
-    e.LinkageOrder: orders.on_linkage_order,
-    e.RouteReturned: orders.on_route_returned,
+    e.Routed: linkage.on_routed,
+    e.LinkageOrder: linkage.on_linkage_order,
+    e.RouteReturned: linkage.on_route_returned,
     record.Lifted: orders.on_lifted,
     record.Quoting: quotes.on_quoting,
     record.Quoted: quotes.on_quoted,
@@ -67,8 +68,8 @@ class _Auditor:
 
     def finish(self) -> Findings:
         findings = self.log.findings
-        for pit in self.market.pits.values():
-            alerts.end_day(self.log, pit)
+        for option_class in self.market.classes.values():
+            alerts.end_day(self.log, option_class)
         findings.alerts.sort(key=lambda alert: alert.batch)
         findings.examined["time"] = findings.commands + findings.events
         return findings
@@ -96,7 +97,7 @@ class _Auditor:
     def _apply(self, handler: Callable[..., None], *what: object) -> None:
         try:
             handler(self.market, *what)
-        except Impossible as problem:
+        except ImpossibleEvent as problem:
             self.log.violation("conservation", None, str(problem))
         except Refusal as refusal:  # a price or a setting that the exchange could not have written
             rule = "4.2" if "hal_exposure" in refusal.text else refusal.rule
@@ -117,14 +118,14 @@ class _Auditor:
     def _close_command(self) -> None:
         market = self.market
         if market.sale is not None:
-            trades.refuse_stray_sale(market)
+            trades.report_stray_sale(market)
         if market.message is not None and market.message.worked:
             self.log.violation("conservation", "1.4", "a side of a quote was worked, and never finished")
         if market.executions:
-            all_or_none.refuse_lone_legs(market)
+            all_or_none.report_lone_legs(market)
         if market.ended or market.notice:
             auctions.close_command(market)
-        if market.touched:
+        if market.changed:
             orders.balance(market)
         flash_times.check_overdue(market)
         if isinstance(command := market.entry.command, record.Restart) and command.abandon:

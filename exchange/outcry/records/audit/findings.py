@@ -50,7 +50,7 @@ class Findings(Struct):
     alerts: list[Finding] = []
 
 
-class Impossible(Exception):
+class ImpossibleEvent(Exception):
     """An event that cannot be applied to the rebuilt market. It is a violation, and is passed over."""
 
 

@@ -1,7 +1,7 @@
 """An order's or a quote's story, told from the journal."""
 
 from outcry.records.explain.passages import Passage, Story, Table
-from outcry.records.explain.search import Wanted, read_time
+from outcry.records.explain.query import StoryQuery, read_time
 from outcry.records.explain.story import explain
 
-__all__ = ["Passage", "Story", "Table", "Wanted", "explain", "read_time"]
+__all__ = ["Passage", "Story", "StoryQuery", "Table", "explain", "read_time"]

@@ -7,7 +7,7 @@ from outcry.protocol import events as e
 from outcry.protocol.prices import cents
 from outcry.records.explain import phrases
 from outcry.records.explain.passages import Passage, Table
-from outcry.records.explain.search import Life, unpadded
+from outcry.records.explain.search import IdUse, unpadded
 
 _MOST_ENTRIES: Final = 8
 _TIMES_IN_FORCE: Final = {
@@ -15,17 +15,17 @@ _TIMES_IN_FORCE: Final = {
 }  # fmt: skip
 
 
-def passages(life: Life, command: c.Command) -> list[Passage]:
-    first = life.first
+def passages(use: IdUse, command: c.Command) -> list[Passage]:
+    first = use.first
     if isinstance(first, e.Rejected):
         refusal = Passage(first.time, first.rule, f"It was refused as {first.reason}: {first.text}.")
-        return [_sent(life, command, first.command or "command"), refusal]
+        return [_sent(use, command, first.command or "command"), refusal]
     if not isinstance(first, e.Accepted) or first.side is None:
         if isinstance(command, c.Quote):
-            return [_sent(life, command, "quote")]
+            return [_sent(use, command, "quote")]
         return [Passage(first.time, None, phrases.sentence(first))]
     rule, text = _opening(first, command)
-    contra = next((each for each in first.contras or () if each.id == life.shelf.id), None)
+    contra = next((each for each in first.contras or () if each.id == use.history.id), None)
     if contra is not None:
         text += f" This is its contra side, to {'sell' if first.side == 'buy' else 'buy'} up to {contra.qty}."
     return [Passage(first.time, rule, f"{text} {_market(first)}" if first.series else text)]
@@ -57,10 +57,10 @@ def _market(event: e.Accepted) -> str:
     return f"{ours}, and the best of the other exchanges was {away}."
 
 
-def _sent(life: Life, command: c.Command, name: str) -> Passage:
-    time = life.first.time
+def _sent(use: IdUse, command: c.Command, name: str) -> Passage:
+    time = use.first.time
     if isinstance(command, c.Quote):
-        table = _entries(life, command)
+        table = _entries(use, command)
         part = f", of which {len(table.rows)} shown" if len(table.rows) < len(command.quotes) else ""
         return Passage(time, "1.4", f"A quote arrived for {len(command.quotes)} series{part}.", table)
     if isinstance(command, c.Order | c.Cross | c.SizeQuote):
@@ -73,10 +73,10 @@ def _sent(life: Life, command: c.Command, name: str) -> Passage:
     return Passage(time, None, f"A command of type {name} arrived.")
 
 
-def _entries(life: Life, command: c.Quote) -> Table:
+def _entries(use: IdUse, command: c.Quote) -> Table:
     """The series in which something happened come first."""
-    busy = {getattr(each, "series", None) for each in life.events}
-    entries = [each for each in command.quotes if life.series in (None, unpadded(each.series))]
+    busy = {getattr(each, "series", None) for each in use.events}
+    entries = [each for each in command.quotes if use.series in (None, unpadded(each.series))]
     entries.sort(key=lambda each: unpadded(each.series) not in busy)
     rows = [
         [

@@ -8,8 +8,8 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.prices import cents
 from outcry.records.explain import phrases
+from outcry.records.explain.history import EventInBatch, IdHistory, ReadBudget
 from outcry.records.explain.passages import Passage
-from outcry.records.explain.shelf import Budget, Placed, Shelf
 from outcry.records.explain.viewer import Viewer
 
 _LEFT_OUT: Final = {
@@ -37,17 +37,19 @@ def joined(event: e.MemberEvent) -> int | None:
     return None if isinstance(event, e.Fill) and event.rule == "4.8" else getattr(event, "auction", None)
 
 
-def batches_of(shelf: Shelf, start: Placed, budget: Budget) -> Iterator[int]:
+def batches_of(history: IdHistory, start: EventInBatch, budget: ReadBudget) -> Iterator[int]:
     """The numbers of the later batches that mention the auction that `start` began, until it ends."""
     auction, class_ = started(start.event), start.event.class_
     marks = [f'"auction":{auction}{end}'.encode() for end in ",}"]
 
     def ends_in(number: int) -> bool:
-        return any(each.auction == auction for step in shelf.steps(number) for each in endings(step, class_))
+        return any(
+            each.auction == auction for step in history.steps(number) for each in endings(step, class_)
+        )
 
     if ends_in(start.number):
         return
-    for batch in shelf.following(start.number, budget):
+    for batch in history.following(start.number, budget):
         if any(mark in stream for stream in batch.streams.values() for mark in marks):
             budget.spend(batch)
             yield batch.number

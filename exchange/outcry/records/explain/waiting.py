@@ -9,20 +9,20 @@ from outcry.protocol import record
 from outcry.protocol.addresses import RECORD, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.prices import cents, dollars
-from outcry.records.explain import arithmetic, arrival, phrases
+from outcry.records.explain import allocations, arrival, phrases
+from outcry.records.explain.chronology import Chronology
+from outcry.records.explain.history import EventInBatch, ReadBudget
 from outcry.records.explain.passages import Passage
-from outcry.records.explain.search import Life
-from outcry.records.explain.shelf import Budget, Placed
-from outcry.records.explain.telling import Teller
+from outcry.records.explain.search import IdUse
 
 
-def reasons(teller: Teller, first: e.Accepted, leaves: int) -> list[Passage]:
+def reasons(chronology: Chronology, first: e.Accepted, leaves: int) -> list[Passage]:
     """The first of them serves in the summary too."""
-    life, events = teller.life, teller.life.events
-    time, away, told = teller.passages[-1].time, _away(events), []
+    use, events = chronology.use, chronology.use.events
+    time, away, told = chronology.passages[-1].time, _away(events), []
     if away:
         told.append(Passage(time, "5.4", f"{away} wait for another exchange to report."))
-    if teller.is_running():
+    if chronology.is_running():
         return [*told, Passage(time, None, "It waits for its auction to end.")]
     if away == leaves:
         return told
@@ -30,8 +30,8 @@ def reasons(teller: Teller, first: e.Accepted, leaves: int) -> list[Passage]:
     if places and isinstance(places[-1], e.Held):
         who = "an operator to release it from PAR" if places[-1].desk == "par" else "its firm to release it"
         return [*told, Passage(time, "5.7", f"It waits for {who}.")]
-    last = next(each for each in reversed(life.placed) if not isinstance(each.event, e.Rejected))
-    return told + _Watch(teller, first, last).reasons() if places else told
+    last = next(each for each in reversed(use.stored) if not isinstance(each.event, e.Rejected))
+    return told + _MarketSince(chronology, first, last).reasons() if places else told
 
 
 def _away(events: list[e.MemberEvent]) -> int:
@@ -40,34 +40,34 @@ def _away(events: list[e.MemberEvent]) -> int:
     return routed - returned - sum(each.qty for each in events if isinstance(each, e.Fill) and each.venue)
 
 
-class _Watch:
+class _MarketSince:
     """What the market has done since a booked order's last event. It goes by public events."""
 
-    def __init__(self, teller: Teller, first: e.Accepted, last: Placed) -> None:
-        self.viewer = teller.viewer
+    def __init__(self, chronology: Chronology, first: e.Accepted, last: EventInBatch) -> None:
+        self.viewer = chronology.viewer
         self.first = first
         self.sign = 1 if first.side == "buy" else -1
-        self.price = [each.price for each in teller.life.events if isinstance(each, e.Booked)][-1]
-        self.time = teller.passages[-1].time
-        self.is_open = teller.booked_under != "13.1" or not isinstance(last.event, e.Booked)
+        self.price = [each.price for each in chronology.use.events if isinstance(each, e.Booked)][-1]
+        self.time = chronology.passages[-1].time
+        self.is_open = chronology.booked_under != "13.1" or not isinstance(last.event, e.Booked)
         self.sales: Counter[tuple[str, bool]] = Counter()  # by price, and whether it was on the book
         self.passed_over: record.Allocation | None = None
         self.reached = self.time
-        self.budget = Budget()
-        for event in self._since(teller.life, last):
+        self.budget = ReadBudget()
+        for event in self._since(chronology.use, last):
             self._see(event)
 
-    def _since(self, life: Life, last: Placed) -> Iterator[e.Event]:
-        shelf, class_, is_past = life.shelf, self.first.class_, False
-        for step in shelf.steps(last.number):
+    def _since(self, use: IdUse, last: EventInBatch) -> Iterator[e.Event]:
+        history, class_, is_past = use.history, self.first.class_, False
+        for step in history.steps(last.number):
             for to, event in step.events:
                 if is_past and event.class_ == class_:
                     yield event
-                is_past |= to == shelf.member and getattr(event, "seq", None) == last.event.seq
+                is_past |= to == history.member and getattr(event, "seq", None) == last.event.seq
         marks = {topic("classes", class_): b'"class_status"'}
         if self.first.series is not None:
-            marks |= {topic("last_sale", class_): encode(self.first.series), RECORD: encode(shelf.id)}
-        for batch in shelf.following(last.number, self.budget):
+            marks |= {topic("last_sale", class_): encode(self.first.series), RECORD: encode(history.id)}
+        for batch in history.following(last.number, self.budget):
             self.reached = batch.time
             for name, mark in marks.items():
                 if mark in batch.streams.get(name, b""):
@@ -98,7 +98,7 @@ class _Watch:
             told += self._distance(cents(self.price))
         if self.passed_over is not None:
             told.append(Passage(self.time, None, "The last sharing at its price gave it nothing:"))
-            for each in arithmetic.passages(self.passed_over, self.viewer):
+            for each in allocations.passages(self.passed_over, self.viewer):
                 told.append(Passage(self.time, each.rule, each.text, each.table))
         if self.budget.is_spent:
             text = f"(Trading was searched as far as {phrases.clock(self.reached)}.)"

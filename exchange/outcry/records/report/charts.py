@@ -3,7 +3,7 @@
 from html import escape
 from typing import Final, NamedTuple
 
-from outcry.records.report.frame import panel
+from outcry.records.report.markup import panel
 
 _PANEL: Final = 490  # the width of half a page
 _LETTER: Final = 8  # about

@@ -6,7 +6,7 @@ from typing import Final
 from outcry.protocol.terms import SECOND
 from outcry.records.report.charts import Bar, chart, columns, stacked
 from outcry.records.report.figures import ClassReport, Quality, Report, Timeline
-from outcry.records.report.frame import card, document, glossary, heading, side_by_side, table
+from outcry.records.report.markup import card, document, glossary, heading, side_by_side, table
 from outcry.records.report.tables import MECHANISMS, number, tables
 
 __all__ = ["Bar", "chart", "document", "report_body", "report_page", "side_by_side", "table"]

@@ -7,7 +7,7 @@ from typing import Final, TextIO
 
 from outcry.protocol.events import Fill
 from outcry.protocol.prices import dollars
-from outcry.records.report.sums import Tracked
+from outcry.records.report.sums import TrackedOrder
 
 ENCODING: Final = "utf-8-sig"  # the mark tells a spreadsheet that it is Unicode
 _FORMULA: Final = re.compile(
@@ -49,7 +49,7 @@ class OrderSheet:
         self._write = csv.writer(out).writerow
         self._write(_ORDER_COLUMNS.split())
 
-    def add(self, order: Tracked) -> None:
+    def add(self, order: TrackedOrder) -> None:
         a = order.accepted
         series = a.series or " / ".join(f"{leg.side} {leg.ratio} {leg.series}" for leg in a.legs or ())
         terms = [a.command, series, a.side, a.qty, a.price, a.origin, a.tif]

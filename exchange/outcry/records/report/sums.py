@@ -23,7 +23,7 @@ def ratio(part: float, whole: float) -> float | None:
     return round(part / whole, 6) if whole else None
 
 
-class Tracked:
+class TrackedOrder:
     """An order, cross or request, from its acceptance until it is done."""
 
     def __init__(self, member: str, accepted: e.Accepted) -> None:
@@ -59,7 +59,7 @@ class QualitySums:
     better: int = 0
     worse: int = 0
 
-    def add(self, order: Tracked, fill: e.Fill, price: int) -> None:
+    def add(self, order: TrackedOrder, fill: e.Fill, price: int) -> None:
         qty, saved = fill.qty, order.sign * ((order.far or 0) - price)
         self.contracts += qty
         self.improvement += qty * saved
@@ -92,7 +92,7 @@ class OutcomeSums:
     routed: int = 0
     booked: int = 0
 
-    def add(self, order: Tracked) -> None:
+    def add(self, order: TrackedOrder) -> None:
         self.orders += 1
         self.contracts += order.qty
         self.filled += order.filled

@@ -1,7 +1,7 @@
 import pytest
 
 from outcry.journal.directory import DirectoryReader
-from outcry.records.explain import Wanted, explain
+from outcry.records.explain import StoryQuery, explain
 
 
 class Told:
@@ -21,6 +21,6 @@ def tell(tmp_path_factory):
 
     def tell(day, member, id, as_member=False, **narrow):
         reader = DirectoryReader(day.write(tmp_path_factory.mktemp("data")))
-        return Told(explain([reader], Wanted(member, id, **narrow), names_others=not as_member))
+        return Told(explain([reader], StoryQuery(member, id, **narrow), names_others=not as_member))
 
     return tell

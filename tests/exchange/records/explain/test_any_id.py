@@ -8,7 +8,7 @@ import pytest
 from outcry.journal.directory import DirectoryReader
 from outcry.protocol import events as e
 from outcry.protocol.codec import encode
-from outcry.records.explain import Wanted, explain
+from outcry.records.explain import StoryQuery, explain
 from tests.exchange.engine.flows import random_flow, random_market
 from tests.exchange.records.journals import Journal
 
@@ -25,15 +25,17 @@ def test_every_id_of_a_random_day_has_a_whole_story_that_names_no_other_member(s
         {each.id for each in market.members},
         re.findall(r"\*\*(\d+\.\d+) ", RULEBOOK.read_text()),
     )
-    lives = defaultdict(list)
+    uses = defaultdict(list)
     for _, events in day.steps():
         for to, event in events:
             if isinstance(event, e.MemberEvent) and getattr(event, "id", None):
                 for id in [event.id, *(each.id for each in getattr(event, "contras", None) or ())]:
-                    lives[to, id].append(event)
-    assert len(lives) > 40
-    for (member, id), events in lives.items():
-        own, whole = (explain([reader], Wanted(member, id), names_others) for names_others in (False, True))
+                    uses[to, id].append(event)
+    assert len(uses) > 40
+    for (member, id), events in uses.items():
+        own, whole = (
+            explain([reader], StoryQuery(member, id), names_others) for names_others in (False, True)
+        )
         known = {member, *(getattr(each, "venue", None) for each in events)}
         refusals = " ".join(each.text for each in events if isinstance(each, e.Rejected))
         assert members & set(re.findall(r"\w+", encode(own).decode())) <= known | set(

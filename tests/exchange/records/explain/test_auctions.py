@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.exchange.records.stories import journal
+from tests.exchange.records.small_market import journal
 from tests.wire import S, command, order, quote
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from outcry.journal.directory import DirectoryReader
 from outcry.protocol.errors import Refusal
-from outcry.records.explain import Wanted, explain, read_time
-from tests.exchange.records.stories import journal
+from outcry.records.explain import StoryQuery, explain, read_time
+from tests.exchange.records.small_market import journal
 from tests.wire import S, T, command, order, quote
 
 SPREAD = [{"series": S, "side": "buy"}, {"series": T, "side": "sell"}]
@@ -81,7 +81,7 @@ def test_the_latest_use_is_taken_across_units(tmp_path):
         day = journal(hal=False)
         day.send("B1", order("a", "buy", qty, "1.00"), at=at)
         readers.append(DirectoryReader(day.write(tmp_path / str(qty))))
-    assert explain(readers, Wanted("B1", "a"), True).summary.startswith("Buy 2 ")
+    assert explain(readers, StoryQuery("B1", "a"), True).summary.startswith("Buy 2 ")
 
 
 def test_a_long_life_is_shortened_but_summed_in_full(tell):

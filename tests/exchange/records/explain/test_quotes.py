@@ -1,7 +1,7 @@
 """A quote's share, and which message of a repeated id it belongs to."""
 
-from outcry.records.explain import shelf
-from tests.exchange.records.stories import journal
+from outcry.records.explain import history
+from tests.exchange.records.small_market import journal
 from tests.wire import S, T, order, quote
 
 
@@ -78,7 +78,7 @@ def test_the_latest_message_is_told_after_the_last_that_traded(tell):
 
 
 def test_a_search_for_a_fill_that_stops_short_says_so(tell, monkeypatch):
-    monkeypatch.setattr(shelf, "_SEARCH_BYTES", 1)
+    monkeypatch.setattr(history, "_SEARCH_BYTES", 1)
     day = crowd([10], 4)
     day.send("MM1", quote("1.00", "1.25"), at=1)
     assert tell(day, "MM1", "q").summary.endswith("give an earlier time.")

@@ -1,7 +1,7 @@
 """Why an order that is still open has not filled."""
 
-from outcry.records.explain import shelf
-from tests.exchange.records.stories import journal
+from outcry.records.explain import history
+from tests.exchange.records.small_market import journal
 from tests.wire import S, T, command, order, quote
 
 
@@ -69,7 +69,7 @@ def test_a_package_waits_for_its_net_price(tell):
 
 
 def test_a_search_that_stops_short_says_how_far_it_went(tell, monkeypatch):
-    monkeypatch.setattr(shelf, "_SEARCH_BYTES", 1)
+    monkeypatch.setattr(history, "_SEARCH_BYTES", 1)
     day = journal(hal=False)
     day.send("B1", order("a", "buy", 5, "0.90"))
     for at in (1, 2, 3):

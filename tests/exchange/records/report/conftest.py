@@ -1,6 +1,6 @@
 import pytest
 
-from tests.exchange.records.stories import journal
+from tests.exchange.records.small_market import journal
 from tests.wire import command, order, quote
 
 

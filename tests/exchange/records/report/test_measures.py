@@ -4,19 +4,19 @@ from collections import Counter
 import pytest
 
 from outcry.protocol import events as e
+from outcry.records.report.builder import ReportBuilder
 from outcry.records.report.figures import Maker, Outcomes, Quality, Timeline
-from outcry.records.report.meter import Meter
 from tests.exchange.engine.flows import random_flow, random_market
 from tests.exchange.records.journals import Journal
-from tests.exchange.records.stories import journal
+from tests.exchange.records.small_market import journal
 from tests.wire import command, order, quote
 
 
 def measure(day, on_done=None):
-    meter = Meter(on_done)
+    builder = ReportBuilder(on_done)
     for step in day.steps():
-        meter.add(*step)
-    return meter.result()
+        builder.add(*step)
+    return builder.result()
 
 
 def about(value):
@@ -43,11 +43,11 @@ def test_the_measures_of_a_small_day(day):
 
 def test_asking_for_the_result_changes_nothing(day):
     day.send("B1", order("later", "sell", 110, "0.90"), at=6)
-    meter = Meter()
+    builder = ReportBuilder()
     for step in day.finish().steps():
-        meter.add(*step)
-        meter.result()
-    assert meter.result() == measure(day)
+        builder.add(*step)
+        builder.result()
+    assert builder.result() == measure(day)
 
 
 def test_a_sweep_does_worse_than_the_quote():

@@ -9,7 +9,7 @@ from outcry.journal.directory import DirectoryReader
 from outcry.protocol.errors import OutcryError
 from outcry.records.report import page
 from outcry.records.report.tables import Table
-from tests.exchange.records.stories import journal
+from tests.exchange.records.small_market import journal
 from tests.wire import order, quote, run_outcry
 
 

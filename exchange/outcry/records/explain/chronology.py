@@ -7,10 +7,10 @@ from outcry.journal.batch import Step
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
-from outcry.records.explain import arithmetic, arrival, auctions, phrases
+from outcry.records.explain import allocations, arrival, auctions, phrases
+from outcry.records.explain.history import ReadBudget
 from outcry.records.explain.passages import Passage
-from outcry.records.explain.search import Life
-from outcry.records.explain.shelf import Budget
+from outcry.records.explain.search import IdUse
 from outcry.records.explain.viewer import Viewer
 
 MOST_BATCHES: Final = 20  # that are told of, beside the first; each may hold thousands of commands
@@ -20,16 +20,16 @@ _RULES: Final[dict[type, str]] = {
 _NO_TAKER: Final = ("1.5", "13.2")  # both sides were resting
 
 
-class Teller:
-    def __init__(self, life: Life, viewer: Viewer) -> None:
-        self.life = life
+class Chronology:
+    def __init__(self, use: IdUse, viewer: Viewer) -> None:
+        self.use = use
         self.viewer = viewer
         self.passages: list[Passage] = []
         self.booked_under: str | None = None  # the rule by which it last came to rest
-        self._class = life.first.class_
-        self._seqs = {each.seq for each in life.events}
-        self._auctions = {number for each in life.events if (number := auctions.joined(each))}
-        self._started = {number for each in life.events if (number := auctions.started(each))}
+        self._class = use.first.class_
+        self._seqs = {each.seq for each in use.events}
+        self._auctions = {number for each in use.events if (number := auctions.joined(each))}
+        self._started = {number for each in use.events if (number := auctions.started(each))}
         self._ended: set[int] = set()
         self._printed: set[int] = set()
         self._said_ended: set[int] = set()
@@ -38,20 +38,20 @@ class Teller:
 
     def is_running(self) -> bool:
         """Whether an auction that the subject is in has yet to end."""
-        recent = sorted({each.number for each in self.life.placed})[-MOST_BATCHES:][0]
-        joined = {auctions.joined(each.event) for each in self.life.placed if each.number >= recent}
+        recent = sorted({each.number for each in self.use.stored})[-MOST_BATCHES:][0]
+        joined = {auctions.joined(each.event) for each in self.use.stored if each.number >= recent}
         return bool(joined - {None} - self._ended)
 
-    def tell(self) -> list[Passage]:
-        life, shelf, budget = self.life, self.life.shelf, Budget()
-        own = sorted({each.number for each in life.placed})
+    def build(self) -> list[Passage]:
+        use, history, budget = self.use, self.use.history, ReadBudget()
+        own = sorted({each.number for each in use.stored})
         told = {own[0], *own[-MOST_BATCHES:]}
-        numbers, skipped = set(told), [each for each in life.placed if each.number not in told]
-        for placed in reversed(life.placed):
-            if placed.number in told and auctions.started(placed.event):
-                numbers.update(islice(auctions.batches_of(shelf, placed, budget), MOST_BATCHES))
+        numbers, skipped = set(told), [each for each in use.stored if each.number not in told]
+        for stored in reversed(use.stored):
+            if stored.number in told and auctions.started(stored.event):
+                numbers.update(islice(auctions.batches_of(history, stored, budget), MOST_BATCHES))
         self._seqs -= {each.event.seq for each in skipped}
-        around = [step for number in sorted(numbers) for step in shelf.steps(number) if step.events]
+        around = [step for number in sorted(numbers) for step in history.steps(number) if step.events]
         self._ended = {each.auction for step in around for each in auctions.endings(step, self._class)}
         for step in around:
             self._step(step)
@@ -82,7 +82,7 @@ class Teller:
                     self._ending(ending, step, own)
             if isinstance(event, record.Allocation):
                 if self._concerns(event, own):
-                    self._working(event)
+                    self._allocation(event)
                 elif event.auction is None:
                     coming.append(event)
             elif isinstance(event, e.LastSale):
@@ -90,10 +90,10 @@ class Teller:
             elif is_own and isinstance(event, e.MemberEvent):
                 if isinstance(event, e.Fill) and event.rule not in _NO_TAKER:
                     for allocation in behind_sale:
-                        self._working(allocation)
+                        self._allocation(allocation)
                 self._own(event, step)
             else:
-                self._aside(to, event, sale, bool(own))
+                self._others(to, event, sale, bool(own))
             if isinstance(event, e.Fill):
                 behind_sale = []
 
@@ -103,15 +103,15 @@ class Teller:
             (each.auction, each.net or each.price) == (allocation.auction, allocation.price) for each in fills
         ):
             return True
-        if self.life.is_quote:  # its id may be another message's too
+        if self.use.is_quote:  # its id may be another message's too
             return self.viewer.is_in(allocation) and (
                 allocation.auction in self._auctions
                 or any((each.series, each.price) == (allocation.series, allocation.price) for each in fills)
             )
         return bool(own) and self.viewer.is_in(allocation)
 
-    def _working(self, allocation: record.Allocation) -> None:
-        self.passages += arithmetic.passages(allocation, self.viewer)
+    def _allocation(self, allocation: record.Allocation) -> None:
+        self.passages += allocations.passages(allocation, self.viewer)
         self._was_shared = True
 
     def _ending(self, ending: e.AuctionEnded, step: Step, own: list[e.EngineEvent]) -> None:
@@ -125,14 +125,14 @@ class Teller:
             for _, each in step.events
         )
         if own and not (has_filled or has_shared or ending.auction in self._started):
-            offers = (each for each in self.life.events if isinstance(each, e.Accepted | e.Lent))
+            offers = (each for each in self.use.events if isinstance(each, e.Accepted | e.Lent))
             price = next(each.price for each in offers if each.auction == ending.auction)
             self.passages.append(auctions.left_out(ending, step, price))
 
-    def _aside(self, to: str, event: e.EngineEvent, sale: e.LastSale | None, is_own_step: bool) -> None:
+    def _others(self, to: str, event: e.EngineEvent, sale: e.LastSale | None, is_own_step: bool) -> None:
         """Others' part in an auction. A member hears none of it until the auction is over."""
         viewer, auction = self.viewer, getattr(event, "auction", None)
-        if isinstance(event, e.Accepted) and to == viewer.member and event.for_order == self.life.shelf.id:
+        if isinstance(event, e.Accepted) and to == viewer.member and event.for_order == self.use.history.id:
             viewer.ids.add(event.id)
         if auction not in self._auctions or not (viewer.sees_all or auction in self._ended):
             return
@@ -150,7 +150,7 @@ class Teller:
             if event.period == "exposure":  # that is the end of the flash too
                 self._said_ended.add(event.auction)
         elif viewer.sees_all and isinstance(event, e.Accepted | e.Lent):
-            opening = getattr(self.life.first, "command", "")
+            opening = getattr(self.use.first, "command", "")
             rule = {"cross": "7.2", "size_quote": "11.2"}.get(opening, "4.4")
             self.passages += auctions.responded(to, event, rule)
 
@@ -158,8 +158,8 @@ class Teller:
         command, is_held = step.entry.command, isinstance(self._previous, e.Held)
         if is_held and isinstance(command, c.Release) and not isinstance(event, e.Accepted | e.Rejected):
             self.passages.append(Passage(event.time, "5.7", "An operator released it from PAR."))
-        if event.seq == self.life.first.seq:
-            self.passages += arrival.passages(self.life, command)
+        if event.seq == self.use.first.seq:
+            self.passages += arrival.passages(self.use, command)
         elif isinstance(event, e.Fill):
             self.passages.append(Passage(event.time, event.rule, phrases.fill(event, self._was_shared)))
         elif isinstance(event, e.Booked):

@@ -1,7 +1,7 @@
 """Orders, quotes and books, as the journal's events leave them.
 
-A *rank* is a price in cents, negated for a seller. So higher is keener on either side, and two ranks on
-opposite sides can trade when their sum is zero or more.
+A *rank* is a price in cents, negated for a seller. So a higher rank goes first on either side, and two
+ranks on opposite sides can trade when their sum is zero or more.
 """
 
 from __future__ import annotations
@@ -13,9 +13,10 @@ from typing import Final, Literal
 from outcry.protocol.errors import shown
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import Origin, TimeInForce
+from outcry.records.audit.findings import ImpossibleEvent
 
 ANY_PRICE: Final = 10**15
-NOBODY: Final = -(10**16)
+NO_PRICE: Final = -(10**16)
 
 Kind = Literal["order", "quote", "response", "contra"]
 
@@ -27,7 +28,7 @@ class Interest:
     kind: Kind
     member: str
     id: str
-    half: Half
+    side: BookSide
     rank: int
     origin: Origin
     working: int = 0  # in the exchange's hands: arriving, or waiting in an auction
@@ -39,7 +40,7 @@ class Interest:
     filled: int = 0
     qty: int = 0  # as accepted
     order_id: int | None = None
-    written_sign: int = 1  # a mirrored package rests on the other half from the side that its member wrote
+    written_sign: int = 1  # a mirrored package rests opposite the side that its member wrote
     tif: TimeInForce = "day"
     solicited: bool = False
     improves: bool = False
@@ -66,6 +67,11 @@ class Interest:
     def is_principal(self) -> bool:
         return self.solicited or self.origin == "firm"
 
+    def take_working(self, qty: int, doing: str) -> None:
+        if not 0 < qty <= self.working:
+            raise ImpossibleEvent(f"{qty} of {self} were {doing}, but it had {self.working} to work")
+        self.working -= qty
+
     def __str__(self) -> str:
         return f"{self.member}'s {self.kind} {shown(self.id)}"
 
@@ -84,11 +90,11 @@ class AwayQuote:
     session: int
 
 
-class Half:
+class BookSide:
     """One side of a series or package. `legs` gives a package's ratios, negative for what this side sells."""
 
     __slots__ = ("__weakref__", "away", "best", "legs", "levels", "name", "opposite", "ranks", "sign")
-    opposite: Half
+    opposite: BookSide
 
     def __init__(self, name: str, sign: int, legs: dict[str, int]) -> None:
         self.name = name
@@ -96,23 +102,23 @@ class Half:
         self.legs = legs
         self.levels: dict[int, Level] = {}
         self.ranks: list[int] = []
-        self.best = NOBODY
+        self.best = NO_PRICE
         self.away: dict[str, AwayQuote] = {}
 
     @property
     def away_best(self) -> int:
-        return max([quote.rank for quote in self.away.values()]) if self.away else NOBODY
+        return max([quote.rank for quote in self.away.values()]) if self.away else NO_PRICE
 
     @property
     def national(self) -> int:
         return max(self.best, self.away_best)
 
     @property
-    def word(self) -> str:
+    def noun(self) -> str:
         return "bid" if self.sign > 0 else "offer"
 
     def price(self, rank: int) -> str:
-        return "none" if rank == NOBODY else "market" if rank == ANY_PRICE else dollars(rank * self.sign)
+        return "none" if rank == NO_PRICE else "market" if rank == ANY_PRICE else dollars(rank * self.sign)
 
     def customers_at(self, rank: int) -> int:
         level = self.levels.get(rank)
@@ -123,7 +129,7 @@ class Half:
         ranks = self.ranks[bisect_left(self.ranks, least) :]
         return [order for rank in ranks for order in self.levels[rank].orders.get(member, ())]
 
-    def show(self, interest: Interest, qty: int) -> None:
+    def set_booked(self, interest: Interest, qty: int) -> None:
         """Make `qty` all that the interest has on the book."""
         change, rank = qty - interest.booked, interest.rank
         if change == 0:
@@ -145,12 +151,15 @@ class Half:
         level.qty += change
         if level.qty == 0:
             del self.levels[rank], self.ranks[bisect_left(self.ranks, rank)]
-            self.best = self.ranks[-1] if self.ranks else NOBODY
+            self.best = self.ranks[-1] if self.ranks else NO_PRICE
 
 
-def new_book(name: str, legs: dict[str, int]) -> Half:
-    """The buying half of an empty book."""
-    bids, offers = Half(name, 1, legs), Half(name, -1, {series: -ratio for series, ratio in legs.items()})
+def new_book(name: str, legs: dict[str, int]) -> BookSide:
+    """The buying side of an empty book."""
+    bids, offers = (
+        BookSide(name, 1, legs),
+        BookSide(name, -1, {series: -ratio for series, ratio in legs.items()}),
+    )
     bids.opposite, offers.opposite = offers, bids
     return bids
 

@@ -16,12 +16,12 @@ _LOOKUP_BYTES: Final = 96 << 10  # fetching a batch by its number costs as much 
 _NEXT_BYTES: Final = 8 << 10  # and taking the next in turn, this many
 
 
-class Placed(NamedTuple):
+class EventInBatch(NamedTuple):
     number: int  # of its batch
     event: e.MemberEvent
 
 
-class Budget:
+class ReadBudget:
     """What one search may read. It is in bytes, not seconds, so that a story is the same every time."""
 
     def __init__(self) -> None:
@@ -35,7 +35,7 @@ class Budget:
         return self._left <= 0
 
 
-class Shelf:
+class IdHistory:
     def __init__(self, reader: Reader, member: str, id: str) -> None:
         self.reader = reader
         self.member = member
@@ -44,7 +44,7 @@ class Shelf:
         self.batch = lru_cache(_BATCHES_KEPT)(self._batch)
         self.steps = lru_cache(_BATCHES_KEPT)(self._steps)
         self._own_steps = lru_cache(_BATCHES_KEPT)(self._steps_by_seq)
-        self._own: dict[int, list[Placed]] = {}
+        self._own: dict[int, list[EventInBatch]] = {}
 
     def _batch(self, number: int) -> Batch:
         batch = next(self.reader.read(number - 1), None)
@@ -63,17 +63,17 @@ class Shelf:
             if to == self.member and isinstance(event, e.MemberEvent)
         }
 
-    def step_of(self, placed: Placed) -> Step:
-        return self._own_steps(placed.number)[placed.event.seq]
+    def step_of(self, stored: EventInBatch) -> Step:
+        return self._own_steps(stored.number)[stored.event.seq]
 
-    def own(self, number: int) -> list[Placed]:
+    def own(self, number: int) -> list[EventInBatch]:
         """The member's events in this batch that name the id."""
         if number not in self._own:
             batch = self.batch(number)
             stream = batch.streams[self.member] if self.member in batch.seqs else b""
             events = decode_stream(stream) if encode(self.id) in stream else []
             self._own[number] = [
-                Placed(number, each)
+                EventInBatch(number, each)
                 for each in events
                 if isinstance(each, e.MemberEvent) and self._names(each)
             ]
@@ -84,7 +84,7 @@ class Shelf:
             return True
         return isinstance(event, e.Accepted) and any(each.id == self.id for each in event.contras or ())
 
-    def backward(self, until: int | None, budget: Budget) -> Iterator[Placed]:
+    def backward(self, until: int | None, budget: ReadBudget) -> Iterator[EventInBatch]:
         """Newest first, from the time `until`. An order's own events are free: they lead to its start."""
         end = len(self.numbers)
         if until is not None:
@@ -97,7 +97,7 @@ class Shelf:
                 budget.spend(self.batch(number))
             yield from (each for each in reversed(own) if until is None or each.event.time <= until)
 
-    def forward(self, start: Placed, budget: Budget | None = None) -> Iterator[Placed]:
+    def forward(self, start: EventInBatch, budget: ReadBudget | None = None) -> Iterator[EventInBatch]:
         """What follows `start` in its class."""
         for number in self.numbers[bisect_left(self.numbers, start.number) :]:
             if budget is not None:
@@ -108,7 +108,7 @@ class Shelf:
                 if each.event.seq > start.event.seq and each.event.class_ == start.event.class_:
                     yield each
 
-    def following(self, number: int, budget: Budget) -> Iterator[Batch]:
+    def following(self, number: int, budget: ReadBudget) -> Iterator[Batch]:
         """Every batch after this one, whether or not it names the id."""
         for batch in self.reader.read(number):
             if budget.is_spent:

@@ -27,26 +27,26 @@ Addressed = list[tuple[str, e.EngineEvent]]
 Observer = Callable[[Entry, Addressed], None]
 
 
-class Link:
+class Session:
     """One session of one bot."""
 
-    def __init__(self, bot: Bot, session: int) -> None:
+    def __init__(self, bot: Bot, number: int) -> None:
         self.bot = bot
-        self.session = session
+        self.number = number
         self.is_up = True
-        self.interests: set[tuple[str, str | None, str | None]] = set()  # channel, class, series
-        self.alarm: int | None = None
+        self.subscriptions: set[tuple[str, str | None, str | None]] = set()  # channel, class, series
+        self.wake_at: int | None = None
 
     def wants(self, channel: str, class_: str, series: object) -> bool:
-        interests = self.interests
+        subscriptions = self.subscriptions
         return (
-            (channel, None, None) in interests
-            or (channel, class_, None) in interests
-            or (isinstance(series, str) and (channel, class_, series) in interests)
+            (channel, None, None) in subscriptions
+            or (channel, class_, None) in subscriptions
+            or (isinstance(series, str) and (channel, class_, series) in subscriptions)
         )
 
 
-class World:
+class VirtualExchange:
     """`observer` is given each command with its events, as a journal would hold them."""
 
     def __init__(self, market: Market, bots: Sequence[Bot], start: int, observer: Observer) -> None:
@@ -54,20 +54,20 @@ class World:
         self.now = start
         self.engine = Engine()
         self.feed = Feed(self.engine.floor)
-        self.links: dict[str, Link] = {}
+        self.sessions: dict[str, Session] = {}
         self._observer = observer
-        self._agenda: list[tuple[int, int, Callable[[], object]]] = []
+        self._scheduled: list[tuple[int, int, Callable[[], object]]] = []
         self._numbers = itertools.count(1)
         self.at(start, partial(self.carry_out, EXCHANGE, 0, record.Adopt(market, market.date)))
         for bot in bots:
             self.at(start, partial(self.log_in, bot))
 
     def at(self, time: int, action: Callable[[], object]) -> None:
-        heapq.heappush(self._agenda, (time, next(self._numbers), action))
+        heapq.heappush(self._scheduled, (time, next(self._numbers), action))
 
     def run_until(self, end: int) -> None:
         while True:
-            planned = self._agenda[0][0] if self._agenda else NEVER
+            planned = self._scheduled[0][0] if self._scheduled else NEVER
             deadline = self.engine.floor.clock.next_live()
             if min(planned, deadline) > end:
                 self.now = end
@@ -76,12 +76,12 @@ class World:
             if deadline <= planned:
                 self.carry_out(EXCHANGE, 0, record.Wake())
             else:
-                heapq.heappop(self._agenda)[2]()
+                heapq.heappop(self._scheduled)[2]()
 
-    def wind_down(self) -> None:
+    def finish(self) -> None:
         """Let the auctions and Linkage orders that are under way finish, with no new business."""
-        self._agenda.clear()
-        self.links.clear()
+        self._scheduled.clear()
+        self.sessions.clear()
         while self.engine.floor.clock.pending():
             self.run_until(self.engine.floor.clock.next_due)
 
@@ -102,55 +102,57 @@ class World:
             self.carry_out(operators[0], 0, c.Release(id=held.id, class_=held.class_, member=member))
 
     def publish(self, addressed: Addressed) -> None:
-        mail: dict[Link, list[e.Event]] = {}
+        outgoing: dict[Session, list[e.Event]] = {}
         for address, event in addressed + [(PUBLIC, update) for update in self.feed.updates()]:
-            if address in self.links:
-                mail.setdefault(self.links[address], []).append(event)
+            if address in self.sessions:
+                outgoing.setdefault(self.sessions[address], []).append(event)
             elif address == PUBLIC or is_audience(address):
-                for link in self._subscribers(address, event):
-                    mail.setdefault(link, []).append(event)
-        for link, events in mail.items():
-            self.send(link, events)
+                for session in self._subscribers(address, event):
+                    outgoing.setdefault(session, []).append(event)
+        for session, events in outgoing.items():
+            self.send(session, events)
 
-    def _subscribers(self, address: str, event: e.EngineEvent) -> list[Link]:
+    def _subscribers(self, address: str, event: e.EngineEvent) -> list[Session]:
         channel, members = (
-            (channel_of(event), self.links) if address == PUBLIC else ("auctions", recipients(address))
+            (channel_of(event), self.sessions) if address == PUBLIC else ("auctions", recipients(address))
         )
         series = getattr(event, "series", None)
-        links = [self.links[member] for member in members if member in self.links]
-        return [link for link in links if link.wants(channel, event.class_, series)]
+        sessions = [self.sessions[member] for member in members if member in self.sessions]
+        return [session for session in sessions if session.wants(channel, event.class_, series)]
 
-    def log_in(self, bot: Bot) -> Link:
-        link = self.links[bot.member] = Link(bot, next(self._numbers))
+    def log_in(self, bot: Bot) -> Session:
+        session = self.sessions[bot.member] = Session(bot, next(self._numbers))
         member = self.engine.floor.member(bot.member)
         role, appointments = member.settings.role, list(member.settings.appointments)
-        self.send(link, [e.Welcome(member.id, role, "simulation", {1: member.seq}, appointments, self.now)])
-        return link
+        self.send(
+            session, [e.Welcome(member.id, role, "simulation", {1: member.seq}, appointments, self.now)]
+        )
+        return session
 
-    def receive(self, link: Link, commands: list[c.Command]) -> None:
+    def receive(self, session: Session, commands: list[c.Command]) -> None:
         for sent in commands:
-            if not link.is_up:
+            if not session.is_up:
                 return
             command = decode_command(encode(sent))  # a bot's mistakes get the answers that they would live
             if isinstance(command, e.Rejected):
-                self.send(link, [command])
+                self.send(session, [command])
             elif isinstance(command, c.Subscribe | c.Unsubscribe):
                 try:
-                    self.send(link, self.subscription(link, command))
+                    self.send(session, self.subscription(session, command))
                 except Refusal as refusal:
-                    self.send(link, [rejection(command, refusal)])
+                    self.send(session, [rejection(command, refusal)])
             else:
-                self.carry_out(link.bot.member, link.session, command)
+                self.carry_out(session.bot.member, session.number, command)
 
-    def subscription(self, link: Link, command: c.Subscribe | c.Unsubscribe) -> list[e.Event]:
+    def subscription(self, session: Session, command: c.Subscribe | c.Unsubscribe) -> list[e.Event]:
         floor, channel = self.engine.floor, command.channel
         book = None if command.series is None else floor.book(command.series, command.class_)
         pit = book.pit if book is not None else None if command.class_ is None else floor.pit(command.class_)
-        interest = (channel, None if pit is None else pit.symbol, None if book is None else book.symbol)
+        subscribed = (channel, None if pit is None else pit.symbol, None if book is None else book.symbol)
         if isinstance(command, c.Unsubscribe):
-            link.interests.discard(interest)
+            session.subscriptions.discard(subscribed)
             return [e.Unsubscribed(channel, command.class_, command.series)]
-        link.interests.add(interest)
+        session.subscriptions.add(subscribed)
         events: list[e.Event] = []
         for each in floor.pits.values() if pit is None else [pit]:
             after: str | None = None if channel in ("last_sale", "auctions") else ""
@@ -159,24 +161,26 @@ class World:
                 events += page
         return [*events, e.SnapshotEnd(channel, command.class_, command.series)]
 
-    def send(self, link: Link, events: list[e.Event]) -> None:
-        self.at(self.now + LATENCY, partial(self.deliver, link, events))
+    def send(self, session: Session, events: list[e.Event]) -> None:
+        self.at(self.now + LATENCY, partial(self.deliver, session, events))
 
     # The bots' side
 
-    def deliver(self, link: Link, events: list[e.Event]) -> None:
-        if link.is_up:
-            self.act(link, [command for event in events for command in link.bot.receive(event, self.now)])
+    def deliver(self, session: Session, events: list[e.Event]) -> None:
+        if session.is_up:
+            self.act(
+                session, [command for event in events for command in session.bot.receive(event, self.now)]
+            )
 
-    def _wake(self, link: Link, due: int) -> None:
-        if link.is_up and link.alarm == due:
-            link.alarm = None
-            self.act(link, link.bot.wake(self.now))
+    def _wake(self, session: Session, due: int) -> None:
+        if session.is_up and session.wake_at == due:
+            session.wake_at = None
+            self.act(session, session.bot.wake(self.now))
 
-    def act(self, link: Link, commands: list[c.Command]) -> None:
+    def act(self, session: Session, commands: list[c.Command]) -> None:
         if commands:
-            self.at(self.now + LATENCY, partial(self.receive, link, commands))
-        due = link.bot.wake_at
-        if due is not None and due != link.alarm:
-            link.alarm = due
-            self.at(max(due, self.now), partial(self._wake, link, due))
+            self.at(self.now + LATENCY, partial(self.receive, session, commands))
+        due = session.bot.wake_at
+        if due is not None and due != session.wake_at:
+            session.wake_at = due
+            self.at(max(due, self.now), partial(self._wake, session, due))

@@ -3,34 +3,38 @@
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.settings import read_class
-from outcry.records.audit import alerts
-from outcry.records.audit.book import new_book
-from outcry.records.audit.market import Market, Pit
+from outcry.records.audit.checks import alerts
+from outcry.records.audit.state.book import new_book
+from outcry.records.audit.state.market import Market, OptionClass
 
 
 def on_class_status(market: Market, to: str, event: e.ClassStatus) -> None:
     settings = read_class(event.settings)
-    pit = market.pits.setdefault(event.class_, Pit(settings, event.date))
-    if event.date != pit.date:
-        alerts.end_day(market.log, pit)
-    if event.phase == "open" and not pit.is_open:
-        pit.opened_at = event.time
+    option_class = market.classes.setdefault(event.class_, OptionClass(settings, event.date))
+    if event.date != option_class.date:
+        alerts.end_day(market.log, option_class)
+    if event.phase == "open" and not option_class.is_open:
+        option_class.opened_at = event.time
     if event.phase == "closed":  # rule 2.5
-        for bids in pit.books.values():
+        for bids in option_class.books.values():
             for level in [*bids.levels.values(), *bids.opposite.levels.values()]:
                 for order in [order for own in level.orders.values() for order in own]:
                     order.is_turner = False
-    pit.settings, pit.date, pit.is_open = settings, event.date, event.phase == "open"
+    option_class.settings, option_class.date, option_class.is_open = (
+        settings,
+        event.date,
+        event.phase == "open",
+    )
 
 
 def on_listed(market: Market, to: str, event: e.Listed) -> None:
-    books = market.pit(event).books
+    books = market.class_of(event).books
     for series in event.series:
         books.setdefault(series, new_book(series, {}))
 
 
 def on_delisted(market: Market, to: str, event: e.Delisted) -> None:
-    books = market.pit(event).books
+    books = market.class_of(event).books
     for series in event.series:
         books.pop(series, None)
 

@@ -1,4 +1,4 @@
-"""The whole system under a seeded storm: lossy venues, disconnects, crashes at any point, and snapshots.
+"""The whole system under seeded faults: lossy venues, disconnects, crashes at any point, and snapshots.
 
 It uses the real engine, batches, snapshots, recovery and audit. Only the network and the disk are stand-ins.
 """
@@ -24,15 +24,15 @@ from outcry.protocol import record
 from outcry.protocol.codec import decode_command, encode
 from outcry.protocol.terms import SECOND
 from outcry.records.audit import audit
-from outcry.simulation.cast import opening_time
-from outcry.simulation.world import World
+from outcry.simulation.participants import opening_time
+from outcry.simulation.virtual_exchange import VirtualExchange
 from tests.exchange.engine.flows import random_flow, random_market
 
 SECONDS = 25
 
 
 class Disk:
-    epoch = "storm"
+    epoch = "faults"
 
     def __init__(self):
         self.bodies = []
@@ -50,7 +50,7 @@ class Disk:
             yield "a snapshot", data
 
 
-class Storm(World):
+class FaultyExchange(VirtualExchange):
     def __init__(self, seed):
         rng = self.rng = random.Random(seed)
         market = random_market(rng)
@@ -58,12 +58,12 @@ class Storm(World):
         self.bots = [bot for member in market.members if (bot := _bot(member, Scenario(seed), rng))]
         super().__init__(market, self.bots, opening_time(market), None)
         self.disk, self.recorder = Disk(), Recorder(self.engine, 0)
-        self.steady = Engine()  # never crashes, and is given only what was stored
+        self.reference = Engine()  # never crashes, and is given only what was stored
         self.stored = {member.id: [] for member in market.members}
         self.told = {bot.member: [] for bot in self.bots}
         self.unanswered = {bot.member: {} for bot in self.bots}
         self.crashes = 0
-        # Beside the bots, members send what no sensible bot would, and the operator meddles.
+        # Beside the bots, members send what no sensible bot would, and the operator steps in.
         for at, member, command in random_flow(rng, market, 60):
             if isinstance(command, dict) and isinstance(
                 decoded := decode_command(encode(command)), c.Command
@@ -74,12 +74,12 @@ class Storm(World):
 
     def carry_out(self, sender, session, command):
         self.recorder.apply(self.now, sender, session, [command])
-        fate = self.rng.random()
-        if fate < 0.002 and self.disk.bodies:
-            self.crash(was_stored=fate < 0.001)
-        elif fate < 0.005 and self.links:
-            self.drop(self.rng.choice(list(self.links.values())))
-        elif fate < 0.4 or not self.disk.bodies:
+        draw = self.rng.random()
+        if draw < 0.002 and self.disk.bodies:
+            self.crash(was_stored=draw < 0.001)
+        elif draw < 0.005 and self.sessions:
+            self.drop(self.rng.choice(list(self.sessions.values())))
+        elif draw < 0.4 or not self.disk.bodies:
             self.commit()
         else:
             self.at(self.now + self.rng.randrange(2000), self.commit)
@@ -88,8 +88,8 @@ class Storm(World):
         batch = self.recorder.take_batch().batch
         self.disk.bodies.append(pack(batch))
         for entry in decode_entries(batch.commands):
-            self.steady.apply(entry.time, entry.sender, entry.session, entry.command)
-        self.steady.take_events()
+            self.reference.apply(entry.time, entry.sender, entry.session, entry.command)
+        self.reference.take_events()
         addressed = [each for step in steps(batch) for each in step.events]
         for to, event in addressed:
             if to in self.stored:
@@ -103,9 +103,9 @@ class Storm(World):
         if self.recorder.entries:
             self.publish(self.store())
 
-    def subscription(self, link, command):
+    def subscription(self, session, command):
         self.commit()
-        return super().subscription(link, command)
+        return super().subscription(session, command)
 
     def crash(self, was_stored):
         """Before the batch reached the disk, or after that and before anyone was told."""
@@ -114,44 +114,44 @@ class Storm(World):
             self.store()
         self.recorder = asyncio.run(recover(self.disk, 1))
         self.engine, self.feed = self.recorder.engine, Feed(self.recorder.engine.floor)
-        assert save(self.engine) == save(self.steady), "recovered state differs from uninterrupted state"
-        for link in list(self.links.values()):
-            self.cut(link)
+        assert save(self.engine) == save(self.reference), "recovered state differs from uninterrupted state"
+        for session in list(self.sessions.values()):
+            self.hang_up(session)
         self.recorder.apply(0, EXCHANGE, 0, [record.Restart()])
         self.commit()
 
-    def drop(self, link):
-        self.cut(link)
-        self.recorder.apply(self.now, link.bot.member, link.session, [record.Disconnect()])
+    def drop(self, session):
+        self.hang_up(session)
+        self.recorder.apply(self.now, session.bot.member, session.number, [record.Disconnect()])
         self.commit()
 
-    def cut(self, link):
-        link.is_up = False
-        del self.links[link.bot.member]
-        self.at(self.now + self.rng.randrange(SECOND), partial(self.log_in, link.bot))
+    def hang_up(self, session):
+        session.is_up = False
+        del self.sessions[session.bot.member]
+        self.at(self.now + self.rng.randrange(SECOND), partial(self.log_in, session.bot))
 
     def log_in(self, bot):
         """Resume, and send again whatever order has had no answer, as the client library does."""
         self.commit()
-        link = super().log_in(bot)
-        self.send(link, self.stored[bot.member][len(self.told[bot.member]) :])
+        session = super().log_in(bot)
+        self.send(session, self.stored[bot.member][len(self.told[bot.member]) :])
         if self.rng.random() < 0.5:
-            self.recorder.apply(self.now, bot.member, link.session, [record.Connect()])
-        self.act(link, list(self.unanswered[bot.member].values()))
-        return link
+            self.recorder.apply(self.now, bot.member, session.number, [record.Connect()])
+        self.act(session, list(self.unanswered[bot.member].values()))
+        return session
 
-    def act(self, link, commands):
-        self.unanswered[link.bot.member].update(
+    def act(self, session, commands):
+        self.unanswered[session.bot.member].update(
             {each.id: each for each in commands if isinstance(each, c.Order)}
         )
-        super().act(link, commands)
+        super().act(session, commands)
 
-    def deliver(self, link, events):
-        for event in events if link.is_up else []:
+    def deliver(self, session, events):
+        for event in events if session.is_up else []:
             if isinstance(event, e.MemberEvent) and event.seq:
-                self.told[link.bot.member].append(event)
-                self.unanswered[link.bot.member].pop(getattr(event, "id", None), None)
-        super().deliver(link, events)
+                self.told[session.bot.member].append(event)
+                self.unanswered[session.bot.member].pop(getattr(event, "id", None), None)
+        super().deliver(session, events)
 
 
 def _bot(member, scenario, rng):
@@ -164,13 +164,13 @@ def _bot(member, scenario, rng):
     return Broker(member.id, scenario) if member.role in ("broker", "floor_broker") else None
 
 
-def weather(seed):
-    """Run one storm, check it, and return it."""
-    storm = Storm(seed)
-    storm.run_until(storm.now + SECONDS * SECOND)
-    storm.crash(was_stored=True)
-    for member, told in storm.told.items():
-        assert told == storm.stored[member][: len(told)], f"{member} was told what the journal does not hold"
-    violations = audit(storm.disk.read()).violations
+def run_with_faults(seed):
+    """Run one seed, check it, and return its exchange."""
+    run = FaultyExchange(seed)
+    run.run_until(run.now + SECONDS * SECOND)
+    run.crash(was_stored=True)
+    for member, told in run.told.items():
+        assert told == run.stored[member][: len(told)], f"{member} was told what the journal does not hold"
+    violations = audit(run.disk.read()).violations
     assert not violations, violations
-    return storm
+    return run

@@ -4,12 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from outcry.clients.bots import Scenario
-from outcry.markets.market_file import load_market
-from outcry.protocol.commands import Order
-from outcry.simulation.cast import cast, opening_time, stage
-from outcry.simulation.experiment import Estimate, _with, estimate
-from outcry.simulation.world import World
 from tests.wire import run_outcry
 
 STUDY = Path(__file__).parents[3] / "docs/study.toml"
@@ -71,23 +65,6 @@ def test_a_bot_takes_settings_and_what_it_prints_stays_out_of_the_json(tmp_path)
     assert "must not be async" in run_outcry(*line, "mine:Waiter", cwd=tmp_path).stderr
 
 
-def test_each_value_of_a_setting_meets_the_same_customer_orders():
-    def orders(hal):
-        market, sent = stage(_with(load_market(STUDY).market, "hal", hal), {}), []
-        world = World(
-            market,
-            cast(market, Scenario(3), {}, {}),
-            opening_time(market),
-            lambda entry, _: sent.append(entry),
-        )
-        world.run_until(world.now + 20_000_000)
-        placed = [(each.time, each.command) for each in sent if isinstance(each.command, Order)]
-        return [(time, o.series, o.side, o.qty, o.price) for time, o in placed if o.series]
-
-    assert len(orders(True)) > 40
-    assert orders(True) == orders(False)
-
-
 def test_vary_compares_the_values_in_the_terminal_and_on_a_page(tmp_path):
     page = tmp_path / "page.html"
     on, off = json.loads(simulate("--vary", "hal=true,false", "--seeds", 2, "--json", "--html", page))["arms"]
@@ -110,10 +87,3 @@ def test_vary_compares_the_values_in_the_terminal_and_on_a_page(tmp_path):
 )
 def test_a_bad_flag_is_explained(arguments, words):
     assert words in simulate(*arguments)
-
-
-def test_a_confidence_interval_is_students():
-    # 1, 2, 3 have a standard error of 0.577, and t is 4.303; for 21 values t is 2.086.
-    assert estimate([1, 2, 3]) == Estimate(2, pytest.approx(2.484, abs=0.001))
-    assert estimate([-1] * 10 + [0] + [1] * 10).margin == pytest.approx(2.086 / 21**0.5, abs=0.001)
-    assert estimate([1]) is None

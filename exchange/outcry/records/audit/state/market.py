@@ -11,8 +11,8 @@ from outcry.protocol import record
 from outcry.protocol.errors import shown
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.terms import Leg, Mechanism, Side, Via
-from outcry.records.audit.book import NOBODY, Half, Interest, new_book, sign_of
-from outcry.records.audit.findings import Impossible, Log
+from outcry.records.audit.findings import ImpossibleEvent, Log
+from outcry.records.audit.state.book import NO_PRICE, BookSide, Interest, new_book, sign_of
 
 
 @dataclass(slots=True, eq=False)
@@ -29,16 +29,16 @@ class Auction:
     contras: list[Interest] = field(default_factory=list)
     responses: list[Interest] = field(default_factory=list)
     prints: dict[int, int] = field(default_factory=dict)  # unallocated: trade -> the responses' rank
-    others_at: int = NOBODY  # the last rank at which a flash's allocation served a non-customer
-    shunned: int = NOBODY  # the best response when a SizeQuote was cancelled
+    others_at: int = NO_PRICE  # the last rank at which a flash's allocation served a non-customer
+    declined: int = NO_PRICE  # the best response when a SizeQuote was cancelled
 
     def best_response(self) -> int:
-        facing = [each for each in self.responses if each.working and each.half is not self.order.half]
-        return max([each.rank for each in facing], default=NOBODY)
+        facing = [each for each in self.responses if each.working and each.side is not self.order.side]
+        return max([each.rank for each in facing], default=NO_PRICE)
 
     def __str__(self) -> str:
         name = {"hal": "flash", "aim": "AIM", "sam": "SAM", "size_quote": "SizeQuote"}[self.mechanism]
-        return f"{name} {self.number} in {self.order.half.name}"
+        return f"{name} {self.number} in {self.order.side.name}"
 
 
 class Route(NamedTuple):
@@ -55,11 +55,11 @@ class Conduct:
     orders: int = 0
     early_ends: int = 0
     last_early_end: tuple[int, int] = (0, 0)
-    shunned: dict[Half, int] = field(default_factory=dict)
+    declined: dict[BookSide, int] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
-class Pit:
+class OptionClass:
     """One class."""
 
     settings: ClassSettings
@@ -67,22 +67,22 @@ class Pit:
     is_open: bool = False
     opened_at: int = 0
     last_trade: int = 0
-    books: dict[str, Half] = field(default_factory=dict)  # each series' bids
-    packages: WeakValueDictionary[str, Half] = field(default_factory=WeakValueDictionary)
-    quotes: dict[str, dict[Half, Interest]] = field(default_factory=dict)  # by market-maker
+    books: dict[str, BookSide] = field(default_factory=dict)  # each series' bids
+    packages: WeakValueDictionary[str, BookSide] = field(default_factory=WeakValueDictionary)
+    quotes: dict[str, dict[BookSide, Interest]] = field(default_factory=dict)  # by market-maker
     held: dict[tuple[str, str], Interest] = field(default_factory=dict)  # by member and id
     auctions: dict[int, Auction] = field(default_factory=dict)
     routes: dict[int, Route] = field(default_factory=dict)
     sales: dict[int, e.LastSale] = field(default_factory=dict)  # whose fills are still to come
     conduct: dict[str, Conduct] = field(default_factory=dict)
 
-    def half(self, series: str | None, side: Side | None) -> Half:
+    def book_side(self, series: str | None, side: Side | None) -> BookSide:
         bids = self.books.get(series or "")
         if bids is None:
-            raise Impossible(f"series {shown(series)} is not listed in {self.settings.symbol}")
+            raise ImpossibleEvent(f"series {shown(series)} is not listed in {self.settings.symbol}")
         return bids if side == "buy" else bids.opposite
 
-    def package(self, legs: list[Leg], side: Side | None) -> Half:
+    def package(self, legs: list[Leg], side: Side | None) -> BookSide:
         """Rule 10.1: the order of the legs makes no difference, and a mirror image is the other side."""
         ratios = sorted((leg.series.replace(" ", ""), leg.ratio * sign_of(leg.side)) for leg in legs)
         mirror = 1 if ratios[0][1] > 0 else -1
@@ -93,7 +93,7 @@ class Pit:
 
     def auction(self, number: int | None) -> Auction:
         if number not in self.auctions:
-            raise Impossible(f"auction {number} is not running in {self.settings.symbol}")
+            raise ImpossibleEvent(f"auction {number} is not running in {self.settings.symbol}")
         return self.auctions[number]
 
     def conduct_of(self, member: str) -> Conduct:
@@ -112,8 +112,8 @@ class Part(NamedTuple):
 class Trade(NamedTuple):
     """The fills of one trade number. It is judged once they have been taken off the books."""
 
-    pit: Pit
-    bids: Half
+    option_class: OptionClass
+    bids: BookSide
     price: int
     qty: int
     via: Via
@@ -150,14 +150,14 @@ class Market:
 
     def __init__(self, log: Log) -> None:
         self.log = log
-        self.pits: dict[str, Pit] = {}
+        self.classes: dict[str, OptionClass] = {}
         self.members: dict[str, record.MemberStatus] = {}
         self.orders: dict[int, Interest] = {}
         self.flashes: dict[Auction, None] = {}  # those that are running, and not yet known to be late
         self.first_deadline = 0  # none of them is due before this
 
         # These last for one command.
-        self.touched: list[Interest] = []
+        self.changed: list[Interest] = []
         self.arrived: Interest | None = None
         self.returned: Interest | None = None
         self.message: QuoteMessage | None = None
@@ -166,16 +166,16 @@ class Market:
         self.ended: list[Auction] = []
         self.executions: dict[Interest, Execution] = {}
 
-    def pit(self, event: e.EngineEvent) -> Pit:
-        pit = self.pits.get(event.class_)
-        if pit is None:
-            raise Impossible(f"there is no class {shown(event.class_)}")
-        return pit
+    def class_of(self, event: e.EngineEvent) -> OptionClass:
+        option_class = self.classes.get(event.class_)
+        if option_class is None:
+            raise ImpossibleEvent(f"there is no class {shown(event.class_)}")
+        return option_class
 
     def order(self, member: str, order_id: int) -> Interest:
         """The open order that an event is about. Its books are balanced once the command is done."""
         order = self.orders.get(order_id)
         if order is None or order.member != member:
-            raise Impossible(f"{member} has no open order numbered {order_id}")
-        self.touched.append(order)
+            raise ImpossibleEvent(f"{member} has no open order numbered {order_id}")
+        self.changed.append(order)
         return order

@@ -4,22 +4,35 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.prices import cents
-from outcry.records.audit import alerts, all_or_none, flash_times, notices, priority, quotes, trade_through
-from outcry.records.audit.book import ANY_PRICE, Interest
-from outcry.records.audit.findings import Impossible
-from outcry.records.audit.market import Auction, Market, Pit
+from outcry.records.audit.checks import (
+    alerts,
+    all_or_none,
+    customer_priority,
+    flash_times,
+    notices,
+    price_priority,
+    trade_through,
+)
+from outcry.records.audit.findings import ImpossibleEvent
+from outcry.records.audit.state.book import ANY_PRICE, Interest
+from outcry.records.audit.state.market import Auction, Market, OptionClass
+from outcry.records.audit.tracking import quotes
 
 
-def start_cross(market: Market, pit: Pit, order: Interest, event: e.Accepted) -> list[Interest]:
+def start_cross(
+    market: Market, option_class: OptionClass, order: Interest, event: e.Accepted
+) -> list[Interest]:
     """Start an AIM, SAM or SizeQuote, and return its contra orders."""
     command = market.entry.command
     is_priced = isinstance(command, c.Cross) and not command.auto_match
     mechanism = command.mechanism if isinstance(command, c.Cross) else "size_quote"
-    auction = _enlist(pit, Auction(event.auction or 0, mechanism, order, order.working, event.time))
+    auction = _register(
+        option_class, Auction(event.auction or 0, mechanism, order, order.working, event.time)
+    )
     for terms in event.contras or []:
         rank = -order.rank if is_priced else ANY_PRICE
         contra = Interest(
-            "contra", order.member, terms.id, order.half.opposite, rank, terms.origin, terms.qty
+            "contra", order.member, terms.id, order.side.opposite, rank, terms.origin, terms.qty
         )
         contra.order_id, contra.auction, contra.written_sign = (
             terms.order_id,
@@ -27,29 +40,29 @@ def start_cross(market: Market, pit: Pit, order: Interest, event: e.Accepted) ->
             -order.written_sign,
         )
         auction.contras.append(contra)
-    if mechanism == "aim" and not order.half.legs:
-        trade_through.check_stop(market.log, pit, auction)
-        priority.check_stop(market.log, auction)
+    if mechanism == "aim" and not order.side.legs:
+        trade_through.check_stop(market.log, option_class, auction)
+        customer_priority.check_stop(market.log, auction)
     return auction.contras
 
 
-def _enlist(pit: Pit, auction: Auction) -> Auction:
-    if pit.auctions.setdefault(auction.number, auction) is not auction:
-        raise Impossible(f"{auction} has the number of another that is running")
+def _register(option_class: OptionClass, auction: Auction) -> Auction:
+    if option_class.auctions.setdefault(auction.number, auction) is not auction:
+        raise ImpossibleEvent(f"{auction} has the number of another that is running")
     auction.order.auction = auction.number
     return auction
 
 
 def on_notice(market: Market, to: str, event: e.AuctionNotice) -> None:
-    pit = market.pit(event)
-    if event.mechanism == "hal" and event.auction not in pit.auctions:
-        _refuse_stray_notice(market)
+    option_class = market.class_of(event)
+    if event.mechanism == "hal" and event.auction not in option_class.auctions:
+        _report_stray_notice(market)
         market.notice = to, event
     else:
-        notices.check_notice(market, pit.auction(event.auction), to, event)
+        notices.check_notice(market, option_class.auction(event.auction), to, event)
 
 
-def _refuse_stray_notice(market: Market) -> None:
+def _report_stray_notice(market: Market) -> None:
     if market.notice is not None:
         text = f"a notice went out for flash {market.notice[1].auction}, but no order was flashed"
         market.log.violation("notices", "4.1", text)
@@ -57,12 +70,12 @@ def _refuse_stray_notice(market: Market) -> None:
 
 
 def on_flashed(market: Market, to: str, event: e.Flashed) -> None:
-    pit, order = market.pit(event), market.order(to, event.order_id)
-    flash = _enlist(pit, Auction(event.auction, "hal", order, event.qty, event.time, event.ends))
+    option_class, order = market.class_of(event), market.order(to, event.order_id)
+    flash = _register(option_class, Auction(event.auction, "hal", order, event.qty, event.time, event.ends))
     if event.qty != order.working:
         text = f"{flash} exposes {event.qty} of {order}, which has {order.working} left"
         market.log.violation("conservation", "3.3", text)
-    flash_times.check_start(market, pit, flash)
+    flash_times.check_start(market, option_class, flash)
     if market.notice is None:
         market.log.violation("notices", "4.1", f"no notice went out for {flash}")
     else:
@@ -70,8 +83,8 @@ def on_flashed(market: Market, to: str, event: e.Flashed) -> None:
         market.notice = None
 
 
-def respond(market: Market, pit: Pit, response: Interest, command: c.Respond) -> None:
-    auction = pit.auction(command.auction)
+def respond(market: Market, option_class: OptionClass, response: Interest, command: c.Respond) -> None:
+    auction = option_class.auction(command.auction)
     response.kind, response.auction, response.improves = "response", auction.number, command.improve
     if command.for_order is None:
         notices.check_responder(market.log, auction, response)
@@ -80,21 +93,21 @@ def respond(market: Market, pit: Pit, response: Interest, command: c.Respond) ->
 
 def on_lent(market: Market, to: str, event: e.Lent) -> None:
     """Rule 4.6: part of an arriving quote, or of a booked order, becomes a response."""
-    flash = market.pit(event).auction(event.auction)
-    half = flash.order.half.opposite
+    flash = market.class_of(event).auction(event.auction)
+    side = flash.order.side.opposite
     is_quote = event.order_id is None
-    lender = quotes.arriving(market, to, half) if event.order_id is None else market.order(to, event.order_id)
-    if not 0 < event.qty <= (lender.working if is_quote else lender.booked) or lender.half is not half:
-        raise Impossible(f"{lender} lent {event.qty} to {flash}, which it did not have on that side")
+    lender = quotes.arriving(market, to, side) if event.order_id is None else market.order(to, event.order_id)
+    if not 0 < event.qty <= (lender.working if is_quote else lender.booked) or lender.side is not side:
+        raise ImpossibleEvent(f"{lender} lent {event.qty} to {flash}, which it did not have on that side")
     if is_quote:
         lender.working -= event.qty
     else:
-        half.show(lender, lender.booked - event.qty)
+        side.set_booked(lender, lender.booked - event.qty)
     lender.lent += event.qty
-    response = Interest("response", to, lender.id, half, cents(event.price) * half.sign, lender.origin)
+    response = Interest("response", to, lender.id, side, cents(event.price) * side.sign, lender.origin)
     response.working, response.lender = event.qty, lender
     command = market.entry.command
-    offered = cents(command.price) * half.sign if isinstance(command, c.Respond) else lender.rank
+    offered = cents(command.price) * side.sign if isinstance(command, c.Respond) else lender.rank
     if response.rank != offered:
         market.log.violation("conservation", "4.6", f"{lender} was lent at {event.price}, not as offered")
     notices.check_responder(market.log, flash, response)
@@ -105,7 +118,7 @@ def take_back(market: Market, lender: Interest, qty: int) -> None:
     """Close a loan to a flash that has just ended."""
     loans = [each for each in market.ended[-1].responses if each.lender is lender] if market.ended else []
     if not 0 < qty <= sum([loan.working for loan in loans]):
-        raise Impossible(f"{qty} of {lender} came back from a flash, which had not that many of them")
+        raise ImpossibleEvent(f"{qty} of {lender} came back from a flash, which had not that many of them")
     lender.lent -= qty
     for loan in loans:
         part = min(qty, loan.working)
@@ -115,13 +128,13 @@ def take_back(market: Market, lender: Interest, qty: int) -> None:
 
 def on_returned(market: Market, to: str, event: e.Returned) -> None:
     if event.order_id is None:
-        pit = market.pit(event)
-        lender = quotes.standing(pit, to, pit.half(event.series, event.side))
+        option_class = market.class_of(event)
+        lender = quotes.standing(option_class, to, option_class.book_side(event.series, event.side))
         _claim_loans(market, lender)
     else:
         lender = market.order(to, event.order_id)
     take_back(market, lender, event.qty)
-    lender.half.show(lender, lender.booked + event.qty)
+    lender.side.set_booked(lender, lender.booked + event.qty)
     market.returned = lender
 
 
@@ -141,9 +154,9 @@ def _claim_loans(market: Market, quote: Interest) -> None:
 
 def on_printed(market: Market, to: str, event: record.Printed) -> None:
     """Rule 4.4: the last sale just before it commits part of the order, and its fills come at the end."""
-    pit, sale = market.pit(event), market.sale
-    flash = pit.auction(event.auction)
-    order, facing = flash.order, flash.order.half.opposite
+    option_class, sale = market.class_of(event), market.sale
+    flash = option_class.auction(event.auction)
+    order, facing = flash.order, flash.order.side.opposite
     if sale is None or sale.trade != event.trade:
         market.log.violation("last_sales", "4.4", f"{flash} printed trade {event.trade} with no last sale")
         return
@@ -158,36 +171,36 @@ def on_printed(market: Market, to: str, event: record.Printed) -> None:
     flash.prints[sale.trade] = rank
     flash_times.check_print(market, flash)
     what = f"the print of {sale.qty} at {sale.price} in {flash}"
-    trade_through.check_flash_price(market.log, what, order.half, rank)
-    priority.check_flash_price(market.log, what, order.half, rank)
+    trade_through.check_flash_price(market.log, what, order.side, rank)
+    price_priority.check_flash_price(market.log, what, order.side, rank)
 
 
 def on_size_quote_result(market: Market, to: str, event: e.SizeQuoteResult) -> None:
-    notices.check_result(market.log, market.pit(event).auction(event.auction), to)
+    notices.check_result(market.log, market.class_of(event).auction(event.auction), to)
 
 
 def on_auction_ended(market: Market, to: str, event: e.AuctionEnded) -> None:
-    pit, log = market.pit(event), market.log
-    auction = pit.auctions.pop(pit.auction(event.auction).number)
+    option_class, log = market.class_of(event), market.log
+    auction = option_class.auctions.pop(option_class.auction(event.auction).number)
     market.ended.append(auction)
     for each in [auction.order, *auction.contras, *auction.responses]:
         each.auction = None
         if each.order_id is not None:
-            market.touched.append(each)
+            market.changed.append(each)
     notices.check_end(log, auction, to)
     if auction.mechanism == "hal":
         flash_times.check_end(market, auction, event.reason)
-        _void_prints(market, pit, auction)
+        _drop_unfilled_prints(market, option_class, auction)
     else:
         all_or_none.check_cross(log, auction)
-    alerts.note_end(market, pit, auction, event.reason)
+    alerts.note_end(market, option_class, auction, event.reason)
 
 
-def _void_prints(market: Market, pit: Pit, flash: Auction) -> None:
+def _drop_unfilled_prints(market: Market, option_class: OptionClass, flash: Auction) -> None:
     """Every print should have had its fills by now, unless the engine failed and gave the flash up."""
     command = market.entry.command
     for trade in flash.prints:
-        pit.sales.pop(trade, None)
+        option_class.sales.pop(trade, None)
         text = f"{flash} ended with no fills for its last sale, trade {trade}"
         if isinstance(command, record.Restart) and command.abandon:
             market.log.alert("engine_fault", "4.5", f"{text}: it was given up after a fault in the engine")
@@ -199,7 +212,7 @@ def _void_prints(market: Market, pit: Pit, flash: Auction) -> None:
 
 def close_command(market: Market) -> None:
     """An order's loan ends with its flash. A quote's may lapse, since the quote may have been sent again."""
-    _refuse_stray_notice(market)
+    _report_stray_notice(market)
     for auction in market.ended:
         for loan in auction.responses:
             if loan.lender is not None and loan.working:
@@ -207,5 +220,5 @@ def close_command(market: Market) -> None:
                 if loan.lender.kind == "order":
                     text = f"{loan.working} of {loan.lender} were lent to {auction}, and never came back"
                     market.log.violation("conservation", "4.6", text)
-                    market.touched.append(loan.lender)
+                    market.changed.append(loan.lender)
     market.ended.clear()

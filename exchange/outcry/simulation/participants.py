@@ -1,4 +1,4 @@
-"""Who plays in a simulation, and on which day."""
+"""Who trades in a simulation, and on which day."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ _ANY_DAY: Final = dt.date(2030, 1, 2)
 _OPENING: Final = dt.timedelta(hours=14, minutes=30)
 
 
-def stage(market: Market, guests: Mapping[str, type[Bot]]) -> Market:
+def simulated_market(market: Market, guests: Mapping[str, type[Bot]]) -> Market:
     """The market as it is simulated: open, in one unit, and on a day that does not depend on today."""
     expiries = [parse_series(symbol).expiry for each in market.classes for symbol in each.series or ()]
     date = market.date or (min(expiries) - dt.timedelta(30) if expiries else _ANY_DAY)
@@ -52,7 +52,7 @@ def opening_time(market: Market) -> int:
     return (market.date - dt.date(1970, 1, 1) + _OPENING) // dt.timedelta(seconds=1) * SECOND
 
 
-def cast(
+def make_bots(
     market: Market, scenario: Scenario, guests: Mapping[str, type[Bot]], settings: Mapping[str, str]
 ) -> list[Bot]:
     """Each member gets the bot given for it, or else, unless it is a guest, the bundled one for its role."""

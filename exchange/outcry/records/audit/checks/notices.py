@@ -4,9 +4,9 @@ from typing import Final
 
 from outcry.protocol import events as e
 from outcry.protocol.addresses import recipients
-from outcry.records.audit.book import Interest, sign_of
 from outcry.records.audit.findings import Log
-from outcry.records.audit.market import Auction, Market
+from outcry.records.audit.state.book import Interest, sign_of
+from outcry.records.audit.state.market import Auction, Market
 
 _RULES: Final = {"hal": "4.1", "aim": "9.2", "sam": "7.2", "size_quote": "11.2"}
 _TRADING_ROLES: Final = ("market_maker", "broker", "floor_broker")
@@ -20,8 +20,8 @@ def _entitled(market: Market, auction: Auction, class_: str) -> set[str]:
     elif auction.mechanism == "size_quote":
         crowd |= {each.member for each in members if each.role == "floor_broker"}
     else:
-        for half in (auction.order.half, auction.order.half.opposite):
-            at_best = half.levels[half.best].orders if half.levels else {}
+        for side in (auction.order.side, auction.order.side.opposite):
+            at_best = side.levels[side.best].orders if side.levels else {}
             crowd |= {member for member, orders in at_best.items() if any(each.is_agency for each in orders)}
     return crowd - {auction.order.member}
 
@@ -43,7 +43,7 @@ def check_notice(market: Market, auction: Auction, to: str, notice: e.AuctionNot
             log.violation("notices", rule, f"the notice of {auction} gives away its side or price")
     elif sign_of(notice.side) != order.written_sign:
         log.violation("notices", rule, f"the notice of {auction} gives the wrong side")
-    series = None if order.half.legs else order.half.name
+    series = None if order.side.legs else order.side.name
     if (notice.auction, notice.series, notice.qty) != (auction.number, series, auction.qty):
         log.violation("notices", rule, f"the notice of {auction} gives the wrong number, series or size")
 

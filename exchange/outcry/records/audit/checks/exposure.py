@@ -2,43 +2,44 @@
 
 from outcry.protocol.settings import micros
 from outcry.protocol.terms import SECOND
-from outcry.records.audit.book import ANY_PRICE, Interest
-from outcry.records.audit.market import Market, Pit, Trade
+from outcry.records.audit.state.book import ANY_PRICE, Interest
+from outcry.records.audit.state.market import Market, OptionClass, Trade
 
 
-def _age(pit: Pit, order: Interest, now: int) -> int:
-    return now - max(order.since, pit.opened_at) if pit.is_open else 0
+def _age(option_class: OptionClass, order: Interest, now: int) -> int:
+    return now - max(order.since, option_class.opened_at) if option_class.is_open else 0
 
 
-def _is_young(pit: Pit, order: Interest, now: int) -> bool:
-    return _age(pit, order, now) < micros(pit.settings.crossing_exposure)
+def _is_young(option_class: OptionClass, order: Interest, now: int) -> bool:
+    return _age(option_class, order, now) < micros(option_class.settings.crossing_exposure)
 
 
-def _exposure(pit: Pit, order: Interest, now: int) -> str:
-    return f"{order}, exposed for {_age(pit, order, now) / SECOND:g} s of {pit.settings.crossing_exposure:g}"
+def _exposure(option_class: OptionClass, order: Interest, now: int) -> str:
+    age, due = _age(option_class, order, now) / SECOND, option_class.settings.crossing_exposure
+    return f"{order}, exposed for {age:g} s of {due:g}"
 
 
-def check_arrival(market: Market, pit: Pit, order: Interest) -> None:
+def check_arrival(market: Market, option_class: OptionClass, order: Interest) -> None:
     """Rule 6.1. A price band may cut a market order's reach, so those are judged only as they trade."""
     if not order.is_principal or order.rank == ANY_PRICE:
         return
-    log, facing = market.log, order.half.opposite
+    log, facing = market.log, order.side.opposite
     log.examined["crossing_exposure"] += 1
     flashed = [
-        each.order for each in pit.auctions.values()
-        if each.mechanism == "hal" and each.order.half is facing and each.order.member == order.member
+        each.order for each in option_class.auctions.values()
+        if each.mechanism == "hal" and each.order.side is facing and each.order.member == order.member
         and each.order.working and -order.rank <= each.order.rank < ANY_PRICE
     ]  # fmt: skip
     for own in facing.orders_of(order.member, -order.rank) + flashed:
-        if own.is_agency and _is_young(pit, own, log.time):
-            text = f"{order} was let in, though it reaches {_exposure(pit, own, log.time)}"
+        if own.is_agency and _is_young(option_class, own, log.time):
+            text = f"{order} was let in, though it reaches {_exposure(option_class, own, log.time)}"
             log.violation("crossing_exposure", "6.1", text)
             return
 
 
 def check_trade(market: Market, trade: Trade) -> None:
     """Look at each member that is on both sides. AIM, SAM and SizeQuote expose orders in their own way."""
-    log, pit = market.log, trade.pit
+    log, option_class = market.log, trade.option_class
     if trade.auction is not None and trade.auction.mechanism != "hal":
         return
     log.examined["crossing_exposure"] += 1
@@ -47,11 +48,11 @@ def check_trade(market: Market, trade: Trade) -> None:
         if not is_new and fill.rule != "5.1":  # a remaining order counts as arriving, for 6.1 only
             continue
         for own in [part.interest for part in trade.parts]:
-            if own.member != order.member or own.half is not order.half.opposite:
+            if own.member != order.member or own.side is not order.side.opposite:
                 continue
-            is_young = _is_young(pit, own, log.time)
+            is_young = _is_young(option_class, own, log.time)
             if order.is_principal and own.is_agency and is_young:
-                text = f"in {trade}, {order} met {_exposure(pit, own, log.time)}"
+                text = f"in {trade}, {order} met {_exposure(option_class, own, log.time)}"
                 log.violation("crossing_exposure", "6.1", text)
             elif is_new and order.is_agency and own.is_principal and (own.solicited or is_young):
                 text = f"in {trade}, {order} met {own}, which it should first have cancelled"

@@ -3,32 +3,32 @@
 from typing import Final
 
 from outcry.protocol import record
-from outcry.records.audit.book import Half
 from outcry.records.audit.findings import Log
-from outcry.records.audit.market import Auction, Market, Pit, Route, Trade
+from outcry.records.audit.state.book import BookSide
+from outcry.records.audit.state.market import Auction, Market, OptionClass, Route, Trade
 
 _AIM_MAY_IGNORE_AWAY_FROM: Final = 500
 
 
-def _protect(log: Log, what: object, facing: Half, rank: int, rule: str) -> None:
+def _protect(log: Log, what: object, facing: BookSide, rank: int, rule: str) -> None:
     """`rank` is the price as the protected party's counterparty, on `facing`, would rank it."""
     if rank < facing.away_best:
-        text = f"{what} is through the away {facing.word} of {facing.price(facing.away_best)}"
+        text = f"{what} is through the away {facing.noun} of {facing.price(facing.away_best)}"
         log.violation("trade_through", rule, text)
 
 
 def check_trade(market: Market, trade: Trade) -> None:
     log, auction = market.log, trade.auction
     takers = [part for part in trade.parts if part.is_taker]
-    if any(part.interest.half.legs for part in takers):
+    if any(part.interest.side.legs for part in takers):
         return
     if auction is not None:
-        facing = auction.order.half.opposite
+        facing = auction.order.side.opposite
         if auction.mechanism == "hal":
-            check_flash_price(log, trade, auction.order.half, trade.price * facing.sign)
+            check_flash_price(log, trade, auction.order.side, trade.price * facing.sign)
         elif auction.mechanism == "size_quote":
             _check_sides(log, trade, [facing], "11.4")
-        elif auction.mechanism == "sam" and trade.pit.settings.sam_protects_away:
+        elif auction.mechanism == "sam" and trade.option_class.settings.sam_protects_away:
             _check_sides(log, trade, [facing], "8.3")
     elif trade.via == "opening":
         _check_sides(log, trade, [trade.bids, trade.bids.opposite], "13.2")
@@ -36,7 +36,7 @@ def check_trade(market: Market, trade: Trade) -> None:
         taker = takers[0]
         if not (taker.rested and taker.interest is market.returned):  # size back from a flash has none
             rule = "1.4" if taker.interest.kind == "quote" else "3.1"
-            _check_sides(log, trade, [taker.interest.half.opposite], rule)
+            _check_sides(log, trade, [taker.interest.side.opposite], rule)
     elif not _is_lock_trade(market, trade):
         _check_sides(log, trade, [trade.bids, trade.bids.opposite], "1.6")
 
@@ -46,13 +46,13 @@ def _is_lock_trade(market: Market, trade: Trade) -> bool:
     return is_deadline and all(part.interest.kind == "quote" for part in trade.parts)
 
 
-def _check_sides(log: Log, trade: Trade, halves: list[Half], rule: str) -> None:
+def _check_sides(log: Log, trade: Trade, sides: list[BookSide], rule: str) -> None:
     log.examined["trade_through"] += 1
-    for facing in halves:
+    for facing in sides:
         _protect(log, trade, facing, trade.price * facing.sign, rule)
 
 
-def check_flash_price(log: Log, what: object, own: Half, rank: int) -> None:
+def check_flash_price(log: Log, what: object, own: BookSide, rank: int) -> None:
     """Rule 4.4: the flashed order is always protected, and its counterparty unless the NBBO is crossed."""
     log.examined["trade_through"] += 1
     _protect(log, what, own.opposite, rank, "4.4")
@@ -60,26 +60,26 @@ def check_flash_price(log: Log, what: object, own: Half, rank: int) -> None:
         _protect(log, what, own, -rank, "4.4")
 
 
-def check_stop(log: Log, pit: Pit, aim: Auction) -> None:
+def check_stop(log: Log, option_class: OptionClass, aim: Auction) -> None:
     """Rule 9.1: an AIM order is protected at entry."""
-    if not (pit.settings.aim_ignore_away and aim.qty >= _AIM_MAY_IGNORE_AWAY_FROM):
+    if not (option_class.settings.aim_ignore_away and aim.qty >= _AIM_MAY_IGNORE_AWAY_FROM):
         log.examined["trade_through"] += 1
-        half, rank = aim.order.half, aim.order.rank
-        _protect(log, f"the stop of {half.price(rank)} in {aim}", half.opposite, -rank, "9.1")
+        side, rank = aim.order.side, aim.order.rank
+        _protect(log, f"the stop of {side.price(rank)} in {aim}", side.opposite, -rank, "9.1")
 
 
 def check_route(log: Log, route: Route) -> None:
     """Rule 5.1: an order goes to the best away quote, at its price, and only if that beats ours."""
     log.examined["trade_through"] += 1
-    facing = route.order.half.opposite
+    facing = route.order.side.opposite
     what = f"the route of {route.order} to {route.venue} at {facing.price(route.rank)}"
     _protect(log, what, facing, route.rank, "5.1")
     quote = facing.away.get(route.venue)
     if quote is None or quote.rank != route.rank:
-        log.violation("trade_through", "5.1", f"{what} is not at that venue's {facing.word}")
+        log.violation("trade_through", "5.1", f"{what} is not at that venue's {facing.noun}")
     if route.rank <= facing.best:
         log.violation(
-            "price_priority", "5.1", f"{what} passes our {facing.word} of {facing.price(facing.best)}"
+            "price_priority", "5.1", f"{what} passes our {facing.noun} of {facing.price(facing.best)}"
         )
     if route.rank + route.order.rank < 0:
         log.violation("price_priority", "5.1", f"{what} is beyond the order's limit")
@@ -87,7 +87,7 @@ def check_route(log: Log, route: Route) -> None:
 
 def check_away_fill(log: Log, route: Route, price: int) -> None:
     log.examined["trade_through"] += 1
-    facing = route.order.half.opposite
+    facing = route.order.side.opposite
     if price * facing.sign < route.rank:
         text = (
             f"{route.order} was routed at {facing.price(route.rank)}, "

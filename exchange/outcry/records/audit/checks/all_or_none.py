@@ -3,9 +3,9 @@
 from typing import Final
 
 from outcry.protocol import events as e
-from outcry.records.audit.book import Interest, sign_of
-from outcry.records.audit.findings import Impossible, Log
-from outcry.records.audit.market import Auction, Execution, Market
+from outcry.records.audit.findings import ImpossibleEvent, Log
+from outcry.records.audit.state.book import Interest, sign_of
+from outcry.records.audit.state.market import Auction, Execution, Market
 
 _RULES: Final = {"aim": "9.1", "sam": "8.1", "size_quote": "11.5"}
 
@@ -20,7 +20,7 @@ def check_fill_or_kill(log: Log, order: Interest) -> None:
 
 def check_cross(log: Log, auction: Auction) -> None:
     order = auction.order
-    if auction.mechanism == "aim" and order.half.legs:
+    if auction.mechanism == "aim" and order.side.legs:
         return  # rule 10.3: its rest is cancelled if the legs have moved
     log.examined["all_or_none"] += 1
     if order.filled not in (0, auction.qty):
@@ -34,23 +34,23 @@ def check_cross(log: Log, auction: Auction) -> None:
 
 
 def packages_in(package: Interest, fill: e.Fill) -> int:
-    ratio = package.half.legs.get(fill.series, 0) * sign_of(fill.side)
+    ratio = package.side.legs.get(fill.series, 0) * sign_of(fill.side)
     if ratio <= 0:
-        raise Impossible(f"{package} has no leg that would {fill.side} {fill.series}")
+        raise ImpossibleEvent(f"{package} has no leg that would {fill.side} {fill.series}")
     return fill.qty // ratio
 
 
 def check_leg(log: Log, package: Interest, execution: Execution, fill: e.Fill) -> None:
     """Rule 10.2: each leg trades once, in its ratio."""
     if fill.series in execution.prices or fill.qty != execution.packages * abs(
-        package.half.legs[fill.series]
+        package.side.legs[fill.series]
     ):
         text = f"{package} traded {fill.qty} {fill.series}, which is out of ratio with its other legs"
         log.violation("all_or_none", "10.2", text)
 
 
-def refuse_lone_legs(market: Market) -> None:
+def report_lone_legs(market: Market) -> None:
     for package, execution in market.executions.items():
-        missing = ", ".join(series for series in package.half.legs if series not in execution.prices)
+        missing = ", ".join(series for series in package.side.legs if series not in execution.prices)
         market.log.violation("all_or_none", "10.2", f"{package} traded without its leg in {missing}")
     market.executions.clear()

@@ -4,7 +4,7 @@ from typing import Final
 
 from outcry.protocol.settings import micros
 from outcry.protocol.terms import SECOND
-from outcry.records.audit.market import Auction, Market, Pit
+from outcry.records.audit.state.market import Auction, Market, OptionClass
 
 MAX_EXPOSURE: Final = 3 * SECOND // 2
 MAX_FLASH: Final = 3 * SECOND
@@ -14,12 +14,15 @@ def _seconds(span: int) -> str:
     return f"{span / SECOND:.6f}".rstrip("0").rstrip(".") + " s"
 
 
-def check_start(market: Market, pit: Pit, flash: Auction) -> None:
+def check_start(market: Market, option_class: OptionClass, flash: Auction) -> None:
     market.log.examined["flash_times"] += 1
     market.flashes[flash] = None
-    flash.allocation_period = micros(pit.settings.hal_allocation)
+    flash.allocation_period = micros(option_class.settings.hal_allocation)
     market.first_deadline = min(market.first_deadline, flash.deadline)
-    exposure, due = flash.deadline - flash.started, min(micros(pit.settings.hal_exposure), MAX_EXPOSURE)
+    exposure, due = (
+        flash.deadline - flash.started,
+        min(micros(option_class.settings.hal_exposure), MAX_EXPOSURE),
+    )
     if exposure != due:
         text = f"{flash} has an exposure period of {_seconds(exposure)}, where {_seconds(due)} is due"
         market.log.violation("flash_times", "4.2", text)

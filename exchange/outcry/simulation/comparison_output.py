@@ -2,7 +2,8 @@
 
 from outcry.records.report import page
 from outcry.records.report.tables import Table
-from outcry.simulation.experiment import MEASURES, Comparison, Estimate
+from outcry.simulation.estimates import Estimate
+from outcry.simulation.experiment import MEASURES, Comparison
 
 CAVEAT = "These figures describe these bots. Traders who adapt to the rule may give others."
 

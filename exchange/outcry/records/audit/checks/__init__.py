@@ -1,0 +1,1 @@
+"""Each module judges one kind of rule against the rebuilt market."""

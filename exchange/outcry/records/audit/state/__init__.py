@@ -1,0 +1,1 @@
+"""The market as the audit has rebuilt it."""
