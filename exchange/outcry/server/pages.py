@@ -1,6 +1,5 @@
 """The console's files. They hold no secret, and may load nothing but each other and this exchange's API."""
 
-from pathlib import Path
 from typing import Final
 
 from starlette.requests import Request
@@ -9,7 +8,9 @@ from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
-_FOLDER: Final = Path(__file__).parent.parent / "console"
+from outcry.console import STATIC_FILES
+from outcry.console.protocol_js import protocol_js
+
 _POLICY: Final = (
     "default-src 'none'",
     "script-src 'self'",
@@ -38,9 +39,12 @@ class _Files(StaticFiles):
 
 
 def console_routes() -> list[BaseRoute]:
-    files = _Files(directory=_FOLDER)
+    files = _Files(directory=STATIC_FILES)
 
     async def index(request: Request) -> Response:
         return await files.get_response("index.html", request.scope)
 
-    return [Route("/", index), Mount("/console", files)]
+    async def protocol(request: Request) -> Response:
+        return Response(protocol_js(), headers=_HEADERS, media_type="text/javascript")
+
+    return [Route("/", index), Route("/console/protocol.js", protocol), Mount("/console", files)]

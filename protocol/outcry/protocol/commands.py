@@ -1,11 +1,11 @@
 """What a member sends. `class_` is `class` on the wire."""
 
 import datetime as dt
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 from msgspec import Meta, Struct, field
 
-from outcry.protocol.limits import MAX_CONTRAS, MAX_QUOTES_IN_MESSAGE
+from outcry.protocol.limits import MAX_CONTRAS, MAX_LEGS, MAX_QUOTES_IN_MESSAGE
 from outcry.protocol.terms import (
     Channel,
     Id,
@@ -21,8 +21,12 @@ from outcry.protocol.terms import (
     TimeInForce,
 )
 
-Legs = Annotated[list[Leg], Meta(min_length=2, max_length=4)]
+Legs = Annotated[list[Leg], Meta(min_length=2, max_length=MAX_LEGS)]
 Settings = dict[str, str | int | float | bool | list[str | int] | None]
+CrossMechanism = Literal["aim", "sam"]
+
+# Who takes the other side when a user of the library or the console does not say.
+USUAL_CONTRA_ORIGIN: Final[dict[str, Origin]] = {"aim": "firm", "sam": "broker_dealer", "size_quote": "firm"}
 
 
 class Part(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
@@ -145,7 +149,7 @@ class Respond(Command, kw_only=True, tag="respond"):
 
 class Cross(Command, kw_only=True, tag="cross"):
     id: Id
-    mechanism: Literal["aim", "sam"]
+    mechanism: CrossMechanism
     series: Name | None = None
     legs: Legs | None = None
     side: Side

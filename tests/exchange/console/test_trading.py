@@ -16,7 +16,7 @@ async def test_an_order_is_flashed_filled_and_explained(visit, serve):
     assert key_of("B1") not in page.url
 
     await page.locator(f"#{S} .away", has_text="1.15").click()
-    await expect(page.locator("#forecast")).to_contain_text("1.15 is better away")
+    await expect(page.locator("#ticket-facts")).to_contain_text("Another exchange offers 1.15")
     await expect(page.locator("#ticket [name=send]")).to_have_text("Buy 10 XYZ 18 Jan 30 50 Call @ 1.15")
     await page.keyboard.press("Enter")
     flash = await maker.expect("auction", mechanism="hal", side="buy", qty=10, price="1.15")
@@ -100,7 +100,7 @@ async def test_a_spread_trades_and_a_maker_answers_crosses(visit, serve):
     await open_tab(page, "Spread")
     await page.locator(f"#{S} .ask").click()
     await page.locator(f"#{T} .bid").click()
-    await expect(page.locator("#forecast")).to_contain_text("0.50 / 0.80")
+    await expect(page.locator("#ticket-facts")).to_contain_text("0.50 / 0.80")
     await button(page, "Buy 10 × spread @ 0.80").click()  # noqa: RUF001
     await expect_cells(rows(page, "Orders"), "Buy", "10", "+50C", "0.80", "10", "0.80", "Filled")
 
@@ -149,31 +149,3 @@ async def test_each_fill_of_a_reused_quote_id_has_its_own_explanation(visit, ser
         await rows(page, "Fills").get_by_text(offer).click()
         await expect(page.locator("#story .summary")).to_contain_text(f"sold 5 at {offer}")
         await expect(page.locator("#blotter .chosen")).to_have_count(1)
-
-
-async def test_the_ticket_foresees_a_refusal(visit, serve):
-    exchange = serve(max_order_qty=100, price_band="0.50")
-    await (await exchange.login("MM1")).do(quote("1.00", "1.20"))
-    page = await visit(exchange, "B1")
-    await page.locator(f"#{S} .ask").click()
-    for qty, price, words in [
-        ("101", "1.20", "the limit is 100 contracts"),
-        ("1", "1.17", "1.17 is off tick"),
-        ("1", "1.201", "1.201 is off tick"),
-        ("1", "1.75", "over 0.50 through the NBBO"),
-        ("1", "1.70", "Would trade here"),
-    ]:
-        await page.locator("#ticket [name=qty]").fill(qty)
-        await page.locator("#ticket [name=price]").fill(price)
-        await expect(page.locator("#forecast")).to_contain_text(words)
-
-
-async def test_a_first_quote_does_not_write_a_price_where_the_trader_is_about_to_type(visit, serve):
-    exchange = serve(hal=False)
-    page = await visit(exchange, "B1")
-    price = page.locator("#ticket [name=price]")
-    await price.click()
-    await (await exchange.login("MM1")).do(quote("1.00", "1.20"))
-    await expect_quote(page, "1.00", "1.20")
-    await page.keyboard.type("1.05")
-    await expect(price).to_have_value("1.05", timeout=2000)

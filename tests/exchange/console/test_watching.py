@@ -11,6 +11,8 @@ async def test_a_visitor_watches_a_large_class_and_logs_in(visit, serve):
     page = await visit(exchange)
     await expect(page.locator("#class-facts")).to_contain_text("20,000 series")
     await expect(page.locator("#ticket")).to_be_hidden()
+    await expect(page.locator("#rules")).to_contain_text("0.05, and 0.10 from 3.00")
+    await expect(page.locator("#rules")).to_contain_text("1 s, then 0.5 s to allocate")
     await page.keyboard.press("End")
     await maker.do(quote("1.00", "1.20", series=series[-1:]))
     await expect_quote(page, "1.00", "1.20", series[-1])

@@ -1,0 +1,156 @@
+// A member's own orders, fills and positions.
+
+import { CONTRACT_SIZE } from "../protocol.js";
+import { cents, count, label, mechanismName, opposite, seriesName, signOf, words } from "../terms.js";
+
+const OPEN_ORDERS_READ = 10_000;
+const FINISHED_KEPT = 500;
+const FILLS_KEPT = 500;
+const MARKED_ELSEWHERE = 200; // positions outside the chosen class whose prices are followed
+
+const DESKS = { par: "Held at PAR", booth: "Held in booth" };
+// An event in neither list is shown under its own name, so a new kind needs no code here.
+const LEAVES_STAGE_ALONE = ["accepted", "lent", "returned", "route_returned", "size_quote_result"];
+const NOT_NEWS = ["accepted", "rejected", "fill", "kill_switch", "alert", "linkage_order", "lent", "returned", "quote_adjusted", "quotes_pulled"];
+
+/** What to tell the member of an event that belongs to no order and no panel; null for any other. */
+export function newsIn({ type, seq, order_id: orderId, text, qty, series }) {
+  if (!seq || orderId || NOT_NEWS.includes(type)) return null;
+  const detail = text ?? [qty && count(qty), series && seriesName(series)].filter(Boolean).join(" ");
+  return detail ? `${label(type)}: ${detail}` : label(type);
+}
+
+/** An order's state in a few words, and the tone to show it in. */
+export function statusOf(order) {
+  if (order.leaves) return [order.stage, order.stage === "Booked" ? "booked" : "working"];
+  if (!order.cancelled) return [`Filled · ${[...order.vias].join(", ") || "earlier"}`, "filled"];
+  if (order.reason === "auction_ended") return [order.filled ? "Part filled" : "Not filled", "muted"];
+  const why = order.reason === "requested" ? "" : ` · ${words(order.reason)}`;
+  return [`${order.filled ? "Part filled" : "Cancelled"}${why}`, "muted"];
+}
+
+export const sizeOf = (order) => order.filled + order.leaves + order.cancelled;
+
+export class Account {
+  /** By `order_id`, oldest first. */
+  open = new Map();
+  /** Newest first, as are `fills`. */
+  finished = [];
+  fills = [];
+  positions = [];
+  isKilled = false;
+  #ledger = null; // series -> its fills' net contracts and cash, if every fill is known
+  #positionsAreStale = true;
+
+  /** Events give new values, so replaying older ones over what is read here ends in the right state. */
+  async begin(api, isWholeHistory) {
+    const views = await api.list(["orders"], OPEN_ORDERS_READ);
+    Object.assign(this, { open: new Map(), finished: [], fills: [], isKilled: false });
+    this.#ledger = isWholeHistory ? new Map() : null;
+    this.#positionsAreStale = true;
+    for (const view of views) {
+      this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : "Working"));
+    }
+  }
+
+  #add(terms, stage) {
+    const order = { filled: 0, leaves: terms.qty, cancelled: 0, cost: 0, costed: 0, vias: new Set(), ...terms, stage };
+    this.open.set(order.order_id, order);
+  }
+
+  find(orderId) {
+    return this.open.get(orderId) ?? this.finished.find((order) => order.order_id === orderId);
+  }
+
+  /** The open orders that rest in a series. */
+  bookedIn(series) {
+    return [...this.open.values()].filter((order) => order.series === series && order.stage === "Booked");
+  }
+
+  apply(event) {
+    if (!event.seq) return;
+    if (event.type === "accepted" && event.order_id && event.side) return this.#accepted(event);
+    if (event.type === "kill_switch") this.isKilled = event.engaged;
+    if (event.type === "fill") this.#fill(event);
+    const order = this.open.get(event.order_id);
+    if (!order) return;
+    this.#advance(order, event);
+    order.version = event.seq;
+    if (!order.leaves) {
+      this.open.delete(order.order_id);
+      if (this.finished.unshift(order) > FINISHED_KEPT) this.finished.pop();
+    }
+  }
+
+  #accepted(event) {
+    this.#add(event, { order: "Working", respond: "Responding" }[event.command] ?? "In auction");
+    for (const contra of event.contras ?? []) {
+      this.#add({ ...event, ...contra, command: "contra", side: opposite(event.side) }, "Contra side");
+    }
+  }
+
+  #advance(order, event) {
+    switch (event.type) {
+      case "booked":
+        return Object.assign(order, { stage: "Booked", booked: event.qty });
+      case "flashed":
+        return Object.assign(order, { stage: "Flashed", booked: 0 });
+      case "routed":
+        return (order.stage = `Routed to ${event.venue}`);
+      case "held":
+        return (order.stage = DESKS[event.desk]);
+      case "cancel_pending":
+        return (order.stage = "Cancelling");
+      case "replaced":
+        return Object.assign(order, { leaves: event.qty, price: event.price });
+      case "cancelled":
+        return Object.assign(order, { leaves: event.leaves, cancelled: order.cancelled + event.qty, reason: event.reason });
+      case "fill":
+        return this.#fillOrder(order, event);
+      default:
+        if (!LEAVES_STAGE_ALONE.includes(event.type)) order.stage = label(event.type);
+    }
+  }
+
+  /** A package has a fill for each leg, all with the same `filled`. */
+  #fillOrder(order, fill) {
+    const qty = fill.net ? Math.max(0, fill.filled - order.filled) : fill.qty;
+    order.cost += qty * cents(fill.net ?? fill.price);
+    order.costed += qty;
+    order.vias.add(mechanismName(fill.via));
+    Object.assign(order, { filled: fill.filled, leaves: fill.leaves });
+    if (fill.via === "linkage" && order.booked) order.stage = "Booked";
+  }
+
+  #fill(fill) {
+    if (this.fills.unshift(fill) > FILLS_KEPT) this.fills.pop();
+    this.#positionsAreStale = true;
+    if (!this.#ledger) return;
+    const { qty, cash } = this.#ledger.get(fill.series) ?? { qty: 0, cash: 0 };
+    const bought = fill.qty * signOf(fill.side);
+    this.#ledger.set(fill.series, { qty: qty + bought, cash: cash - bought * cents(fill.price) });
+  }
+
+  /** In cents, at a `mark` in cents; null if some of the member's fills are older than those read. */
+  profit(series, mark) {
+    const entry = this.#ledger?.get(series);
+    return entry && mark !== null ? (entry.cash + entry.qty * mark) * CONTRACT_SIZE : null;
+  }
+
+  async readPositions(api) {
+    if (!this.#positionsAreStale) return;
+    this.#positionsAreStale = false;
+    try {
+      this.positions = await api.list(["positions"]);
+    } catch (error) {
+      this.#positionsAreStale = true;
+      throw error;
+    }
+  }
+
+  /** The subscriptions that price the positions outside the chosen class. */
+  interests(listing) {
+    const elsewhere = this.positions.filter(({ series }) => !listing?.has(series)).slice(0, MARKED_ELSEWHERE);
+    return elsewhere.map(({ series }) => ({ channel: "top", series }));
+  }
+}

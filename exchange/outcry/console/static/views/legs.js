@@ -1,0 +1,47 @@
+// The legs of the spread on the ticket.
+
+import { h, keyed, write } from "../dom.js";
+import { MAX_LEG_RATIO, MAX_LEGS } from "../protocol.js";
+import { cents, opposite, shortName, SIDES, signOf } from "../terms.js";
+
+export function legsEditor(element, market, onChange) {
+  let legs = [];
+  const change = (next) => {
+    legs = next;
+    onChange();
+  };
+
+  const drawLegs = keyed(element, (leg) => leg, (leg) => {
+    const edit = (terms) => (Object.assign(leg, terms), onChange());
+    const name = shortName(leg.series);
+    const side = h("button", { type: "button", title: "Turn this leg round", onclick: () => edit({ side: opposite(leg.side) }) });
+    const ratio = h("input", { type: "number", min: 1, max: MAX_LEG_RATIO, value: leg.ratio, required: true, ariaLabel: `Ratio of ${name}` });
+    ratio.oninput = () => edit({ ratio: Number(ratio.value) });
+    const remove = h("button.link", { type: "button", ariaLabel: `Remove ${name}`, onclick: () => change(legs.filter((each) => each !== leg)) }, "✕");
+    return { element: h("div.leg", {}, side, ratio, h("span", {}, name), remove), draw: () => write(side, SIDES[leg.side], leg.side) };
+  });
+
+  return {
+    get legs() {
+      return legs;
+    },
+
+    add(series, side) {
+      const known = legs.find((leg) => leg.series === series);
+      if (known) known.side = side;
+      change(known || legs.length === MAX_LEGS ? legs : [...legs, { series, side, ratio: 1 }]);
+    },
+
+    /** The sum in cents of the legs' prices that this side faces, or null if one has none. */
+    derived(side) {
+      const prices = legs.map((leg) => cents(market.tops.get(leg.series)?.[leg.side === side ? "ask" : "bid"]));
+      if (legs.length < 2 || prices.includes(null)) return null;
+      return legs.reduce((net, leg, at) => net + prices[at] * leg.ratio * signOf(leg.side), 0);
+    },
+
+    draw(isShown) {
+      if (legs.some((leg) => !market.class?.has(leg.series))) change(legs.filter((leg) => market.class?.has(leg.series)));
+      drawLegs(isShown ? legs : []);
+    },
+  };
+}

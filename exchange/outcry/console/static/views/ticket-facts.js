@@ -1,0 +1,29 @@
+// What a trader should know before sending: the market that the order faces, and what it is worth.
+// These are facts that the exchange has sent. What becomes of the order is for the exchange to say.
+
+import { CONTRACT_SIZE } from "../protocol.js";
+import { auctionTerms, cents, count, dollars, isBetterAway, mechanismName } from "../terms.js";
+
+export function facingSeries(side, top) {
+  const [edge, noun, verb] = side === "buy" ? ["ask", "offer", "offers"] : ["bid", "bid", "bids"];
+  const here = top[edge] == null ? `No ${noun} here.` : `Best ${noun} here: ${count(top[`${edge}_qty`])} at ${top[edge]}.`;
+  return isBetterAway(top, edge) ? `${here} Another exchange ${verb} ${top[`national_${edge}`]}.` : here;
+}
+
+/** `bid` and `ask` are net prices in cents, or null. */
+export function facingLegs(bid, ask) {
+  const net = (amount) => (amount === null ? "–" : dollars(amount));
+  return `The legs make it ${net(bid)} / ${net(ask)}. A credit is negative.`;
+}
+
+/** Nothing, until there is a quantity and a price in whole cents. */
+export function orderValue({ qty, price, legs }) {
+  if (!(qty > 0) || !/^-?(\d+\.?|\d*\.\d\d?)$/.test(price ?? "")) return "";
+  const value = Math.abs((qty * CONTRACT_SIZE * cents(price)) / 100);
+  return `Value: ${count(qty)} × ${CONTRACT_SIZE}${legs ? "" : " shares"} × ${dollars(Math.abs(cents(price)))} = $${count(value)}.`;
+}
+
+export function auctionInClass(mechanism, { symbol, settings }) {
+  const terms = auctionTerms(mechanism, settings);
+  return terms && `${mechanismName(mechanism)} in ${symbol}: ${terms}.`;
+}

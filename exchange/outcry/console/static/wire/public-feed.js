@@ -1,0 +1,83 @@
+// The market for a visitor with no key: the public HTTP routes, polled for what is on the screen.
+
+import { repeat } from "./http.js";
+
+const POLL_MS = 1000;
+const WIDEST_GAP = 100; // series that are not wanted, read to save a request
+const RECENT_SALES = 100;
+
+/** Rising indexes, as `[first, last]` runs. */
+function runs(indexes) {
+  const found = [];
+  for (const index of indexes) {
+    const run = found.at(-1);
+    if (run && index - run[1] <= WIDEST_GAP) run[1] = index;
+    else found.push([index, index]);
+  }
+  return found;
+}
+
+export class PublicFeed {
+  /** `connecting`, `polling` or `lost`. */
+  status = "connecting";
+  #api;
+  #market;
+  #listed = { version: null, symbols: [] };
+  #wake = 0;
+
+  constructor(api, market) {
+    this.#api = api;
+    this.#market = market;
+  }
+
+  run() {
+    let seen = "";
+    const pollIfDue = async () => {
+      const view = `${this.#market.class?.symbol} ${this.#market.series} ${this.#market.onScreen[0]}`;
+      if (performance.now() < this.#wake && (view === seen || this.status === "lost")) return;
+      seen = view;
+      this.#wake = performance.now() + POLL_MS;
+      if (!document.hidden) await this.#poll();
+    };
+    repeat(POLL_MS / 5, pollIfDue, () => {
+      this.status = "lost";
+      this.#listed.version = null;
+    });
+  }
+
+  async #poll() {
+    const market = this.#market;
+    const classes = await this.#api.list(["classes"]);
+    if (this.status === "lost") market.forgetTrading(); // it may be another journal now
+    market.setClasses(classes);
+    const chosen = classes.find((each) => each.symbol === market.class?.symbol);
+    if (chosen) {
+      const version = `${chosen.symbol} ${chosen.date} ${chosen.series}`;
+      await (version === this.#listed.version ? this.#readScreen(chosen.symbol) : this.#readClass(chosen.symbol, version));
+      await Promise.all([this.#readBook(market.series), market.readSales(this.#api, RECENT_SALES)]);
+    }
+    this.status = "polling";
+  }
+
+  async #readClass(symbol, version) {
+    const tops = await this.#api.list(["classes", symbol, "series"]);
+    this.#listed = { version, symbols: tops.map((top) => top.series) };
+    this.#market.setSeries(symbol, this.#listed.symbols);
+    for (const top of tops) this.#market.apply(top);
+  }
+
+  async #readScreen(symbol) {
+    const { symbols } = this.#listed;
+    const wanted = new Set([...this.#market.onScreen, this.#market.series]);
+    const indexes = symbols.flatMap((each, index) => (wanted.has(each) ? [index] : []));
+    const read = ([first, last]) =>
+      this.#api.get(["classes", symbol, "series"], { after: symbols[first - 1] ?? "", limit: last - first + 1 });
+    for (const page of await Promise.all(runs(indexes).map(read))) {
+      for (const top of page.items) this.#market.apply(top);
+    }
+  }
+
+  async #readBook(series) {
+    if (series) this.#market.setDepth(series, await this.#api.list(["books", series], 2000));
+  }
+}
