@@ -1,4 +1,4 @@
-"""`format1/` is what version 0.1 wrote, and every later version must open it. Never write it anew.
+"""`0.1.0/format1/` is what version 0.1 wrote, and every later version must open it. Never write it anew.
 
 Its snapshot was taken with a flash (10 of 30 printed), an AIM, a SAM, a SizeQuote and a Linkage order under
 way. A same-side order then came and sent the flash's other 20 to the book, and the server was killed.
@@ -11,7 +11,7 @@ import pytest
 
 from tests.wire import S, Server, run_outcry
 
-KEPT = Path(__file__).parent / "format1"
+KEPT = Path(__file__).parent / "0.1.0" / "format1"
 
 
 @pytest.mark.parametrize("with_snapshot", [True, False])
