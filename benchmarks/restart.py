@@ -4,7 +4,8 @@ import time
 
 from benchmarks.rig import load, market_text, scratch, series, serving, show
 from benchmarks.scaling import BULK, resting_orders
-from outcry.journal.directory import DirectoryReader, snapshot_files
+from outcry.journal.directory import DirectoryReader
+from outcry.journal.files import snapshot_files
 from outcry.protocol import commands as c
 
 

@@ -4,7 +4,8 @@ from benchmarks.rig import exchange, load, medians, show
 from benchmarks.wire import BATCHED, PRICES
 from outcry.clients.load import Latency, orders
 from outcry.journal.batch import decode_entries, steps
-from outcry.journal.directory import DirectoryReader, snapshot_files
+from outcry.journal.directory import DirectoryReader
+from outcry.journal.files import snapshot_files
 from outcry.protocol.events import AuctionEnded
 from outcry.protocol.record import Wake
 

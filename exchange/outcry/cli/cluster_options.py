@@ -8,7 +8,7 @@ import typer
 
 from outcry.markets.market_file import load_market
 from outcry.protocol.settings import Market
-from outcry.server.logs import log_to_stderr
+from outcry.server.process.logs import log_to_stderr
 
 Nats = Annotated[
     str,

@@ -3,14 +3,15 @@
 from contextlib import closing
 from pathlib import Path
 
-from outcry.cluster.address import Address
-from outcry.cluster.bus import connected
-from outcry.cluster.journal import Journal
-from outcry.cluster.records import Header, standing_of
-from outcry.cluster.snapshots import Snapshots
-from outcry.cluster.writer import Writer, begin
+from outcry.cluster.connection.address import Address
+from outcry.cluster.connection.bus import connected
+from outcry.cluster.journal.journal import Journal
+from outcry.cluster.journal.records import Header, status_of
+from outcry.cluster.journal.snapshots import Snapshots
+from outcry.cluster.journal.writer import Writer, write_header
 from outcry.journal.batch import FORMAT, JournalError, named_ids
-from outcry.journal.directory import MOVED, DirectoryReader, moved_to, reporting
+from outcry.journal.directory import DirectoryReader
+from outcry.journal.files import MOVED, as_journal_error, moved_to
 from outcry.journal.recovery import recover
 from outcry.journal.snapshots import encode_snapshot
 from outcry.journal.sqlite import SqliteStore
@@ -31,15 +32,15 @@ async def migrate(directory: Path, address: Address) -> int:
         async with connected(address) as bus:
             journal = Journal(bus, 1)
             replicas = await journal.stream.create()
-            if (await journal.header() or await begin(journal, header)) != header:
+            if (await journal.header() or await write_header(journal, header)) != header:
                 raise JournalError(f"{address} already holds another journal: end the URL with a new /NAME")
-            with reporting(directory, "cannot write in"):
+            with as_journal_error(directory, "cannot write in"):
                 (directory / MOVED).write_text(f"{address}\n")
             end = await journal.stream.end()
             writer = Writer(journal.stream, await journal.tail_at(end), end)
             if writer.tail.page.number < recorder.number:  # else it is done, and an engine may be leading
                 await (await Snapshots.open(bus, 1, replicas)).save(recorder.number, snapshot)
-                await writer.note(standing_of(recorder.engine.floor))
+                await writer.write_status(status_of(recorder.engine.floor))
                 for batch in reader.read(writer.tail.page.number):
                     await writer.append(batch, named_ids(batch), {})
     return recorder.number

@@ -1,8 +1,8 @@
 """Which units there are, and that no class is ever in two of them."""
 
-from outcry.cluster.bus import Bus
-from outcry.cluster.journal import Journal
-from outcry.cluster.stream import stored_units
+from outcry.cluster.connection.bus import Bus
+from outcry.cluster.journal.journal import Journal
+from outcry.cluster.journal.stream import stored_units
 from outcry.engine.floor import Floor
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import Market
@@ -17,8 +17,8 @@ async def check_placement(bus: Bus, floor: Floor, market: Market) -> None:
     """A class may come to this unit only once the one that had it has let it go."""
     coming = {each.symbol for each in market.classes if each.unit == floor.unit} - floor.pits.keys()
     for unit in await stored_units(bus) if coming else []:
-        standing = await Journal(bus, unit).standing() if unit != floor.unit else None
-        if standing is not None and (held := sorted(coming.intersection(standing.classes))):
+        status = await Journal(bus, unit).status() if unit != floor.unit else None
+        if status is not None and (held := sorted(coming.intersection(status.classes))):
             raise Refusal(
                 "bad_setting",
                 f"class {held[0]} is still in unit {unit}: start that unit with this market file first",

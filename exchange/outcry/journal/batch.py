@@ -19,7 +19,7 @@ from outcry.protocol.record import StoredCommand, StoredEvent
 
 FORMAT: Final = 1
 _COMPRESS_BYTES: Final = 4096  # a smaller batch fills one page of the disk in any case
-_LZ4_MARK: Final = b"\x04\x22\x4d\x18"  # an LZ4 frame starts so, and no MessagePack array does
+_LZ4_MAGIC: Final = b"\x04\x22\x4d\x18"  # an LZ4 frame starts so, and no MessagePack array does
 
 
 class JournalError(OutcryError):
@@ -64,11 +64,11 @@ decode_entries: Final = msgspec.json.Decoder(list[Entry]).decode
 decode_stream: Final = msgspec.json.Decoder(list[StoredEvent]).decode
 
 
-def seal(data: bytes) -> bytes:
+def add_checksum(data: bytes) -> bytes:
     return data + zlib.crc32(data).to_bytes(4)
 
 
-def unseal(data: bytes, what: str) -> memoryview:
+def verify_checksum(data: bytes, what: str) -> memoryview:
     body = memoryview(data)[:-4]
     if len(data) <= 4 or zlib.crc32(body).to_bytes(4) != data[-4:]:
         raise JournalError(f"{what} is damaged: its checksum is wrong. Restore a backup")
@@ -77,13 +77,13 @@ def unseal(data: bytes, what: str) -> memoryview:
 
 def pack(batch: Batch) -> bytes:
     body = _pack(batch)
-    return seal(lz4.frame.compress(body) if len(body) > _COMPRESS_BYTES else body)
+    return add_checksum(lz4.frame.compress(body) if len(body) > _COMPRESS_BYTES else body)
 
 
 def unpack(data: bytes, what: str) -> Batch:
-    body = unseal(data, what)
+    body = verify_checksum(data, what)
     try:
-        return _unpack(lz4.frame.decompress(body) if data.startswith(_LZ4_MARK) else body)
+        return _unpack(lz4.frame.decompress(body) if data.startswith(_LZ4_MAGIC) else body)
     except (msgspec.DecodeError, RuntimeError) as error:  # the second is LZ4's
         raise JournalError(f"{what} cannot be read by this version: {error}") from None
 

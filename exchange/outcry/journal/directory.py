@@ -1,90 +1,20 @@
-"""A data directory on disk: its files, its schema, and reading it while a server writes."""
+"""Reading the journal in a data directory, even while a server writes it."""
 
-import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Final
 
-from outcry.journal.batch import FORMAT, Batch, JournalError, named_ids, unpack
+from outcry.journal.batch import Batch, JournalError, named_ids, unpack
 from outcry.journal.epochs import origin
-from outcry.journal.mark import read_mark
+from outcry.journal.files import JOURNAL, archive_files, as_journal_error, refuse_url
+from outcry.journal.last_batch import read_last_batch_file
+from outcry.journal.schema import last_batch, open_to_read, read_epoch, unindexed
 from outcry.protocol.codec import encode, raw_items
 
-JOURNAL: Final = "journal.sqlite"
-SNAPSHOTS: Final = "snapshots"
-ARCHIVE: Final = "archive"
-MOVED: Final = "moved-to"  # it names the cluster that has taken over this journal and its epoch
-APPLICATION_ID: Final = int.from_bytes(b"OCRY")
-SCHEMA: Final = f"""
-    BEGIN;
-    PRAGMA application_id = {APPLICATION_ID};
-    PRAGMA user_version = {FORMAT};
-    CREATE TABLE journal (epoch TEXT NOT NULL);
-    CREATE TABLE batches (number INTEGER PRIMARY KEY, time INTEGER NOT NULL, body BLOB NOT NULL);
-    CREATE TABLE names (batch INTEGER PRIMARY KEY, ids BLOB NOT NULL);
-    CREATE TABLE seqs (member TEXT, seq INTEGER, batch INTEGER, PRIMARY KEY (member, seq)) WITHOUT ROWID;
-"""
 _BATCHES_IN_READ: Final = 64
 _HISTORY_BYTES: Final = 1 << 20
-_ARCHIVE_NAME: Final = re.compile(r"[0-9]{12}-(?P<last>[0-9]{12})\.sqlite")
-
-
-@contextmanager
-def reporting(path: Path, doing: str) -> Iterator[None]:
-    try:
-        yield
-    except (sqlite3.Error, OSError) as error:
-        raise JournalError(f"{doing} {path}: {error}") from error
-
-
-def refuse_url(directory: Path) -> None:
-    if re.match(r"(nats|tls):/", str(directory)):  # the message leaves it out, as it may hold a password
-        raise JournalError("this takes a data directory, not the URL of a cluster")
-
-
-def open_to_read(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False)
-
-
-def read_epoch(path: Path) -> str:
-    """Check, without writing to it, that the file is a journal that this version reads."""
-    with reporting(path, "cannot read the journal"), closing(open_to_read(path)) as db:
-        if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-            raise JournalError(f"{path} is damaged, or is not an Outcry journal")
-        version = db.execute("PRAGMA user_version").fetchone()[0]
-        if version > FORMAT:
-            raise JournalError(
-                f"{path} has format {version}, which needs a newer Outcry: this one reads {FORMAT}"
-            )
-        return str(db.execute("SELECT max(epoch) FROM journal").fetchone()[0])
-
-
-def last_batch(db: sqlite3.Connection) -> int:
-    return int(db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
-
-
-def unindexed(db: sqlite3.Connection) -> Iterator[Batch]:
-    """The last few batches, which `names` and `seqs` do not cover yet."""
-    sql = "SELECT number, body FROM batches WHERE number > (SELECT coalesce(max(batch), 0) FROM names)"
-    return (unpack(body, f"batch {number}") for number, body in db.execute(sql))
-
-
-def snapshot_files(directory: Path) -> list[Path]:
-    """Newest first."""
-    return sorted((directory / SNAPSHOTS).glob("[0-9]*.snapshot"), reverse=True)
-
-
-def moved_to(directory: Path) -> str | None:
-    path = directory / MOVED
-    return path.read_text().strip() if path.exists() else None
-
-
-def archive_files(directory: Path) -> list[tuple[int, Path]]:
-    """Oldest first, each with the number of its last batch."""
-    names = [(_ARCHIVE_NAME.fullmatch(path.name), path) for path in sorted((directory / ARCHIVE).glob("*"))]
-    return [(int(match["last"]), path) for match, path in names if match]
 
 
 class DirectoryReader:
@@ -108,11 +38,11 @@ class DirectoryReader:
     def _reading(self, path: Path) -> Iterator[sqlite3.Connection]:
         if path != self.path and origin(read_epoch(path)) != origin(self.epoch):
             raise JournalError(f"{path} belongs to another journal")
-        with reporting(path, "cannot read the journal"), closing(open_to_read(path)) as db:
+        with as_journal_error(path, "cannot read the journal"), closing(open_to_read(path)) as db:
             yield db
 
     def last(self) -> int:
-        stored = read_mark(self.directory)  # first, as a server may be writing
+        stored = read_last_batch_file(self.directory)  # first, as a server may be writing
         with self._reading(self.path) as db:
             last = last_batch(db)
         if last < stored:

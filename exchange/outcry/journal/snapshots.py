@@ -13,7 +13,7 @@ from outcry.engine.engine import Engine
 from outcry.engine.snapshot_format import EngineState
 from outcry.engine.snapshot_load import load
 from outcry.engine.snapshot_save import save
-from outcry.journal.batch import FORMAT, JournalError, seal, unseal
+from outcry.journal.batch import FORMAT, JournalError, add_checksum, verify_checksum
 from outcry.journal.epochs import origin
 
 
@@ -26,12 +26,12 @@ class _Snapshot(msgspec.Struct):
 
 def encode_snapshot(engine: Engine, epoch: str, batch: int) -> bytes:
     state = msgspec.Raw(msgspec.msgpack.encode(save(engine)))
-    return seal(msgspec.msgpack.encode(_Snapshot(FORMAT, epoch, batch, state)))
+    return add_checksum(msgspec.msgpack.encode(_Snapshot(FORMAT, epoch, batch, state)))
 
 
 def decode_snapshot(data: bytes, epoch: str, name: str) -> tuple[Engine, int]:
     try:
-        snapshot = msgspec.msgpack.decode(unseal(data, name), type=_Snapshot)
+        snapshot = msgspec.msgpack.decode(verify_checksum(data, name), type=_Snapshot)
         if snapshot.format > FORMAT:
             raise JournalError(f"{name} has format {snapshot.format}, which needs a newer Outcry")
         if origin(snapshot.epoch) != origin(epoch):

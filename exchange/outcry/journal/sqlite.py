@@ -1,29 +1,28 @@
 """The journal of one machine: SQLite in WAL mode, with every commit synced."""
 
 import asyncio
-import fcntl
 import os
 import sqlite3
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
 from outcry.journal.batch import Batch, JournalError, named_ids, pack
-from outcry.journal.directory import (
-    JOURNAL,
-    SCHEMA,
-    SNAPSHOTS,
-    DirectoryReader,
-    archive_files,
-    refuse_url,
-    reporting,
-    snapshot_files,
-    unindexed,
-)
+from outcry.journal.directory import DirectoryReader
 from outcry.journal.epochs import new_epoch, when_served
-from outcry.journal.mark import Mark, read_mark
+from outcry.journal.files import (
+    JOURNAL,
+    SNAPSHOTS,
+    archive_files,
+    as_journal_error,
+    lock_directory,
+    rename_durably,
+    snapshot_files,
+)
+from outcry.journal.last_batch import LastBatchFile, read_last_batch_file
+from outcry.journal.schema import draft_journal, unindexed
 from outcry.protocol.codec import encode
 
 _SNAPSHOTS_KEPT: Final = 2
@@ -33,47 +32,6 @@ _CHECKPOINT_BYTES: Final = 4 << 20
 _MOST_UNINDEXED: Final = 100
 _COMMIT_BYTES: Final = 8 << 10  # the pages that any commit writes
 _LOG_BYTES_KEPT: Final = 64 << 20
-
-
-def lock_directory(directory: Path, job: str = "server") -> int:
-    """Take the directory for this process's job. The lock goes when the descriptor, or the process, does."""
-    refuse_url(directory)
-    with reporting(directory, "cannot use the data directory"):
-        directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor = os.open(directory / f"{job}.lock", os.O_CREAT | os.O_RDWR, 0o600)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        os.close(descriptor)
-        raise JournalError(f"{directory} is in use by another {job}: stop that one first") from None
-    return descriptor
-
-
-def publish(draft: Path, path: Path) -> None:
-    """Give a finished file its name, durably: after a crash it is there whole, or not at all."""
-    _sync(draft)
-    draft.replace(path)
-    _sync(path.parent)
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
-def draft_journal(path: Path, epoch: str) -> Path:
-    """An empty journal beside `path`, for its owner's eyes only."""
-    draft = path.with_suffix(".draft")
-    draft.unlink(missing_ok=True)
-    draft.touch(0o600)
-    with closing(sqlite3.connect(draft, isolation_level=None)) as db:
-        db.executescript(SCHEMA)
-        db.execute("INSERT INTO journal VALUES (?)", (epoch,))
-        db.execute("COMMIT")
-    return draft
 
 
 class SqliteStore:
@@ -92,21 +50,21 @@ class SqliteStore:
             raise
 
     def _open(self, epoch: str | None) -> None:
-        with reporting(self.path, "cannot open the journal"):
+        with as_journal_error(self.path, "cannot open the journal"):
             if not self.path.exists():
                 if (
                     snapshot_files(self.directory)
                     or archive_files(self.directory)
-                    or read_mark(self.directory)
+                    or read_last_batch_file(self.directory)
                 ):
                     raise JournalError(
                         f"{self.path} is missing, though its other files are there. Restore a backup, or "
                         "start afresh with another --data"
                     )
-                publish(draft_journal(self.path, epoch or new_epoch()), self.path)
+                rename_durably(draft_journal(self.path, epoch or new_epoch()), self.path)
             self.reader = DirectoryReader(self.directory)
             self.epoch = when_served(self.reader.epoch)
-            self._mark = Mark(self.directory)
+            self._last_batch = LastBatchFile(self.directory)
 
     def _connect(self) -> sqlite3.Connection:
         """Not before the first write, so that a journal that recovery refuses is left untouched."""
@@ -125,7 +83,7 @@ class SqliteStore:
     def write(self, batch: Batch, ids: list[str]) -> None:
         self._unindexed.append((batch.number, encode(ids), batch.seqs))
         self._commit(self._stage(batch))
-        self._mark.move_to(batch.number)
+        self._last_batch.write(batch.number)
 
     async def append(self, batch: Batch, ids: list[str]) -> None:
         """A small batch is one statement, run at once, and is indexed along with a later one.
@@ -142,7 +100,7 @@ class SqliteStore:
                 self._insert(self._db, batch)
             except sqlite3.Error as error:
                 raise self._failed(error) from error
-        self._mark.move_to(batch.number)
+        self._last_batch.write(batch.number)
 
     def _insert(self, db: sqlite3.Connection, batch: Batch) -> None:
         body = pack(batch)
@@ -190,7 +148,7 @@ class SqliteStore:
                 raise JournalError(
                     f"{self.path} is damaged: it ends at batch {last}, before its snapshot {path.name}"
                 )
-            with reporting(path, "cannot read the snapshot"):
+            with as_journal_error(path, "cannot read the snapshot"):
                 data = path.read_bytes()
             yield str(path), data
 
@@ -200,12 +158,12 @@ class SqliteStore:
     def _save_snapshot(self, number: int, data: bytes) -> None:
         folder = self.directory / SNAPSHOTS
         draft = folder / "next.draft"
-        with reporting(folder, "cannot write a snapshot in"):
+        with as_journal_error(folder, "cannot write a snapshot in"):
             folder.mkdir(mode=0o700, exist_ok=True)
             try:
                 draft.touch(0o600)
                 draft.write_bytes(data)
-                publish(draft, folder / f"{number:012d}.snapshot")
+                rename_durably(draft, folder / f"{number:012d}.snapshot")
             finally:
                 draft.unlink(missing_ok=True)
             for old in snapshot_files(self.directory)[_SNAPSHOTS_KEPT:]:
@@ -215,5 +173,5 @@ class SqliteStore:
         self._committer.shutdown()
         if self._db is not None:
             self._db.close()
-        self._mark.close()
+        self._last_batch.close()
         os.close(self._lock)

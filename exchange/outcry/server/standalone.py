@@ -8,16 +8,18 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from outcry.journal.batch import JournalError
-from outcry.journal.directory import moved_to
+from outcry.journal.files import moved_to
 from outcry.journal.sqlite import SqliteStore
 from outcry.protocol.settings import Market
-from outcry.server import process
-from outcry.server.explaining import explain_route
-from outcry.server.gateway import Gateway
+from outcry.server.http.site import site
 from outcry.server.metrics import Metrics
 from outcry.server.options import Options
+from outcry.server.process.startup import prepare_process
+from outcry.server.router import Router
 from outcry.server.sequencer import Sequencer
-from outcry.server.web import WebServer, bind
+from outcry.server.sessions.gateway import Gateway
+from outcry.server.transport.listener import bind
+from outcry.server.transport.web_server import WebServer
 
 log = logging.getLogger("outcry")
 
@@ -30,16 +32,17 @@ async def serve(market: Market, data: Path, options: Options, snapshot_bytes: in
             "as it was, copy it with `outcry backup` and serve the copy"
         )
     market = replace(market, classes=tuple(replace(each, unit=1) for each in market.classes))
-    gateway = Gateway(options, Metrics())
+    gateway = Gateway(options, Metrics(), Router())
     with closing(SqliteStore(data)) as store, bind(options) as listener:
-        web = WebServer(gateway, listener, [explain_route(lambda: [store.reader])])
-        process.prepare(lambda: setattr(web, "should_exit", True))
-        sequencer = gateway.units[1] = Sequencer(store, 1, gateway.deliver, gateway.metrics, snapshot_bytes)
+        web = WebServer(gateway, listener, site(gateway, lambda: [store.reader]))
+        prepare_process(web.stop)
+        sequencer = Sequencer(store, 1, gateway.deliver, gateway.metrics, snapshot_bytes)
+        gateway.router.units[1] = sequencer
         await sequencer.start(market)
         log.info("started", extra={"epoch": store.epoch, "batch": sequencer.recorder.number})
         committing, serving = asyncio.create_task(sequencer.run()), asyncio.create_task(web.serve())
         await asyncio.wait([committing, serving], return_when=asyncio.FIRST_COMPLETED)
-        web.should_exit = True
+        web.stop()
         await serving
         sequencer.stop()
         await committing

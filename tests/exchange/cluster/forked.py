@@ -10,11 +10,10 @@ from outcry.cli import main
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
     [
-        *(
-            f"outcry.{package}.{name}"
-            for package in ("cli.commands", "cluster")
-            for name in ("engine", "gateway")
-        ),
+        "outcry.cli.commands.engine",
+        "outcry.cli.commands.gateway",
+        "outcry.cluster.engine.process",
+        "outcry.cluster.gateway.process",
         "uvicorn.protocols.websockets.websockets_sansio_impl",
         "pytest",  # each child imports the main module again
     ]

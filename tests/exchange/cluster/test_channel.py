@@ -3,7 +3,7 @@ from collections import deque
 
 import pytest
 
-from outcry.cluster.channel import Channel, decode_packet
+from outcry.cluster.messaging.channel import Channel, decode_packet
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -6,18 +6,18 @@ import zlib
 
 import pytest
 
-from outcry.cluster.address import parse_address
-from outcry.cluster.bus import connected
-from outcry.cluster.journal import Journal
-from outcry.cluster.records import Standing
-from outcry.cluster.store import StreamStore
-from outcry.cluster.stream import Fenced
-from outcry.cluster.writer import LEASE_SECONDS
+from outcry.cluster.connection.address import parse_address
+from outcry.cluster.connection.bus import connected
+from outcry.cluster.journal.journal import Journal
+from outcry.cluster.journal.records import UnitStatus
+from outcry.cluster.journal.store import StreamStore
+from outcry.cluster.journal.stream import Fenced
+from outcry.cluster.journal.writer import LEASE_SECONDS
 from outcry.journal.batch import Batch, JournalError
 from outcry.protocol.codec import encode
 from tests.wire import eventually
 
-STANDING = Standing([], [], ["XYZ"])
+STATUS = UnitStatus([], [], ["XYZ"])
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ async def follow(bus):
 
 async def lead(bus):
     store, numbers = await follow(bus)
-    return store, await store.lead(max(numbers, default=0), lambda each: ({7: each.number}, STANDING))
+    return store, await store.lead(max(numbers, default=0), lambda each: ({7: each.number}, STATUS))
 
 
 async def test_engines_that_start_at_once_agree_on_one_epoch(bus):

@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from outcry.clients import Client
-from outcry.cluster.address import parse_address
-from outcry.cluster.bus import connected
-from outcry.cluster.channel import decode_packet
+from outcry.cluster.connection.address import parse_address
+from outcry.cluster.connection.bus import connected
+from outcry.cluster.messaging.channel import decode_packet
 from outcry.protocol.errors import Refusal
 from outcry.protocol.keys import hash_key
 from tests.exchange.cluster.traders import A, two_units
@@ -199,7 +199,7 @@ async def test_a_leader_that_wakes_deposed_sends_no_delivery_and_no_answer(clust
         await broker.do(order("b", "buy", 1, "1.00"), "booked")
         await bus.client.flush()
         packets = [decode_packet((await overheard.next_msg()).data) for _ in range(overheard.pending_msgs)]
-    assert {each.line[0] for each in packets if each.data} == {standby.logged("leading")[0]["term"]}
+    assert {each.generation[0] for each in packets if each.data} == {standby.logged("leading")[0]["term"]}
     answers = [each for each in broker.seen("accepted") + broker.seen("rejected") if each["id"] == "a"]
     assert [each.get("reason") for each in answers] in ([None], ["unit_down"])
 

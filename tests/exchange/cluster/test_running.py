@@ -8,16 +8,16 @@ import sys
 import pytest
 
 from outcry.clients import Client
-from outcry.cluster.address import parse_address
-from outcry.cluster.bus import connected
-from outcry.cluster.journal import Journal
+from outcry.cluster.connection.address import parse_address
+from outcry.cluster.connection.bus import connected
+from outcry.cluster.journal.journal import Journal
+from outcry.cluster.journal.records import Header
+from outcry.cluster.journal.store import StreamStore
+from outcry.cluster.journal.writer import write_header
 from outcry.cluster.migration import migrate
-from outcry.cluster.records import Header
-from outcry.cluster.store import StreamStore
-from outcry.cluster.writer import begin
+from outcry.journal.archive import archive
 from outcry.journal.batch import FORMAT, JournalError
 from outcry.journal.directory import DirectoryReader
-from outcry.journal.upkeep import archive
 from outcry.protocol.commands import Order
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.keys import hash_key
@@ -140,7 +140,7 @@ async def test_a_move_that_was_cut_off_stops_engines_until_it_is_run_again(serve
     async with connected(address) as bus:
         journal = Journal(bus, 1)
         await journal.stream.create()
-        await begin(journal, Header(FORMAT, source.epoch, source.last()))
+        await write_header(journal, Header(FORMAT, source.epoch, source.last()))
         with pytest.raises(JournalError, match="has not finished"):
             await StreamStore.open(bus, 2)
         for _ in range(2):

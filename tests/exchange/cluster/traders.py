@@ -8,9 +8,9 @@ from contextlib import suppress
 
 import websockets
 
-from outcry.cluster.address import parse_address
-from outcry.cluster.bus import connected
-from outcry.cluster.journal import Journal
+from outcry.cluster.connection.address import parse_address
+from outcry.cluster.connection.bus import connected
+from outcry.cluster.journal.journal import Journal
 from outcry.journal.batch import decode_entries
 from tests.wire import S, eventually, market_text, order, quote
 

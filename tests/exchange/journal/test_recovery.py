@@ -14,10 +14,10 @@ import sys
 import pytest
 import websockets
 
+from outcry.journal.archive import archive
 from outcry.journal.batch import pack, unpack
 from outcry.journal.directory import DirectoryReader
-from outcry.journal.sqlite import lock_directory
-from outcry.journal.upkeep import archive
+from outcry.journal.files import lock_directory
 from tests.wire import S, T, command, eventually, key_of, market_text, order, quote, run_outcry
 
 

@@ -2,7 +2,7 @@ import gc
 import sys
 import weakref
 
-from outcry.server.collector import FullCollections
+from outcry.server.process.garbage_collection import FullCollections
 
 
 class Knot:

@@ -7,8 +7,8 @@ import time
 import pytest
 
 from outcry.protocol.prices import dollars
-from outcry.server.http_limits import SPARE_CONNECTIONS
 from outcry.server.outbox import BEHIND_BYTES, HOPELESS_BYTES
+from outcry.server.transport.web_server import SPARE_CONNECTIONS
 from tests.wire import PATIENCE, S, T, command, eventually, key_of, many_series, order, quote
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from outcry.journal.upkeep import archive
+from outcry.journal.archive import archive
 
 
 def command(

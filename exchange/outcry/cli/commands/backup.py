@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from outcry.journal.upkeep import back_up
+from outcry.journal.backup import back_up
 
 
 def command(

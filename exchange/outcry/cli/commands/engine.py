@@ -25,9 +25,9 @@ def command(
     snapshot_bytes: flags.SnapshotBytes = SNAPSHOT_BYTES,
 ) -> None:
     """Run one unit of a cluster, or stand by if another engine is running it."""
-    from outcry.cluster.address import parse_address
-    from outcry.cluster.engine import run_engine
-    from outcry.cluster.leader import EngineOptions
+    from outcry.cluster.connection.address import parse_address
+    from outcry.cluster.engine.options import EngineOptions
+    from outcry.cluster.engine.process import run_engine
 
     address = parse_address(nats)
     options = EngineOptions(unit, snapshot_bytes, takeover_after, gateway_timeout)

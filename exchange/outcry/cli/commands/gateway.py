@@ -23,8 +23,8 @@ def command(
     dead_after: flags.DeadAfter = DEFAULT.dead_after,
 ) -> None:
     """Take members' connections for a cluster. Run as many as you like."""
-    from outcry.cluster.address import parse_address
-    from outcry.cluster.gateway import run_gateway
+    from outcry.cluster.connection.address import parse_address
+    from outcry.cluster.gateway.process import run_gateway
 
     address = parse_address(nats)
     limits = (max_sessions, max_member_sessions, login_timeout, dead_after)

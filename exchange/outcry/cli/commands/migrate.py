@@ -14,7 +14,7 @@ def command(
     nats: Nats,
 ) -> None:
     """Copy a data directory into an empty cluster, as unit 1."""
-    from outcry.cluster.address import parse_address
+    from outcry.cluster.connection.address import parse_address
     from outcry.cluster.migration import migrate
 
     address = parse_address(nats)

@@ -9,8 +9,8 @@ import uvloop
 
 from outcry.cli import server_options as flags
 from outcry.markets.market_file import load_market
-from outcry.server.logs import log_to_stderr
 from outcry.server.options import Options
+from outcry.server.process.logs import log_to_stderr
 from outcry.server.sequencer import SNAPSHOT_BYTES
 from outcry.server.standalone import serve
 

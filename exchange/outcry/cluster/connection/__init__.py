@@ -1,0 +1,1 @@
+"""Reaching NATS: the URL of a cluster, and a connection that retries."""

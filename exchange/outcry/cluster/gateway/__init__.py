@@ -1,0 +1,1 @@
+"""`outcry gateway`: sessions and HTTP, in front of units that run elsewhere."""

@@ -1,0 +1,1 @@
+"""A unit's journal and snapshots, kept in JetStream."""

@@ -1,0 +1,33 @@
+"""The number of the last batch stored, kept outside SQLite.
+
+SQLite takes a damaged or missing write-ahead log for a short one, and says nothing. This file shows the loss.
+It is written after each commit and never synced, so it may be behind the journal but never ahead.
+"""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Final
+
+from outcry.journal.batch import JournalError, add_checksum, verify_checksum
+
+_NAME: Final = "last-batch"
+
+
+class LastBatchFile:
+    def __init__(self, directory: Path) -> None:
+        self._descriptor = os.open(directory / _NAME, os.O_CREAT | os.O_WRONLY, 0o600)
+
+    def write(self, number: int) -> None:
+        with suppress(OSError):  # the batch is stored all the same
+            os.pwrite(self._descriptor, add_checksum(number.to_bytes(8)), 0)
+
+    def close(self) -> None:
+        os.close(self._descriptor)
+
+
+def read_last_batch_file(directory: Path) -> int:
+    try:
+        return int.from_bytes(verify_checksum((directory / _NAME).read_bytes(), _NAME))
+    except (OSError, JournalError):  # a power cut may have caught it unwritten
+        return 0

@@ -1,0 +1,1 @@
+"""The HTTP routes, as an application that any ASGI server can run."""

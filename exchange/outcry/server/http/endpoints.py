@@ -1,0 +1,73 @@
+"""The routes that show the market and a member's own business. One table serves them and describes them."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any, Final
+
+import msgspec
+
+from outcry.protocol import events as e
+from outcry.protocol import views as v
+from outcry.protocol.codec import raw_items
+from outcry.protocol.errors import Refusal
+from outcry.server.http.fills import fills
+from outcry.server.http.routing import Call, Endpoint
+from outcry.server.unit import ask
+
+
+def _view(view: Any) -> Callable[[Call], Awaitable[object]]:
+    """Ask the unit of the class that the path names, or else every unit, and merge their rows."""
+
+    async def serve(call: Call) -> object:
+        router, request = call.router, call.request
+        class_ = request.path_params.get("class")
+        series = request.path_params.get("series") or request.query_params.get("series")
+        units = list(router.units.values())
+        if class_ or view == "book":
+            units = [router.units[router.classes[router.class_of(class_, series)]]]
+        rows: dict[str, msgspec.Raw] = {}
+        for unit in reversed(units):  # where two have the same row, the first unit's stands
+            answer = await ask(
+                unit, v.Query(view, class_, series, call.member, after=call.after, limit=call.limit)
+            )
+            if answer.problem is not None:
+                raise Refusal(answer.problem.reason, answer.problem.text)
+            rows.update(zip(answer.cursors, raw_items(answer.items), strict=True))
+        cursors = sorted(rows)[: call.limit]
+        return v.Page([rows[cursor] for cursor in cursors], cursors[-1] if len(rows) > call.limit else None)
+
+    return serve
+
+
+ENDPOINTS: Final = [
+    Endpoint(
+        "/v1/classes", "The classes, with their phase and settings", v.Page[v.ClassView], _view("classes")
+    ),
+    Endpoint(
+        "/v1/classes/{class}/series", "A class's series, with their prices", v.Page[e.Top], _view("series")
+    ),
+    Endpoint(
+        "/v1/classes/{class}/sales",
+        "A class's last 1,000 sales, newest first",
+        v.Page[e.LastSale],
+        _view("sales"),
+        parameters=("series", "after", "limit"),
+    ),
+    Endpoint(
+        "/v1/books/{series}",
+        "A book's levels: bids, then offers, best first",
+        v.Page[v.LevelView],
+        _view("book"),
+    ),
+    Endpoint("/v1/orders", "Your open orders", v.Page[v.OrderView], _view("orders"), "own"),
+    Endpoint("/v1/fills", "Your fills, oldest first", v.Page[e.Fill], fills, "own"),
+    Endpoint(
+        "/v1/positions",
+        "Your net contracts in each series",
+        v.Page[v.PositionView],
+        _view("positions"),
+        "own",
+    ),
+    Endpoint("/v1/held", "The orders held at PAR and in booths", v.Page[v.OrderView], _view("held"), "desk"),
+    Endpoint("/v1/members", "The members", v.Page[v.MemberView], _view("members"), "desk"),
+    Endpoint("/v1/alerts", "The last 1,000 alerts, newest first", v.Page[e.Alert], _view("alerts"), "desk"),
+]

@@ -1,0 +1,24 @@
+"""The route that tells a member the story of its own order."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+
+from outcry.journal.store import Reader
+from outcry.protocol.symbols import parse_series
+from outcry.records.explain import Story, StoryQuery, explain, read_time
+from outcry.server.http.routing import Call, Endpoint
+
+
+def explain_endpoint(readers: Callable[[], Sequence[Reader]]) -> Endpoint:
+    turn = asyncio.Lock()  # one at a time, so that explanations cannot crowd out trading
+
+    async def serve(call: Call) -> Story:
+        path, query = call.request.path_params, call.request.query_params
+        series = str(parse_series(query["series"])) if query.get("series") else None
+        at = read_time(query["at"]) if query.get("at") else None
+        wanted = StoryQuery(call.member or "", path["id"], path["class"], series, at=at)
+        async with turn:
+            return await asyncio.to_thread(explain, readers(), wanted, names_others=False)
+
+    summary = "The story of your order or quote, each step with its rule"
+    return Endpoint("/v1/explain/{class}/{id}", summary, Story, serve, "own", ("series", "at"))

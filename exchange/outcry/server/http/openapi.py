@@ -1,0 +1,54 @@
+"""The OpenAPI description, made from the same table and types that serve the routes."""
+
+import re
+from importlib.metadata import version
+from typing import Any, Final
+
+import msgspec
+
+from outcry.protocol.views import Problem
+from outcry.server.http.routing import LARGEST_PAGE, PAGE, Endpoint
+
+_LIMIT: Final = {"type": "integer", "minimum": 1, "maximum": LARGEST_PAGE, "default": PAGE}
+
+
+def describe(endpoints: list[Endpoint]) -> dict[str, Any]:
+    kinds = [Problem, *(endpoint.returns for endpoint in endpoints)]
+    (problem, *schemas), components = msgspec.json.schema_components(
+        kinds, ref_template="#/components/schemas/{name}"
+    )
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "Outcry", "version": version("outcry-exchange")},
+        "paths": {
+            each.path: {"get": _operation(each, schema, problem)}
+            for each, schema in zip(endpoints, schemas, strict=True)
+        },
+        "components": {
+            "schemas": components,
+            "securitySchemes": {"key": {"type": "http", "scheme": "basic"}},
+        },
+    }
+
+
+def _operation(endpoint: Endpoint, schema: object, problem: object) -> dict[str, Any]:
+    in_path = [
+        {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}
+        for name in re.findall(r"{(\w+)}", endpoint.path)
+    ]
+    in_query = [
+        {"name": name, "in": "query", "schema": _LIMIT if name == "limit" else {"type": "string"}}
+        for name in endpoint.parameters
+    ]
+    return {
+        "summary": endpoint.summary,
+        "parameters": in_path + in_query,
+        "security": [{"key": []}] if endpoint.needs else [],
+        "responses": {
+            "200": {"description": endpoint.summary, "content": {"application/json": {"schema": schema}}},
+            "default": {
+                "description": "What was wrong",
+                "content": {"application/json": {"schema": problem}},
+            },
+        },
+    }

@@ -1,0 +1,104 @@
+"""What every endpoint has in common: authorisation, paging parameters, and how a refusal is answered."""
+
+import base64
+import binascii
+import logging
+from collections.abc import Awaitable, Callable
+from typing import Any, Final, NamedTuple
+
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from outcry.journal.batch import JournalError
+from outcry.protocol import views as v
+from outcry.protocol.codec import encode
+from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.roles import RIGHTS, View
+from outcry.server.router import Router
+from outcry.server.sessions.gateway import Gateway
+
+log = logging.getLogger("outcry")
+
+PAGE: Final = 500
+LARGEST_PAGE: Final = 2000
+_STATUS: Final = {
+    "bad_login": 401,
+    "not_permitted": 403,
+    "too_many_attempts": 429,
+    "unit_down": 503,
+    "history_unavailable": 410,
+}
+
+
+class Call(NamedTuple):
+    router: Router
+    request: Request
+    member: str | None
+    after: str
+    limit: int
+
+
+class Endpoint(NamedTuple):
+    path: str
+    summary: str
+    returns: Any
+    serve: Callable[[Call], Awaitable[object]]
+    needs: View | None = None
+    parameters: tuple[str, ...] = ("after", "limit")
+
+
+def json_response(content: object, status: int = 200) -> Response:
+    headers = {"X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
+    if status == _STATUS["bad_login"]:
+        headers["WWW-Authenticate"] = 'Basic realm="outcry"'
+    return Response(encode(content), status, headers, "application/json")
+
+
+def route(gateway: Gateway, endpoint: Endpoint) -> Route:
+    async def respond(request: Request) -> Response:
+        try:
+            member = None if endpoint.needs is None else await _authorise(gateway, request, endpoint.needs)
+            for name in request.query_params:
+                if name not in endpoint.parameters:
+                    raise Refusal(
+                        "bad_field", f"unknown parameter {shown(name)}: use {', '.join(endpoint.parameters)}"
+                    )
+            call = Call(
+                gateway.router, request, member, request.query_params.get("after", ""), _limit(request)
+            )
+            return json_response(await endpoint.serve(call))
+        except Refusal as refusal:
+            status = _STATUS.get(refusal.reason, 404 if refusal.reason.startswith("unknown_") else 400)
+            return json_response(v.Problem(refusal.reason, refusal.text), status)
+        except JournalError as error:  # its text names the server's files, which are no member's business
+            log.error("journal unreadable", extra={"route": endpoint.path, "problem": str(error)})
+            return json_response(v.Problem("unit_down", "the journal cannot be read just now"), 503)
+
+    return Route(endpoint.path.replace("{id}", "{id:path}"), respond)  # a member's id may hold slashes
+
+
+def _limit(request: Request) -> int:
+    text = request.query_params.get("limit", str(PAGE))
+    if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= LARGEST_PAGE):
+        raise Refusal("bad_field", f"limit must be a number from 1 to {LARGEST_PAGE}")
+    return int(text)
+
+
+async def _authorise(gateway: Gateway, request: Request, view: View) -> str:
+    scheme, _, credentials = request.headers.get("authorization", "").partition(" ")
+    try:
+        id, _, key = base64.b64decode(credentials).decode().partition(":")
+    except (binascii.Error, ValueError):
+        id = key = ""
+    if scheme.lower() != "basic" or not id:
+        raise Refusal("bad_login", "send your member id and key by HTTP Basic authentication")
+    address = request.client.host if request.client else ""
+    try:
+        member = await gateway.authenticate(id[:64], key, address)
+    except Refusal as refusal:
+        gateway.note_refused_login(address, refusal)
+        raise
+    if view not in RIGHTS[member.role].sees:
+        raise Refusal("not_permitted", f"role {member.role} may not see this")
+    return member.id

@@ -1,0 +1,1 @@
+"""Market data and auction notices, from the units to the sessions that subscribe to them."""

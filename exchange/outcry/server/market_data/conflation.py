@@ -1,0 +1,85 @@
+"""Market data for a reader that is behind: only the latest values, or a count of what it missed."""
+
+from collections import Counter
+from typing import Any, Final
+
+import msgspec
+
+from outcry.protocol.codec import encode, raw_items
+from outcry.protocol.events import Missed
+from outcry.server.outbox import BEHIND_BYTES, Outbox
+
+
+class Update(msgspec.Struct, gc=False):
+    """Enough of a market-data event to tell what it is about."""
+
+    type: str
+    series: str | None = None
+    side: str | None = None
+    price: str | None = None
+    qty: int = 0
+    legs: msgspec.Raw = msgspec.Raw()
+
+    def subject(self) -> tuple[str, str | None, str | None, str | None, bytes]:
+        return (
+            self.type,
+            self.series,
+            self.side,
+            self.price if self.type == "depth" else None,
+            bytes(self.legs),
+        )
+
+    def empties_level(self) -> bool:
+        return self.type == "depth" and self.qty == 0
+
+
+_updates: Final = msgspec.json.Decoder(list[Update]).decode
+
+
+def read_updates(events: bytes) -> list[tuple[Update, msgspec.Raw]]:
+    return list(zip(_updates(events), raw_items(events), strict=True))
+
+
+class Conflator:
+    """All of one session's market data and notices pass through this to its outbox."""
+
+    def __init__(self, outbox: Outbox) -> None:
+        self._outbox = outbox
+        self._latest: dict[object, tuple[Update, msgspec.Raw]] = {}
+        self._missed: Counter[Any] = Counter()  # by channel
+        self._is_waiting = False  # for the reader to catch up
+
+    def offer(self, channel: str, events: bytes) -> None:
+        outbox = self._outbox
+        if channel == "classes" or (outbox.size < BEHIND_BYTES and not self._latest):
+            outbox.put_encoded(events)
+            return
+        if channel in ("last_sale", "auctions"):
+            self._missed[channel] += len(raw_items(events))
+        else:
+            for update, raw in read_updates(events):
+                self._latest[update.subject()] = (update, raw.copy())
+        if not self._is_waiting:
+            self._is_waiting = True
+            outbox.when_caught_up(self._on_caught_up)
+
+    def put_snapshot(self, events: bytes) -> None:
+        self._release()  # what is held is older than the snapshot, so it must not follow it
+        self._outbox.put_encoded(events)
+
+    def discard(self) -> None:
+        self._latest.clear()
+        self._missed.clear()
+
+    def _on_caught_up(self) -> None:
+        self._is_waiting = False
+        self._release()
+
+    def _release(self) -> None:
+        if self._latest:
+            # Emptied levels go first, so that the reader's book is never crossed.
+            updates = sorted(self._latest.values(), key=lambda each: not each[0].empties_level())
+            self._outbox.put_encoded(encode([raw for _, raw in updates]))
+        if self._missed:
+            self._outbox.put(*[Missed(channel, count) for channel, count in self._missed.items()])
+        self.discard()

@@ -1,0 +1,117 @@
+"""One session's subscriptions. Updates flow at once, and the snapshot's pages fall into place among them."""
+
+import asyncio
+from typing import Final
+
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol.errors import Refusal
+from outcry.protocol.roles import RIGHTS
+from outcry.protocol.symbols import parse_series
+from outcry.protocol.terms import Role
+from outcry.protocol.views import Answer, Problem, Query
+from outcry.server.market_data.conflation import Conflator
+from outcry.server.market_data.subscriptions import EVERY, Interest, Subscriptions
+from outcry.server.outbox import Outbox, caught_up
+from outcry.server.router import Router
+
+MAX_SUBSCRIPTIONS: Final = 50_000
+_NO_ITEMS: Final = Answer().items
+
+
+class Subscriber:
+    def __init__(self, role: Role, outbox: Outbox, router: Router, subscriptions: Subscriptions) -> None:
+        self.conflator = Conflator(outbox)
+        self._role = role
+        self._outbox = outbox
+        self._router = router
+        self._subscriptions = subscriptions
+        self._interests: dict[Interest, c.Subscribe] = {}
+        self._due: asyncio.Queue[tuple[Interest, c.Subscribe | None]] = asyncio.Queue()
+        self._owing: set[int] = set()  # the units that were down when asked for a snapshot
+
+    def _interest(self, command: c.Subscribe | c.Unsubscribe) -> Interest:
+        if command.series is not None and command.channel in ("classes", "complex"):
+            raise Refusal("bad_field", f"the {command.channel} channel is by class: leave series out")
+        if command.class_ is None and command.series is None:
+            return Interest(command.channel)
+        series = EVERY if command.series is None else str(parse_series(command.series))
+        return Interest(command.channel, self._router.class_of(command.class_, command.series), series)
+
+    def subscribe(self, command: c.Subscribe) -> None:
+        if command.channel == "auctions" and "auctions" not in RIGHTS[self._role].sees:
+            raise Refusal("not_permitted", f"role {self._role} gets no auction notices")
+        if max(len(self._interests), self._due.qsize()) >= MAX_SUBSCRIPTIONS:
+            raise Refusal(
+                "too_many_subscriptions", f"a session has {MAX_SUBSCRIPTIONS} at most: subscribe by class"
+            )
+        interest = self._interest(command)
+        self._interests[interest] = command
+        self._subscriptions.add(self.conflator, interest)
+        self._due.put_nowait((interest, command))
+
+    def unsubscribe(self, command: c.Unsubscribe) -> None:
+        self._forget(self._interest(command))
+        self._outbox.put(e.Unsubscribed(command.channel, command.class_, command.series))
+
+    def _forget(self, interest: Interest) -> None:
+        self._interests.pop(interest, None)
+        self._subscriptions.remove(self.conflator, interest)
+
+    def close(self) -> None:
+        for interest in list(self._interests):
+            self._forget(interest)
+
+    def unit_returned(self, unit: int) -> None:
+        """It was silent for a while, but has lost nothing."""
+        if unit in self._owing:
+            self.resend_snapshots(unit)
+
+    def resend_snapshots(self, unit: int) -> None:
+        self._owing.discard(unit)
+        for interest, command in self._interests.items():
+            if interest.class_ == EVERY or self._router.classes.get(interest.class_) == unit:
+                self._due.put_nowait((interest, command))
+
+    def class_added(self, class_: str) -> None:
+        """A unit works out a class's market data only once it has been asked for a snapshot."""
+        for channel, wanted, _ in self._interests:
+            if wanted == EVERY and channel != "classes":
+                self._due.put_nowait((Interest(channel, class_), None))
+
+    async def send_snapshots(self) -> None:
+        while True:
+            interest, command = await self._due.get()
+            channel, wanted, series = interest
+            problem = None
+            for class_ in [wanted] if wanted else list(self._router.classes):
+                problem = await self._send_pages(Query("snapshot", class_, series or None, channel=channel))
+            if problem is not None and wanted and problem.reason != "unit_down":
+                self._forget(interest)
+                self._outbox.put(e.Rejected(problem.reason, problem.text, "subscribe"))
+            elif command is not None:
+                self._outbox.put(e.SnapshotEnd(command.channel, command.class_, command.series))
+
+    async def _send_pages(self, query: Query) -> Problem | None:
+        while True:
+            await caught_up(self._outbox)
+            answer = await self._send_page(query)
+            if answer.next is None:
+                return answer.problem
+            query = Query(query.view, query.class_, query.series, channel=query.channel, after=answer.next)
+
+    def _send_page(self, query: Query) -> asyncio.Future[Answer]:
+        sent: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
+        # If the class has just gone, any unit will say so.
+        unit = self._router.classes.get(query.class_ or "") or min(self._router.units)
+
+        def send(answer: Answer) -> None:  # in the callback itself, so that no later update gets ahead of it
+            if answer.problem is not None and answer.problem.reason == "unit_down":
+                self._owing.add(unit)
+            if not sent.done():
+                if answer.items != _NO_ITEMS:
+                    self.conflator.put_snapshot(answer.items)
+                sent.set_result(answer)
+
+        self._router.units[unit].ask(query, send)
+        return sent

@@ -1,0 +1,1 @@
+"""Members who are logged in, whatever their transport: who gets in, what they may send, what they get."""

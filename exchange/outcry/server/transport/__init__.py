@@ -1,0 +1,1 @@
+"""The edge: sockets, WebSocket frames and the web server. Nothing below knows how a client is connected."""
