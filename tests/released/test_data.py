@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from outcry.journal.directory import DirectoryReader
-from outcry.records.audit import audit
-from tests.wire import Server, command, order, quote
+from tests.exchange.cluster.rig import Nats, OneUnit
+from tests.wire import OUTCRY, Server, command, order, quote, run_outcry
 
 KEPT = Path(__file__).parent / "0.1.0"
 TRADERS = ["B1", "B2", "B3", "FB", "KILLED", "MM1", "MM2", "MM3", "MM4", "MMX", "RISK", "TRIPPED"]
@@ -19,7 +19,7 @@ TURNED = "LIVE300118C00130000"
 
 
 def stored_events(data):
-    """By destination, as the journal holds them."""
+    """By member, as the journal holds them."""
     events = defaultdict(list)
     for batch in DirectoryReader(data).read():
         for member in batch.seqs:
@@ -81,25 +81,38 @@ async def check_trading_goes_on(exchange, stored):
     assert fill["trade"] > max(event.get("trade", 0) for event in old if event.get("class") == "LIVE")
 
 
+async def check_opens_whole(exchange, kept, scratch):
+    expected = tomllib.loads((kept / "expected.toml").read_text())
+    stored = stored_events(shutil.copytree(kept / "data", scratch / "untouched"))
+    exchange.start()
+    await check_refusals(exchange)  # first, as a command fires the deadlines that are overdue
+    await check_resume(exchange, expected, stored)
+    assert holdings(exchange) == expected["holdings"]
+
+    # Old batches and new are now in one journal, which must open too.
+    exchange.restart()
+    assert holdings(exchange) == expected["holdings"]
+    await check_trading_goes_on(exchange, stored)
+    assert exchange.stop() == 0
+    assert all("passed over" not in log.read_text() for log in exchange.log.parent.glob("*.log"))
+    audit = run_outcry("audit", *exchange.journal())
+    assert audit.returncode == 0, audit.stdout
+
+
 @pytest.mark.parametrize("snapshots", ["with snapshots", "without"])
 @pytest.mark.parametrize("name", ["crashed", "stopped", "busy"])
 async def test_a_released_directory_opens_whole(tmp_path, name, snapshots):
-    expected = tomllib.loads((KEPT / name / "expected.toml").read_text())
-    stored = stored_events(shutil.copytree(KEPT / name / "data", tmp_path / "untouched"))
     with closing(Server(tmp_path, (KEPT / name / "market.toml").read_text())) as exchange:
         shutil.copytree(KEPT / name / "data", exchange.data)
         if snapshots == "without":
             shutil.rmtree(exchange.data / "snapshots")
+        await check_opens_whole(exchange, KEPT / name, tmp_path)
 
-        exchange.start()
-        await check_refusals(exchange)  # first, as a command fires the deadlines that are overdue
-        await check_resume(exchange, expected, stored)
-        assert holdings(exchange) == expected["holdings"]
 
-        # Old batches and new are now in one journal, which must open too.
-        exchange.restart()
-        assert holdings(exchange) == expected["holdings"]
-        await check_trading_goes_on(exchange, stored)
-        assert exchange.stop() == 0
-    assert "passed over" not in exchange.log.read_text()
-    assert audit(DirectoryReader(exchange.data).read()).violations == []
+async def test_a_released_cluster_opens_whole(tmp_path):
+    shutil.copytree(KEPT / "cluster" / "data", tmp_path / "n0" / "jetstream" / "$G" / "streams")
+    with closing(Nats(tmp_path)) as nats:
+        url = nats.wait().new_url().rpartition("/")[0] + "/released"
+        market = (KEPT / "busy" / "market.toml").read_text()
+        with closing(OneUnit(tmp_path / "unit", market, url, (), OUTCRY)) as exchange:
+            await check_opens_whole(exchange, KEPT / "busy", tmp_path)
