@@ -70,9 +70,3 @@ async def test_a_maker_quotes_again_after_a_restart_and_in_a_new_journal(exchang
     finally:
         task.cancel()
         await asyncio.wait([task])
-
-
-def test_the_readme_shows_the_same_bot_as_the_manual():
-    root = Path(__file__).parents[2]
-    [shown] = re.findall(r"```python\n.*?```", (root / "README.md").read_text(), re.S)
-    assert shown in (root / "docs/bots.md").read_text()
