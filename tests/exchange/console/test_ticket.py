@@ -14,11 +14,11 @@ async def test_it_shows_the_market_that_the_order_faces_and_its_value(visit, ser
     facts = page.locator("#ticket-facts")
     await page.locator(f"#{S} .ask").click()
     await expect(facts).to_have_text(
-        "Best offer here: 7 at 1.20. Value: 10 × 100 shares × 1.20 = $1,200."  # noqa: RUF001
+        "Our offer: 7 at 1.20. Value: 10 × 100 shares × 1.20 = $1,200."  # noqa: RUF001
     )
     await page.get_by_role("radio", name="Sell").check()
     await page.locator("#ticket [name=kind]").select_option("market")
-    await expect(facts).to_have_text("No bid here. Another exchange bids 0.95.")
+    await expect(facts).to_have_text("No bid here. Better elsewhere: 0.95.")
 
 
 async def test_the_exchange_judges_the_order_and_explains_itself(visit, serve):

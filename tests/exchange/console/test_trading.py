@@ -16,7 +16,7 @@ async def test_an_order_is_flashed_filled_and_explained(visit, serve):
     assert key_of("B1") not in page.url
 
     await page.locator(f"#{S} .away", has_text="1.15").click()
-    await expect(page.locator("#ticket-facts")).to_contain_text("Another exchange offers 1.15")
+    await expect(page.locator("#ticket-facts")).to_contain_text("Better elsewhere: 1.15")
     await expect(page.locator("#ticket [name=send]")).to_have_text("Buy 10 XYZ 18 Jan 30 50 Call @ 1.15")
     await page.keyboard.press("Enter")
     flash = await maker.expect("auction", mechanism="hal", side="buy", qty=10, price="1.15")

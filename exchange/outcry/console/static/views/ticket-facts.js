@@ -5,9 +5,10 @@ import { CONTRACT_SIZE } from "../protocol.js";
 import { auctionTerms, cents, count, dollars, isBetterAway, mechanismName } from "../terms.js";
 
 export function facingSeries(side, top) {
-  const [edge, noun, verb] = side === "buy" ? ["ask", "offer", "offers"] : ["bid", "bid", "bids"];
-  const here = top[edge] == null ? `No ${noun} here.` : `Best ${noun} here: ${count(top[`${edge}_qty`])} at ${top[edge]}.`;
-  return isBetterAway(top, edge) ? `${here} Another exchange ${verb} ${top[`national_${edge}`]}.` : here;
+  const [edge, noun] = side === "buy" ? ["ask", "offer"] : ["bid", "bid"];
+  const here = top[edge] == null ? `No ${noun} here.` : `Our ${noun}: ${count(top[`${edge}_qty`])} at ${top[edge]}.`;
+  // Short enough for one line, or the button under it would jump as the market moves.
+  return isBetterAway(top, edge) ? `${here} Better elsewhere: ${top[`national_${edge}`]}.` : here;
 }
 
 /** `bid` and `ask` are net prices in cents, or null. */
