@@ -21,8 +21,8 @@ START = 21_000 * 86_400 * SECOND
 SEED = Scenario(1)
 
 
-class Pit:
-    """Class XYZ with `settings`, the `bots`, and an onlooker whose view has our quotes."""
+class BotMarket:
+    """Class XYZ with `settings`, the `bots`, and an observer whose view has our quotes."""
 
     def __init__(self, *bots, start=START, maker=None, **settings):
         members = [
@@ -69,30 +69,30 @@ def crowd(scenario=SEED):
 
 
 def test_together_they_trade_by_every_mechanism_and_are_seldom_refused():
-    pit = Pit(*crowd(), *(Broker(id, SEED) for id in ("B1", "B2", "FB"))).run(60)
-    ways = {fill.via for fill in pit.seen(e.Fill)}
+    market = BotMarket(*crowd(), *(Broker(id, SEED) for id in ("B1", "B2", "FB"))).run(60)
+    ways = {fill.via for fill in market.seen(e.Fill)}
     assert ways == {"book", "hal", "linkage", "aim", "sam", "size_quote", "complex"}
-    assert {notice.mechanism for notice in pit.seen(e.AuctionNotice) if notice.legs} == {"aim", "sam"}
-    sent = Counter(each.command for each in pit.seen(e.Accepted | e.Rejected))
-    refused = Counter(each.command for each in pit.seen(e.Rejected))
+    assert {notice.mechanism for notice in market.seen(e.AuctionNotice) if notice.legs} == {"aim", "sam"}
+    sent = Counter(each.command for each in market.seen(e.Accepted | e.Rejected))
+    refused = Counter(each.command for each in market.seen(e.Rejected))
     assert refused["quote"] == refused["order"] == 0
     assert refused["respond"] < sent["respond"] / 10
     assert refused["cross"] < sent["cross"] / 3
 
 
-def orders_of(pit, since=0):
-    sent = [each for each in pit.entries if each.sender == "B1" and each.time > START + since * SECOND]
+def orders_of(market, since=0):
+    sent = [each for each in market.entries if each.sender == "B1" and each.time > START + since * SECOND]
     return [(each.time, each.command) for each in sent if isinstance(each.command, c.Order)]
 
 
 def test_a_brokers_orders_depend_on_seed_and_time_alone():
-    usual = Pit(*crowd(), Broker("B1", SEED)).run(20)
+    usual = BotMarket(*crowd(), Broker("B1", SEED)).run(20)
     assert len(orders_of(usual)) > 20
-    empty_market_with_other_rules = Pit(Broker("B1", SEED), hal=False, algorithm="price_time").run(20)
+    empty_market_with_other_rules = BotMarket(Broker("B1", SEED), hal=False, algorithm="price_time").run(20)
     assert orders_of(empty_market_with_other_rules) == orders_of(usual)
-    late = Pit(Broker("B1", SEED), start=START + 7 * SECOND).run(13)
+    late = BotMarket(Broker("B1", SEED), start=START + 7 * SECOND).run(13)
     assert orders_of(late, since=10) == orders_of(usual, since=10)
-    assert orders_of(Pit(Broker("B1", Scenario(2))).run(20)) != orders_of(usual)
+    assert orders_of(BotMarket(Broker("B1", Scenario(2))).run(20)) != orders_of(usual)
 
 
 def phase(name):
@@ -111,49 +111,49 @@ def phase(name):
     ids=["pulled", "risk", "killed", "new day", "halt"],
 )
 def test_a_maker_quotes_everything_again_without_being_refused(setback, remedy, while_down):
-    pit = Pit(Maker("MM1", SEED, budget=1), maker={"risk_contracts": 10}).run(1)
-    assert pit.quoted == 20
-    assert pit.do(*setback).quoted == while_down
+    market = BotMarket(Maker("MM1", SEED, budget=1), maker={"risk_contracts": 10}).run(1)
+    assert market.quoted == 20
+    assert market.do(*setback).quoted == while_down
     if remedy:
-        assert pit.run(5).quoted == while_down
-        pit.do("OPS", remedy)
-    assert pit.run(2).quoted == 20
-    assert pit.seen(e.Rejected) == []
+        assert market.run(5).quoted == while_down
+        market.do("OPS", remedy)
+    assert market.run(2).quoted == 20
+    assert market.seen(e.Rejected) == []
 
 
 def test_a_maker_rests_while_a_unit_is_down_and_then_sends_what_was_refused():
     maker = Maker("MM1", SEED, budget=1)
-    pit = Pit(maker).run(0)
-    receive, refused = pit.world.receive, []
+    market = BotMarket(maker).run(0)
+    receive, refused = market.world.receive, []
 
     def refuse_quotes(link, commands):
         for command in commands:
             if isinstance(command, c.Quote):
                 refused.append(command)
-                pit.world.send(link, [e.Rejected("unit_down", "try again soon", "quote", command.id)])
+                market.world.send(link, [e.Rejected("unit_down", "try again soon", "quote", command.id)])
             else:
                 receive(link, [command])
 
-    pit.world.receive = refuse_quotes
-    assert pit.run(5.9).quoted == 0
+    market.world.receive = refuse_quotes
+    assert market.run(5.9).quoted == 0
     assert len(refused) == 3
-    pit.world.receive = receive
-    assert pit.run(3).quoted == 20
+    market.world.receive = receive
+    assert market.run(3).quoted == 20
 
 
 def test_a_maker_sends_no_more_quotes_until_a_slow_exchange_has_answered():
-    pit = Pit(Maker("MM1", SEED), ticks="all_penny").run(1)
-    receive, queued = pit.world.receive, []
-    pit.world.receive = lambda *message: queued.append(message)
-    pit.run(20)
+    market = BotMarket(Maker("MM1", SEED), ticks="all_penny").run(1)
+    receive, queued = market.world.receive, []
+    market.world.receive = lambda *message: queued.append(message)
+    market.run(20)
     assert len(queued) == 1
     receive(*queued[0])
-    pit.run(20)
+    market.run(20)
     assert len(queued) == 2
 
 
 def test_a_maker_that_is_long_marks_its_quote_down():
-    flat, long = (Pit(Maker("MM1", SEED), ticks="all_penny").run(1) for _ in range(2))
+    flat, long = (BotMarket(Maker("MM1", SEED), ticks="all_penny").run(1) for _ in range(2))
     for number in range(8):
         long.do("B1", c.Order(id=str(number), series=S, side="sell", qty=14)).run(0.99)
     flat.run(8)
@@ -164,20 +164,20 @@ def test_a_maker_that_is_long_marks_its_quote_down():
 @pytest.mark.parametrize(("over_value", "responses"), [(2, 1), (-1, 0)])
 def test_a_maker_steps_up_only_to_a_flash_that_pays(over_value, responses):
     maker = Maker("MM1", SEED, edge=0.1)
-    pit = Pit(maker, ticks="all_penny").run(1)
-    price = round(maker.model("XYZ").value(S, pit.world.now)) + over_value
-    pit.do("B1", c.Order(id="a", series=S, side="buy", qty=5, price=f"{price / 100:.2f}")).run(2)
-    assert len(pit.seen(e.Flashed)) == 1
-    assert len([fill for fill in pit.seen(e.Fill) if fill.id == "a" and fill.via == "hal"]) == responses
+    market = BotMarket(maker, ticks="all_penny").run(1)
+    price = round(maker.model("XYZ").value(S, market.world.now)) + over_value
+    market.do("B1", c.Order(id="a", series=S, side="buy", qty=5, price=f"{price / 100:.2f}")).run(2)
+    assert len(market.seen(e.Flashed)) == 1
+    assert len([fill for fill in market.seen(e.Fill) if fill.id == "a" and fill.via == "hal"]) == responses
 
 
 def test_a_maker_does_not_answer_an_auction_that_has_ended():
-    pit = Pit(Maker("MM1", SEED, edge=0), ticks="all_penny").run(1)
-    price = f"{(cents(pit.tops[S].ask) - 1) / 100:.2f}"
-    pit.do("B1", c.Order(id="a", series=S, side="buy", qty=5, price=price))
-    pit.do("B1", c.Cancel(id="a", class_="XYZ")).run(1)
-    assert len(pit.seen(e.AuctionEnded)) >= 1
-    assert pit.seen(e.Rejected) == []
+    market = BotMarket(Maker("MM1", SEED, edge=0), ticks="all_penny").run(1)
+    price = f"{(cents(market.tops[S].ask) - 1) / 100:.2f}"
+    market.do("B1", c.Order(id="a", series=S, side="buy", qty=5, price=price))
+    market.do("B1", c.Cancel(id="a", class_="XYZ")).run(1)
+    assert len(market.seen(e.AuctionEnded)) >= 1
+    assert market.seen(e.Rejected) == []
 
 
 @pytest.mark.parametrize(
@@ -191,16 +191,18 @@ def test_a_maker_does_not_answer_an_auction_that_has_ended():
     ids=["full", "short", "fade", "silence"],
 )
 def test_a_venues_four_outcomes(chances, filled, returned):
-    pit = Pit(Venue("AW1", SEED, latency=0.2, **{"short": 0, "fade": 0, "silence": 0} | chances)).run(1)
-    pit.do("B1", c.Order(id="a", series=S, side="buy", qty=5)).run(1)
-    (routed,) = pit.seen(e.Routed)
-    pit.do("B1", c.Cancel(id="a", class_="XYZ")).run(4)  # so that what comes back is not routed again
-    assert sum(fill.qty for fill in pit.seen(e.Fill) if fill.id == "a") in filled
+    market = BotMarket(
+        Venue("AW1", SEED, latency=0.2, **{"short": 0, "fade": 0, "silence": 0} | chances)
+    ).run(1)
+    market.do("B1", c.Order(id="a", series=S, side="buy", qty=5)).run(1)
+    (routed,) = market.seen(e.Routed)
+    market.do("B1", c.Cancel(id="a", class_="XYZ")).run(4)  # so that what comes back is not routed again
+    assert sum(fill.qty for fill in market.seen(e.Fill) if fill.id == "a") in filled
     waits = [
-        (back.reason, round((back.time - routed.time) / SECOND, 1)) for back in pit.seen(e.RouteReturned)
+        (back.reason, round((back.time - routed.time) / SECOND, 1)) for back in market.seen(e.RouteReturned)
     ]
     assert waits == returned
-    assert pit.tops[S].national_ask is not None  # rule 5.4 dropped its offer, and it has quoted again
+    assert market.tops[S].national_ask is not None  # rule 5.4 dropped its offer, and it has quoted again
 
 
 @pytest.mark.parametrize(
@@ -219,3 +221,11 @@ def test_a_wrong_name_or_setting_is_explained(name, settings, message, monkeypat
     monkeypatch.syspath_prepend(".")  # restores the path afterwards
     with pytest.raises(OutcryError, match=message):
         make_bot(load_bot(name), "B1", SEED, settings)
+
+
+def test_a_bot_can_give_any_field_of_the_order_command_by_name():
+    bot = Bot("B1", SEED)
+    id = bot.order(S, "buy", 5, "1.00", "gtc", origin="firm", booth=True)
+    assert bot.wake(START) == [
+        c.Order(id=id, series=S, side="buy", qty=5, price="1.00", tif="gtc", origin="firm", booth=True)
+    ]

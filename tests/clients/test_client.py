@@ -119,3 +119,12 @@ async def test_mistakes_are_named_and_leave_the_session_up(exchange, log_in):
     exchange.kill()
     with pytest.raises(Disconnected, match="nothing is listening"):
         await log_in(exchange, "B1")
+
+
+async def test_any_field_of_the_order_command_can_be_given_by_name(serve, log_in):
+    broker = await log_in(serve(hal=False), "B1")
+    assert (await broker.order(S, "buy", 1, "1.00", class_="XYZ")).leaves == 1
+    with pytest.raises(Refusal, match="NONE"):
+        await broker.order(S, "buy", 1, "1.00", class_="NONE")
+    with pytest.raises(TypeError, match="prize"):  # and must not go as a market order
+        await broker.order(S, "buy", 1, prize="1.00")

@@ -7,7 +7,7 @@ import pytest
 
 from outcry.clients import Listing
 from outcry.clients.bots import Scenario
-from outcry.clients.bots.black import implied_spread, value_and_delta
+from outcry.clients.bots.black_scholes import implied_total_volatility, value_and_delta
 from outcry.clients.bots.underlying import MOVE_PER_ROOT_SECOND, Underlying
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.terms import SECOND
@@ -31,7 +31,7 @@ def test_textbook_values():
 def test_implied_volatility_undoes_the_formula(strike):
     for call in (True, False):
         value = value_and_delta(100, strike, 0.2, call)[0]
-        assert implied_spread(value, 100, strike, call) == pytest.approx(0.2, rel=0.001)
+        assert implied_total_volatility(value, 100, strike, call) == pytest.approx(0.2, rel=0.001)
 
 
 def symbol(right, strike):

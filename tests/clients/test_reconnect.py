@@ -1,4 +1,4 @@
-"""Sessions that end: by a cut cable, a killed server, or the exchange's own decision."""
+"""Sessions that end: by a cut proxy, a killed server, or the exchange's own decision."""
 
 import asyncio
 import json
@@ -17,7 +17,7 @@ from tests.clients.waiting import next_event, soon
 from tests.wire import S, eventually
 
 
-class Cable:
+class Proxy:
     """A relay to the exchange, which can lose what goes `up` or `down` and then be cut."""
 
     def __init__(self, port):
@@ -65,20 +65,20 @@ async def test_a_cut_connection_neither_loses_nor_doubles_an_order(serve, log_in
     exchange = serve(hal=False)
     maker = await log_in(exchange, "MM1")
     await maker.quote("XYZ", [c.QuoteEntry(S, "1.00", 50, "1.20", 50)])
-    async with Cable(exchange.port) as cable:
-        broker = await log_in(cable, "B1")
+    async with Proxy(exchange.port) as proxy:
+        broker = await log_in(proxy, "B1")
         await broker.subscribe("top")
 
-        cable.losing = "down"  # the order fills, and the broker does not hear
+        proxy.losing = "down"  # the order fills, and the broker does not hear
         first = asyncio.create_task(broker.order(S, "buy", 1))
         await soon(maker.until(lambda: maker.view.positions[S] == -1))
-        cable.cut()
+        proxy.cut()
         assert (await soon(broker.done(await soon(first)))).filled == 1
 
-        cable.losing = "up"  # the order never arrives
+        proxy.losing = "up"  # the order never arrives
         second = asyncio.create_task(broker.order(S, "buy", 2))
-        await eventually(lambda: cable.lost)
-        cable.cut()
+        await eventually(lambda: proxy.lost)
+        proxy.cut()
         assert (await soon(broker.done(await soon(second)))).filled == 2
 
         await soon(broker.until(lambda: S in broker.view.tops and broker.view.tops[S].ask_qty == 47))
@@ -145,14 +145,14 @@ async def scripted_exchange(answer):
         yield SimpleNamespace(url=f"127.0.0.1:{server.sockets[0].getsockname()[1]}", logins=logins)
 
 
-def dismissal(reason):
+def closing_refusal(reason):
     return {"type": "rejected", "reason": reason, "text": "goodbye"}
 
 
 @pytest.mark.parametrize("reason", ["too_slow", "stopping", "link_lost"])
 async def test_a_dismissed_client_resumes_where_it_was(log_in, reason):
     def answer(login):
-        return [{"type": "resumed", "unit": 1, "seq": 7}] if "resume" in login else [dismissal(reason)]
+        return [{"type": "resumed", "unit": 1, "seq": 7}] if "resume" in login else [closing_refusal(reason)]
 
     async with scripted_exchange(answer) as exchange:
         await (await soon(log_in(exchange, "B1"))).close()
@@ -163,7 +163,7 @@ async def test_a_dismissed_client_resumes_where_it_was(log_in, reason):
 
 
 async def test_history_that_cannot_be_read_is_not_asked_for_without_end(log_in):
-    async with scripted_exchange(lambda _: [dismissal("history_unavailable")]) as exchange:
+    async with scripted_exchange(lambda _: [closing_refusal("history_unavailable")]) as exchange:
         with pytest.raises(Refusal) as refused:
             await soon(log_in(exchange, "B1", retry_for=0.2))
     assert refused.value.reason == "history_unavailable"

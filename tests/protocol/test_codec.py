@@ -35,6 +35,14 @@ def test_a_frame_holds_10000_commands_at_most():
     assert [each.reason for each in decode_frame(encode([ORDER] * 10_001))] == ["too_many_commands"]
 
 
+def test_every_price_can_be_a_json_number():
+    quote = {"type": "quote", "id": "q", "class": "XYZ", "quotes": [{"series": "S", "bid": 1.1, "ask": 1.25}]}
+    close = {"type": "set_phase", "id": "p", "class": "XYZ", "phase": "closed", "close": 50.5}
+    order, quote, close = decode_frame(json.dumps([ORDER | {"price": 1.15}, quote, close]))
+    entry = quote.quotes[0]
+    assert (order.price, entry.bid, entry.ask, close.close) == ("1.15", "1.1", "1.25", "50.5")
+
+
 def test_a_login_never_shows_its_key():
     assert "secret" not in repr(c.Login(member="B1", key="secret"))
 

@@ -6,16 +6,16 @@ from msgspec import Meta
 
 from outcry.clients.bots.pricing import Option, Scenario
 from outcry.clients.bots.quoting import QuotingBot, TwoSided
-from outcry.clients.bots.underlying import draw
+from outcry.clients.bots.underlying import seeded_uniform
 from outcry.protocol.commands import LinkageReport
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.events import Event, LinkageOrder
 from outcry.protocol.terms import SECOND
 
 Chance = Annotated[float, Meta(ge=0, le=1)]
-_MOOD: Final = 5 * SECOND  # how long a venue stays keen, or not, on one side of one series
-_KEEN: Final = 0.45  # of half the usual width
-_INDIFFERENT: Final = 1.5
+_WIDTH_PERIOD: Final = 5 * SECOND  # how long a venue stays tight, or wide, on one side of one series
+_TIGHT: Final = 0.45  # of half the usual width
+_WIDE: Final = 1.5
 _SIZES: Final = (5, 10, 10, 20, 50)
 
 
@@ -51,14 +51,15 @@ class Venue(QuotingBot):
         self._latency = latency
         self._outcomes = {"short": short, "fade": fade, "silence": silence}
         self._outcomes["full"] = max(0.0, 1 - short - fade - silence)
-        self._phase = self.random.randrange(_MOOD)
+        self._period_offset = self.random.randrange(_WIDTH_PERIOD)
 
     def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
         # Drawn from the time and not from `random`, so that what was routed here does not alter the quotes.
-        mood = draw(f"{self.scenario.seed}/{self.member}/{option.series}/{(self.now + self._phase) // _MOOD}")
-        bid = value - half_width * (_KEEN if mood < self._better else _INDIFFERENT)
-        ask = value + half_width * (_KEEN if mood > 1 - self._better else _INDIFFERENT)
-        return TwoSided(bid, ask, _SIZES[int(mood * 10_000) % len(_SIZES)])
+        period = (self.now + self._period_offset) // _WIDTH_PERIOD
+        uniform = seeded_uniform(f"{self.scenario.seed}/{self.member}/{option.series}/{period}")
+        bid = value - half_width * (_TIGHT if uniform < self._better else _WIDE)
+        ask = value + half_width * (_TIGHT if uniform > 1 - self._better else _WIDE)
+        return TwoSided(bid, ask, _SIZES[int(uniform * 10_000) % len(_SIZES)])
 
     def on_start(self) -> None:
         if self.welcome.role != "away":

@@ -1,17 +1,17 @@
 """A plain call for each way to trade. Each returns once the exchange has answered, or raises `Refusal`."""
 
 from collections.abc import Sequence
-from typing import Final, Literal
+from typing import Any, Final
 
+from outcry.clients import compose
+from outcry.clients.compose import Instrument
 from outcry.clients.session import Session
 from outcry.clients.view import OrderState
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted, AuctionNotice, Event
-from outcry.protocol.terms import Leg, Origin, Price, Side, TimeInForce
+from outcry.protocol.terms import Origin, Price, Side, TimeInForce
 
-# A series, or the legs of a package.
-Instrument = str | Sequence[Leg]
 _QUOTES_IN_PAGE: Final = 2000
 
 
@@ -28,15 +28,14 @@ class Client(Session):
         solicited: bool = False,
         booth: bool = False,
         id: str | None = None,
+        **fields: Any,
     ) -> OrderState:
-        """With no `price` it is a market order. A package's price is its net debit; a credit is negative."""
-        series, legs = series_or_legs(instrument)
-        return await self._place(
-            c.Order(
-                id=id or self.new_id(), series=series, legs=legs, side=side, qty=qty, price=price,
-                tif=tif, origin=origin, solicited=solicited, booth=booth,
-            )
-        )  # fmt: skip
+        """With no `price` it is a market order. A package's price is its net debit; a credit is negative.
+
+        Any other field of the `Order` command can be given by name.
+        """
+        fields |= {"tif": tif, "origin": origin, "solicited": solicited, "booth": booth}
+        return await self._place(compose.order(id or self.new_id(), instrument, side, qty, price, **fields))
 
     async def done(self, order: OrderState) -> OrderState:
         """Wait until all of the order has been filled or cancelled."""
@@ -77,8 +76,8 @@ class Client(Session):
 
         With `for_order` the fills are that order's, and it is what is returned.
         """
-        response = c.Respond(
-            id=self.new_id(), class_=notice.class_, auction=notice.auction, qty=qty, price=price,
+        response = compose.response(
+            self.new_id(), notice, qty, price,
             side=side, improve=improve, origin=origin, for_order=for_order.id if for_order else None,
         )  # fmt: skip
         if for_order is None:
@@ -95,10 +94,11 @@ class Client(Session):
         *,
         auto_match: bool = False,
         origin: Origin | None = None,
-        contra_origin: Origin = "firm",
+        contra_origin: Origin = c.USUAL_CONTRA_ORIGIN["aim"],
     ) -> OrderState:
         """Auction an agency order for price improvement, guaranteeing it at `price`."""
-        return await self._cross("aim", instrument, side, qty, price, origin, contra_origin, auto_match)
+        fields = {"origin": origin, "contra_origin": contra_origin, "auto_match": auto_match}
+        return await self._place(compose.cross(self.new_id(), "aim", instrument, side, qty, price, **fields))
 
     async def sam(
         self,
@@ -108,10 +108,11 @@ class Client(Session):
         price: Price,
         *,
         origin: Origin | None = None,
-        contra_origin: Origin = "broker_dealer",
+        contra_origin: Origin = c.USUAL_CONTRA_ORIGIN["sam"],
     ) -> OrderState:
         """Cross a large agency order with a solicited one, all or none."""
-        return await self._cross("sam", instrument, side, qty, price, origin, contra_origin, False)
+        fields = {"origin": origin, "contra_origin": contra_origin}
+        return await self._place(compose.cross(self.new_id(), "sam", instrument, side, qty, price, **fields))
 
     async def size_quote(
         self,
@@ -124,37 +125,12 @@ class Client(Session):
         contras: Sequence[c.Contra] | None = None,
     ) -> OrderState:
         """Ask the crowd for a price; a `SizeQuoteResult` follows. By default the firm facilitates it all."""
-        ident = self.new_id()
-        cover = [c.Contra(contra_id(ident), qty, "firm")] if contras is None else list(contras)
-        return await self._place(
-            c.SizeQuote(
-                id=ident, series=series, side=side, qty=qty, price=price, origin=origin, contras=cover
-            )
-        )
+        request = compose.size_quote(self.new_id(), series, side, qty, contras, price=price, origin=origin)
+        return await self._place(request)
 
     async def execute_size_quote(self, order: OrderState, increments: int = 0) -> None:
         """Trade it 0, 1 or 2 increments better than the best response."""
         await self.request(c.SizeQuoteExecute(id=order.id, class_=order.class_, increments=increments))
-
-    async def _cross(
-        self,
-        mechanism: Literal["aim", "sam"],
-        instrument: Instrument,
-        side: Side,
-        qty: int,
-        price: Price,
-        origin: Origin | None,
-        contra_origin: Origin,
-        auto_match: bool,
-    ) -> OrderState:
-        series, legs = series_or_legs(instrument)
-        ident = self.new_id()
-        return await self._place(
-            c.Cross(
-                id=ident, mechanism=mechanism, series=series, legs=legs, side=side, qty=qty, price=price,
-                origin=origin, contra_id=contra_id(ident), contra_origin=contra_origin, auto_match=auto_match,
-            )
-        )  # fmt: skip
 
     async def _place(self, command: c.Command) -> OrderState:
         def state(answer: Event) -> OrderState | None:
@@ -164,11 +140,3 @@ class Client(Session):
         if order is None:
             raise Refusal("no_order", "the exchange accepted the command, but made no order of it")
         return order
-
-
-def series_or_legs(instrument: Instrument) -> tuple[str | None, list[Leg] | None]:
-    return (instrument, None) if isinstance(instrument, str) else (None, list(instrument))
-
-
-def contra_id(agency_id: str) -> str:
-    return f"{agency_id}-contra"

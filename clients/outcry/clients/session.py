@@ -17,7 +17,7 @@ from outcry.protocol.terms import Channel
 
 T = TypeVar("T")
 _Topic = tuple[Channel, str | None, str | None]
-_PARTING_SECONDS: Final = 5
+_CLOSING_SECONDS: Final = 5
 _TAKEOVER_SECONDS: Final = 5
 
 
@@ -45,21 +45,23 @@ class Session:
     ) -> None:
         login = Login(member=member, key=key, cancel_on_disconnect=cancel_on_disconnect)
         self.view = View()
-        self._link = Connection(url, login, self._take, wait=wait, retry_for=retry_for, history=history)
+        self._connection = Connection(
+            url, login, self._receive, wait=wait, retry_for=retry_for, history=history
+        )
         self._running: asyncio.Task[None] | None = None
         self._unread: deque[Event] = deque(maxlen=backlog)
         self._lost = 0
-        self._news = asyncio.Event()
-        self._silent_units: dict[str, set[int]] = {}  # by command, those that have yet to answer
+        self._changed = asyncio.Event()
+        self._awaited_units: dict[str, set[int]] = {}  # by command, those that have yet to answer
         self._topics: dict[_Topic, None] = {}
         # One at a time, as the refusal of a subscription does not say which one it refuses.
-        self._asking: deque[tuple[Subscribe | Unsubscribe, list[Event]]] = deque()
+        self._subscription_queue: deque[tuple[Subscribe | Unsubscribe, list[Event]]] = deque()
 
     async def __aenter__(self) -> Self:
-        self._running = asyncio.create_task(self._link.run())
-        self._running.add_done_callback(lambda _: self._news.set())
+        self._running = asyncio.create_task(self._connection.run())
+        self._running.add_done_callback(lambda _: self._changed.set())
         try:
-            await self.until(self._link.live.is_set)
+            await self.until(self._connection.live.is_set)
             await self.subscribe("classes")
         except BaseException:
             await self.close()
@@ -75,19 +77,21 @@ class Session:
             return
         try:
             with contextlib.suppress(TimeoutError, Disconnected, Refusal):
-                async with asyncio.timeout(_PARTING_SECONDS):
-                    await self.until(lambda: not self._link.unanswered or not self._link.live.is_set())
+                async with asyncio.timeout(_CLOSING_SECONDS):
+                    await self.until(
+                        lambda: not self._connection.unanswered or not self._connection.live.is_set()
+                    )
         finally:
             self._running.cancel()
             await asyncio.gather(self._running, return_exceptions=True)
 
     def new_id(self) -> str:
-        return self._link.new_id()
+        return self._connection.new_id()
 
     def send(self, command: Command) -> None:
         """Send a trading command without waiting. Its answer comes among the events."""
         self._check_running()
-        if unreadable := self._link.send(command):
+        if unreadable := self._connection.send(command):
             raise refusal_in(unreadable)
 
     async def request(self, command: Command) -> Event:
@@ -107,8 +111,8 @@ class Session:
         """Wait for something to become true of the view. It is tried again whenever events come."""
         while not condition():
             self._check_running()
-            self._news.clear()
-            await self._news.wait()
+            self._changed.clear()
+            await self._changed.wait()
 
     def __aiter__(self) -> Self:
         return self
@@ -138,62 +142,64 @@ class Session:
                 return
             if answer is None:
                 text = f"the session ended before the {name_of(type(command))} was answered"
-                why = self._link.problem
+                why = self._connection.problem
                 outcome.set_exception(Disconnected(f"{text}: {why}" if why else text))
             elif isinstance(answer, Rejected):
                 outcome.set_exception(refusal_in(answer))
             else:
                 outcome.set_result(result(answer))
 
-        if unreadable := self._link.send(command, on_answer):
+        if unreadable := self._connection.send(command, on_answer):
             raise refusal_in(unreadable)
         return await outcome
 
     async def _request_of_every_unit(self, command: CancelAll) -> None:
-        silent = self._silent_units[command.id] = self._link.units
+        awaited = self._awaited_units[command.id] = self._connection.units
         try:
             await self.request(command)
             async with asyncio.timeout(_TAKEOVER_SECONDS):
-                await self.until(lambda: not silent)
+                await self.until(lambda: not awaited)
         except TimeoutError:
-            if silent:
-                text = f"unit {min(silent)} has not answered, so your orders there may stand: try again soon"
+            if awaited:
+                text = f"unit {min(awaited)} has not answered, so your orders there may stand: try again soon"
                 raise Refusal("unit_down", text) from None
         finally:
-            del self._silent_units[command.id]
+            del self._awaited_units[command.id]
 
     async def _change_subscription(self, command: Subscribe | Unsubscribe) -> Event:
         answers: list[Event] = []
-        self._asking.append((command, answers))
-        if len(self._asking) == 1:
-            self._ask_next()
+        self._subscription_queue.append((command, answers))
+        if len(self._subscription_queue) == 1:
+            self._send_next_subscription()
         await self.until(lambda: answers)
         if isinstance(answers[0], Rejected):
             raise refusal_in(answers[0])
         return answers[0]
 
-    def _ask_next(self) -> None:
-        while self._asking and (unreadable := self._link.send(self._asking[0][0])):
-            self._asking.popleft()[1].append(unreadable)
+    def _send_next_subscription(self) -> None:
+        while self._subscription_queue and (
+            unreadable := self._connection.send(self._subscription_queue[0][0])
+        ):
+            self._subscription_queue.popleft()[1].append(unreadable)
 
-    def _take(self, event: Event) -> None:
+    def _receive(self, event: Event) -> None:
         self.view.apply(event)
         if isinstance(event, Welcome):
             self.welcome = event
             renewals = [Subscribe(channel=channel, class_=c, series=s) for channel, c, s in self._topics]
-            self._asking.extendleft((command, []) for command in reversed(renewals))
+            self._subscription_queue.extendleft((command, []) for command in reversed(renewals))
             self._topics.clear()
-            self._ask_next()
-        elif isinstance(event, Accepted) and event.id in self._silent_units:
-            self._silent_units[event.id].discard(event.unit)
-        elif self._asking:
+            self._send_next_subscription()
+        elif isinstance(event, Accepted) and event.id in self._awaited_units:
+            self._awaited_units[event.id].discard(event.unit)
+        elif self._subscription_queue:
             self._settle_subscription(event)
         self._lost += len(self._unread) == self._unread.maxlen
         self._unread.append(event)
-        self._news.set()
+        self._changed.set()
 
     def _settle_subscription(self, event: Event) -> None:
-        command, answers = self._asking[0]
+        command, answers = self._subscription_queue[0]
         topic = (command.channel, command.class_, command.series)
         if isinstance(event, SnapshotEnd) and (event.channel, event.class_, event.series) == topic:
             self._topics[topic] = None
@@ -202,8 +208,8 @@ class Session:
         elif not (isinstance(event, Rejected) and event.command == name_of(type(command))):
             return
         answers.append(event)
-        self._asking.popleft()
-        self._ask_next()
+        self._subscription_queue.popleft()
+        self._send_next_subscription()
 
     def _check_running(self) -> None:
         if self._running is None:

@@ -9,7 +9,7 @@ from typing import Final, Literal
 from outcry.protocol import events as e
 from outcry.protocol.prices import CONTRACT_SIZE, cents
 from outcry.protocol.settings import ClassSettings, read_table
-from outcry.protocol.terms import Channel, Leg, Phase, Side
+from outcry.protocol.terms import Channel, Leg, Phase, Side, opposite, sign
 
 Status = Literal["working", "flashed", "routed", "booked", "held", "filled", "cancelled"]
 _FINISHED_KEPT: Final = 1000  # a package's later legs are reported after the fill that finishes it
@@ -20,14 +20,6 @@ _STATUS_AFTER: Final[dict[type[e.Event], Status]] = {
     e.Booked: "booked",
     e.Held: "held",
 }
-
-
-def opposite(side: Side) -> Side:
-    return "sell" if side == "buy" else "buy"
-
-
-def sign(side: Side) -> int:
-    return 1 if side == "buy" else -1
 
 
 @dataclass(slots=True, eq=False)

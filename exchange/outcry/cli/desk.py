@@ -16,7 +16,7 @@ import msgspec
 
 from outcry.cli.member_options import read_keys
 from outcry.clients import Client
-from outcry.clients.connection import socket_url
+from outcry.clients.address import socket_url
 from outcry.protocol.commands import Command, SetPhase
 from outcry.protocol.errors import OutcryError, Refusal, shown
 from outcry.protocol.views import Page, Problem

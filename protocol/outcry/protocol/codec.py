@@ -7,17 +7,24 @@ from typing import Any, Final, Union, get_args
 
 import msgspec
 
-from outcry.protocol.commands import Command, MemberCommand, SessionCommand, name_of
+from outcry.protocol.commands import Command, MemberCommand, QuoteEntry, SessionCommand, name_of
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Event, Rejected, WireEvent
 from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES, MAX_ID_LENGTH
 from outcry.protocol.settings import choices
+from outcry.protocol.terms import Price
 
 # msgspec raises the last two for text that is not Unicode, and for nesting without end.
 UNREADABLE: Final = (msgspec.DecodeError, UnicodeError, RecursionError)
-_PRICE_FIELDS: Final = ("price", "bid", "ask", "close")
 _KINDS: Final[dict[str, type[Command]]] = {
     name_of(kind): kind for kind in get_args(SessionCommand | MemberCommand)
+}
+_PARTS: Final[list[type[msgspec.Struct]]] = [*_KINDS.values(), QuoteEntry]
+_PRICE_FIELDS: Final = {
+    field.encode_name
+    for kind in _PARTS
+    for field in msgspec.structs.fields(kind)
+    if field.type in (Price, Price | None)
 }
 
 encode: Final = msgspec.json.Encoder().encode

@@ -35,3 +35,11 @@ class Leg(Struct, frozen=True, forbid_unknown_fields=True):
     series: Name
     side: Side
     ratio: Annotated[int, Meta(ge=1, le=MAX_LEG_RATIO)] = 1
+
+
+def opposite(side: Side) -> Side:
+    return "sell" if side == "buy" else "buy"
+
+
+def sign(side: Side) -> int:
+    return 1 if side == "buy" else -1

@@ -1,4 +1,7 @@
-"""Black-Scholes on a forward price. `spread` is volatility times the root of the time to expiry."""
+"""Black-Scholes on a forward price.
+
+`total_volatility` is the yearly volatility times the square root of the years to expiry.
+"""
 
 import math
 from typing import Final
@@ -6,14 +9,16 @@ from typing import Final
 _ROOT_HALF: Final = math.sqrt(0.5)
 
 
-def value_and_delta(forward: float, strike: float, spread: float, call: bool) -> tuple[float, float]:
-    d1 = math.log(forward / strike) / spread + spread / 2
+def value_and_delta(
+    forward: float, strike: float, total_volatility: float, call: bool
+) -> tuple[float, float]:
+    d1 = math.log(forward / strike) / total_volatility + total_volatility / 2
     delta = math.erfc(-d1 * _ROOT_HALF) / 2
-    value = forward * delta - strike * math.erfc((spread - d1) * _ROOT_HALF) / 2
+    value = forward * delta - strike * math.erfc((total_volatility - d1) * _ROOT_HALF) / 2
     return (value, delta) if call else (value - forward + strike, delta - 1)
 
 
-def implied_spread(value: float, forward: float, strike: float, call: bool) -> float:
+def implied_total_volatility(value: float, forward: float, strike: float, call: bool) -> float:
     """By bisection, to a twentieth of a percent. A value that no volatility gives gets the nearest bound."""
     low, high = 0.001, 4.0
     for _ in range(13):

@@ -8,9 +8,11 @@ import heapq
 import itertools
 import random
 from collections.abc import Callable
+from typing import Any
 
+from outcry.clients import compose
 from outcry.clients.bots.pricing import ClassModel, Scenario
-from outcry.clients.client import Instrument, series_or_legs
+from outcry.clients.compose import Instrument
 from outcry.clients.view import OrderState, View
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
@@ -68,11 +70,11 @@ class Bot:
         qty: int,
         price: Price | None = None,
         tif: TimeInForce = "day",
+        **fields: Any,
     ) -> str:
-        """Send an order, and return its id."""
+        """Send an order, and return its id. Any other field of the `Order` command can be given by name."""
         ident = self.new_id()
-        series, legs = series_or_legs(instrument)
-        self.send(c.Order(id=ident, series=series, legs=legs, side=side, qty=qty, price=price, tif=tif))
+        self.send(compose.order(ident, instrument, side, qty, price, tif=tif, **fields))
         return ident
 
     def cancel(self, order: OrderState) -> None:
@@ -83,12 +85,7 @@ class Bot:
     ) -> str:
         """Answer a flash or an auction, and return the response's id."""
         ident = self.new_id()
-        self.send(
-            c.Respond(
-                id=ident, class_=notice.class_, auction=notice.auction,
-                qty=qty, price=price, side=side, improve=improve,
-            )
-        )  # fmt: skip
+        self.send(compose.response(ident, notice, qty, price, side=side, improve=improve))
         return ident
 
     def model(self, class_: str) -> ClassModel:

@@ -7,20 +7,19 @@ which must be inside the market, and what is done about an order that does not f
 import functools
 import math
 import random
-from typing import Annotated, Final, Literal
+from typing import Annotated, Final
 
 from msgspec import Meta
 
+from outcry.clients import compose
 from outcry.clients.bots import flow
 from outcry.clients.bots.bot import Bot
 from outcry.clients.bots.pricing import Scenario
-from outcry.clients.client import contra_id
-from outcry.clients.view import sign
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.prices import cents, dollars, tick_down, tick_up
-from outcry.protocol.terms import SECOND, Leg, Origin, Side, TimeInForce
+from outcry.protocol.terms import SECOND, Leg, Origin, Side, TimeInForce, sign
 
 # How plain orders are priced: the share of each style, its time in force, and how far past the value
 # its limit reaches, in halves of the usual width. No reach is a market order.
@@ -34,7 +33,7 @@ _STYLES: Final[tuple[tuple[int, TimeInForce, tuple[float, float] | None], ...]] 
 )
 _STYLE_WEIGHTS: Final = [share for share, _, _ in _STYLES]
 # A floor broker takes its large orders to the crowd, and solicits nobody.
-_ON_THE_FLOOR: Final[dict[flow.Kind, flow.Kind]] = {"sam": "size_quote", "complex_sam": "complex_aim"}
+_FLOOR_BROKER_KINDS: Final[dict[flow.Kind, flow.Kind]] = {"sam": "size_quote", "complex_sam": "complex_aim"}
 _PATIENCE: Final = (5.0, 30.0)  # seconds
 
 
@@ -77,36 +76,32 @@ class Broker(Bot):
     def _plan(self, second: int) -> None:
         second = max(second, self.now // SECOND)  # customers do not wait out a lost connection
         for arrival in flow.arrivals(self.scenario.seed, self.member, second, self._rate):
-            self.at(arrival.time, functools.partial(self._serve, arrival))
+            self.at(arrival.time, functools.partial(self._send_for_customer, arrival))
         self.at((second + 1) * SECOND, lambda: self._plan(second + 1))
 
-    def _serve(self, arrival: flow.Arrival) -> None:
+    def _send_for_customer(self, arrival: flow.Arrival) -> None:
         if not self.ready or not self.view.classes or self.now > arrival.time + SECOND:
             return
-        chance = random.Random(arrival.seed)
-        class_ = chance.choice(sorted(self.view.classes))
+        rng = random.Random(arrival.seed)
+        class_ = rng.choice(sorted(self.view.classes))
         if self.view.classes[class_].phase == "closed" or not self.model(class_).options:
             return
         ident = f"{arrival.time:x}-{arrival.seed % 256:x}"  # the same customer has the same id in any run
         if arrival.kind == "order":
-            self._plain_order(ident, class_, chance, arrival.time)
+            self._plain_order(ident, class_, rng, arrival.time)
         elif self._blocks and self.view.classes[class_].phase == "open":
-            self._block(ident, class_, chance, arrival)
+            self._block(ident, class_, rng, arrival)
 
-    def _plain_order(self, ident: str, class_: str, chance: random.Random, time: int) -> None:
+    def _plain_order(self, ident: str, class_: str, rng: random.Random, time: int) -> None:
         model = self.model(class_)
-        option, side, qty = flow.pick_option(chance, model), flow.pick_side(chance), flow.pick_lot(chance)
-        origin: Origin = "customer" if chance.random() < 0.85 else "broker_dealer"
-        _, tif, reach = chance.choices(_STYLES, _STYLE_WEIGHTS)[0]
-        price = (
-            None if reach is None else self._limit(class_, option.series, side, chance.uniform(*reach), time)
-        )
-        self.send(
-            c.Order(id=ident, series=option.series, side=side, qty=qty, price=price, origin=origin, tif=tif)
-        )
+        option, side, qty = flow.pick_option(rng, model), flow.pick_side(rng), flow.pick_lot(rng)
+        origin: Origin = "customer" if rng.random() < 0.85 else "broker_dealer"
+        _, tif, reach = rng.choices(_STYLES, _STYLE_WEIGHTS)[0]
+        price = None if reach is None else self._limit(class_, option.series, side, rng.uniform(*reach), time)
+        self.send(compose.order(ident, option.series, side, qty, price, origin=origin, tif=tif))
         if tif == "day":
-            chase = chance.random() < 0.3
-            self.after(chance.uniform(*_PATIENCE), lambda: self._lose_patience(class_, ident, chase))
+            chase = rng.random() < 0.3
+            self.after(rng.uniform(*_PATIENCE), lambda: self._chase_or_cancel(class_, ident, chase))
 
     def _limit(self, class_: str, series: str, side: Side, reach: float, time: int) -> str:
         model, ticks = self.model(class_), self.view.classes[class_].settings.ticks
@@ -116,7 +111,7 @@ class Broker(Bot):
         lowest = tick_up(ticks, 1)
         return dollars(max(tick_down(ticks, price), lowest) if side == "buy" else tick_up(ticks, price))
 
-    def _lose_patience(self, class_: str, ident: str, chase: bool) -> None:
+    def _chase_or_cancel(self, class_: str, ident: str, chase: bool) -> None:
         """Pay up once, or cancel."""
         order = self.view.orders.get((class_, ident))
         if order is None:
@@ -125,65 +120,56 @@ class Broker(Bot):
             price = self._limit(class_, order.series, order.side, 2.0, self.now)
             qty = order.filled + order.leaves
             self.send(c.Replace(id=ident, class_=class_, qty=qty, price=price, request_id=self.new_id()))
-            self.after(_PATIENCE[0], lambda: self._lose_patience(class_, ident, False))
+            self.after(_PATIENCE[0], lambda: self._chase_or_cancel(class_, ident, False))
         else:
             self.cancel(order)
 
-    def _block(self, ident: str, class_: str, chance: random.Random, arrival: flow.Arrival) -> None:
+    def _block(self, ident: str, class_: str, rng: random.Random, arrival: flow.Arrival) -> None:
         model, rules = self.model(class_), self.view.classes[class_].settings
-        side, lot = flow.pick_side(chance), flow.pick_lot(chance)
-        single = [Leg(chance.choice(flow.block_options(model)).series, "buy")]
+        side, lot = flow.pick_side(rng), flow.pick_lot(rng)
+        single = [Leg(rng.choice(flow.block_options(model)).series, "buy")]
         kind = arrival.kind
         if self.welcome.role == "floor_broker":
-            kind = _ON_THE_FLOOR.get(kind, kind)
-        legs = single if kind in ("aim", "sam", "size_quote") else flow.pick_spread(chance, model)
+            kind = _FLOOR_BROKER_KINDS.get(kind, kind)
+        legs = single if kind in ("aim", "sam", "size_quote") else flow.pick_spread(rng, model)
         if legs is None:
             return
         if kind == "spread":
-            reach = sign(side) * chance.uniform(0, 1.8) * model.net_half_width(legs)
+            reach = sign(side) * rng.uniform(0, 1.8) * model.net_half_width(legs)
             step = cents(rules.auction_increment)
             price = dollars(round((model.net_value(legs, arrival.time) + reach) / step) * step)
-            self.send(c.Order(id=ident, legs=legs, side=side, qty=min(lot, 10), price=price))
-            self.after(chance.uniform(*_PATIENCE), lambda: self._lose_patience(class_, ident, False))
+            self.send(compose.order(ident, legs, side, min(lot, 10), price))
+            self.after(rng.uniform(*_PATIENCE), lambda: self._chase_or_cancel(class_, ident, False))
         elif kind in ("aim", "complex_aim") and rules.aim:
-            self._cross(ident, class_, "aim", legs, side, 5 * lot, chance)
+            self._cross(ident, class_, "aim", legs, side, 5 * lot, rng)
         elif kind in ("sam", "complex_sam") and rules.sam:
-            self._cross(ident, class_, "sam", legs, side, rules.sam_min_size + 5 * lot, chance)
+            self._cross(ident, class_, "sam", legs, side, rules.sam_min_size + 5 * lot, rng)
         elif kind == "size_quote" and rules.size_quote and self.welcome.role == "floor_broker":
             qty = rules.size_quote_min_size + 5 * lot
-            contras = [c.Contra(contra_id(ident), qty, "firm")]
-            self.send(c.SizeQuote(id=ident, series=legs[0].series, side=side, qty=qty, contras=contras))
+            self.send(compose.size_quote(ident, legs[0].series, side, qty))
 
     def _cross(
         self,
         ident: str,
         class_: str,
-        mechanism: Literal["aim", "sam"],
+        mechanism: c.CrossMechanism,
         legs: list[Leg],
         side: Side,
         qty: int,
-        chance: random.Random,
+        rng: random.Random,
     ) -> None:
         """Rules 8.1 and 9.1: priced inside the market, on the side of its middle that pays the contra."""
         step = cents(self.view.classes[class_].settings.auction_increment)
         middle, half_width = self._market(class_, legs)
-        inside = max(0.0, min(half_width * chance.uniform(0.4, 0.9), half_width - step))
+        inside = max(0.0, min(half_width * rng.uniform(0.4, 0.9), half_width - step))
         steps = (middle + sign(side) * inside) / step
         price = step * (math.floor(steps) if side == "buy" else math.ceil(steps))
-        simple = len(legs) == 1
+        instrument: compose.Instrument = legs
+        if len(legs) == 1:
+            instrument, price = legs[0].series, max(price, step)
+        auto_match = mechanism == "aim" and rng.random() < 0.5
         self.send(
-            c.Cross(
-                id=ident,
-                mechanism=mechanism,
-                series=legs[0].series if simple else None,
-                legs=None if simple else legs,
-                side=side,
-                qty=qty,
-                price=dollars(max(price, step) if simple else price),
-                contra_id=contra_id(ident),
-                contra_origin="firm" if mechanism == "aim" else "broker_dealer",
-                auto_match=mechanism == "aim" and chance.random() < 0.5,
-            )
+            compose.cross(ident, mechanism, instrument, side, qty, dollars(price), auto_match=auto_match)
         )
 
     def _market(self, class_: str, legs: list[Leg]) -> tuple[float, float]:

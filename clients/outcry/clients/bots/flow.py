@@ -15,8 +15,8 @@ from outcry.protocol.terms import SECOND, Leg, Side
 
 Kind = Literal["order", "spread", "aim", "sam", "complex_aim", "complex_sam", "size_quote"]
 
-# Negotiated business comes round in a rota, one entry a second, so that a short run sees all of it.
-_ROTA: Final[tuple[Kind | None, ...]] = (
+# Negotiated business repeats on a schedule, one entry a second, so that a short run sees all of it.
+_BLOCK_SCHEDULE: Final[tuple[Kind | None, ...]] = (
     "aim", "spread", "size_quote", "sam", None, None, "complex_aim", None,
     "aim", "spread", "size_quote", None, "complex_sam", None, None, None,
 )  # fmt: skip
@@ -36,31 +36,29 @@ class Arrival:
 
 
 def arrivals(seed: int, member: str, second: int, rate: float) -> Iterator[Arrival]:
-    """The calls in one second since 1970: plain orders in a Poisson stream, and the rota's."""
-    chance = random.Random(f"{seed}/{member}/{second}")
+    """The calls in one second since 1970: plain orders in a Poisson stream, and the scheduled block."""
+    rng = random.Random(f"{seed}/{member}/{second}")
     start = second * SECOND
-    offset = sum(member.encode()) * 5  # brokers stand at different places in the rota
-    if kind := _ROTA[(second + offset) % len(_ROTA)]:
-        yield Arrival(start + chance.randrange(SECOND), kind, chance.getrandbits(48))
+    offset = sum(member.encode()) * 5  # brokers stand at different places in the schedule
+    if kind := _BLOCK_SCHEDULE[(second + offset) % len(_BLOCK_SCHEDULE)]:
+        yield Arrival(start + rng.randrange(SECOND), kind, rng.getrandbits(48))
     elapsed = 0.0
-    while rate and (elapsed := elapsed + chance.expovariate(rate)) < 1:
-        yield Arrival(start + math.floor(elapsed * SECOND), "order", chance.getrandbits(48))
+    while rate and (elapsed := elapsed + rng.expovariate(rate)) < 1:
+        yield Arrival(start + math.floor(elapsed * SECOND), "order", rng.getrandbits(48))
 
 
-def pick_side(chance: random.Random) -> Side:
-    return "buy" if chance.random() < 0.5 else "sell"
+def pick_side(rng: random.Random) -> Side:
+    return "buy" if rng.random() < 0.5 else "sell"
 
 
-def pick_lot(chance: random.Random) -> int:
-    return chance.choices(_LOTS, _LOT_WEIGHTS)[0]
+def pick_lot(rng: random.Random) -> int:
+    return rng.choices(_LOTS, _LOT_WEIGHTS)[0]
 
 
-def pick_option(chance: random.Random, model: ClassModel) -> Option:
+def pick_option(rng: random.Random, model: ClassModel) -> Option:
     """Nine in ten orders are for the busiest series."""
     options = model.by_interest
-    return options[
-        chance.randrange(min(_BUSY_SERIES, len(options)) if chance.random() < 0.9 else len(options))
-    ]
+    return options[rng.randrange(min(_BUSY_SERIES, len(options)) if rng.random() < 0.9 else len(options))]
 
 
 def block_options(model: ClassModel) -> list[Option]:
@@ -68,10 +66,10 @@ def block_options(model: ClassModel) -> list[Option]:
     return model.by_interest[:_BLOCK_SERIES]
 
 
-def pick_spread(chance: random.Random, model: ClassModel) -> list[Leg] | None:
+def pick_spread(rng: random.Random, model: ClassModel) -> list[Leg] | None:
     """A vertical, straddle or calendar; None if the class has no two series that make one."""
     options = block_options(model)
-    first = chance.choice(options)
+    first = rng.choice(options)
     choices = []
     for other in options:
         one, two = first.terms, other.terms
@@ -84,4 +82,4 @@ def pick_spread(chance: random.Random, model: ClassModel) -> list[Leg] | None:
             choices.append(spreads.calendar(first.series, other.series))
         elif same == (True, False, True):
             choices.append(spreads.straddle(first.series))
-    return chance.choice(choices) if choices else None
+    return rng.choice(choices) if choices else None

@@ -28,15 +28,17 @@ class _Driver:
     def __init__(self, bot: Bot, url: str, key: str, wait: float) -> None:
         login = Login(member=bot.member, key=key, cancel_on_disconnect=True)
         self._bot = bot
-        self._link = Connection(url, login, self._receive, wait=wait, retry_for=math.inf, start_over=True)
+        self._connection = Connection(
+            url, login, self._receive, wait=wait, retry_for=math.inf, start_over=True
+        )
         self._offset = 0  # from this machine's steady clock to the exchange's
         self._sleeping_until: int | None = None
-        self._alarm_changed = asyncio.Event()
+        self._wake_time_changed = asyncio.Event()
         self._unreadable: deque[Rejected] = deque()
         self._reported: set[tuple[str | None, str]] = set()
 
     async def run(self) -> None:
-        tasks = [asyncio.create_task(self._link.run()), asyncio.create_task(self._keep_time())]
+        tasks = [asyncio.create_task(self._connection.run()), asyncio.create_task(self._run_timers())]
         try:
             await asyncio.gather(*tasks)
         finally:
@@ -50,7 +52,7 @@ class _Driver:
     def _receive(self, event: Event) -> None:
         if isinstance(event, Welcome):
             self._offset = event.time - time.monotonic_ns() // 1000
-            log.info("%s is logged in to %s as %s", event.member, self._link.url, event.role)
+            log.info("%s is logged in to %s as %s", event.member, self._connection.url, event.role)
         elif isinstance(event, Rejected) and event.command:
             self._report(event)
         now = self._now()
@@ -66,19 +68,19 @@ class _Driver:
             log.info("%s: first %s refused as %s: %r", member, event.command, event.reason, event.text)
 
     def _send(self, commands: list[Command]) -> None:
-        self._unreadable.extend(filter(None, map(self._link.send, commands)))
+        self._unreadable.extend(filter(None, map(self._connection.send, commands)))
         if self._unreadable or self._bot.wake_at != self._sleeping_until:
-            self._alarm_changed.set()
+            self._wake_time_changed.set()
 
-    async def _keep_time(self) -> None:
+    async def _run_timers(self) -> None:
         while True:
-            await self._link.live.wait()
+            await self._connection.live.wait()
             for _ in range(len(self._unreadable)):
                 self._receive(self._unreadable.popleft())
             self._send(self._bot.wake(self._now()))
-            self._alarm_changed.clear()
+            self._wake_time_changed.clear()
             due = self._sleeping_until = self._now() if self._unreadable else self._bot.wake_at
             with contextlib.suppress(TimeoutError):
                 # Timers count whole milliseconds: round up, or the last one would be spent spinning.
                 async with asyncio.timeout(None if due is None else (due - self._now() + 999) / SECOND):
-                    await self._alarm_changed.wait()
+                    await self._wake_time_changed.wait()

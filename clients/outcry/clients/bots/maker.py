@@ -7,12 +7,11 @@ from msgspec import Meta
 
 from outcry.clients.bots.pricing import Option, Scenario
 from outcry.clients.bots.quoting import QuotingBot, TwoSided
-from outcry.clients.view import opposite
 from outcry.protocol import events as e
 from outcry.protocol.commands import ResetRisk
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.prices import cents, dollars, tick_down, tick_up
-from outcry.protocol.terms import Leg, Side
+from outcry.protocol.terms import Leg, Side, opposite
 
 _GREATEST_LEAN: Final = 0.6  # of half the width, so that makers who lean apart do not cross
 _SIZES_TO_FULL_LEAN: Final = 5
@@ -39,12 +38,12 @@ class Maker(QuotingBot):
         self._width = self.random.uniform(1.0, 1.25)
         self._edge = edge
         self._latency = latency
-        self._stood_down: set[str] = set()
+        self._paused_classes: set[str] = set()
         self._considering: set[tuple[str, int]] = set()  # auctions, by class and number
 
     def quotes_in(self, class_: str) -> bool:
         appointed = class_ in self.welcome.appointments
-        return appointed and class_ not in self._stood_down and super().quotes_in(class_)
+        return appointed and class_ not in self._paused_classes and super().quotes_in(class_)
 
     def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
         middle = value + self._lean(option)
@@ -67,17 +66,17 @@ class Maker(QuotingBot):
             case e.AuctionEnded():
                 self._considering.discard((event.class_, event.auction))
             case e.QuotesPulled(reason="risk") | e.Rejected(command="quote", reason="risk_tripped"):
-                if event.class_ not in self._stood_down:
-                    self._stood_down.add(event.class_)
+                if event.class_ not in self._paused_classes:
+                    self._paused_classes.add(event.class_)
                     self.after(_RISK_PAUSE, lambda: self._reset_risk(event.class_))
             case e.QuotesPulled(reason="unappointed"):
-                self._stood_down.add(event.class_)
+                self._paused_classes.add(event.class_)
             case e.Welcome():
-                self._stood_down.clear()
+                self._paused_classes.clear()
 
     def _reset_risk(self, class_: str) -> None:
         self.send(ResetRisk(id=self.new_id(), class_=class_))
-        self._stood_down.discard(class_)
+        self._paused_classes.discard(class_)
 
     def _lean(self, option: Option) -> float:
         """Long, it marks the series down, so as to sell sooner and buy later."""

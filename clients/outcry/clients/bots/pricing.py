@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Final
 
-from outcry.clients.bots.black import implied_spread, value_and_delta
+from outcry.clients.bots.black_scholes import implied_total_volatility, value_and_delta
 from outcry.clients.bots.underlying import Underlying
-from outcry.clients.view import Listing, sign
+from outcry.clients.view import Listing
 from outcry.protocol.prices import cents, tick_at
 from outcry.protocol.symbols import Series, parse_series
-from outcry.protocol.terms import Leg
+from outcry.protocol.terms import Leg, sign
 
 # A chain file's bid and ask for each series, in cents.
 ChainQuotes = Mapping[str, tuple[int | None, int | None]]
@@ -26,7 +26,7 @@ class Option:
     terms: Series
     forward: float  # with the underlying at its previous close
     strike: float
-    spread: float
+    total_volatility: float  # volatility times the square root of the years to expiry
     basis: float  # what the file's price has over the formula's: early exercise, interest, rounding
     half_width: float  # half of a usual market's width
     remoteness: float  # how far from the money and the front month
@@ -55,7 +55,9 @@ class ClassModel:
 
     def value_and_delta(self, option: Option, now: int) -> tuple[float, float]:
         forward = option.forward * self.underlying.ratio(now)
-        value, delta = value_and_delta(forward, option.strike, option.spread, option.terms.right == "C")
+        value, delta = value_and_delta(
+            forward, option.strike, option.total_volatility, option.terms.right == "C"
+        )
         return max(value + option.basis, 0.0), delta
 
     def value(self, series: str, now: int) -> float:
@@ -97,22 +99,24 @@ class _Expiry:
 
     def fit(self, close: float, rank: int, ticks: str) -> Iterable[Option]:
         forward = self.parity_forward or close
-        spreads = self._implied_spreads(forward)
-        usual = spreads[min(spreads, key=lambda k: abs(k - forward))] if spreads else None
+        implied = self._implied_by_strike(forward)
+        usual = implied[min(implied, key=lambda k: abs(k - forward))] if implied else None
         usual = usual or _VOLATILITY * self._root_years
         for symbol, terms in self.series.items():
             strike, call = terms.strike_mills / 10, terms.right == "C"
-            spread = spreads.get(strike, usual)
-            formula = value_and_delta(forward, strike, spread, call)[0]
+            total_volatility = implied.get(strike, usual)
+            formula = value_and_delta(forward, strike, total_volatility, call)[0]
             value = self._mids.get((strike, call), formula)
             half_width = max(self._half_widths.get(symbol, value / 80), 1.5 * tick_at(ticks, int(value)))
             remoteness = abs(math.log(strike / forward)) / usual + rank / 5
-            yield Option(symbol, terms, forward, strike, spread, value - formula, half_width, remoteness)
+            yield Option(
+                symbol, terms, forward, strike, total_volatility, value - formula, half_width, remoteness
+            )
 
-    def _implied_spreads(self, forward: float) -> dict[float, float]:
+    def _implied_by_strike(self, forward: float) -> dict[float, float]:
         """From the option that is out of the money, if it is quoted: its price is all time value."""
         return {
-            strike: implied_spread(mid, forward, strike, call)
+            strike: implied_total_volatility(mid, forward, strike, call)
             for (strike, call), mid in self._mids.items()
             if call == (strike >= forward) or (strike, not call) not in self._mids
         }

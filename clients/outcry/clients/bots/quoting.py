@@ -22,7 +22,7 @@ from outcry.protocol.terms import SECOND
 _TURN: Final = 0.5  # seconds
 _FIRST_QUOTES_IN_TURN: Final = 2000
 _QUOTES_IN_MESSAGE: Final = 500
-_REST_AFTER_REFUSAL: Final = 2 * SECOND  # the next quote may well be refused too
+_PAUSE_AFTER_REFUSAL: Final = 2 * SECOND  # the next quote may well be refused too
 _TOO_SMALL_A_MOVE: Final = 0.1  # of half the width: for less, a series is not priced again
 _LONGEST_UNPRICED: Final = 3 * SECOND
 _SAFE_MOVES: Final = 2.5  # standard deviations of the underlying that a quote's width allows for
@@ -44,7 +44,7 @@ class _Priced(NamedTuple):
     high: float
 
 
-class _Sheet:
+class _ClassQuotes:
     """One class's quotes as last sent, and whose turn it is."""
 
     def __init__(self, model: ClassModel, share: int, sent: dict[str, QuoteEntry]) -> None:
@@ -52,18 +52,18 @@ class _Sheet:
         self.share = share
         self.sent = sent
         self.priced: dict[str, _Priced] = {}
-        self.owed = {option.series: None for option in model.by_interest if option.series not in sent}
+        self.unsent = {option.series: None for option in model.by_interest if option.series not in sent}
         self._busy = {option.series: option for option in model.by_interest[:share]}
         quiet = model.by_interest[share:]
         self._rotation = itertools.cycle(quiet)
         self._quiet_in_turn = min(share, len(quiet))
         self._quiet_seconds = _TURN * math.ceil(len(quiet) / share)
 
-    def due(self, owed_share: int, now: int) -> Iterator[tuple[Option, float]]:
+    def due(self, unsent_share: int, now: int) -> Iterator[tuple[Option, float]]:
         """The options to price in this turn, each with the seconds until its next."""
         options = dict(self._busy)
-        for series in list(itertools.islice(self.owed, owed_share)):
-            del self.owed[series]
+        for series in list(itertools.islice(self.unsent, unsent_share)):
+            del self.unsent[series]
             options[series] = self.model.options[series]
         for option in itertools.islice(self._rotation, self._quiet_in_turn):
             options[option.series] = option
@@ -81,9 +81,9 @@ class QuotingBot(Bot, ABC):
     def __init__(self, member: str, scenario: Scenario, budget: int) -> None:
         super().__init__(member, scenario)
         self._budget = budget
-        self._sheets: dict[str, _Sheet] = {}
+        self._by_class: dict[str, _ClassQuotes] = {}
         self._unanswered: dict[str, Quote] = {}
-        self._resting_until: dict[str, int] = {}
+        self._paused_until: dict[str, int] = {}
         self._killed = False
 
     def quotes_in(self, class_: str) -> bool:
@@ -99,45 +99,45 @@ class QuotingBot(Bot, ABC):
     def on_event(self, event: e.Event) -> None:
         match event:
             case e.Welcome():
-                self._sheets.clear()
+                self._by_class.clear()
                 self._unanswered.clear()
                 self._killed = False
             case e.KillSwitch():
                 self._killed = event.engaged
             case e.QuotesPulled():
-                self._sheets.pop(event.class_, None)
+                self._by_class.pop(event.class_, None)
             case e.Fill(order_id=None) | e.Lent(order_id=None):
                 self.requote(event.class_, event.series)
-            case e.QuoteAdjusted() if event.class_ in self._sheets:
-                self._sheets[event.class_].sent.pop(event.series, None)
+            case e.QuoteAdjusted() if event.class_ in self._by_class:
+                self._by_class[event.class_].sent.pop(event.series, None)
             case e.Accepted(command="quote"):
                 self._unanswered.pop(event.id, None)
             case e.Rejected(command="quote") if quote := self._unanswered.pop(event.id or "", None):
                 self._killed |= event.reason == "killed"
-                self._resting_until[quote.class_] = self.now + _REST_AFTER_REFUSAL
+                self._paused_until[quote.class_] = self.now + _PAUSE_AFTER_REFUSAL
                 for entry in quote.quotes:
                     self.requote(quote.class_, entry.series)
 
     def requote(self, class_: str, series: str) -> None:
         """Send this series in the next turn, even if its prices have not changed."""
-        sheet = self._sheets.get(class_)
-        if sheet and series in sheet.model.options:
-            sheet.sent.pop(series, None)
-            sheet.owed[series] = None
+        quotes = self._by_class.get(class_)
+        if quotes and series in quotes.model.options:
+            quotes.sent.pop(series, None)
+            quotes.unsent[series] = None
 
     def _take_turn(self) -> None:
         listings = self.view.classes
         classes = [name for name in listings if listings[name].phase != "closed" and self.quotes_in(name)]
         behind = {quote.class_ for quote in self._unanswered.values()}  # more would only lengthen the queue
         for class_ in classes:
-            if class_ in behind or self.now < self._resting_until.get(class_, 0):
+            if class_ in behind or self.now < self._paused_until.get(class_, 0):
                 continue
-            sheet = self._sheet(class_, max(1, int(self._budget * _TURN / 2 / len(classes))))
+            quotes = self._class_quotes(class_, max(1, int(self._budget * _TURN / 2 / len(classes))))
             changed = []
-            for option, seconds in sheet.due(_FIRST_QUOTES_IN_TURN // len(classes) + 1, self.now):
-                entry = self._entry(sheet, option, seconds, listings[class_].settings)
-                if sheet.sent.get(option.series) != entry:
-                    sheet.sent[option.series] = entry
+            for option, seconds in quotes.due(_FIRST_QUOTES_IN_TURN // len(classes) + 1, self.now):
+                entry = self._entry(quotes, option, seconds, listings[class_].settings)
+                if quotes.sent.get(option.series) != entry:
+                    quotes.sent[option.series] = entry
                     changed.append(entry)
             for start in range(0, len(changed), _QUOTES_IN_MESSAGE):
                 page = changed[start : start + _QUOTES_IN_MESSAGE]
@@ -145,18 +145,20 @@ class QuotingBot(Bot, ABC):
                 self._unanswered[quote.id] = quote
                 self.send(quote)
 
-    def _sheet(self, class_: str, share: int) -> _Sheet:
-        model, sheet = self.model(class_), self._sheets.get(class_)
-        if sheet is None or sheet.model is not model or sheet.share != share:
-            sheet = self._sheets[class_] = _Sheet(model, share, sheet.sent if sheet else {})
-        return sheet
+    def _class_quotes(self, class_: str, share: int) -> _ClassQuotes:
+        model, quotes = self.model(class_), self._by_class.get(class_)
+        if quotes is None or quotes.model is not model or quotes.share != share:
+            quotes = self._by_class[class_] = _ClassQuotes(model, share, quotes.sent if quotes else {})
+        return quotes
 
-    def _entry(self, sheet: _Sheet, option: Option, seconds: float, rules: ClassSettings) -> QuoteEntry:
-        value, delta = sheet.model.value_and_delta(option, self.now)
+    def _entry(
+        self, quotes: _ClassQuotes, option: Option, seconds: float, rules: ClassSettings
+    ) -> QuoteEntry:
+        value, delta = quotes.model.value_and_delta(option, self.now)
         exposure = option.forward * abs(delta)  # cents of value for each unit of the underlying's ratio
-        ratio = sheet.model.underlying.ratio(self.now)
+        ratio = quotes.model.underlying.ratio(self.now)
         slack = _TOO_SMALL_A_MOVE * option.half_width / max(exposure, 1)
-        sheet.priced[option.series] = _Priced(self.now + _LONGEST_UNPRICED, ratio - slack, ratio + slack)
+        quotes.priced[option.series] = _Priced(self.now + _LONGEST_UNPRICED, ratio - slack, ratio + slack)
         drift = _SAFE_MOVES * MOVE_PER_ROOT_SECOND * math.sqrt(seconds) * exposure
         low, high, size = self.two_sided(option, value, max(option.half_width, drift))
         bid = tick_down(rules.ticks, max(math.floor(low), 0))

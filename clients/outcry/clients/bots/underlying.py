@@ -10,11 +10,11 @@ from outcry.protocol.terms import SECOND
 MOVE_PER_ROOT_SECOND: Final = 0.0001  # about 24% over a year of trading hours
 _DAY: Final = 86_400 * SECOND
 _HALVINGS: Final = 19  # of a day, which gives steps of 0.16 s
-_SPREADS: Final = [MOVE_PER_ROOT_SECOND * math.sqrt(86_400 / 2**level) / 2 for level in range(_HALVINGS)]
+_DEVIATIONS: Final = [MOVE_PER_ROOT_SECOND * math.sqrt(86_400 / 2**level) / 2 for level in range(_HALVINGS)]
 _normal: Final = NormalDist().inv_cdf
 
 
-def draw(name: str) -> float:
+def seeded_uniform(name: str) -> float:
     """A uniform number between 0 and 1 that depends only on `name`."""
     return (int.from_bytes(blake2b(name.encode(), digest_size=6).digest()) + 0.5) / 2**48
 
@@ -44,8 +44,8 @@ class Underlying:
         for level, (known, middle) in enumerate(self._midpoints):
             half = step >> (_HALVINGS - level - 1)
             if half >> 1 != known:
-                shock = _normal(draw(f"{self._name}/{level}/{half >> 1}"))
-                middle = (left + right) / 2 + _SPREADS[level] * shock
+                shock = _normal(seeded_uniform(f"{self._name}/{level}/{half >> 1}"))
+                middle = (left + right) / 2 + _DEVIATIONS[level] * shock
                 self._midpoints[level] = (half >> 1, middle)
             left, right = (middle, right) if half & 1 else (left, middle)
         return left

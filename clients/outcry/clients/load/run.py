@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Final
 
-from outcry.clients.connection import socket_url
+from outcry.clients.address import socket_url
 from outcry.clients.errors import Disconnected
 from outcry.clients.load.plan import Latency, Plan, Report
 from outcry.clients.load.scripts import Script

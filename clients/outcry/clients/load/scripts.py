@@ -17,13 +17,13 @@ _TICKS_OUT: Final = 3
 
 def orders(prices: Mapping[str, int], ticks: str = "standard", seed: int = 0) -> Script:
     """Limit orders for 1 to 10, within three ticks of each series' price in cents. Most of them trade."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     ladders = [(series, _ladder(price, ticks)) for series, price in prices.items()]
 
     def next_order(ident: str) -> Command:
-        series, ladder = chance.choice(ladders)
-        side, qty = chance.choice(_SIDES), 1 + int(10 * chance.random())
-        return Order(id=ident, series=series, side=side, qty=qty, price=chance.choice(ladder))
+        series, ladder = rng.choice(ladders)
+        side, qty = rng.choice(_SIDES), 1 + int(10 * rng.random())
+        return Order(id=ident, series=series, side=side, qty=qty, price=rng.choice(ladder))
 
     return next_order
 
@@ -32,12 +32,12 @@ def quotes(
     class_: str, prices: Mapping[str, int], ticks: str = "standard", series_in_quote: int = 50, seed: int = 0
 ) -> Script:
     """Two-sided quotes that go round the series, each side one to three ticks out. None meets another."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     ladders = itertools.cycle([(series, _ladder(price, ticks)) for series, price in prices.items()])
 
     def entry(series: str, ladder: list[str]) -> QuoteEntry:
-        bid, ask = chance.choice(ladder[:_TICKS_OUT]), chance.choice(ladder[-_TICKS_OUT:])
-        size = 10 + int(40 * chance.random())
+        bid, ask = rng.choice(ladder[:_TICKS_OUT]), rng.choice(ladder[-_TICKS_OUT:])
+        size = 10 + int(40 * rng.random())
         return QuoteEntry(series, bid, size, ask, size)
 
     def next_quote(ident: str) -> Command:

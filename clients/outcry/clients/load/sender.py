@@ -1,4 +1,4 @@
-"""One scripted client: it writes frames encoded beforehand, and reads only enough to tick off answers."""
+"""One scripted client: it writes frames encoded beforehand, and reads only enough to match answers."""
 
 import asyncio
 import time
@@ -17,7 +17,7 @@ from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.limits import MAX_FRAME_BYTES
 
 
-class _Glance(msgspec.Struct, gc=False):
+class _AnswerFields(msgspec.Struct, gc=False):
     type: str
     id: str | None = None
     request_id: str | None = None
@@ -25,7 +25,7 @@ class _Glance(msgspec.Struct, gc=False):
     text: str = ""
 
 
-_glance: Final = msgspec.json.Decoder(list[_Glance] | _Glance).decode
+_decode_answers: Final = msgspec.json.Decoder(list[_AnswerFields] | _AnswerFields).decode
 
 
 class Sender:
@@ -92,12 +92,12 @@ class Sender:
 
     def _read(self, messages: list[bytes]) -> None:
         now, before = time.perf_counter(), len(self.latencies)
-        tick_off, due, record = self._frame_of.pop, self._due, self.latencies.append
+        pop_frame, due, record = self._frame_of.pop, self._due, self.latencies.append
         for message in messages:
-            events = _glance(message)
+            events = _decode_answers(message)
             for event in events if isinstance(events, list) else (events,):
                 if event.type == "accepted" or event.request_id or event.type == "rejected":
-                    frame = tick_off(event.request_id or event.id, None)
+                    frame = pop_frame(event.request_id or event.id, None)
                     if frame is not None:
                         record(now - due[frame])
                         if event.type == "rejected":

@@ -14,7 +14,7 @@ from rich.text import Text
 from outcry.cli import member_options
 from outcry.cli.desk import Desk, read_settings
 from outcry.clients import Disconnected
-from outcry.clients.connection import DEFAULT_URL
+from outcry.clients.address import DEFAULT_URL
 from outcry.markets.key_files import write_key
 from outcry.protocol import commands as c
 from outcry.protocol import terms

@@ -6,8 +6,8 @@ import typer
 
 from outcry.cli.bot_process import MarketPath, Seed, Wait, run_bots
 from outcry.cli.member_options import Keys, Url, read_keys
+from outcry.clients.address import DEFAULT_URL
 from outcry.clients.away import Venue
-from outcry.clients.connection import DEFAULT_URL
 
 
 def command(

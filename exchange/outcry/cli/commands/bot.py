@@ -7,8 +7,8 @@ import typer
 from outcry.cli.bot_process import MarketPath, Seed, Wait, run_bots
 from outcry.cli.bot_settings import BotSettings, read_bot_settings
 from outcry.cli.member_options import Keys, Url, read_keys
+from outcry.clients.address import DEFAULT_URL
 from outcry.clients.bots import load_bot
-from outcry.clients.connection import DEFAULT_URL
 
 _USUAL_MEMBERS: Final = {"maker": ["MM1", "MM2", "MM3"], "broker": ["B1", "B2", "FB1"]}
 

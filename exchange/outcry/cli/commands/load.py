@@ -12,7 +12,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 
 from outcry.cli.member_options import Keys, Url, read_keys
 from outcry.clients import Client, Listing, load
-from outcry.clients.connection import DEFAULT_URL
+from outcry.clients.address import DEFAULT_URL
 from outcry.protocol.codec import encode
 from outcry.protocol.commands import Login
 from outcry.protocol.errors import OutcryError, shown

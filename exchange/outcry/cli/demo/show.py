@@ -17,7 +17,7 @@ from rich.live import Live
 from outcry.cli.demo.board import Board, tape_line
 from outcry.cli.demo.processes import Processes
 from outcry.clients import Client
-from outcry.clients.connection import DEFAULT_URL, socket_url
+from outcry.clients.address import DEFAULT_URL, socket_url
 from outcry.markets.key_files import read_key
 from outcry.protocol.events import LastSale, Top
 

@@ -1,0 +1,24 @@
+"""Opening a socket and logging in, once."""
+
+from websockets.asyncio.client import ClientConnection, connect
+
+from outcry.clients.errors import Disconnected, refusal_in
+from outcry.protocol.codec import decode_events, encode
+from outcry.protocol.commands import Login
+from outcry.protocol.events import Event, Rejected, Welcome
+
+
+async def log_in(url: str, login: Login) -> tuple[ClientConnection, list[Event]]:
+    """The socket, and its first events, which start with a `Welcome`."""
+    socket = await connect(url, compression=None, proxy=None, close_timeout=2)
+    try:
+        await socket.send(encode(login), text=True)
+        events = decode_events(await socket.recv(decode=False))
+        if events and isinstance(events[0], Rejected):
+            raise refusal_in(events[0])
+        if not events or not isinstance(events[0], Welcome):
+            raise Disconnected(f"{url} is not an Outcry exchange: it did not answer the login")
+    except BaseException:
+        socket.transport.abort()
+        raise
+    return socket, events
