@@ -1,6 +1,7 @@
 """A comparison as tables, and as a page."""
 
-from outcry.records.report import page
+from outcry.records.report import markup
+from outcry.records.report.charts import Bar, sideways
 from outcry.records.report.tables import Table
 from outcry.simulation.estimates import Estimate
 from outcry.simulation.experiment import MEASURES, Comparison
@@ -30,10 +31,10 @@ def comparison_table(comparison: Comparison) -> Table:
 
 def comparison_page(comparison: Comparison) -> str:
     charts = [
-        page.chart(
+        sideways(
             measure.title,
             [
-                page.Bar(
+                Bar(
                     f"{comparison.setting}={arm.value}"[-20:],
                     each.mean,
                     format(each.mean, measure.form),
@@ -45,5 +46,5 @@ def comparison_page(comparison: Comparison) -> str:
         )
         for key, measure in MEASURES.items()
     ]
-    body = page.table(comparison_table(comparison)) + page.side_by_side(charts)
-    return page.document(f"What {comparison.setting} does", CAVEAT, body)
+    body = markup.table(comparison_table(comparison)) + markup.side_by_side(charts)
+    return markup.document(f"What {comparison.setting} does", CAVEAT, body)

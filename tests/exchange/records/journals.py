@@ -1,10 +1,11 @@
 """Journals made without a server: the real engine and recorder on a virtual clock."""
 
 import datetime as dt
+import random
 from contextlib import closing
 
 from outcry.engine.engine import EXCHANGE, Engine
-from outcry.journal.batch import Batch, Entry, steps
+from outcry.journal.batch import Batch, Entry, Step, named_ids, steps
 from outcry.journal.recorder import Recorder, group
 from outcry.journal.sqlite import SqliteStore
 from outcry.protocol import record
@@ -13,6 +14,7 @@ from outcry.protocol.codec import decode_command, encode
 from outcry.protocol.commands import Command
 from outcry.protocol.settings import micros
 from outcry.protocol.terms import SECOND
+from tests.exchange.engine.flows import random_flow, random_market
 
 
 class Journal:
@@ -90,6 +92,17 @@ class Journal:
         return _store(directory, self._cuts)
 
 
+def random_journal(seed, length, batch_size=20):
+    rng = random.Random(seed)
+    market = random_market(rng)
+    return Journal(market, batch_size).play(random_flow(rng, market, length)).finish()
+
+
+def rules_step(revision, time):
+    """What a server writes as it starts."""
+    return Step(Entry(time, EXCHANGE, 0, 0, record.Rules(revision)), [])
+
+
 def rebatch(history):
     """One batch for each step."""
     batches = []
@@ -104,8 +117,7 @@ def rebatch(history):
 
 
 def write_batches(directory, batches):
-    """A data directory of these batches, with no index of ids."""
-    return _store(directory, [(batch, []) for batch in batches])
+    return _store(directory, [(batch, named_ids(batch)) for batch in batches])
 
 
 def _store(directory, cuts):

@@ -73,13 +73,13 @@ def command(
             figures, shown_as, page = (
                 encode(comparison),
                 [comparison_table(comparison)],
-                comparison_page(comparison),
+                partial(comparison_page, comparison),
             )
         else:
             report = simulate(setup, seed)
-            figures, shown_as, page = encode(report), tables(report), report_page(report)
+            figures, shown_as, page = encode(report), tables(report), partial(report_page, report)
         if out:
-            out.write(page)
+            out.write(page())
     if as_json:
         print(figures.decode())
     else:

@@ -7,6 +7,7 @@ from outcry.journal.batch import Batch, JournalError, Step, steps
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
+from outcry.protocol.revisions import FIRST, LATEST
 from outcry.records.audit.checks import alerts, all_or_none, flash_times
 from outcry.records.audit.findings import Findings, ImpossibleEvent, Log
 from outcry.records.audit.state.market import Market
@@ -63,6 +64,7 @@ class _Auditor:
         for step in _whole_steps(batch):
             findings.commands += 1
             findings.events += len(step.events)
+            self._keep_revision(step.entry.command)
             self._follow(step)
             self._close_command()
 
@@ -73,6 +75,14 @@ class _Auditor:
         findings.alerts.sort(key=lambda alert: alert.batch)
         findings.examined["time"] = findings.commands + findings.events
         return findings
+
+    def _keep_revision(self, command: record.StoredCommand) -> None:
+        market, revisions = self.market, self.log.findings.revisions
+        if type(command) is record.Rules:
+            _refuse_unknown(command.revision, self.log.batch)
+            market.revision = command.revision
+        if market.revision not in revisions:
+            revisions.append(market.revision)
 
     def _follow(self, step: Step) -> None:
         log, market = self.log, self.market
@@ -100,8 +110,7 @@ class _Auditor:
         except ImpossibleEvent as problem:
             self.log.violation("conservation", None, str(problem))
         except Refusal as refusal:  # a price or a setting that the exchange could not have written
-            rule = "4.2" if "hal_exposure" in refusal.text else refusal.rule
-            self.log.violation("flash_times" if rule == "4.2" else "market", rule, refusal.text)
+            self.log.violation("market", refusal.rule, refusal.text)
 
     def _move_clock(self, time: int) -> None:
         back, self.log.time = self.log.time - time, time
@@ -131,6 +140,14 @@ class _Auditor:
         if isinstance(command := market.entry.command, record.Restart) and command.abandon:
             self.log.alert("engine_fault", None, "the engine failed, and was restarted with no allocations")
         market.arrived = market.returned = market.message = None
+
+
+def _refuse_unknown(revision: int, batch: int) -> None:
+    if not FIRST <= revision <= LATEST:
+        raise JournalError(
+            f"from batch {batch} the journal ran under revision {revision} of the rules, and the latest that "
+            f"this version knows is {LATEST}: audit it with the version of Outcry that wrote it, or later"
+        )
 
 
 def _refuse_gap(last: int, number: int) -> None:

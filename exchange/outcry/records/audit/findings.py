@@ -48,6 +48,7 @@ class Findings(Struct):
     found: dict[Check | Concern, int] = {}
     violations: list[Finding] = []
     alerts: list[Finding] = []
+    revisions: list[int] = []  # of the rules, in the order in which the journal first ran under them
 
 
 class ImpossibleEvent(Exception):

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 
 from outcry.records.audit.findings import EXAMINES, KEPT, Finding, Findings
+from outcry.records.text import printable
 
 
 def summary(findings: Findings) -> str:
@@ -15,6 +16,9 @@ def _lines(findings: Findings) -> Iterator[str]:
         f"Read {_count(findings.commands, 'command')} and {_count(findings.events, 'event')} "
         f"in {_count(findings.batches, 'batch', 'batches')}."
     )
+    if revisions := findings.revisions:
+        which = f"revision{'s' * (len(revisions) > 1)} {', '.join(map(str, revisions))}"
+        yield f"The journal ran under {which} of the rules."
     yield ""
     yield f"{'Check':<18} {'Violations':>10} {'Examined':>12}"
     for check, what in EXAMINES.items():
@@ -34,8 +38,7 @@ def _lines(findings: Findings) -> Iterator[str]:
 
 def _line(finding: Finding) -> str:
     rule = f", rule {finding.rule}" if finding.rule else ""
-    text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in finding.text)
-    return f"{_when(finding.time)}  batch {finding.batch}  {finding.kind}{rule}: {text}"
+    return f"{_when(finding.time)}  batch {finding.batch}  {finding.kind}{rule}: {printable(finding.text)}"
 
 
 def _when(time: int) -> str:

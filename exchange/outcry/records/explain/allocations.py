@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Final, NamedTuple
 
 from outcry.protocol.record import Allocation, Share, Step
+from outcry.records.explain import phrases
 from outcry.records.explain.passages import Passage, Table
 from outcry.records.explain.viewer import Viewer
 
@@ -61,6 +62,8 @@ def _sentence(step: Step, shows_sizes: bool) -> str:
             return f"At the final price, after any customers, the contra side is due {sums}{least}.{rest}"
         case "price_time":
             return f"By time, {min(qty, total)} can go to the oldest first."
+    if step.method not in ("pro_rata", "uma"):
+        return f"Of {qty}, {sum(each.qty for each in step.shares)} go by {phrases.plain(step.method)}."
     if total <= qty:
         return f"With {qty} left, the others' {total} fill in full."
     if len(step.shares) == 1:

@@ -4,6 +4,7 @@ from typing import Final
 
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
+from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
 from outcry.protocol.prices import cents
 from outcry.records.explain import phrases
 from outcry.records.explain.passages import Passage, Table
@@ -13,6 +14,10 @@ _MOST_ENTRIES: Final = 8
 _TIMES_IN_FORCE: Final = {
     "day": "day", "gtc": "good-till-cancelled", "ioc": "immediate-or-cancel", "fok": "fill-or-kill",
 }  # fmt: skip
+# An order's other fields are listed by name.
+_PLAIN_TERMS: Final = frozenset(
+    {"id", "class_", "series", "legs", "side", "qty", "price", "origin", "tif", "solicited", "booth"}
+)
 
 
 def passages(use: IdUse, command: c.Command) -> list[Passage]:
@@ -24,27 +29,34 @@ def passages(use: IdUse, command: c.Command) -> list[Passage]:
         if isinstance(command, c.Quote):
             return [_sent(use, command, "quote")]
         return [Passage(first.time, None, phrases.sentence(first))]
-    rule, text = _opening(first, command)
+    rule, text = opening(first, command)
     contra = next((each for each in first.contras or () if each.id == use.history.id), None)
     if contra is not None:
         text += f" This is its contra side, to {'sell' if first.side == 'buy' else 'buy'} up to {contra.qty}."
     return [Passage(first.time, rule, f"{text} {_market(first)}" if first.series else text)]
 
 
-def _opening(event: e.Accepted, command: c.Command) -> tuple[str | None, str]:
+def opening(event: e.Accepted, command: c.Command) -> tuple[str | None, str]:
     origin, terms = event.origin.replace("_", "-"), phrases.terms(event)
-    a_kind = f"{'an' if origin[0] == 'a' else 'a'} {origin}"
+    a_kind = f"{'an' if origin[0] in 'aeiou' else 'a'} {origin}"
     an_order = f"{a_kind} order to {terms}"
-    if isinstance(command, c.Cross):
-        match = " The contra side matches any better price (9.3)." if command.auto_match else ""
-        name, rule = ("AIM", "9.1") if command.mechanism == "aim" else ("SAM", "8.1")
-        return rule, f"{name} auction {event.auction} began for {an_order}.{match}"
-    if isinstance(command, c.SizeQuote):
-        return "11.1", f"SizeQuote {event.auction} began for {an_order}."
+    way = command.mechanism if isinstance(command, c.Cross) else event.command
+    if way in AUCTIONS:
+        auction = AUCTIONS[way]
+        is_matching = isinstance(command, c.Cross) and command.auto_match
+        match = " The contra side matches any better price (9.3)." if is_matching else ""
+        name = phrases.capitalised(auction.noun)
+        return auction.start_rule, f"{name} {event.auction} began for {an_order}.{match}"
+    if way in MECHANISMS:
+        return None, f"A cross ({MECHANISMS[way].name}) arrived for {an_order}."
     if isinstance(command, c.Respond):
         behalf = f", on behalf of the booked order {event.for_order}" if event.for_order else ""
         return None, f"A response to {terms} came in auction {event.auction}{behalf}."
-    return None, f"{a_kind.capitalize()} {_TIMES_IN_FORCE[event.tif]} order arrived to {terms}."
+    tif, others = _TIMES_IN_FORCE.get(event.tif, event.tif), phrases.details(command, _PLAIN_TERMS)
+    return (
+        None,
+        f"{a_kind.capitalize()} {tif} order arrived to {terms}{f', with {others}' if others else ''}.",
+    )
 
 
 def _market(event: e.Accepted) -> str:

@@ -1,40 +1,48 @@
 """What went on in an auction that the subject was in. Little of it is in the member's own events."""
 
 from collections.abc import Iterator
-from typing import Final
 
 from outcry.journal.batch import Step
 from outcry.protocol import events as e
 from outcry.protocol import record
+from outcry.protocol.mechanisms import AUCTIONS, Mechanism
 from outcry.protocol.prices import cents
 from outcry.records.explain import phrases
 from outcry.records.explain.history import EventInBatch, IdHistory, ReadBudget
 from outcry.records.explain.passages import Passage
 from outcry.records.explain.viewer import Viewer
 
-_LEFT_OUT: Final = {
-    "hal": ("4.5", "Each printed price is shared among the responses at it or better"),
-    "aim": ("9.3", "The best prices trade first, and customers and the contra side lead at the last"),
-    "sam": (
-        "8.2",
-        "Responses trade, best first, only when they can fill the whole order in the cross's place",
-    ),
-    "size_quote": (
-        "11.5",
-        "Only the best responses against the order share in it, at a price that they allow",
-    ),
-}
-
 
 def started(event: e.MemberEvent) -> int | None:
     """The number of the auction that this event began."""
-    is_start = isinstance(event, e.Flashed) or (isinstance(event, e.Accepted) and event.command != "respond")
+    is_start = (
+        event.command != "respond" if isinstance(event, e.Accepted) else isinstance(event, e.OrderEvent)
+    )
     return getattr(event, "auction", None) if is_start else None
 
 
 def joined(event: e.MemberEvent) -> int | None:
-    """The auction that this event shows its subject to be in. Meeting a flash (4.8) is not being in it."""
-    return None if isinstance(event, e.Fill) and event.rule == "4.8" else getattr(event, "auction", None)
+    """The auction that this event shows its subject to be in.
+
+    A fill in a flash does not, as an order may meet one from outside (rule 4.8).
+    """
+    return None if isinstance(event, e.Fill) and event.via == "hal" else getattr(event, "auction", None)
+
+
+def meetings(events: list[e.EngineEvent]) -> set[int]:
+    """The trades of one command in which an order met a flash (rule 4.8): its sales that are no prints."""
+    sales = {each.trade for each in events if isinstance(each, e.LastSale) and each.via == "hal"}
+    return sales - {each.trade for each in events if isinstance(each, record.Printed)}
+
+
+def mechanisms(steps: list[Step]) -> dict[tuple[str, int], Mechanism]:
+    """The kind of each auction that begins or ends in these steps, by its class and number."""
+    return {
+        (each.class_, each.auction): each.mechanism
+        for step in steps
+        for _, each in step.events
+        if isinstance(each, e.AuctionNotice | e.AuctionEnded)
+    }
 
 
 def batches_of(history: IdHistory, start: EventInBatch, budget: ReadBudget) -> Iterator[int]:
@@ -62,25 +70,26 @@ def endings(step: Step, class_: str) -> list[e.AuctionEnded]:
 
 
 def ended(event: e.AuctionEnded, is_own: bool) -> Passage:
-    why = phrases.ENDINGS.get(event.reason, event.reason.replace("_", " "))
+    why = phrases.ending(event.reason)
     traded = f"{event.traded} traded" if event.traded else "nothing traded"
-    name = phrases.MECHANISMS[event.mechanism]
-    which = f"The {name}" if is_own else f"{name[0].upper()}{name[1:]} {event.auction}"
+    name = AUCTIONS[event.mechanism].noun
+    which = f"The {name}" if is_own else f"{phrases.capitalised(name)} {event.auction}"
     return Passage(event.time, event.rule, f"{which} ended because {why}: {traded} in it.")
 
 
 def ended_early(event: record.EarlyEnd, viewer: Viewer) -> Passage:
-    text = f"The flash's {event.period} period ended early: {phrases.ENDINGS[event.reason]}."
+    text = f"The flash's {event.period} period ended early: {phrases.ending(event.reason)}."
     cause = f" {event.member} caused it (4.12)." if viewer.knows(event.member) else ""
     return Passage(event.time, event.rule, text + cause)
 
 
-def responded(member: str, event: e.Accepted | e.Lent, rule: str) -> list[Passage]:
+def responded(member: str, event: e.Accepted | e.Lent, mechanism: Mechanism) -> list[Passage]:
     """For those who see all. An order that is lent has its response's `accepted` too."""
     terms = f"to {event.side} {event.qty} at {event.price}"
     if isinstance(event, e.Lent):
         text = f"{member}'s quote was taken as a response {terms}."
         return [] if event.order_id else [Passage(event.time, "4.6", text)]
+    rule = AUCTIONS[mechanism].response_rule
     return [Passage(event.time, rule, f"{member} responded {terms}, as {event.id}.")]
 
 
@@ -101,6 +110,6 @@ def left_out(ending: e.AuctionEnded, step: Step, price: str | None) -> Passage:
     )
     if not prices:
         return Passage(ending.time, None, "Nothing was left to share among the responses.")
-    rule, reason = _LEFT_OUT[ending.mechanism]
-    text = f"It got nothing at {price}: the order traded at {' and '.join(prices)}. {reason}."
-    return Passage(ending.time, rule, text)
+    wording = AUCTIONS[ending.mechanism]
+    text = f"It got nothing at {price}: the order traded at {' and '.join(prices)}. {wording.sharing}."
+    return Passage(ending.time, wording.sharing_rule, text)

@@ -1,12 +1,13 @@
 """Putting one use of an id, and the working around it, into order."""
 
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Final
 
 from outcry.journal.batch import Step
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
+from outcry.protocol.mechanisms import Mechanism
 from outcry.records.explain import allocations, arrival, auctions, phrases
 from outcry.records.explain.history import ReadBudget
 from outcry.records.explain.passages import Passage
@@ -17,7 +18,6 @@ MOST_BATCHES: Final = 20  # that are told of, beside the first; each may hold th
 _RULES: Final[dict[type, str]] = {
     e.Replaced: "1.3", e.Lent: "4.6", e.Returned: "4.6", e.SizeQuoteResult: "11.3", e.CancelPending: "5.5",
 }  # fmt: skip
-_NO_TAKER: Final = ("1.5", "13.2")  # both sides were resting
 
 
 class Chronology:
@@ -25,11 +25,11 @@ class Chronology:
         self.use = use
         self.viewer = viewer
         self.passages: list[Passage] = []
-        self.booked_under: str | None = None  # the rule by which it last came to rest
         self._class = use.first.class_
         self._seqs = {each.seq for each in use.events}
         self._auctions = {number for each in use.events if (number := auctions.joined(each))}
         self._started = {number for each in use.events if (number := auctions.started(each))}
+        self._mechanisms: dict[tuple[str, int], Mechanism] = {}
         self._ended: set[int] = set()
         self._printed: set[int] = set()
         self._said_ended: set[int] = set()
@@ -53,6 +53,7 @@ class Chronology:
         self._seqs -= {each.event.seq for each in skipped}
         around = [step for number in sorted(numbers) for step in history.steps(number) if step.events]
         self._ended = {each.auction for step in around for each in auctions.endings(step, self._class)}
+        self._mechanisms = auctions.mechanisms(around) if self._started else {}
         for step in around:
             self._step(step)
         if skipped:
@@ -72,13 +73,14 @@ class Chronology:
         events = [(to, event) for to, event in step.events if event.class_ == self._class]
         ends = {each.auction: each for each in auctions.endings(step, self._class)}
         ends = {number: each for number, each in ends.items() if number in self._auctions}
+        meetings = auctions.meetings([event for _, event in events]) if ends else set()
         coming: list[record.Allocation] = []
         behind_sale: list[record.Allocation] = []
         sale, self._was_shared = None, False
         for to, event in events:
             is_own = self._is_own(to, event)
             for ending in ends.values():
-                if _follows_from(event, ending, is_own):
+                if _follows_from(event, ending, is_own, meetings):
                     self._ending(ending, step, own)
             if isinstance(event, record.Allocation):
                 if self._concerns(event, own):
@@ -88,7 +90,7 @@ class Chronology:
             elif isinstance(event, e.LastSale):
                 sale, behind_sale, coming = event, coming, []
             elif is_own and isinstance(event, e.MemberEvent):
-                if isinstance(event, e.Fill) and event.rule not in _NO_TAKER:
+                if behind_sale and isinstance(event, e.Fill) and _has_taker(to, event, step):
                     for allocation in behind_sale:
                         self._allocation(allocation)
                 self._own(event, step)
@@ -150,9 +152,9 @@ class Chronology:
             if event.period == "exposure":  # that is the end of the flash too
                 self._said_ended.add(event.auction)
         elif viewer.sees_all and isinstance(event, e.Accepted | e.Lent):
-            opening = getattr(self.use.first, "command", "")
-            rule = {"cross": "7.2", "size_quote": "11.2"}.get(opening, "4.4")
-            self.passages += auctions.responded(to, event, rule)
+            # Only a flash can have begun in a batch that is left out.
+            mechanism = self._mechanisms.get((self._class, event.auction or 0), "hal")
+            self.passages += auctions.responded(to, event, mechanism)
 
     def _own(self, event: e.MemberEvent, step: Step) -> None:
         command, is_held = step.entry.command, isinstance(self._previous, e.Held)
@@ -163,7 +165,6 @@ class Chronology:
         elif isinstance(event, e.Fill):
             self.passages.append(Passage(event.time, event.rule, phrases.fill(event, self._was_shared)))
         elif isinstance(event, e.Booked):
-            self.booked_under = event.rule
             self.passages.append(Passage(event.time, event.rule, phrases.booked(event)))
         elif isinstance(event, e.Accepted) and isinstance(command, c.SizeQuoteExecute):
             self.passages.append(Passage(event.time, "11.3", phrases.chosen_price(command.increments)))
@@ -173,11 +174,36 @@ class Chronology:
         self._previous = event
 
 
-def _follows_from(event: e.EngineEvent, ending: e.AuctionEnded, is_own: bool) -> bool:
+def _has_taker(member: str, first: e.Fill, step: Step) -> bool:
+    """Whether a trade has one, given its first fill. Both sides rest in an opening, and when quotes lock.
+
+    At a deadline, a quote takes only with size that a flash has just put back (rule 4.6).
+    """
+    if first.via != "book" or first.order_id is not None or not isinstance(step.entry.command, record.Wake):
+        return first.via != "opening"
+    returning = 0
+    for to, event in takewhile(lambda each: each[1] is not first, step.events):
+        if isinstance(event, e.Returned | e.Fill):
+            is_its = (to, event.series, event.side, event.order_id) == (
+                member,
+                first.series,
+                first.side,
+                None,
+            )
+            if isinstance(event, e.Returned):
+                returning = event.qty if is_its else 0
+            elif is_its:
+                returning -= event.qty
+    return returning > 0
+
+
+def _follows_from(event: e.EngineEvent, ending: e.AuctionEnded, is_own: bool, meetings: set[int]) -> bool:
     """The record announces an end after its results, and a story reads better the other way round."""
     if event.time != ending.time:
         return False
     if isinstance(event, e.Cancelled):
         return is_own and event.reason not in ("requested", "operator")
-    is_result = isinstance(event, record.Allocation) or (isinstance(event, e.Fill) and event.rule != "4.8")
+    is_result = isinstance(event, record.Allocation) or (
+        isinstance(event, e.Fill) and event.trade not in meetings
+    )
     return event is ending or (is_result and getattr(event, "auction", None) == ending.auction)

@@ -1,33 +1,26 @@
 """One sentence for each thing that a member can be told."""
 
 import datetime as dt
+from collections.abc import Container
 from typing import Final
+
+from msgspec import Struct
+from msgspec.structs import fields
 
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
+from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
 from outcry.protocol.terms import SECOND
 
-MECHANISMS: Final = {"hal": "flash", "aim": "AIM auction", "sam": "SAM auction", "size_quote": "SizeQuote"}
-ENDINGS: Final = {
+_ENDINGS: Final = {reason: words for each in AUCTIONS.values() for reason, words in each.endings.items()} | {
     "timer": "its time ran out",
-    "same_side_order": "an order came on the same side, which must not overtake it",
-    "opposite_side_order": "an opposite order took all that was left",
-    "quote_faded": "a market-maker in our quote moved away, and is held to its old quote",
-    "auction_concluded": "another auction in the series concluded",
-    "marketable_order": "an unrelated order could trade with our quote or a response",
-    "better_order": "an unrelated order bettered a response",
-    "order_reached_stop": "an opposite order reached the stop price",
-    "same_side_quote": "a quote on the same side bettered the stop price",
-    "response_matched_quote": "a response matched our quote on the other side",
-    "quote_lock": "two quotes locked",
-    "executed": "the floor broker chose its price",
     "cancelled": "the order was cancelled",
     "halt": "the class was halted",
     "close": "the class closed",
     "restart": "the exchange restarted",
     "abandon": "the engine met a fault",
 }
-_CANCELS: Final = ENDINGS | {
+_CANCELS: Final = _ENDINGS | {
     "requested": "the member asked",
     "operator": "an operator cancelled it",
     "replaced": "it was replaced with no more than had filled",
@@ -48,40 +41,19 @@ _CANCELS: Final = ENDINGS | {
     "cancel_all": "of a cancel-all",
     "kill": "of the kill switch",
     "expired": "its series expired",
+    "delisted": "delisted",
 }
 _FLASHES: Final = {
     "better_away": "another exchange had a better price within its limit, which our crowd may match",
     "improves_quote": "it would improve our quote, so our crowd may fill it before it is booked",
 }
-_PLACES: Final = {
-    "book": "on our book",
-    "opening": "at the opening",
-    "hal": "in the flash",
-    "aim": "in the AIM auction",
-    "sam": "in the SAM auction",
-    "size_quote": "in the SizeQuote",
-    "complex": "in a complex trade",
+_QUEUED: Final = dict.fromkeys(("2.1", "2.2", "2.5", "2.6"), "it was next in the queue") | {
+    "2.4": "public customers fill first, oldest first"
 }
-_BECAUSE: Final = {
-    "1.2": "there was nothing to share out at that price",
-    "1.4": "the quote met booked orders",
-    "1.5": "the quotes were still locked when the lock period ended",
-    "2.4": "public customers fill first, oldest first",
-    "3.1": "our price was within its limit and no worse than any other exchange's",
-    "4.5": "a response stepped up to that price",
-    "4.6": "it met the book as it came back from a flash",
-    "4.8": "an opposite order met the flash at its current price",
-    "5.1": "our price was by then no worse than any other exchange's",
-    "8.2": "a SAM order trades whole or not at all",
-    "9.3": "the best prices trade first",
-    "9.4": "it was the final price",
-    "9.5": "an opposite order ended the auction, and the two met at the midpoint",
-    "10.2": "the legs' own books made its net price",
-    "10.3": "two packages met, at leg prices inside the legs' quotes",
-    "11.4": "that was the broker's price, kept within the NBBO",
-    "11.5": "booked customers come first, then the best responses, then the contra orders",
-    "13.2": "that one price traded the most within the away market, with the least left over",
+_FILLS: Final = _QUEUED | {
+    rule: why for each in MECHANISMS.values() for rule, why in each.fill_reasons.items()
 }
+_SHARED_FILLS: Final = _FILLS | dict.fromkeys(_QUEUED, "that was its share")
 _BOOKINGS: Final = {
     "3.5": "nothing within its limit was left to trade with, here or away",
     "5.1": "no exchange then had a price within its limit",
@@ -91,6 +63,31 @@ _BOOKINGS: Final = {
 _ANSWERS: Final = {
     "release": "It was released from its desk (5.7).",
 }
+_ENVELOPE: Final = frozenset({"class_", "time", "unit", "seq", "id", "order_id", "request_id", "rule"})
+
+
+def plain(code: str) -> str:
+    return code.replace("_", " ")
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves AIM as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def ending(reason: str) -> str:
+    """What follows "because"."""
+    return _ENDINGS.get(reason) or f"of {plain(reason)}"
+
+
+def details(message: Struct, left_out: Container[str]) -> str:
+    """The fields that were given, by their names. It serves for whatever has no wording of its own."""
+    given = [
+        (each.name, value)
+        for each in fields(message)
+        if each.name not in left_out and (value := getattr(message, each.name)) not in (None, each.default)
+    ]
+    return ", ".join(plain(name) if value is True else f"{plain(name)} {value}" for name, value in given)
 
 
 def _seconds(event: e.Flashed | e.SizeQuoteResult) -> str:
@@ -111,10 +108,8 @@ def terms(order: e.Accepted | c.Order | c.Cross | c.SizeQuote) -> str:
 
 def fill(event: e.Fill, was_shared: bool) -> str:
     trade = f"{'Bought' if event.side == 'buy' else 'Sold'} {event.qty} {event.series} at {event.price}"
-    place = f"on {event.venue}" if event.via == "linkage" else _PLACES[event.via]
-    because = _BECAUSE.get(event.rule)
-    if event.rule.startswith("2."):
-        because = "that was its share" if was_shared else because or "it was next in the queue"
+    place = MECHANISMS[event.via].place.format(venue=event.venue)
+    because = (_SHARED_FILLS if was_shared else _FILLS).get(event.rule)
     leg = f", as a leg at a net {event.net}" if event.net else ""
     left = f" {event.leaves} left." if event.leaves else ""
     return f"{trade} {place}{leg}{f': {because}' if because else ''}.{left}"
@@ -135,11 +130,12 @@ def chosen_price(increments: int) -> str:
 def sentence(event: e.MemberEvent) -> str:
     match event:
         case e.Rejected():
-            what = (event.command or "command").replace("_", " ")
+            what = plain(event.command or "command")
             return f"A later {what} with this id was refused as {event.reason}: {event.text}."
         case e.Flashed():
             price = f" at {event.price}" if event.price else ""
-            return f"{event.qty} flashed{price} for up to {_seconds(event)}: {_FLASHES[event.reason]}."
+            why = _FLASHES.get(event.reason) or plain(event.reason)
+            return f"{event.qty} flashed{price} for up to {_seconds(event)}: {why}."
         case e.Replaced():
             return f"Replaced: {event.qty} open at {event.price}. A new price or more size loses its place."
         case e.Routed():
@@ -151,9 +147,7 @@ def sentence(event: e.MemberEvent) -> str:
             who = "at PAR, for an operator" if event.desk == "par" else "in the booth, for its own firm"
             return f"{event.qty} held {who}: another exchange had a better price."
         case e.Cancelled():
-            return (
-                f"{event.qty} cancelled because {_CANCELS.get(event.reason, event.reason.replace('_', ' '))}."
-            )
+            return f"{event.qty} cancelled because {_CANCELS.get(event.reason) or ending(event.reason)}."
         case e.CancelPending():
             return f"A cancel came while {event.qty} were routed or lent. It takes them if they come back."
         case e.Lent():
@@ -172,5 +166,6 @@ def sentence(event: e.MemberEvent) -> str:
             )
             return f"{best}. The floor broker had {_seconds(event)} to choose a price."
         case e.Accepted():
-            return _ANSWERS.get(event.command, f"A {event.command.replace('_', ' ')} command was accepted.")
-    return f"It was sent {event.__struct_config__.tag}."
+            return _ANSWERS.get(event.command, f"A {plain(event.command)} command was accepted.")
+    what, said = capitalised(plain(str(event.__struct_config__.tag))), details(event, _ENVELOPE)
+    return f"{what}: {said}." if said else f"{what}."

@@ -9,11 +9,12 @@ from outcry.journal.store import Reader
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.mechanisms import AUCTIONS
 from outcry.protocol.terms import SECOND
 from outcry.records.explain.history import EventInBatch, IdHistory, ReadBudget
 from outcry.records.explain.query import StoryQuery
 
-_OPENING_COMMANDS: Final = ("order", "cross", "size_quote", "respond", "quote")
+_OPENING_COMMANDS: Final = ("order", "cross", "respond", "quote", *AUCTIONS)
 _OCC_TAIL: Final = 15  # the characters of a symbol that are the same whether or not its root is padded
 
 

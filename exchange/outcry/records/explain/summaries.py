@@ -39,7 +39,7 @@ def of_order(use: IdUse, first: e.Accepted) -> tuple[str, int]:
     parts = [f"{filled} filled{_price(fills)}"] if filled else []
     parts += [f"{qty} {word}" for word, qty in outcomes.items() if qty]
     head = "The contra side" if contra else phrases.terms(first)
-    return f"{head[0].upper()}{head[1:]}: {', '.join(parts)}.", leaves
+    return f"{phrases.capitalised(head)}: {', '.join(parts)}.", leaves
 
 
 def _price(fills: list[e.Fill]) -> str:

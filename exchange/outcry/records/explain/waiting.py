@@ -9,6 +9,7 @@ from outcry.protocol import record
 from outcry.protocol.addresses import RECORD, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.prices import cents, dollars
+from outcry.records.citations import Fact, cited
 from outcry.records.explain import allocations, arrival, phrases
 from outcry.records.explain.chronology import Chronology
 from outcry.records.explain.history import EventInBatch, ReadBudget
@@ -27,11 +28,13 @@ def reasons(chronology: Chronology, first: e.Accepted, leaves: int) -> list[Pass
     if away == leaves:
         return told
     places = [each for each in events if isinstance(each, e.Held | e.Booked)]
-    if places and isinstance(places[-1], e.Held):
+    if not places:
+        return [*told, Passage(time, None, "It has not reached the book: its own terms keep it waiting.")]
+    if isinstance(places[-1], e.Held):
         who = "an operator to release it from PAR" if places[-1].desk == "par" else "its firm to release it"
         return [*told, Passage(time, "5.7", f"It waits for {who}.")]
     last = next(each for each in reversed(use.stored) if not isinstance(each.event, e.Rejected))
-    return told + _MarketSince(chronology, first, last).reasons() if places else told
+    return told + _MarketSince(chronology, first, last).reasons()
 
 
 def _away(events: list[e.MemberEvent]) -> int:
@@ -49,7 +52,9 @@ class _MarketSince:
         self.sign = 1 if first.side == "buy" else -1
         self.price = [each.price for each in chronology.use.events if isinstance(each, e.Booked)][-1]
         self.time = chronology.passages[-1].time
-        self.is_open = chronology.booked_under != "13.1" or not isinstance(last.event, e.Booked)
+        self.is_open = not (
+            isinstance(last.event, e.Booked) and cited(last.event) is Fact.BOOKED_FOR_THE_OPENING
+        )
         self.sales: Counter[tuple[str, bool]] = Counter()  # by price, and whether it was on the book
         self.passed_over: record.Allocation | None = None
         self.reached = self.time

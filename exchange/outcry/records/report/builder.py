@@ -13,10 +13,12 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.prices import CONTRACT_SIZE, cents
+from outcry.records.citations import Fact, cited
 from outcry.records.report.figures import ClassReport, Maker, Report
-from outcry.records.report.sums import FillTimes, OutcomeSums, Position, QualitySums, TrackedOrder, Volumes
+from outcry.records.report.orders import TrackedOrder
+from outcry.records.report.sums import FillTimes, OutcomeSums, Position, QualitySums, Volumes
 
-_NOT_OPEN: Final = "13.1"  # the rule that books an order to wait for the opening
+_PLACED: Final = (e.Booked, e.Flashed, e.Routed, e.Held)
 
 
 @dataclass
@@ -40,11 +42,14 @@ class ReportBuilder:
         self._customer_outcomes = OutcomeSums()
         self._fill_times = FillTimes()
         self._volumes = Volumes()
+        self._prints: set[tuple[str, int]] = set()  # class and trade of flashes' sales that await fills
         self._makers: set[str] = set()
         self._quotes: dict[str, c.QuoteEntry] = {}
         self._last_prices: dict[str, int] = {}
 
     def add(self, entry: Entry, events: Iterable[tuple[str, e.EngineEvent]]) -> None:
+        if isinstance(entry.command, record.Rules):
+            return  # it is no part of the time that was traded
         self._start, self._end = min(self._start or entry.time, entry.time), max(self._end, entry.time)
         is_accepted, refused = False, set()
         for to, event in events:
@@ -59,6 +64,8 @@ class ReportBuilder:
             elif isinstance(event, e.LastSale):
                 self._classes[event.class_].volumes[event.via] += event.qty
                 self._volumes.add(event)
+            elif isinstance(event, record.Printed):
+                self._prints.add((event.class_, event.trade))
             elif isinstance(event, e.QuoteAdjusted) and to == entry.sender and event.qty == 0:
                 refused.add(event.series.replace(" ", ""))
             elif isinstance(event, record.MemberStatus) and event.role is not None:
@@ -80,9 +87,11 @@ class ReportBuilder:
             self._open[contra.order_id] = TrackedOrder(member, terms)
 
     def _follow(self, order: TrackedOrder, event: e.OrderEvent) -> None:
+        if isinstance(event, _PLACED):
+            order.reach_market(event.time)
         if isinstance(event, e.Booked):
             order.booked = max(order.booked, event.qty)
-            order.is_measured &= event.rule != _NOT_OPEN
+            order.is_measured &= cited(event) is not Fact.BOOKED_FOR_THE_OPENING
         elif isinstance(event, e.Flashed):
             order.flashed = max(order.flashed, event.qty)
         elif isinstance(event, e.Routed | e.RouteReturned):
@@ -99,12 +108,16 @@ class ReportBuilder:
         self._last_prices[fill.series] = price
         if member in self._makers:
             sums.makers[member].add(fill, price)
+        is_step_up = fill.via == "hal" and (fill.class_, fill.trade) in self._prints
+        if is_step_up:  # a print's first fill is the flashed order's, and the responses' follow
+            self._prints.remove((fill.class_, fill.trade))
         order = self._open.get(fill.order_id or 0)
         if order is None:
             return
         order.cost += (fill.filled - order.filled) * cents(fill.net or fill.price)
         order.filled = fill.filled
-        if fill.rule == "4.5":
+        order.reach_market(fill.time)
+        if is_step_up:
             order.stepped_up += fill.qty
         if order.is_measured:
             sums.overall.add(order, fill, price)

@@ -1,14 +1,20 @@
-"""Charts in inline SVG, each in a panel. One with nothing to show is the empty string."""
+"""Charts, drawn by pygal as inline SVG, each in a panel. One with nothing to show is the empty string."""
 
+import math
 from html import escape
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
+from xml.etree import ElementTree
 
-from outcry.records.report.markup import panel
+from outcry.records.report.markup import COLOURS, legend, panel
+from outcry.records.text import printable
 
-_PANEL: Final = 490  # the width of half a page
-_LETTER: Final = 8  # about
-_LONGEST_LABEL: Final = 22
+GAIN: Final = 0
+LOSS: Final = 4
+_NARROW: Final = 420  # pixels, which a phone can show with little shrinking
+_WIDE: Final = 1036
 _ROW: Final = 26
+_LETTER: Final = 7  # about
+_LONGEST_LABEL: Final = 20
 
 
 class Bar(NamedTuple):
@@ -16,103 +22,123 @@ class Bar(NamedTuple):
     value: float
     text: str
     margin: float = 0.0  # half of a confidence interval
-    colour: int | None = None  # of the frame's eight; by default, one for gains and one for losses
+    colour: int | None = None  # of the page's; by default, one for gains and one for losses
 
 
-def _svg(title: str, width: int, height: int, shapes: list[str]) -> str:
-    kind = "wide" if width > _PANEL else "narrow"
-    frame = f'<svg class="{kind}" viewBox="0 0 {width} {height}" role="img" aria-label="{escape(title)}">'
-    return f"{frame}{''.join(shapes)}</svg>"
-
-
-def _text(x: float, y: float, words: str, anchor: str = "end", kind: str = "plain") -> str:
-    return f'<text class="{kind}" x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}">{escape(words)}</text>'
-
-
-def _rect(x: float, y: float, width: float, height: float, bar: Bar) -> str:
-    colour = bar.colour if bar.colour is not None else 4 if bar.value < 0 else 0
-    box = f'x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" rx="2"'
-    return f'<rect {box} fill="var(--c{colour})"><title>{escape(f"{bar.label}: {bar.text}")}</title></rect>'
-
-
-def _short(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
-
-
-def _room(words: list[str]) -> int:
-    return _LETTER * max(len(_short(each)) for each in words) + 16
-
-
-def chart(title: str, bars: list[Bar]) -> str:
-    """Bars that run sideways from zero."""
+def sideways(title: str, bars: list[Bar]) -> str:
+    """Bars that run sideways from zero, each with its figure after its label."""
     if not bars:
         return ""
-    left = _room([bar.label for bar in bars])
-    width = _PANEL - left - _room([bar.text for bar in bars])
     low = min(0.0, *(bar.value - bar.margin for bar in bars))
-    span = max(0.0, *(bar.value + bar.margin for bar in bars)) - low or 1.0
-
-    def x(value: float) -> float:
-        return round(left + width * (value - low) / span, 1)
-
-    shapes = [f'<line class="zero" x1="{x(0)}" x2="{x(0)}" y1="0" y2="{_ROW * len(bars)}"/>']
-    for row, bar in enumerate(bars):
-        y = _ROW * row + _ROW // 2
-        shapes += [
-            _text(0, y, _short(bar.label), "start"),
-            _rect(x(min(0, bar.value)), y - 8, abs(x(bar.value) - x(0)), 16, bar),
-            _text(_PANEL, y, bar.text),
-        ]
-        if bar.margin:
-            ends = f'x1="{x(bar.value - bar.margin)}" x2="{x(bar.value + bar.margin)}"'
-            shapes.append(f'<line {ends} y1="{y}" y2="{y}"/>')
-    return panel(title, _svg(title, _PANEL, _ROW * len(bars), shapes))
+    high = max(0.0, *(bar.value + bar.margin for bar in bars))
+    return panel(
+        title,
+        _draw(
+            "HorizontalBar",
+            title,
+            [[_point(bar) for bar in reversed(bars)]],  # pygal starts from the bottom
+            height=_ROW * len(bars),
+            x_labels=[f"{_short(bar.label)}: {bar.text}" for bar in reversed(bars)],
+            range=(low, high if high > low else 1),
+            y_labels=[0],
+            show_x_labels=False,
+        ),
+    )
 
 
 def stacked(title: str, rows: dict[str, list[Bar]]) -> str:
-    """Each row's parts as shares of the row, with a legend."""
-    rows = {name: [bar for bar in bars if bar.value > 0] for name, bars in rows.items()}
-    rows = {name: bars for name, bars in rows.items() if bars}
-    if not rows:
+    """Each row's parts as shares of the row, with a legend. Parts with one label have one colour."""
+    parts = {name: {bar.label: bar for bar in bars if bar.value > 0} for name, bars in reversed(rows.items())}
+    parts = {name: row for name, row in parts.items() if row}
+    if not parts:
         return ""
-    left, shapes = _room(list(rows)), []
-    for row, (name, bars) in enumerate(rows.items()):
-        x, y, total = float(left), _ROW * row + _ROW // 2, sum(bar.value for bar in bars)
-        shapes.append(_text(0, y, _short(name), "start"))
-        for bar in bars:
-            width = (_PANEL - left) * bar.value / total
-            shapes.append(_rect(x, y - 8, max(width - 1, 0.5), 16, bar))
-            x += width
-    colours = {bar.colour or 0: bar.label for bars in rows.values() for bar in bars}
-    legend = "".join(
-        f'<span><i style="background: var(--c{colour})"></i>{escape(label)}</span>'
-        for colour, label in sorted(colours.items())
+    shown = {label for row in parts.values() for label in row}
+    colours = {bar.label: _colour(bar) for bars in rows.values() for bar in bars if bar.label in shown}
+
+    def share(row: dict[str, Bar], label: str) -> dict[str, Any] | None:
+        total = sum(bar.value for bar in row.values())
+        return _point(row[label]) | {"value": row[label].value / total} if label in row else None
+
+    svg = _draw(
+        "HorizontalStackedBar",
+        title,
+        [[share(row, label) for row in parts.values()] for label in colours],
+        height=_ROW * len(parts),
+        x_labels=list(map(_short, parts)),
+        y_labels=[0],
+        show_x_labels=False,
     )
-    return panel(title, _svg(title, _PANEL, _ROW * len(rows), shapes) + f'<div class="legend">{legend}</div>')
+    return panel(title, svg + legend(colours))
 
 
-def columns(title: str, bars: list[Bar], is_wide: bool = False) -> str:
-    """Upright bars, with as many of their labels as fit, and their figures if all fit."""
-    top = max((bar.value for bar in bars), default=0)
-    if top <= 0:
+def upright(title: str, bars: list[Bar], is_wide: bool = False) -> str:
+    """Upright bars of counts, with as many labels as fit. A wide chart has a scale for its figures."""
+    if not any(bar.value > 0 for bar in bars):
         return ""
-    width, floor, height = (2 * _PANEL + 56 if is_wide else _PANEL), 126, 106
-    has_figures = _room([bar.text for bar in bars]) * len(bars) <= width + 8 * len(bars)
-    peak = next(bar for bar in bars if bar.value == top)
-    left = 0 if has_figures else _room([peak.text])
-    step = (width - left) / len(bars)
-    every = int((_room([bar.label for bar in bars]) - 16) // step) + 1
-    shapes = [f'<line class="zero" x1="{left}" x2="{width}" y1="{floor}" y2="{floor}"/>']
-    if not has_figures:
-        shapes.append(
-            f'<line class="grid" x1="{left}" x2="{width}" y1="{floor - height}" y2="{floor - height}"/>'
-        )
-        shapes.append(_text(left - 8, floor - height, peak.text, kind="muted"))
-    for index, bar in enumerate(bars):
-        middle, tall, thick = left + step * (index + 0.5), height * bar.value / top, min(0.8 * step, 56)
-        shapes.append(_rect(middle - thick / 2, floor - tall, thick, tall, bar))
-        if has_figures and bar.value:
-            shapes.append(_text(middle, floor - tall - 9, bar.text, "middle", "muted"))
-        if index % every == 0 and middle + 3 * len(bar.label) <= width:
-            shapes.append(_text(middle, floor + 14, bar.label, "middle", "muted"))
-    return panel(title, _svg(title, width, floor + 24, shapes))
+    width = _WIDE if is_wide else _NARROW
+    room = _LETTER * sum(len(bar.label) + 2 for bar in bars)
+    svg = _draw(
+        "Bar",
+        title,
+        [[_point(bar) for bar in bars]],
+        width=width,
+        height=160,
+        x_labels=[_short(bar.label) for bar in bars],
+        x_labels_major_every=math.ceil(room / width),
+        show_minor_x_labels=False,
+        value_formatter="{:,.0f}".format,
+        show_y_labels=is_wide,
+        print_values=not is_wide,
+        print_values_position="top",
+        print_zeroes=False,
+        min_scale=2,
+        max_scale=4,
+        order_min=0,
+        margin_top=8,
+        margin_right=24 if is_wide else 0,
+    )
+    return panel(title, svg)
+
+
+def _short(label: str) -> str:
+    label = printable(label)
+    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+
+
+def _colour(bar: Bar) -> int:
+    return bar.colour % COLOURS if bar.colour is not None else LOSS if bar.value < 0 else GAIN
+
+
+def _point(bar: Bar) -> dict[str, Any]:
+    point = {
+        "value": bar.value,
+        "tooltip": printable(f"{bar.label}: {bar.text}"),
+        "style": f"fill: var(--c{_colour(bar)})",
+    }
+    interval = {"low": bar.value - bar.margin, "high": bar.value + bar.margin}
+    return point | {"ci": interval} if bar.margin else point
+
+
+def _draw(kind: str, title: str, series: list[list[Any]], width: int = _NARROW, **options: object) -> str:
+    """`kind` and `options` are pygal's. The page styles the result, so that it follows dark mode."""
+    import pygal  # here, so that only a page waits for it
+
+    chart = getattr(pygal, kind)(
+        width=width,
+        style=pygal.style.Style(label_font_size=12),
+        margin=0,
+        show_legend=False,
+        truncate_label=-1,
+        no_prefix=True,
+        **options,
+    )
+    for values in series:
+        chart.add("", values)
+    # Only the drawing is kept: the rest is pygal's script, styles and address.
+    drawing = ElementTree.fromstring(chart.render()).findall("{*}g")[0]
+    for element in drawing.iter():
+        element.tag = element.tag.rpartition("}")[2]
+        element[:] = [each for each in element if not each.tag.endswith("desc")]
+    size = f'class="{"wide" if width > _NARROW else "narrow"}" viewBox="0 0 {width} {chart.config.height}"'
+    shapes = ElementTree.tostring(drawing, "unicode")
+    return f'<svg {size} role="img" aria-label="{escape(title)}">{shapes}</svg>'

@@ -5,6 +5,7 @@ from typing import Final
 
 from outcry.records.report.tables import Table
 
+COLOURS: Final = 8  # --c0 and up
 _STYLE: Final = """
 :root { color-scheme: light dark; --page: #f4f5f7; --paper: #fff; --ink: #19212e; --muted: #5b6678;
   --line: #e3e6ec; --c0: #2f6bc4; --c1: #1d9a86; --c2: #e2a12c; --c3: #8a63c9; --c4: #d5673b; --c5: #c2548f;
@@ -31,12 +32,14 @@ th { color: var(--muted); font-size: 13px; font-weight: 500; border: 0 }
 .label { text-align: left } td:first-child { font-weight: 600 }
 dl { display: grid; grid-template-columns: auto 1fr; gap: 6px 20px; margin: 0; font-size: 14px }
 dt { font-weight: 600 } dd { margin: 0; color: var(--muted) }
-svg { display: block; width: 100%; font-size: 13px } svg.wide { min-width: 640px }
-svg.narrow { max-width: 560px }
-text { fill: var(--ink); dominant-baseline: middle } text.muted { fill: var(--muted); font-size: 12px }
-line { stroke: var(--ink) } line.grid { stroke: var(--line) } line.zero { stroke: var(--c7) }
+svg { display: block; width: 100%; overflow: visible; font-size: 12px } svg.wide { min-width: 760px }
+svg.narrow { max-width: 500px } svg text { fill: var(--ink) } svg .background { fill: none }
+svg .axis.x text { text-anchor: middle } svg .axis.y text { text-anchor: end }
+svg path { fill: none; stroke: var(--line) } svg .ci path { stroke: var(--ink) }
+svg .axis.x path, svg .horizontal-graph .axis path { stroke: none }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 14px; margin-top: 10px }
 .legend i { display: inline-block; width: 9px; height: 9px; border-radius: 2px; margin-right: 5px }
+@media (max-width: 500px) { header > div, main { padding: 20px 10px } section { padding: 12px } }
 """
 
 
@@ -56,6 +59,14 @@ def heading(title: str, words: str) -> str:
 
 def panel(title: str, markup: str) -> str:
     return f"<section><h3>{escape(title)}</h3>{markup}</section>"
+
+
+def legend(colours: dict[str, int]) -> str:
+    keys = (
+        f'<span><i style="background: var(--c{colour})"></i>{escape(label)}</span>'
+        for label, colour in colours.items()
+    )
+    return f'<div class="legend">{"".join(keys)}</div>'
 
 
 def card(figure: str, words: str) -> str:

@@ -1,17 +1,17 @@
-"""A report as a page. What other pages need of the frame and the charts can be had from here too."""
+"""A report as a page."""
 
 import datetime as dt
 from typing import Final
 
+from outcry.protocol.mechanisms import MECHANISMS
 from outcry.protocol.terms import SECOND
-from outcry.records.report.charts import Bar, chart, columns, stacked
+from outcry.records.report.charts import LOSS, Bar, sideways, stacked, upright
 from outcry.records.report.figures import ClassReport, Quality, Report, Timeline
 from outcry.records.report.markup import card, document, glossary, heading, side_by_side, table
-from outcry.records.report.tables import MECHANISMS, number, tables
-
-__all__ = ["Bar", "chart", "document", "report_body", "report_page", "side_by_side", "table"]
+from outcry.records.report.tables import number, tables
 
 _CLASSES_CHARTED: Final = 8
+_LABELS: Final = {via: each.label for via, each in MECHANISMS.items()}
 _COLOURS: Final = {via: colour for colour, via in enumerate(MECHANISMS)}
 _MEANINGS: Final = {
     "Impr.": "How much better than the NBBO at arrival the price was, in cents a contract.",
@@ -71,11 +71,11 @@ def _customers(report: Report) -> str:
         "Routed": outcomes.routed, "Booked": outcomes.booked,
     }  # fmt: skip
     charts = [
-        chart(
+        sideways(
             "What became of their contracts (the shares overlap)",
             [Bar(name, share, f"{share:.1%}") for name, share in shares.items() if share is not None],
         ),
-        columns(
+        upright(
             "Contracts by time to fill, up to",
             [Bar(name, qty, f"{qty:,}") for name, qty in report.customer_fill_times.items()],
         ),
@@ -92,7 +92,7 @@ def _timeline(timeline: Timeline) -> str:
     for index, qty in enumerate(timeline.volumes):
         bars.append(Bar(f"{_moment(timeline.start + index * seconds * SECOND):{form}}", qty, f"{qty:,}"))
     size, unit = next(each for each in ((3600, "h"), (60, "min"), (1, "s")) if seconds >= each[0])
-    return columns(f"Volume in each {seconds // size} {unit}", bars, is_wide=True)
+    return upright(f"Volume in each {seconds // size} {unit}", bars, is_wide=True)
 
 
 def _volumes(classes: list[ClassReport]) -> str:
@@ -100,9 +100,8 @@ def _volumes(classes: list[ClassReport]) -> str:
         "Volume by mechanism",
         {
             each.class_: [
-                Bar(name, qty, f"{qty:,}", colour=_COLOURS[via])
-                for via, name in MECHANISMS.items()
-                if (qty := each.volumes.get(via))
+                Bar(name, qty := each.volumes.get(via, 0), f"{qty:,}", colour=_COLOURS[via])
+                for via, name in _LABELS.items()
             ]
             for each in classes
         },
@@ -112,7 +111,11 @@ def _volumes(classes: list[ClassReport]) -> str:
 def _against_nbbo(classes: list[ClassReport]) -> str:
     def parts(quality: Quality) -> list[Bar]:
         better, worse = quality.better or 0, quality.worse or 0
-        shares = [("Better", better, 1), ("The same", round(1 - better - worse, 5), 7), ("Worse", worse, 4)]
+        shares = [
+            ("Better", better, 1),
+            ("The same", round(1 - better - worse, 5), 7),
+            ("Worse", worse, LOSS),
+        ]
         return [Bar(name, share, f"{share:.1%}", colour=colour) for name, share, colour in shares]
 
     rows = {each.class_: parts(each.overall) for each in classes if each.overall.contracts}
@@ -121,10 +124,10 @@ def _against_nbbo(classes: list[ClassReport]) -> str:
 
 def _class(report: ClassReport) -> str:
     measured = [
-        (via, name, report.mechanisms[via]) for via, name in MECHANISMS.items() if via in report.mechanisms
+        (via, name, report.mechanisms[via]) for via, name in _LABELS.items() if via in report.mechanisms
     ]
     charts = [
-        chart(
+        sideways(
             "Price improvement, in cents a contract",
             [
                 Bar(
@@ -136,7 +139,7 @@ def _class(report: ClassReport) -> str:
                 for via, name, each in measured
             ],
         ),
-        chart(
+        sideways(
             "Market-makers: share of their volume, and marked profit ($)",
             [
                 Bar(

@@ -7,7 +7,8 @@ from typing import Final, TextIO
 
 from outcry.protocol.events import Fill
 from outcry.protocol.prices import dollars
-from outcry.records.report.sums import TrackedOrder
+from outcry.records.report.orders import TrackedOrder
+from outcry.records.text import printable
 
 ENCODING: Final = "utf-8-sig"  # the mark tells a spreadsheet that it is Unicode
 _FORMULA: Final = re.compile(
@@ -20,8 +21,7 @@ _ORDER_COLUMNS: Final = """time class order_id member id kind series side qty pr
 
 def _text(value: str) -> str:
     """Some locales part cells at a semicolon, so a formula may begin there too."""
-    plain = "".join(each if each.isprintable() else repr(each)[1:-1] for each in value)
-    return _FORMULA.sub(r"\1'", plain)
+    return _FORMULA.sub(r"\1'", printable(value))
 
 
 def _time(micros: int) -> str:

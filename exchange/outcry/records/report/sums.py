@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from outcry.protocol import events as e
-from outcry.protocol.prices import cents
 from outcry.protocol.terms import SECOND
 from outcry.records.report.figures import Outcomes, Quality, Timeline
+from outcry.records.report.orders import TrackedOrder
 
 _FILL_TIMES: Final = {
     "at once": 0, "0.1 s": SECOND // 10, "0.5 s": SECOND // 2, "1 s": SECOND, "2 s": 2 * SECOND,
@@ -21,32 +21,6 @@ _MOST_STRETCHES: Final = 120
 
 def ratio(part: float, whole: float) -> float | None:
     return round(part / whole, 6) if whole else None
-
-
-class TrackedOrder:
-    """An order, cross or request, from its acceptance until it is done."""
-
-    def __init__(self, member: str, accepted: e.Accepted) -> None:
-        self.member = member
-        self.accepted = accepted
-        self.sign = 1 if accepted.side == "buy" else -1
-        self.bid = max((cents(each) for each in (accepted.bid, accepted.away_bid) if each), default=None)
-        self.ask = min((cents(each) for each in (accepted.ask, accepted.away_ask) if each), default=None)
-        self.far = self.ask if self.sign > 0 else self.bid
-        self.is_plain = accepted.command == "order" and accepted.series is not None
-        self.is_customers = self.is_plain and accepted.origin == "customer"
-        self.is_measured = self.far is not None and (
-            accepted.command in ("cross", "size_quote")
-            or (
-                self.is_plain
-                and (accepted.price is None or self.sign * (cents(accepted.price) - self.far) >= 0)
-            )
-        )
-        self.qty = accepted.qty or 0  # the most that it has ever been for
-        self.filled = self.cost = 0
-        self.flashed = self.stepped_up = self.routed = self.booked = 0
-        self.sent_away = 0  # less what came back, so that what is sent again counts once
-        self.status = "open"
 
 
 @dataclass

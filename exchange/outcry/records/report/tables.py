@@ -1,19 +1,9 @@
 """A report as tables of text, which the terminal and the page both show."""
 
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
+from outcry.protocol.mechanisms import MECHANISMS
 from outcry.records.report.figures import Outcomes, Quality, Report
-
-MECHANISMS: Final = {
-    "book": "Book",
-    "hal": "Flash",
-    "linkage": "Linkage",
-    "aim": "AIM",
-    "sam": "SAM",
-    "size_quote": "SizeQuote",
-    "opening": "Opening",
-    "complex": "Complex",
-}
 
 
 class Table(NamedTuple):
@@ -48,8 +38,8 @@ def tables(report: Report) -> list[Table]:
     for each in report.classes:
         quality.append([each.class_, "All", *_quality(each.overall)])
         quality += [
-            ["", name, *_quality(each.mechanisms[via])]
-            for via, name in MECHANISMS.items()
+            ["", wording.label, *_quality(each.mechanisms[via])]
+            for via, wording in MECHANISMS.items()
             if via in each.mechanisms
         ]
     quality.append(["Customers", "All", *_quality(report.customers)])

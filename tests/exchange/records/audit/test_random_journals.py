@@ -1,24 +1,16 @@
 """No false alarms on honest journals, and no crash on tampered ones. AUDIT_FLOWS sets how many are played."""
 
 import os
-import random
 from collections import Counter
 
 import pytest
 
 from outcry.protocol import events as e
 from outcry.records.audit import audit
-from tests.exchange.engine.flows import random_flow, random_market
 from tests.exchange.records.audit.forgery import Forgery
-from tests.exchange.records.journals import Journal
+from tests.exchange.records.journals import random_journal
 
 FLOWS = int(os.environ.get("AUDIT_FLOWS", "40"))
-
-
-def random_journal(seed, length):
-    rng = random.Random(seed)
-    market = random_market(rng)
-    return Journal(market, batch_size=20).play(random_flow(rng, market, length)).finish()
 
 
 def test_honest_journals_pass_and_every_check_has_work():

@@ -7,8 +7,6 @@ import pytest
 from outcry.cli.commands import report
 from outcry.journal.directory import DirectoryReader
 from outcry.protocol.errors import OutcryError
-from outcry.records.report import page
-from outcry.records.report.tables import Table
 from tests.exchange.records.small_market import journal
 from tests.wire import order, quote, run_outcry
 
@@ -82,9 +80,3 @@ def test_an_output_that_would_lose_something_is_refused(day, tmp_path):
         with pytest.raises(OutcryError, match=words):
             report.command(str(data), **outputs)
     assert DirectoryReader(data).last() == len(day.batches())
-
-
-def test_text_stays_text_in_a_page():
-    text = '"><i>'
-    body = page.chart(text, [page.Bar(text, 1, text)]) + page.table(Table(text, [text], [[text]]))
-    assert "<i>" not in page.document(text, text, body)

@@ -24,6 +24,7 @@ def check_stop(log: Log, aim: Auction) -> None:
 def check_booked(log: Log, trade: Trade, side: BookSide, rank: int, served: list[Part]) -> None:
     """Customers come first in an opening and in an auction, and elsewhere with the overlay (rule 2.4)."""
     settings, rule = trade.option_class.settings, "2.4"
+    is_by_overlay = trade.via != "opening" and trade.auction is None
     if trade.via == "opening":
         rule = "13.2"
     elif trade.auction is not None:
@@ -36,7 +37,7 @@ def check_booked(log: Log, trade: Trade, side: BookSide, rank: int, served: list
     others = [part for part in served if not (part.interest.is_customer and _ranks_as_customer(trade, part))]
     if trade.via == "opening":
         others = [part for part in others if part.interest.rank == rank]
-    if rule == "2.4" and "turner" in settings.overlays[: settings.overlays.index("customer")]:
+    if is_by_overlay and "turner" in settings.overlays[: settings.overlays.index("customer")]:
         share = trade.qty * settings.turner_percent // 100
         if len(others) == 1 and others[0].interest.is_turner and others[0].fill.qty <= share:
             return

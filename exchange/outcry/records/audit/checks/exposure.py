@@ -43,9 +43,10 @@ def check_trade(market: Market, trade: Trade) -> None:
     if trade.auction is not None and trade.auction.mechanism != "hal":
         return
     log.examined["crossing_exposure"] += 1
-    for order, fill, _, _ in trade.parts:
+    for order, _, _, _, is_arriving in trade.parts:
         is_new = order is market.arrived
-        if not is_new and fill.rule != "5.1":  # a remaining order counts as arriving, for 6.1 only
+        is_remainder = is_arriving and trade.via == "book"  # it counts as new for rule 6.1 only
+        if not (is_new or is_remainder):
             continue
         for own in [part.interest for part in trade.parts]:
             if own.member != order.member or own.side is not order.side.opposite:

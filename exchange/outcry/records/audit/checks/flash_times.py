@@ -1,6 +1,6 @@
 """Rules 4.2 and 4.4, CBOE 6.14(b): how long an order may be held in a flash."""
 
-from typing import Final
+from typing import Any, Final
 
 from outcry.protocol.settings import micros
 from outcry.protocol.terms import SECOND
@@ -12,6 +12,14 @@ MAX_FLASH: Final = 3 * SECOND
 
 def _seconds(span: int) -> str:
     return f"{span / SECOND:.6f}".rstrip("0").rstrip(".") + " s"
+
+
+def exceeds_limits(settings: dict[str, Any]) -> bool:
+    """Whether a class's settings, as they were published, would hold an order for too long."""
+    exposure, allocation = settings.get("hal_exposure", 0), settings.get("hal_allocation", 0)
+    if not (isinstance(exposure, int | float) and isinstance(allocation, int | float)):
+        return False
+    return exposure * SECOND > MAX_EXPOSURE or (exposure + allocation) * SECOND > MAX_FLASH
 
 
 def check_start(market: Market, option_class: OptionClass, flash: Auction) -> None:

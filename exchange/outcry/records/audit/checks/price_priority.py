@@ -10,7 +10,7 @@ from outcry.records.audit.state.market import Auction, Execution, OptionClass, T
 def check_limits(log: Log, trade: Trade) -> None:
     """Nobody trades beyond its own price, and on the book the resting side sets it (rule 1.2)."""
     log.examined["price_priority"] += 1
-    for party, _, is_taker, rested in trade.parts:
+    for party, _, is_taker, rested, _ in trade.parts:
         if party.side.legs:
             continue
         limit, rank = party.rank, trade.price * party.side.sign
@@ -72,7 +72,7 @@ def check_trade(log: Log, trade: Trade) -> None:
         return
     for side in (trade.bids, trade.bids.opposite):
         parts = [part for part in trade.parts if part.interest.side is side]
-        served = [part for part in parts if not part.is_taker and part.fill.rule != "9.5"]
+        served = [part for part in parts if not part.is_taker and not part.is_arriving]
         rank = trade.price * side.sign
         if trade.via == "opening":  # rule 13.2: a side may run out before it reaches the opening price
             rank = min([part.interest.rank for part in parts], default=rank)
@@ -87,16 +87,14 @@ def check_trade(log: Log, trade: Trade) -> None:
 def _check_responses(log: Log, trade: Trade, auction: Auction) -> None:
     own = auction.order.side
     rank = -trade.price * own.sign
-    if (
-        auction.mechanism == "size_quote"
-    ):  # rule 11.3: the best response, or the national bid if that is higher
+    if auction.mechanism == "size_quote":  # rule 11.3: the best response, or the national bid if higher
         best, rule = min(auction.best_response(), -own.national), "11.3"
     elif auction.mechanism == "sam" and any(part.interest.kind == "contra" for part in trade.parts):
         _check_sam_cross(log, trade, auction, rank)
         return
     else:  # rule 7.2: a response that our bid has passed counts as priced there
         best, rule = min(auction.best_response(), -own.best), "7.4"
-        if any(customer_priority.is_other(part) and part.fill.rule != "9.5" for part in trade.parts):
+        if any(customer_priority.is_other(part) and not part.is_arriving for part in trade.parts):
             customer_priority.check_responses(log, trade, auction, rank, "7.4")
     if best > rank:
         text = f"{trade} passed over a response to {auction} at {own.opposite.price(best)}"
@@ -114,7 +112,7 @@ def _check_sam_cross(log: Log, trade: Trade, sam: Auction, rank: int) -> None:
 def check_package_trade(log: Log, trade: Trade, taker: Interest, execution: Execution, cost: int) -> None:
     customer_priority.check_legs(log, trade.option_class, taker, execution)
     facing = taker.side.opposite
-    served = [part for part in trade.parts if not part.is_taker and part.fill.rule != "9.5"]
+    served = [part for part in trade.parts if not part.is_taker and not part.is_arriving]
     if trade.auction is None:  # the net may have moved from the resting price, to one that has leg prices
         rank = min([part.interest.rank for part in served], default=-cost)
         _check_none_better(log, f"the trade of {taker}", facing, rank, "10.2")

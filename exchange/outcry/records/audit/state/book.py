@@ -6,9 +6,10 @@ ranks on opposite sides can trade when their sum is zero or more.
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
 from dataclasses import dataclass, field
 from typing import Final, Literal
+
+from sortedcontainers import SortedList
 
 from outcry.protocol.errors import shown
 from outcry.protocol.prices import dollars
@@ -101,7 +102,7 @@ class BookSide:
         self.sign = sign
         self.legs = legs
         self.levels: dict[int, Level] = {}
-        self.ranks: list[int] = []
+        self.ranks: SortedList[int] = SortedList()
         self.best = NO_PRICE
         self.away: dict[str, AwayQuote] = {}
 
@@ -126,7 +127,7 @@ class BookSide:
 
     def orders_of(self, member: str, least: int) -> list[Interest]:
         """The member's booked orders of rank `least` or more."""
-        ranks = self.ranks[bisect_left(self.ranks, least) :]
+        ranks = self.ranks.irange(minimum=least)
         return [order for rank in ranks for order in self.levels[rank].orders.get(member, ())]
 
     def set_booked(self, interest: Interest, qty: int) -> None:
@@ -137,8 +138,8 @@ class BookSide:
         level = self.levels.get(rank)
         if level is None:
             level = self.levels[rank] = Level()
-            insort(self.ranks, rank)
-            self.best = self.ranks[-1]
+            self.ranks.add(rank)
+            self.best = max(self.best, rank)
         if interest.kind == "order":
             if interest.origin == "customer":
                 level.customer_qty += change
@@ -150,8 +151,10 @@ class BookSide:
         interest.booked = qty
         level.qty += change
         if level.qty == 0:
-            del self.levels[rank], self.ranks[bisect_left(self.ranks, rank)]
-            self.best = self.ranks[-1] if self.ranks else NO_PRICE
+            del self.levels[rank]
+            self.ranks.remove(rank)
+            if rank == self.best:
+                self.best = self.ranks[-1] if self.levels else NO_PRICE
 
 
 def new_book(name: str, legs: dict[str, int]) -> BookSide:

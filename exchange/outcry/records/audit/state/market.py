@@ -9,6 +9,8 @@ from outcry.journal.batch import Entry
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import shown
+from outcry.protocol.mechanisms import MECHANISMS
+from outcry.protocol.revisions import FIRST
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.terms import Leg, Mechanism, Side, Via
 from outcry.records.audit.findings import ImpossibleEvent, Log
@@ -37,8 +39,7 @@ class Auction:
         return max([each.rank for each in facing], default=NO_PRICE)
 
     def __str__(self) -> str:
-        name = {"hal": "flash", "aim": "AIM", "sam": "SAM", "size_quote": "SizeQuote"}[self.mechanism]
-        return f"{name} {self.number} in {self.order.side.name}"
+        return f"{MECHANISMS[self.mechanism].name} {self.number} in {self.order.side.name}"
 
 
 class Route(NamedTuple):
@@ -106,7 +107,8 @@ class Part(NamedTuple):
     interest: Interest
     fill: e.Fill
     is_taker: bool
-    rested: bool
+    rested: bool = False
+    is_arriving: bool = False  # its contracts were neither booked nor a response
 
 
 class Trade(NamedTuple):
@@ -150,6 +152,7 @@ class Market:
 
     def __init__(self, log: Log) -> None:
         self.log = log
+        self.revision = FIRST  # of the rules in force
         self.classes: dict[str, OptionClass] = {}
         self.members: dict[str, record.MemberStatus] = {}
         self.orders: dict[int, Interest] = {}
@@ -159,7 +162,8 @@ class Market:
         # These last for one command.
         self.changed: list[Interest] = []
         self.arrived: Interest | None = None
-        self.returned: Interest | None = None
+        self.returned: Interest | None = None  # the last to have size back from a flash
+        self.returning = 0  # how much of that size has not traded
         self.message: QuoteMessage | None = None
         self.notice: tuple[str, e.AuctionNotice] | None = None  # a flash's, until its order is known
         self.sale: e.LastSale | None = None  # the latest, until its fills or its print

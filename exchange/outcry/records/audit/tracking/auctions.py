@@ -135,7 +135,7 @@ def on_returned(market: Market, to: str, event: e.Returned) -> None:
         lender = market.order(to, event.order_id)
     take_back(market, lender, event.qty)
     lender.side.set_booked(lender, lender.booked + event.qty)
-    market.returned = lender
+    market.returned, market.returning = lender, event.qty
 
 
 def _claim_loans(market: Market, quote: Interest) -> None:

@@ -2,14 +2,21 @@
 
 from outcry.protocol import events as e
 from outcry.protocol import record
+from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import read_class
-from outcry.records.audit.checks import alerts
+from outcry.records.audit.checks import alerts, flash_times
 from outcry.records.audit.state.book import new_book
 from outcry.records.audit.state.market import Market, OptionClass
 
 
 def on_class_status(market: Market, to: str, event: e.ClassStatus) -> None:
-    settings = read_class(event.settings)
+    try:
+        settings = read_class(event.settings)
+    except Refusal as refusal:
+        if not flash_times.exceeds_limits(event.settings):
+            raise
+        market.log.violation("flash_times", "4.2", refusal.text)
+        return
     option_class = market.classes.setdefault(event.class_, OptionClass(settings, event.date))
     if event.date != option_class.date:
         alerts.end_day(market.log, option_class)

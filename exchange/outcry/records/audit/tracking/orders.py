@@ -157,7 +157,7 @@ def on_replaced(market: Market, to: str, event: e.Replaced) -> None:
 
 def on_cancelled(market: Market, to: str, event: e.Cancelled) -> None:
     option_class, order = market.class_of(event), market.order(to, event.order_id)
-    if event.rule == "4.6":
+    if order.lent and not (order.working or order.booked or order.held):  # rule 4.6: the cancel was waiting
         auctions.take_back(market, order, event.qty)
         order.working += event.qty
     auction = option_class.auctions.get(order.auction or 0)

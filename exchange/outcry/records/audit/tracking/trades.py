@@ -1,7 +1,5 @@
 """Putting each trade together from its fills, matching it with its last sale, and having it judged."""
 
-from typing import Final
-
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents, dollars
 from outcry.records.audit.checks import (
@@ -16,10 +14,7 @@ from outcry.records.audit.findings import ImpossibleEvent
 from outcry.records.audit.state.book import Interest
 from outcry.records.audit.state.market import Auction, Execution, Market, OptionClass, Part, Trade
 from outcry.records.audit.tracking import linkage, quotes
-
-# A fill's rule says whether its party came to the trade. The party must then have the contracts there.
-_ARRIVING: Final = frozenset({"1.4", "3.1", "4.8", "5.1", "9.5"})
-_RETURNING: Final = "4.6"
+from outcry.records.citations import Fact, cited
 
 
 def on_last_sale(market: Market, to: str, event: e.LastSale) -> None:
@@ -112,7 +107,7 @@ def _take(
     is_first: bool,
 ) -> Part:
     """Take a fill's contracts from where its party has them."""
-    side, is_arriving = option_class.book_side(fill.series, fill.side), fill.rule in _ARRIVING
+    side, is_arriving = option_class.book_side(fill.series, fill.side), _is_arriving(market, fill, is_first)
     if fill.order_id is not None:
         party = market.order(member, fill.order_id)
     else:
@@ -126,7 +121,9 @@ def _take(
     if auction is not None:
         is_taker = party is auction.order
     else:
-        is_taker = is_arriving or fill.rule == _RETURNING or (fill.via == "complex" and is_first)
+        is_returning = is_first and fill.via == "book" and party is market.returned and market.returning > 0
+        market.returning -= fill.qty if is_returning else 0
+        is_taker = is_arriving or is_returning or (is_first and fill.via == "complex")
     if party.side.legs:
         execution = market.executions.get(party)
         qty = all_or_none.packages_in(party, fill)
@@ -142,7 +139,23 @@ def _take(
     else:
         raise ImpossibleEvent(f"{party} was filled on another side or in another series than its own")
     accounting.check_totals(market, party, fill)
-    return Part(party, fill, is_taker, rested)
+    return Part(party, fill, is_taker, rested, is_arriving)
+
+
+def _is_arriving(market: Market, fill: e.Fill, is_first: bool) -> bool:
+    """Whether the contracts are on their way in, and so neither booked nor a response.
+
+    On the book, the first fill of a trade is the taker's. That is arriving, unless it is size that a flash
+    has put back (rule 4.6). Quotes that lock have no taker (rule 1.5).
+    """
+    if fill.via != "book":  # a flash's allocation does not come here, so `hal` is rule 4.8's meeting
+        return fill.via == "hal" or cited(fill) is Fact.MET_AT_THE_MIDPOINT
+    if not is_first:
+        return False
+    if fill.order_id is None:
+        return market.message is not None and market.message.arriving is not None
+    returned = market.returned
+    return returned is None or returned.order_id != fill.order_id or returned.working > 0
 
 
 def _deduct(party: Interest, qty: int, rested: bool) -> None:
@@ -167,7 +180,7 @@ def _take_allocated(market: Market, flash: Auction, member: str, fill: e.Fill) -
         party.printed -= fill.qty
         party.filled += fill.qty
         accounting.check_totals(market, party, fill)
-        return [Part(party, fill, True, False)]
+        return [Part(party, fill, is_taker=True)]
     own = [
         each for each in flash.responses
         if (each.member, each.id, (each.lender or each).order_id) == (member, fill.id, fill.order_id)
@@ -184,7 +197,7 @@ def _take_allocated(market: Market, flash: Auction, member: str, fill: e.Fill) -
             if response.lender is not None:
                 response.lender.lent -= qty
                 response.lender.filled += qty
-            parts.append(Part(response, fill, False, False))
+            parts.append(Part(response, fill, is_taker=False))
     if party is not None:
         accounting.check_totals(market, party, fill)
     return parts
@@ -193,7 +206,7 @@ def _take_allocated(market: Market, flash: Auction, member: str, fill: e.Fill) -
 def _finish_packages(market: Market, trade: Trade) -> None:
     """Rule 10.3: once a package's last leg is in, its prices must add up to its net."""
     packages = [part for part in trade.parts if part.interest.side.legs]
-    for party, fill, is_taker, _ in packages:
+    for party, fill, is_taker, _, _ in packages:
         execution, legs = market.executions.get(party), party.side.legs
         if execution is None or len(execution.prices) < len(legs):
             continue
