@@ -4,17 +4,18 @@
 """
 
 import math
+from statistics import NormalDist
 from typing import Final
 
-_ROOT_HALF: Final = math.sqrt(0.5)
+_normal_cdf: Final = NormalDist().cdf
 
 
 def value_and_delta(
     forward: float, strike: float, total_volatility: float, call: bool
 ) -> tuple[float, float]:
     d1 = math.log(forward / strike) / total_volatility + total_volatility / 2
-    delta = math.erfc(-d1 * _ROOT_HALF) / 2
-    value = forward * delta - strike * math.erfc((total_volatility - d1) * _ROOT_HALF) / 2
+    delta = _normal_cdf(d1)
+    value = forward * delta - strike * _normal_cdf(d1 - total_volatility)
     return (value, delta) if call else (value - forward + strike, delta - 1)
 
 
