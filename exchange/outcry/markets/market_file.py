@@ -11,7 +11,7 @@ from typing import Any, Final
 from msgspec import Struct
 from msgspec.structs import replace
 
-from outcry.markets.chains import BidAsk, Chain, ChainClass, ChainOptions, Unsettled, read_chain
+from outcry.markets.chains import AmbiguousChain, BidAsk, Chain, ChainClass, ChainOptions, read_chain
 from outcry.markets.text import read_text
 from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.prices import dollars
@@ -142,7 +142,7 @@ class _Chains:
         options = {key.removeprefix("chain_"): value for key, value in given.items()}
         try:
             found = self._find(self._directory / name, _read_options(options), symbol)
-        except Unsettled as error:
+        except AmbiguousChain as error:
             keys = " or ".join(f'chain_{error.option} = "{value}"' for value in error.values)
             raise OutcryError(f"{where}: {error.problem}: add {keys}") from None
         except OutcryError as error:
@@ -162,7 +162,7 @@ class _Chains:
     def _find(self, path: Path, options: ChainOptions, symbol: str) -> ChainClass:
         try:
             chain = self._chain(path, options)
-        except Unsettled as error:
+        except AmbiguousChain as error:
             if error.option != "symbol":
                 raise
             chain = self._chain(path, replace(options, symbol=symbol))

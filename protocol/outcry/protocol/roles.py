@@ -8,8 +8,8 @@ from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
 
 # Market data is for everyone. `own` is a member's orders, fills, positions and explanations;
-# `desk` is the PAR queue, the members and the alerts.
-View = Literal["own", "auctions", "desk"]
+# `supervision` is the PAR queue, the members and the alerts.
+View = Literal["own", "auctions", "supervision"]
 
 
 class Rights(Struct, frozen=True):
@@ -25,7 +25,7 @@ RIGHTS: Final[dict[str, Rights]] = {
     "broker": Rights((*_TRADING, c.Cross), ("own", "auctions")),
     "floor_broker": Rights((*_TRADING, c.Cross, c.SizeQuote, c.SizeQuoteExecute), ("own", "auctions")),
     "away": Rights((c.Quote, c.CancelAll, c.LinkageReport), ()),
-    "operator": Rights((*_OPERATING, c.Cancel, c.CancelAll, c.Release, c.Kill), ("desk",)),
+    "operator": Rights((*_OPERATING, c.Cancel, c.CancelAll, c.Release, c.Kill), ("supervision",)),
     "observer": Rights((), ()),
 }
 

@@ -4,7 +4,7 @@ import datetime as dt
 
 import pytest
 
-from outcry.markets.chains import ChainClass, ChainOptions, Unsettled, read_chain
+from outcry.markets.chains import AmbiguousChain, ChainClass, ChainOptions, read_chain
 from outcry.protocol.errors import OutcryError
 
 PLAIN = """Ticker,Quote Date,Expiration,Strike,Type,Bid,Ask,Stock Price
@@ -78,7 +78,7 @@ def test_other_spellings_give_the_same_chain(save, spelling):
     ],
 )
 def test_a_doubt_names_the_flag_that_settles_it(save, text, flag, options, series):
-    with pytest.raises(Unsettled, match=f"add {flag}"):
+    with pytest.raises(AmbiguousChain, match=f"add {flag}"):
         read_chain(save(text))
     assert list(quotes(save(text), **options)) == [series]
 
@@ -101,9 +101,9 @@ def test_barcharts_own_date_is_month_first_even_with_no_break_spaces(save):
 @pytest.mark.parametrize("heading", ["quote_date", "timestamp"])
 def test_one_of_several_quote_dates_must_be_chosen(save, heading):
     path = save(f"symbol,{heading},bid,ask\n{CALL},2025-03-13,1,2\n{CALL},2025-03-14,3,4\n")
-    with pytest.raises(Unsettled, match="2 quote dates: 2025-03-13, 2025-03-14: add --quote-date"):
+    with pytest.raises(AmbiguousChain, match="2 quote dates: 2025-03-13, 2025-03-14: add --quote-date"):
         read_chain(path)
-    with pytest.raises(Unsettled, match="no quotes of 2025-03-12"):
+    with pytest.raises(AmbiguousChain, match="no quotes of 2025-03-12"):
         quotes(path, quote_date=dt.date(2025, 3, 12))
     chain = read_chain(path, ChainOptions(quote_date=dt.date(2025, 3, 13)))
     assert (chain.date, chain.classes[0].quotes) == (dt.date(2025, 3, 13), {CALL: (100, 200)})

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from outcry.cli.chain_options import with_chain_options
-from outcry.cli.demo.show import Demo, show
+from outcry.cli.demo.run import Demo, run_demo
 from outcry.markets.chains import ChainOptions
 from outcry.markets.starter import write_starter
 from outcry.protocol.errors import OutcryError
@@ -41,4 +41,4 @@ def command(
                 print(f"{chain}: {note}", file=sys.stderr)
         elif chain is not None:
             raise OutcryError(f"{data} already has a market: leave out --chain to carry on, or name another")
-        asyncio.run(show(demo))
+        asyncio.run(run_demo(demo))

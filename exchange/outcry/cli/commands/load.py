@@ -57,7 +57,7 @@ def command(
     plan = load.Plan(commands=count, clients=clients, per_frame=per_frame, in_flight=in_flight, rate=rate)
     member_keys = read_keys(members or ["GUEST" if flow is Flow.ORDERS else "GUEST_MM"], keys)
     logins = [Login(member=member, key=key, cancel_on_disconnect=True) for member, key in member_keys.items()]
-    listing, prices = uvloop.run(_survey(url, logins[0], class_, series))
+    listing, prices = uvloop.run(_read_prices(url, logins[0], class_, series))
     rules = listing.settings
     if flow is Flow.ORDERS:
         script = load.orders(prices, rules.ticks, seed)
@@ -77,7 +77,9 @@ def command(
         raise typer.Exit(1)
 
 
-async def _survey(url: str, login: Login, class_: str | None, count: int) -> tuple[Listing, dict[str, int]]:
+async def _read_prices(
+    url: str, login: Login, class_: str | None, count: int
+) -> tuple[Listing, dict[str, int]]:
     """The class, and a price for each series to use, so that the orders fall inside any price band."""
     async with Client(url, login.member, login.key) as client:
         classes = {name: listing for name, listing in client.view.classes.items() if listing.series}

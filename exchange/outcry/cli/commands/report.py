@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from outcry.cli.journal_source import open_journals
-from outcry.cli.showing import open_output, print_tables, progress_bar
+from outcry.cli.output import open_output, print_tables, progress_bar
 from outcry.journal.batch import Step, steps
 from outcry.journal.directory import DirectoryReader
 from outcry.journal.store import Reader

@@ -9,8 +9,8 @@ from typing import Annotated, Final
 import typer
 
 from outcry.cli.bot_settings import BotSettings, read_bot_settings
-from outcry.cli.desk import read_settings
-from outcry.cli.showing import open_output, print_tables, progress_bar
+from outcry.cli.output import open_output, print_tables, progress_bar
+from outcry.cli.setting_pairs import read_settings
 from outcry.clients.bots import Bot, load_bot
 from outcry.markets.market_file import load_market
 from outcry.protocol.codec import encode

@@ -1,1 +1,1 @@
-"""The parts of `outcry demo`: its processes, and the board that shows what they do."""
+"""The parts of `outcry demo`: its processes, and the display of what they do."""

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import datetime as dt
 import urllib.request
 from collections import Counter, deque
 from http.client import HTTPException
@@ -12,21 +11,13 @@ from prometheus_client.parser import text_string_to_metric_families
 from rich.console import Group
 from rich.text import Text
 
+from outcry.cli.demo.tape import tape_line
 from outcry.clients import View
 from outcry.protocol.events import LastSale, Top
-from outcry.protocol.symbols import parse_series
-from outcry.protocol.terms import SECOND
+from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
 
 _TAPE_LINES: Final = 10
-_VIA: Final = {
-    "book": ("book", ""),
-    "opening": ("opening", ""),
-    "hal": ("flash", "yellow"),
-    "aim": ("AIM", "cyan"),
-    "sam": ("SAM", "magenta"),
-    "size_quote": ("SizeQuote", "green"),
-    "complex": ("spread", "blue"),
-}
+_WITH_OWN_LINE: Final = ("book", "complex", "hal", "linkage")
 
 
 def _fetch_counts(address: str) -> Counter[str]:
@@ -42,16 +33,7 @@ def _fetch_counts(address: str) -> Counter[str]:
     return counts
 
 
-def tape_line(sale: LastSale) -> Text:
-    terms = parse_series(sale.series)
-    via, colour = _VIA.get(sale.via, (sale.via, ""))
-    clock = dt.datetime.fromtimestamp(sale.time // SECOND)
-    right = "call" if terms.right == "C" else "put"
-    option = f"{terms.root:<6} {terms.expiry:%d %b %y} {terms.strike_mills / 1000:>8.2f} {right:<4}"
-    return Text(f"{clock:%H:%M:%S}  {option} {sale.qty:>5} @ {sale.price:>7}  {via}", style=colour)
-
-
-class Board:
+class Activity:
     def __init__(self, view: View) -> None:
         self.counts: Counter[str] = Counter()
         self.tape: deque[LastSale] = deque(maxlen=_TAPE_LINES)
@@ -66,31 +48,36 @@ class Board:
     def all_quoted(self) -> bool:
         return len(self._quoted) >= self.listed
 
-    async def count(self, address: str) -> None:
+    async def read_counts(self, address: str) -> None:
         with contextlib.suppress(OSError, HTTPException):  # if the exchange has gone, its process says why
             self.counts = await asyncio.to_thread(_fetch_counts, address)
 
-    def note(self, top: Top) -> None:
+    def note_quote(self, top: Top) -> None:
         if top.bid or top.ask:
             self._quoted.add(top.series)
 
     def summary(self) -> Text:
-        def auctions(mechanism: str) -> str:
-            return f"{self.counts[f'outcry_auctions_total/{mechanism}']:,}"
+        def auctions(mechanism: str) -> int:
+            return self.counts[f"outcry_auctions_total/{mechanism}"]
 
-        def trades(via: str) -> str:
-            return f"{self.counts[f'outcry_trades_total/{via}']:,}"
+        def trades(via: str) -> int:
+            return self.counts[f"outcry_trades_total/{via}"]
 
+        rest = {via: wording.name for via, wording in MECHANISMS.items() if via not in _WITH_OWN_LINE}
+        held = [f"{auctions(via):,} {name}" for via, name in rest.items() if via in AUCTIONS]
+        others = [
+            f"{trades(via):,} {name}" for via, name in rest.items() if via not in AUCTIONS and trades(via)
+        ]
         routed = self.counts["outcry_linkage_orders_total"]
         return Text(
             f"Series    {self.listed:,} listed, {len(self._quoted):,} quoted\n"
-            f"Book      {trades('book')} trades, {trades('complex')} in spreads\n"
-            f"HAL       {auctions('hal')} flashes, {trades('hal')} step-ups\n"
-            f"Linkage   {routed:,} orders, {trades('linkage')} away fills\n"
-            f"Auctions  {auctions('aim')} AIM, {auctions('sam')} SAM, {auctions('size_quote')} SizeQuote"
+            f"Book      {trades('book'):,} trades, {trades('complex'):,} in spreads\n"
+            f"HAL       {auctions('hal'):,} flashes, {trades('hal'):,} step-ups\n"
+            f"Linkage   {routed:,} orders, {trades('linkage'):,} away fills\n"
+            f"Auctions  {', '.join(held)}" + (f"\nOthers    {', '.join(others)} trades" if others else "")
         )
 
-    def picture(self, height: int) -> Group:
+    def render(self, height: int) -> Group:
         """The summary, under as much of the tape as fits in `height` lines."""
         summary = self.summary()
         room = max(1, min(_TAPE_LINES, height - len(summary.split()) - 1))

@@ -49,8 +49,7 @@ class Processes:
                 preexec_fn=_end_with_parent if sys.platform == "linux" else None,
             )
 
-    async def says(self, name: str, words: re.Pattern[str]) -> re.Match[str]:
-        """Wait for `words` in its output."""
+    async def wait_for_output(self, name: str, words: re.Pattern[str]) -> re.Match[str]:
         while not (found := words.search(self._output(name))):
             self.check()
             await asyncio.sleep(0.02)
@@ -60,7 +59,7 @@ class Processes:
         return self._log(name).read_text(errors="replace")
 
     def check(self) -> None:
-        """Raise, with its last words, if one has ended."""
+        """Raise, with the end of its log, if one has ended."""
         for name, process in self._started.items():
             if process.poll() is None:
                 continue

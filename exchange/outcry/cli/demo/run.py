@@ -14,8 +14,9 @@ from typing import Final
 from rich.console import Console
 from rich.live import Live
 
-from outcry.cli.demo.board import Board, tape_line
+from outcry.cli.demo.activity import Activity
 from outcry.cli.demo.processes import Processes
+from outcry.cli.demo.tape import tape_line
 from outcry.clients import Client
 from outcry.clients.address import DEFAULT_URL, socket_url
 from outcry.markets.key_files import read_key
@@ -24,7 +25,7 @@ from outcry.protocol.events import LastSale, Top
 _LISTENING: Final = re.compile(r"^listening on (http://\S+)\n", re.MULTILINE)
 _LOGGED_IN: Final = re.compile(" is logged in ")
 _REDRAW_SECONDS: Final = 0.5
-# Busier brokers and keener venues than the defaults, so that a short run shows orders being routed away.
+# Busier brokers and tighter venues than the defaults, so that a short run shows orders being routed away.
 _TRADERS: Final = {
     "makers": ("bot", "maker"),
     "away": ("away", "--better", "0.3"),
@@ -53,7 +54,7 @@ class Demo:
         return read_key(self.keys / f"{member}.key")
 
 
-async def show(demo: Demo) -> None:
+async def run_demo(demo: Demo) -> None:
     with Processes(demo.directory / "logs") as processes, contextlib.suppress(asyncio.CancelledError):
         running = asyncio.create_task(_run(demo, processes))
         for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -64,38 +65,38 @@ async def show(demo: Demo) -> None:
 async def _run(demo: Demo, processes: Processes) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     processes.start("exchange", "serve", demo.market, "--data", demo.directory / "data", "--port", demo.port)
-    address = (await processes.says("exchange", _LISTENING))[1]
+    address = (await processes.wait_for_output("exchange", _LISTENING))[1]
     shared = ("--url", address, "--keys", demo.keys, "--market", demo.market, "--seed", demo.seed)
     for name, arguments in _TRADERS.items():
         processes.start(name, *arguments, *shared)
     greeting = _greeting(demo, address)
     console.print(greeting)
     for name in _TRADERS:  # so that a slow start does not use up `seconds`
-        await processes.says(name, _LOGGED_IN)
+        await processes.wait_for_output(name, _LOGGED_IN)
     async with Client(address, "WATCH", demo.key("WATCH")) as client:
-        board = Board(client.view)
+        activity = Activity(client.view)
         try:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(demo.seconds):
-                    await _watch(client, board, processes, address, console, len(greeting.splitlines()))
-            await board.count(address)
+                    await _watch(client, activity, processes, address, console, len(greeting.splitlines()))
+            await activity.read_counts(address)
         finally:
             console.print()
-            console.print(board.summary())
+            console.print(activity.summary())
 
 
 async def _watch(
-    client: Client, board: Board, processes: Processes, address: str, console: Console, lines_above: int
+    client: Client, activity: Activity, processes: Processes, address: str, console: Console, lines_above: int
 ) -> None:
-    """On a terminal the board is redrawn in place. Anywhere else the tape is printed line by line."""
-    reading = asyncio.create_task(_read(client, board, None if console.is_terminal else console))
+    """On a terminal the display is redrawn in place. Anywhere else the tape is printed line by line."""
+    reading = asyncio.create_task(_read(client, activity, None if console.is_terminal else console))
     live = Live(console=console, auto_refresh=False, transient=True)
     try:
         with live if console.is_terminal else contextlib.nullcontext():
             while not reading.done():
                 processes.check()
-                await board.count(address)
-                live.update(board.picture(console.height - lines_above - 2), refresh=console.is_terminal)
+                await activity.read_counts(address)
+                live.update(activity.render(console.height - lines_above - 2), refresh=console.is_terminal)
                 await asyncio.sleep(_REDRAW_SECONDS)
         processes.check()
         reading.result()
@@ -103,18 +104,18 @@ async def _watch(
         reading.cancel()
 
 
-async def _read(client: Client, board: Board, printer: Console | None) -> None:
+async def _read(client: Client, activity: Activity, printer: Console | None) -> None:
     await client.subscribe("last_sale")
     await client.subscribe("top")
     counting = True
     async for event in client:
         if isinstance(event, LastSale):
-            board.tape.append(event)
+            activity.tape.append(event)
             if printer:
                 printer.print(tape_line(event))
         elif isinstance(event, Top) and counting:
-            board.note(event)
-            if board.all_quoted:  # the quotes were wanted only for this count
+            activity.note_quote(event)
+            if activity.all_quoted:  # the quotes were wanted only for this count
                 counting = False
                 await client.unsubscribe("top")
 

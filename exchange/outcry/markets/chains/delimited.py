@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
-from outcry.markets.chains.headings import read_heading, squash
-from outcry.markets.chains.layout import find_legs
+from outcry.markets.chains.headings import normalise_heading, read_heading
+from outcry.markets.chains.layout import find_option_columns
 from outcry.markets.chains.names import read_right, read_symbol
 from outcry.markets.chains.numbers import is_blank, is_number
-from outcry.markets.chains.sheet import Leg, Sheet
+from outcry.markets.chains.sheet import OptionColumns, Sheet
 from outcry.markets.chains.title import expiry_in
 
 _DELIMITERS: Final = ",;\t|"
@@ -104,11 +104,11 @@ def _read_table(header: list[str] | None, body: list[Row], sheet: Sheet) -> None
     banner = list(filter(None, map(read_right, sheet.remarks[-1]))) if sheet.remarks else []
     if header and _has_row_numbers(header, data):
         header = ["", *header]
-    legs = find_legs(header, data, puts_first=banner == ["P", "C"]) if header and data else []
-    if not header or not legs:
+    per_option = find_option_columns(header, data, puts_first=banner == ["P", "C"]) if header and data else []
+    if not header or not per_option:
         sheet.remarks += [header or [], *(row.cells for row in body)]
         return
-    if any(_IN_THOUSANDTHS.fullmatch(squash(text)) for text in header):
+    if any(_IN_THOUSANDTHS.fullmatch(normalise_heading(text)) for text in header):
         sheet.usual_unit = "thousandths"
     # A heading such as "Puts" or "Expires 17 Apr 2025" speaks for the rows below it.
     right: str = banner[0] if len(banner) == 1 else ""
@@ -119,10 +119,10 @@ def _read_table(header: list[str] | None, body: list[Row], sheet: Sheet) -> None
             right, expiry = read_right("".join(row.cells)) or right, expiry_in(row.cells) or expiry
         elif any(row.cells[len(header) :]):
             sheet.skipped.add("more cells than the header", row.where)
-        elif _lacks_prices(row.cells, legs[0]):
+        elif _lacks_prices(row.cells, per_option[0]):
             sheet.skipped.add("too few cells", row.where)
         else:
-            for entry in (leg.entry(row.where, row.cells) for leg in legs):
+            for entry in (option.entry(row.where, row.cells) for option in per_option):
                 entry.right, entry.expiry = entry.right or right, entry.expiry or expiry
                 lone = entry.paired and entry.symbol is not None and is_blank(entry.symbol)
                 if not (lone and is_blank(entry.bid) and is_blank(entry.ask)):
@@ -134,6 +134,8 @@ def _has_row_numbers(header: list[str], data: list[list[str]]) -> bool:
     return all(len(row) == len(header) + 1 and row[0] == str(place) for place, row in enumerate(data, 1))
 
 
-def _lacks_prices(cells: list[str], leg: Leg) -> bool:
+def _lacks_prices(cells: list[str], option: OptionColumns) -> bool:
     """Some writers drop empty cells from a row's end, so a row may stop just before its prices."""
-    return len(cells) < min((leg.columns[side] for side in ("bid", "ask") if side in leg.columns), default=0)
+    return len(cells) < min(
+        (option.columns[side] for side in ("bid", "ask") if side in option.columns), default=0
+    )

@@ -69,7 +69,7 @@ class Heading(Struct, frozen=True):
     right: Right | None = None  # for a column of calls only, or puts only
 
 
-def squash(text: str) -> str:
+def normalise_heading(text: str) -> str:
     """pandas tells a repeated heading apart as `Bid.1`, so that goes too."""
     return re.sub(r"\.\d$|[^a-z0-9]", "", text.lower())
 
@@ -79,7 +79,7 @@ def read_heading(text: str) -> Heading | None:
     if text.startswith(OUTER):
         inner = read_heading(text.replace(OUTER, ""))
         return inner and Heading(inner.meaning, len(_PATTERNS))
-    name = squash(text)
+    name = normalise_heading(text)
     if len(name) > _LONGEST:
         return None
     plain = _match(name)

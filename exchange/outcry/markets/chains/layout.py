@@ -4,16 +4,18 @@ from collections.abc import Callable, Sequence
 from typing import Final
 
 from outcry.markets.chains import dates
-from outcry.markets.chains.headings import Meaning, read_heading, squash
+from outcry.markets.chains.headings import Meaning, normalise_heading, read_heading
 from outcry.markets.chains.names import Right, read_right, read_symbol, read_ticker
 from outcry.markets.chains.numbers import is_blank, is_number
-from outcry.markets.chains.sheet import Leg
+from outcry.markets.chains.sheet import OptionColumns
 
 _SAMPLE_ROWS: Final = 60
 
 
-def find_legs(header: list[str], rows: Sequence[list[str]], puts_first: bool = False) -> list[Leg]:
-    """One leg if a row is one option, two if it is a call beside a put, none if this is no chain."""
+def find_option_columns(
+    header: list[str], rows: Sequence[list[str]], puts_first: bool = False
+) -> list[OptionColumns]:
+    """One set if a row is one option, two if it is a call beside a put, none if this is no chain."""
     columns = _Columns(header, rows)
     if not columns.symbols and not columns.named("strike"):
         return []
@@ -21,17 +23,17 @@ def find_legs(header: list[str], rows: Sequence[list[str]], puts_first: bool = F
     sides = columns.sides(puts_first)
     if not sides:
         own = {"symbol": columns.symbols, "bid": columns.named("bid"), "ask": columns.named("ask")}
-        return [Leg(shared | _firsts(own | {"right": columns.rights}))]
-    legs = []
+        return [OptionColumns(shared | _firsts(own | {"right": columns.rights}))]
+    per_option = []
     for place, right in enumerate(sides):
         own = {
             "symbol": [each for each in columns.symbols if columns.only_right(each) == right]
             or columns.symbols,
-            "bid": columns.named("bid", right) or columns.twins("bid")[place : place + 1],
-            "ask": columns.named("ask", right) or columns.twins("ask")[place : place + 1],
+            "bid": columns.named("bid", right) or columns.repeated("bid")[place : place + 1],
+            "ask": columns.named("ask", right) or columns.repeated("ask")[place : place + 1],
         }
-        legs.append(Leg(shared | _firsts(own), right))
-    return legs
+        per_option.append(OptionColumns(shared | _firsts(own), right))
+    return per_option
 
 
 def _firsts(candidates: dict[str, list[int]]) -> dict[str, int]:
@@ -40,7 +42,7 @@ def _firsts(candidates: dict[str, list[int]]) -> dict[str, int]:
 
 class _Columns:
     def __init__(self, header: list[str], rows: Sequence[list[str]]) -> None:
-        self._names = [squash(text) for text in header]
+        self._names = [normalise_heading(text) for text in header]
         self._headings = [read_heading(text) for text in header]
         sample = [*rows[:5], *rows[5 :: len(rows) // _SAMPLE_ROWS | 1]]
         self._cells = [
@@ -70,11 +72,11 @@ class _Columns:
         ]
         return [column for *_, column in sorted(ranked)]
 
-    def twins(self, meaning: Meaning) -> list[int]:
+    def repeated(self, meaning: Meaning) -> list[int]:
         """The columns that share one heading, as the calls' and the puts' bids often do."""
         named = self.named(meaning)
-        twins = [column for column in named if self._names[column] == self._names[named[0]]]
-        return twins if len(twins) > 1 else []
+        repeated = [column for column in named if self._names[column] == self._names[named[0]]]
+        return repeated if len(repeated) > 1 else []
 
     def only_right(self, column: int) -> Right | None:
         """Whether a column of symbols or types holds nothing but calls, or nothing but puts."""
@@ -92,7 +94,7 @@ class _Columns:
         marked = list(dict.fromkeys(mark for mark in marks if mark))
         if len(marked) == 2:
             return marked
-        return both if (self.twins("bid") or self.twins("ask")) and None not in marks else []
+        return both if (self.repeated("bid") or self.repeated("ask")) and None not in marks else []
 
     def shared(self) -> dict[str, int]:
         """The columns that a call and a put in one row have in common."""

@@ -8,11 +8,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from outcry.markets.chains.dates import Dates
-from outcry.markets.chains.model import ChainOptions, Unsettled
-from outcry.markets.chains.names import Named, read_right, read_symbol, read_ticker
+from outcry.markets.chains.model import AmbiguousChain, ChainOptions
+from outcry.markets.chains.names import ParsedSymbol, read_right, read_symbol, read_ticker
 from outcry.markets.chains.numbers import Numbers, is_blank
 from outcry.markets.chains.sheet import Entry, Sheet
-from outcry.markets.chains.strikes import Struck, strike_unit
+from outcry.markets.chains.strikes import WrittenStrike, strike_unit
 from outcry.markets.chains.title import Title
 from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.limits import MAX_CENTS
@@ -58,7 +58,7 @@ class ListingReader:
     def read(self) -> list[Listing]:
         self._check_columns()
         listings: list[Listing] = []
-        unscaled: list[tuple[Listing, Struck]] = []
+        unscaled: list[tuple[Listing, WrittenStrike]] = []
         for entry, named in zip(self._sheet.entries, self._named, strict=True):
             try:
                 series, strike = self._series(entry, named)
@@ -70,7 +70,7 @@ class ListingReader:
             listings.append(listing)
             if strike is not None:
                 spot = listing.spot or self.title_price
-                unscaled.append((listing, Struck(entry.where, strike, series.right, bid, ask, spot)))
+                unscaled.append((listing, WrittenStrike(entry.where, strike, series.right, bid, ask, spot)))
         self._set_strikes(unscaled)
         if self._rounded:
             self.notes.append(f"Prices such as {self._rounded[0]} were rounded to the nearest cent.")
@@ -84,11 +84,11 @@ class ListingReader:
         if not any(entry.right for entry in entries):
             raise OutcryError("nothing tells calls from puts: add a column `type` that holds call or put")
         if not (options.symbol or title.ticker or any(entry.root or entry.underlying for entry in entries)):
-            raise Unsettled("the file names no ticker", "symbol", "TICKER")
+            raise AmbiguousChain("the file names no ticker", "symbol", "TICKER")
         if not (options.expiry or title.expiry or any(entry.expiry for entry in entries)):
-            raise Unsettled("the file gives no expiry", "expiry", "YYYY-MM-DD")
+            raise AmbiguousChain("the file gives no expiry", "expiry", "YYYY-MM-DD")
 
-    def _series(self, entry: Entry, named: Named | None) -> tuple[Series, Decimal | None]:
+    def _series(self, entry: Entry, named: ParsedSymbol | None) -> tuple[Series, Decimal | None]:
         """The series, and its strike as written if that is still to be scaled."""
         right = read_right(entry.right)
         if named:
@@ -123,7 +123,7 @@ class ListingReader:
             raise _Unreadable("expiry", text)
         return expiry
 
-    def _set_strikes(self, unscaled: list[tuple[Listing, Struck]]) -> None:
+    def _set_strikes(self, unscaled: list[tuple[Listing, WrittenStrike]]) -> None:
         unit = self._options.strike_unit or strike_unit(
             [each for _, each in unscaled], self._sheet.usual_unit
         )

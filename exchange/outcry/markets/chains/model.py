@@ -48,7 +48,7 @@ class Chain(Struct, frozen=True):
     notes: tuple[str, ...] = ()  # what was skipped or inferred, a sentence each
 
 
-class Unsettled(OutcryError):
+class AmbiguousChain(OutcryError):
     """The file leaves open something that one of the `ChainOptions` settles."""
 
     def __init__(self, problem: str, option: str, *values: str) -> None:

@@ -44,13 +44,13 @@ _HAS_DATE: Final = re.compile(r"[0-9]{4}[A-X][0-9]")
 _LONGEST: Final = 200
 
 
-class Named(Struct, frozen=True):
+class ParsedSymbol(Struct, frozen=True):
     series: Series
     is_occ: bool  # the other forms leave room for doubt about the strike's unit
     one_venue: bool  # one exchange's quote, not the composite
 
 
-def read_symbol(text: str) -> Named | None:
+def read_symbol(text: str) -> ParsedSymbol | None:
     text = text.upper()
     if len(text) > _LONGEST or not _HAS_DATE.search(text):
         return None
@@ -58,7 +58,7 @@ def read_symbol(text: str) -> Named | None:
         if match := form.fullmatch(text):
             parts = match.groupdict()
             series = _series(parts)
-            return Named(series, form is _FORMS[0], bool(parts.get("venue"))) if series else None
+            return ParsedSymbol(series, form is _FORMS[0], bool(parts.get("venue"))) if series else None
     return None
 
 

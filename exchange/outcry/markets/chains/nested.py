@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Final
 
 from outcry.markets.chains import dates
-from outcry.markets.chains.headings import OUTER, read_heading, squash
-from outcry.markets.chains.layout import find_legs
+from outcry.markets.chains.headings import OUTER, normalise_heading, read_heading
+from outcry.markets.chains.layout import find_option_columns
 from outcry.markets.chains.names import read_right, read_symbol, read_ticker
 from outcry.markets.chains.numbers import is_number
 from outcry.markets.chains.sheet import Sheet
@@ -39,8 +39,10 @@ def read_json(text: str) -> Sheet:
         raise OutcryError("the JSON is nested too deeply to be an option chain") from None
     header = list(dict.fromkeys(key for record in records for key in record))[:_MOST_KEYS]
     rows = [[record.get(key, "") for key in header] for record in records]
-    legs = find_legs(header, rows)
-    sheet.entries = [leg.entry(f"record {number}", row) for number, row in enumerate(rows, 1) for leg in legs]
+    per_option = find_option_columns(header, rows)
+    sheet.entries = [
+        option.entry(f"record {number}", row) for number, row in enumerate(rows, 1) for option in per_option
+    ]
     return sheet
 
 
@@ -132,9 +134,9 @@ def _facts(node: dict[str, object]) -> Record:
     """What an object says of all the options within it."""
     facts: Record = {}
     for key, value in node.items():
-        if isinstance(value, dict) and squash(key) in _ABOUT_UNDERLYING:
+        if isinstance(value, dict) and normalise_heading(key) in _ABOUT_UNDERLYING:
             facts |= _facts(value)
-    values = {squash(key): value.strip() for key, value in node.items() if isinstance(value, str)}
+    values = {normalise_heading(key): value.strip() for key, value in node.items() if isinstance(value, str)}
     if spot := next((values[key] for key in _SPOT_KEYS if is_number(values.get(key, ""))), None):
         facts[OUTER + "spot"] = spot
     for key, value in values.items():

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Final
 
-from outcry.markets.chains.model import DecimalMark, Unsettled
+from outcry.markets.chains.model import AmbiguousChain, DecimalMark
 from outcry.protocol.errors import shown
 
 _BLANK: Final = re.compile(r"[-\u2013\u2014.?$ ]*|#?n[/.]?a\.?|#.*|nan|nat|null|none|nil|<\w+>|\\n", re.I)
-_DRESSING: Final = re.compile(r"(?:US)?\$|USD|[\u20ac\u00a3+]|(?<=\d)[\s'\u2019](?=\d{3}(?!\d))", re.I)
+_SIGNS_AND_SEPARATORS: Final = re.compile(
+    r"(?:US)?\$|USD|[\u20ac\u00a3+]|(?<=\d)[\s'\u2019](?=\d{3}(?!\d))", re.I
+)
 _SPELLING: Final = (
     r"-?(?=POINT?[0-9])([0-9]{0,20}|[1-9][0-9]{0,2}(GROUP[0-9]{3}){1,5})"
     r"(POINT[0-9]{0,30})?([eE]-?[0-9]{1,2})?"
@@ -29,7 +31,7 @@ def is_number(text: str) -> bool:
 
 def _readings(text: str) -> dict[DecimalMark, Decimal]:
     """The value under each decimal mark that makes a number of `text`."""
-    bare = _DRESSING.sub("", text).replace("\u2212", "-").strip()
+    bare = _SIGNS_AND_SEPARATORS.sub("", text).replace("\u2212", "-").strip()
     found: dict[DecimalMark, Decimal] = {}
     if _WITH_POINT.fullmatch(bare):
         found["point"] = Decimal(bare.replace(",", ""))
@@ -52,5 +54,5 @@ class Numbers:
             return next(iter(readings.values()), None)
         if self._mark is None:
             either = " or ".join(f"{value.normalize():f}" for value in readings.values())
-            raise Unsettled(f"{where}: {shown(text)} could be {either}", "decimal", "point", "comma")
+            raise AmbiguousChain(f"{where}: {shown(text)} could be {either}", "decimal", "point", "comma")
         return readings[self._mark]

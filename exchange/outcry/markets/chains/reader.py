@@ -7,7 +7,7 @@ from pathlib import Path
 from outcry.markets.chains.dates import Dates
 from outcry.markets.chains.delimited import read_delimited
 from outcry.markets.chains.listings import Listing, ListingReader
-from outcry.markets.chains.model import Chain, ChainClass, ChainOptions, Unsettled
+from outcry.markets.chains.model import AmbiguousChain, Chain, ChainClass, ChainOptions
 from outcry.markets.chains.names import class_of, read_ticker
 from outcry.markets.chains.nested import is_json, read_json
 from outcry.markets.chains.sheet import Skipped
@@ -20,12 +20,12 @@ Classes = dict[str, list[Listing]]
 
 
 def read_chain(path: Path, options: ChainOptions | None = None) -> Chain:
-    """Read any layout. Raises `Unsettled` where an option would decide, and never returns no series."""
+    """Read any layout. Raises `AmbiguousChain` where an option would decide, and never returns no series."""
     text = unicodedata.normalize("NFKC", read_text(path))  # no-break spaces, full-width digits
     try:
         return _read(text, path.name, options or ChainOptions())
-    except Unsettled as error:
-        raise Unsettled(f"{path}: {error.problem}", error.option, *error.values) from None
+    except AmbiguousChain as error:
+        raise AmbiguousChain(f"{path}: {error.problem}", error.option, *error.values) from None
     except OutcryError as error:
         raise OutcryError(f"{path}: {error}") from None
 
@@ -117,7 +117,7 @@ def _one_day(
         return wanted, listings
     if wanted not in held and (wanted or len(held) > 1):
         problem = f"it has no quotes of {wanted}, only" if wanted else f"it has {len(held)} quote dates:"
-        raise Unsettled(f"{problem} {_some([str(day) for day in held])}", "quote_date", str(held[-1]))
+        raise AmbiguousChain(f"{problem} {_some([str(day) for day in held])}", "quote_date", str(held[-1]))
     wanted = wanted or held[0]
     kept = []
     for listing, day in zip(listings, days, strict=True):

@@ -26,7 +26,7 @@ class Entry(Struct, gc=False):
     paired: bool = False  # shares its row with the other right
 
 
-class Leg(Struct, frozen=True):
+class OptionColumns(Struct, frozen=True):
     """Where in a row one option's cells are."""
 
     columns: dict[str, int]  # by field of `Entry`

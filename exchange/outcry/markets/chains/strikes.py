@@ -6,13 +6,13 @@ from typing import Final
 
 from msgspec import Struct
 
-from outcry.markets.chains.model import StrikeUnit, Unsettled
+from outcry.markets.chains.model import AmbiguousChain, StrikeUnit
 
 _MOST_DOLLARS: Final = 100_000  # an OCC symbol has five digits for them
 _QUARTER: Final = 250
 
 
-class Struck(Struct, frozen=True, gc=False):
+class WrittenStrike(Struct, frozen=True, gc=False):
     """A strike as written, and the prices in cents that hint at its size."""
 
     where: str
@@ -23,7 +23,7 @@ class Struck(Struct, frozen=True, gc=False):
     spot: int | None
 
 
-def strike_unit(options: list[Struck], usual: StrikeUnit | None) -> StrikeUnit:
+def strike_unit(options: list[WrittenStrike], usual: StrikeUnit | None) -> StrikeUnit:
     if ratios := [each.strike * 100 / each.spot for each in options if each.spot]:
         return "thousandths" if median_low(ratios) > 100 else "dollars"
     strikes = {each.strike for each in options}
@@ -41,10 +41,10 @@ def strike_unit(options: list[Struck], usual: StrikeUnit | None) -> StrikeUnit:
         return usual
     first = options[0]
     problem = f"{first.where}: strike {first.strike:f} could be that many dollars, or {first.strike / 1000:f}"
-    raise Unsettled(problem, "strike_unit", "dollars", "thousandths")
+    raise AmbiguousChain(problem, "strike_unit", "dollars", "thousandths")
 
 
-def _too_cheap_for_dollars(options: list[Struck]) -> bool:
+def _too_cheap_for_dollars(options: list[WrittenStrike]) -> bool:
     """Of a low call and a higher put, one is in the money by half the gap between them or more."""
     calls = [each for each in options if each.right == "C" and each.ask]
     puts = [each for each in options if each.right == "P" and each.ask]

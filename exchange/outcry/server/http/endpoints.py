@@ -67,7 +67,11 @@ ENDPOINTS: Final = [
         _view("positions"),
         "own",
     ),
-    Endpoint("/v1/held", "The orders held at PAR and in booths", v.Page[v.OrderView], _view("held"), "desk"),
-    Endpoint("/v1/members", "The members", v.Page[v.MemberView], _view("members"), "desk"),
-    Endpoint("/v1/alerts", "The last 1,000 alerts, newest first", v.Page[e.Alert], _view("alerts"), "desk"),
+    Endpoint(
+        "/v1/held", "The orders held at PAR and in booths", v.Page[v.OrderView], _view("held"), "supervision"
+    ),
+    Endpoint("/v1/members", "The members", v.Page[v.MemberView], _view("members"), "supervision"),
+    Endpoint(
+        "/v1/alerts", "The last 1,000 alerts, newest first", v.Page[e.Alert], _view("alerts"), "supervision"
+    ),
 ]

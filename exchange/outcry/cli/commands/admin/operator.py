@@ -3,7 +3,6 @@
 import asyncio
 import base64
 import datetime as dt
-import tomllib
 from collections.abc import Awaitable, Callable, Iterator
 from http.client import HTTPException
 from pathlib import Path
@@ -18,14 +17,13 @@ from outcry.cli.member_options import read_keys
 from outcry.clients import Client
 from outcry.clients.address import socket_url
 from outcry.protocol.commands import Command, SetPhase
-from outcry.protocol.errors import OutcryError, Refusal, shown
+from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.views import Page, Problem
 
 T = TypeVar("T")
-_LISTS = ("series", "overlays", "appointments", "complex_aim_origins", "complex_aim_legs")
 
 
-class Desk:
+class Operator:
     def __init__(self, url: str, member: str, keys: Path | None) -> None:
         self.url = url
         self.member = member
@@ -63,7 +61,10 @@ class Desk:
 
         return self._in_session(look)
 
-    def rows(self, path: str) -> Iterator[dict[str, Any]]:
+    def rows(self, path: str) -> list[dict[str, Any]]:
+        return [row for page in self._pages(path) for row in page.items]
+
+    def _pages(self, path: str) -> Iterator[Page[dict[str, Any]]]:
         address = socket_url(self.url).replace("ws", "http", 1).removesuffix("/v1/ws") + path
         credentials = base64.b64encode(f"{self.member}:{self.key()}".encode()).decode()
         after: str | None = ""
@@ -80,7 +81,7 @@ class Desk:
                 raise OutcryError(f"{address} does not answer as an exchange would: check --url") from None
             except OSError as error:
                 raise OutcryError(f"cannot read {address}: {error}. Is the exchange running there?") from None
-            yield from page.items
+            yield page
             after = page.next
 
 
@@ -90,28 +91,3 @@ def _refusal(address: str, error: HTTPError) -> OutcryError:
     except msgspec.DecodeError:
         return OutcryError(f"{address} answered {error.code} {error.reason}: check --url")
     return Refusal(problem.reason, problem.text)
-
-
-def read_settings(pairs: list[str]) -> dict[str, Any]:
-    """`key=value`, with the value as in the market file. Quotes are optional; no value means the default."""
-    settings: dict[str, Any] = {}
-    for pair in pairs:
-        key, is_pair, text = pair.partition("=")
-        if not is_pair:
-            raise OutcryError(f"{shown(pair)} is not a setting: write it like hal=false")
-        settings[key.strip()] = _value(key.strip(), text.strip())
-    return settings
-
-
-def _value(key: str, text: str) -> object:
-    if not text:
-        return None
-    try:
-        value = tomllib.loads(f"value = {text}", parse_float=str)["value"]
-    except tomllib.TOMLDecodeError:
-        value = text
-    if key in _LISTS and not isinstance(value, list):
-        return [
-            int(word) if word.isdecimal() else word for word in text.strip("[]").replace(",", " ").split()
-        ]
-    return value

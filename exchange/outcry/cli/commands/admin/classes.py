@@ -1,0 +1,93 @@
+"""The operator's commands for classes: their phases, series and settings."""
+
+import datetime as dt
+from enum import StrEnum
+from typing import Annotated, cast, get_args
+
+import typer
+
+from outcry.cli.commands.admin.arguments import COMMAND_ID, Class, Settings, operator_of
+from outcry.cli.commands.admin.operator import Operator
+from outcry.cli.commands.admin.printing import print_rows
+from outcry.cli.setting_pairs import read_settings
+from outcry.protocol import commands as c
+from outcry.protocol import terms
+from outcry.protocol.errors import OutcryError, Refusal, shown
+
+commands = typer.Typer()
+
+Phase = StrEnum("Phase", get_args(terms.Phase))  # type: ignore[misc]
+
+
+@commands.command()
+def classes(context: typer.Context) -> None:
+    """List the classes."""
+    rows = [row["settings"] | row for row in operator_of(context).rows("/v1/classes")]
+    unit = "unit" if any(row["unit"] != 1 for row in rows) else ""
+    print_rows(rows, f"symbol {unit} phase date series close ticks algorithm overlays hal", "No classes.")
+
+
+@commands.command()
+def phase(
+    context: typer.Context,
+    class_: Annotated[str, typer.Argument(metavar="CLASS", help="The class's symbol, or `all`.")],
+    phase: Phase,
+    close: Annotated[str | None, typer.Option(help="The underlying's closing price.")] = None,
+    date: Annotated[
+        dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The new day; else the next weekday.")
+    ] = None,
+) -> None:
+    """Change a class's phase. Leaving `closed` starts a new day."""
+    operator = operator_of(context)
+    if class_ == "all" and close is not None:
+        raise OutcryError("--close is one underlying's price: name its class")
+    symbols, outage = _every_class(operator) if class_ == "all" else ([class_], None)
+    for symbol in symbols:
+        wanted = cast(terms.Phase, phase.value)
+        change = c.SetPhase(
+            id=COMMAND_ID, class_=symbol, phase=wanted, close=close, date=date.date() if date else None
+        )
+        print(f"{symbol} is {wanted}; its trading date is {operator.set_phase(change)}.")
+    if outage is not None:
+        raise OutcryError(f"the other classes are unchanged: {outage}")
+
+
+def _every_class(operator: Operator) -> tuple[list[str], str | None]:
+    """One unit's outage must not keep the others from being halted."""
+    try:
+        return [row["symbol"] for row in operator.rows("/v1/classes")], None
+    except Refusal as refusal:
+        if refusal.reason != "unit_down":
+            raise
+        return operator.classes_up(), refusal.text
+
+
+@commands.command("list")
+def list_series(context: typer.Context, class_: Class, series: list[str]) -> None:
+    """List new series, by OCC symbol."""
+    for symbol in series:
+        operator_of(context).send(c.ListSeries(id=COMMAND_ID, class_=class_, series=symbol))
+        print(f"Listed {symbol}.")
+
+
+@commands.command()
+def add_class(context: typer.Context, class_: Class, settings: Settings = None) -> None:
+    """List a new class. With close=PRICE, its series are listed by rule."""
+    operator_of(context).send(
+        c.AddClass(id=COMMAND_ID, class_=class_, settings=read_settings(settings or []))
+    )
+    print(f"Added {class_}.")
+
+
+@commands.command("set")
+def set_class(context: typer.Context, class_: Class, settings: Settings = None) -> None:
+    """Change a class's settings, or with none, show them."""
+    operator = operator_of(context)
+    if settings:
+        operator.send(c.SetClass(id=COMMAND_ID, class_=class_, settings=read_settings(settings)))
+        print(f"Changed {class_}.")
+        return
+    found = [row["settings"] for row in operator.rows("/v1/classes") if row["symbol"] == class_]
+    if not found:
+        raise OutcryError(f"there is no class {shown(class_)}")
+    print_rows(({"key": k, "value": v} for k, v in found[0].items() if k != "series"), "key value", "")
