@@ -18,7 +18,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	PYTHONPATH=protocol:clients:exchange $(BIN)/lint-imports
+	$(BIN)/lint-imports
 
 wheels: $(VENV)/.dev
 	.ci/wheels $(VENV)
@@ -31,7 +31,7 @@ bench:
 	.venv-bench/bin/pip install --quiet --disable-pip-version-check -c constraints.txt '.[cluster]' httpx -r benchmarks/requirements.txt
 	.venv-bench/bin/python -m benchmarks $(ARGS)
 
-$(VENV)/.installed: pyproject.toml constraints.txt
+$(VENV)/.installed: pyproject.toml setup.py constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Outcry needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	$(INSTALL) -e .

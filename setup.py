@@ -1,11 +1,15 @@
 """Compiles the engine with mypyc where it can. Without a compiler, the same source installs as it is."""
 
 import os
+import shutil
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
-from setuptools import setup
+from setuptools import find_namespace_packages, setup
+from setuptools.command.build import build
 from setuptools.command.build_ext import build_ext
+from setuptools.command.editable_wheel import editable_wheel
 
 ROOTS = [Path("protocol"), Path("clients"), Path("exchange")]
 ENGINE = Path("exchange/outcry/engine")
@@ -20,8 +24,7 @@ SELDOM |= {"snapshot_format", "snapshot_load", "snapshot_save"}
 
 
 def packages():
-    found = [path.parent.relative_to(root) for root in ROOTS for path in root.glob("outcry/**/__init__.py")]
-    return ["outcry", *sorted(".".join(path.parts) for path in found)]
+    return sorted({name for root in ROOTS for name in find_namespace_packages(root)})
 
 
 def extensions():
@@ -50,4 +53,27 @@ class AllOrNothing(build_ext):
             self.extensions = []
 
 
-setup(packages=packages(), ext_modules=extensions(), cmdclass={"build_ext": AllOrNothing})
+class FreshBuild(build):
+    def run(self):
+        # pip builds in the source tree, and would pack the modules that an earlier version left there.
+        shutil.rmtree(self.build_lib, ignore_errors=True)
+        super().run()
+
+
+class PathFile(nullcontext):
+    def __call__(self, wheel, files, mapping):
+        wheel.writestr("__editable__.outcry.pth", "".join(f"{root.resolve()}\n" for root in ROOTS))
+
+
+class EditableByPath(editable_wheel):
+    """Left to itself, setuptools would install an import hook, which mypy and editors cannot follow."""
+
+    def _select_strategy(self, *_):
+        return PathFile()
+
+
+setup(
+    packages=packages(),
+    ext_modules=extensions(),
+    cmdclass={"build": FreshBuild, "build_ext": AllOrNothing, "editable_wheel": EditableByPath},
+)
