@@ -1,14 +1,17 @@
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from tests.exchange.cluster.rig import Nats, OneUnit
 from tests.wire import OUTCRY, Server, market_text
 
+SERVER_TESTS = Path(__file__).parent / "exchange" / "server"
+
 
 def pytest_generate_tests(metafunc):
     """The wire is the same whichever back end is behind it."""
-    if "back_end" in metafunc.fixturenames and metafunc.definition.path.parent.name == "server":
+    if "back_end" in metafunc.fixturenames and metafunc.definition.path.is_relative_to(SERVER_TESTS):
         metafunc.parametrize("back_end", ["sqlite", "nats"])
 
 

@@ -10,7 +10,7 @@ from outcry.protocol.codec import decode_frame
 from outcry.protocol.commands import Command, SessionCommand
 from outcry.protocol.events import Rejected
 from tests.exchange.records.small_market import journal
-from tests.exchange.server.test_access import COMMANDS
+from tests.exchange.server.sessions.test_roles import COMMANDS
 from tests.wire import ROLES, S
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=400)

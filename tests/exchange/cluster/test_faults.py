@@ -17,7 +17,7 @@ from tests.wire import eventually, run_outcry
 ROUNDS = int(os.environ.get("OUTCRY_FAULT_ROUNDS", "0"))
 
 
-class Floor:
+class LoadedCluster:
     """Unit 1 has a standby. The first gateway has a maker who quoted once, and then only listens."""
 
     def __init__(self, nats, cluster):
@@ -98,38 +98,38 @@ class Floor:
 
 
 @pytest.fixture
-async def floor(tmp_path):
+async def loaded(tmp_path):
     with (
         closing(Nats(tmp_path, 3, sync="always")) as nats,
         closing(Cluster(tmp_path, nats.new_url(), two_units())) as cluster,
     ):
-        floor = Floor(nats.wait(), cluster)
-        await floor.open()
-        yield floor
+        loaded = LoadedCluster(nats.wait(), cluster)
+        await loaded.open()
+        yield loaded
         print(cluster.logs())  # shown if the test failed
 
 
-async def test_no_order_is_lost_or_doubled_through_each_fault_in_turn(floor):
-    await floor.kill_the_leader()
-    await floor.pause_and_wake_the_leader()
-    assert [trader.logins for trader in floor.traders] == [1, 1, 1, 1]
-    await floor.kill_a_gateway()
-    await floor.kill_a_nats_server()
-    await floor.check()
+async def test_no_order_is_lost_or_doubled_through_each_fault_in_turn(loaded):
+    await loaded.kill_the_leader()
+    await loaded.pause_and_wake_the_leader()
+    assert [trader.logins for trader in loaded.traders] == [1, 1, 1, 1]
+    await loaded.kill_a_gateway()
+    await loaded.kill_a_nats_server()
+    await loaded.check()
 
 
 @pytest.mark.skipif(not ROUNDS, reason="set OUTCRY_FAULT_ROUNDS")
-async def test_faults_at_random(floor):
+async def test_faults_at_random(loaded):
     faults = [
-        floor.kill_the_leader,
-        floor.pause_and_wake_the_leader,
-        floor.kill_a_gateway,
-        floor.kill_a_nats_server,
-        floor.pause_and_wake_a_nats_server,
+        loaded.kill_the_leader,
+        loaded.pause_and_wake_the_leader,
+        loaded.kill_a_gateway,
+        loaded.kill_a_nats_server,
+        loaded.pause_and_wake_a_nats_server,
     ]
     for fault in random.Random(os.environ.get("OUTCRY_FAULT_SEED", "1")).choices(faults, k=ROUNDS):
         print(fault.__name__)
         await fault()
-        await asyncio.to_thread(floor.nats.wait)
-        await floor.trades_on()
-    await floor.check()
+        await asyncio.to_thread(loaded.nats.wait)
+        await loaded.trades_on()
+    await loaded.check()

@@ -252,7 +252,7 @@ async def test_a_paused_gateways_sessions_end_in_the_engine_and_then_on_the_wire
     assert other.items(f"/v1/books/{S}") == []
 
 
-async def test_a_fault_in_the_engine_is_mended_from_the_stream(cluster):
+async def test_a_fault_in_the_engine_is_recovered_from_the_stream(cluster):
     cluster.engine(1, launcher=[sys.executable, "-c", FAILS_ON_13])
     cluster.engine(2)
     gateway = cluster.gateway(up=(1, 2))

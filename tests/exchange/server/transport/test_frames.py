@@ -1,9 +1,11 @@
+"""What a frame may hold, and the answers to one that is bad."""
+
 import json
 
 import pytest
 
 from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES
-from tests.wire import S, command, order, quote
+from tests.wire import S, command, key_of, order, quote
 
 DEEP = '{"type":"order","id":"x","series":"%s","side":"buy","qty":1,"price":%s}' % (S, "[" * 960 + "]" * 960)  # noqa: UP031
 BAD = [
@@ -82,3 +84,15 @@ async def test_a_json_number_is_read_as_its_decimal_text(serve, batched):
 async def test_a_padded_symbol_is_accepted_and_comes_back_without_padding(serve):
     broker = await serve(hal=False).login("B1")
     assert (await broker.do(order("a", "buy", 1, "1.00", series="XYZ   300118C00050000")))["series"] == S
+
+
+async def test_the_frame_limit_is_in_bytes_and_holds_for_the_login_too(exchange):
+    stranger = await exchange.connect()
+    await stranger.send(json.dumps({"type": "login", "member": "B1", "key": key_of("B1")}) + " " * (1 << 20))
+    await stranger.expect("rejected", reason="frame_too_large")
+    broker = await exchange.login("B1")
+    orders = [order("\N{GRINNING FACE}" * 60 + str(n), "buy", 1, "1.00") for n in range(4000)]
+    frame = json.dumps(orders, ensure_ascii=False)
+    assert len(frame) < 1 << 20 < len(frame.encode())
+    await broker.send(frame)
+    await broker.expect("rejected", reason="frame_too_large")

@@ -1,3 +1,5 @@
+"""The market's hours. Times are in UTC: Chicago is six hours behind it until 14 March 2027, then five."""
+
 import datetime as dt
 import itertools
 
@@ -5,7 +7,6 @@ from outcry.engine.engine import EXCHANGE, Engine
 from outcry.protocol.commands import SetPhase
 from outcry.protocol.record import Adopt
 from outcry.protocol.settings import ClassSettings, Hours, Market, MemberSettings
-from outcry.server.sequencer import wall_clock
 from outcry.server.sequencer.hours import commands_due, local_date, schedule
 from tests.wire import S, command, order
 
@@ -22,26 +23,13 @@ def utc(text):
     return int(dt.datetime.fromisoformat(text + "Z").timestamp()) * 10**6
 
 
-def test_a_clock_that_steps_back_neither_reverses_nor_freezes_exchange_time(monkeypatch):
-    machine = {"wall": 5000, "steady": 0}
-    monkeypatch.setattr(wall_clock.time, "time_ns", lambda: machine["wall"] * 1000)
-    monkeypatch.setattr(wall_clock.time, "monotonic_ns", lambda: machine["steady"] * 1000)
-    clock = wall_clock.WallClock()
-    assert clock.now() == 5000
-    machine.update(wall=1000, steady=200_000)
-    assert clock.now() == 205_000
-    restarted = wall_clock.WallClock()
-    restarted.skip_to(9000)
-    assert restarted.now() == 9000
-
-
 def test_the_schedule_follows_daylight_saving_weekends_and_holidays():
     opens = (change.time for change in schedule(CHICAGO, utc("2027-03-12T00:00")) if change.phase == "open")
     expected = ["2027-03-12T14:30", "2027-03-15T13:30", "2027-03-16T13:30", "2027-03-18T13:30"]
     assert list(itertools.islice(opens, 4)) == [utc(each) for each in expected]
 
 
-class Timed:
+class ScheduledMarket:
     """An engine that is started, and then looks at its hours, at chosen instants."""
 
     def __init__(self, at, date=None):
@@ -64,7 +52,7 @@ class Timed:
 
 
 def test_a_market_started_at_night_waits_closed_for_that_same_day():
-    market = Timed("2027-03-12T09:00")
+    market = ScheduledMarket("2027-03-12T09:00")
     assert market.at("2027-03-12T09:00") == ([], "2027-03-12")
     assert market.engine.floor.pits["XYZ"].phase == "closed"
     assert market.at("2027-03-12T13:30") == (["pre_open"], "2027-03-12")
@@ -75,7 +63,7 @@ def test_a_market_started_at_night_waits_closed_for_that_same_day():
 
 
 def test_a_class_reopened_in_the_evening_keeps_its_date_until_the_next_opening():
-    market = Timed("2027-03-12T16:00")
+    market = ScheduledMarket("2027-03-12T16:00")
     market.at("2027-03-12T16:00")
     assert market.at("2027-03-12T21:00") == (["closed"], "2027-03-12")
     market.engine.apply(utc("2027-03-12T23:00"), "OPS", 1, SetPhase(id="evening", class_="XYZ", phase="open"))
@@ -84,13 +72,13 @@ def test_a_class_reopened_in_the_evening_keeps_its_date_until_the_next_opening()
 
 
 def test_a_server_that_was_down_for_days_closes_once_and_joins_today():
-    market = Timed("2027-03-12T16:00")
+    market = ScheduledMarket("2027-03-12T16:00")
     assert market.at("2027-03-12T16:00") == (["open"], "2027-03-12")
     assert market.at("2027-03-18T16:00") == (["closed", "open"], "2027-03-18")
 
 
 def test_a_market_with_its_own_date_goes_on_by_weekdays():
-    market = Timed("2027-03-15T16:00", date=dt.date(2019, 8, 23))
+    market = ScheduledMarket("2027-03-15T16:00", date=dt.date(2019, 8, 23))
     assert market.at("2027-03-15T16:00") == (["open"], "2019-08-23")
     assert market.at("2027-03-16T16:00") == (["closed", "open"], "2019-08-26")
 

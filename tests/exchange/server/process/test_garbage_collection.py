@@ -5,7 +5,7 @@ import weakref
 from outcry.server.process.garbage_collection import FullCollections
 
 
-class Knot:
+class Cycle:
     def __init__(self):
         self.itself = self
 
@@ -13,16 +13,16 @@ class Knot:
 def test_old_garbage_is_left_alone_until_memory_has_doubled():
     gc.disable()
     try:
-        collections, knot = FullCollections(), weakref.ref(Knot())
+        collections, cycle = FullCollections(), weakref.ref(Cycle())
         collections.collect_if_due()
-        assert knot() is not None
+        assert cycle() is not None
         ballast = [object() for _ in range(sys.getallocatedblocks() + 1_100_000)]
         collections.collect_if_due()
-        assert knot() is None
+        assert cycle() is None
 
-        knot = weakref.ref(Knot())  # the ballast is now part of the usual size
+        cycle = weakref.ref(Cycle())  # the ballast is now part of the usual size
         collections.collect_if_due()
-        assert knot() is not None
+        assert cycle() is not None
         del ballast
     finally:
         gc.enable()

@@ -1,17 +1,19 @@
 """A unit's stream, used directly."""
 
 import asyncio
+import itertools
 import random
 import zlib
 
+import msgspec
 import pytest
 
 from outcry.cluster.connection.address import parse_address
 from outcry.cluster.connection.bus import connected
 from outcry.cluster.journal.journal import Journal
-from outcry.cluster.journal.records import UnitStatus
+from outcry.cluster.journal.records import IndexEntry, IndexPage, UnitStatus, decode_record
 from outcry.cluster.journal.store import StreamStore
-from outcry.cluster.journal.stream import Fenced
+from outcry.cluster.journal.stream import Fenced, Record
 from outcry.cluster.journal.writer import LEASE_SECONDS
 from outcry.journal.batch import Batch, JournalError
 from outcry.protocol.codec import encode
@@ -87,19 +89,19 @@ async def test_a_write_whose_answer_was_lost_is_stored_once(bus, relay):
     assert (await follow(bus))[1] == [1, 2]
 
 
-async def test_a_large_batch_that_a_crash_cut_short_is_passed_over(bus):
+async def test_a_large_batch_that_a_crash_cut_short_is_passed_over(bus, monkeypatch):
     old, _ = await lead(bus)
     await old.append(batch(1, size=300_000), [])
     standby, _ = await follow(bus)
     stream = old.journal.stream
-    whole, put = await stream.end(), stream._put
+    whole, publish, published = await stream.end(), bus.jetstream.publish, itertools.count(1)
 
-    async def dies_at_the_third_piece(writer, after, *piece):
-        if after == whole + 2:
+    async def dies_at_the_third_piece(*message, **options):
+        if next(published) == 3:
             raise SystemError
-        await put(writer, after, *piece)
+        await publish(*message, **options)
 
-    stream._put = dies_at_the_third_piece
+    monkeypatch.setattr(bus.jetstream, "publish", dies_at_the_third_piece)
     with pytest.raises(SystemError):
         await old.append(batch(2, id="torn", size=300_000), ["torn"])
     assert await stream.end() == whole + 2
@@ -137,6 +139,12 @@ async def test_history_and_naming_read_the_index_and_not_the_whole_stream(bus):
         assert history and history == expected[after : after + len(history)]
     for after in (256, 1023, 1024, 1200):
         assert [each async for each in journal.batches(after)] == written[after:]
+
+
+def test_a_page_of_the_index_is_read_as_format_1_stores_it():
+    stored = {"number": 7, "seqs": {"B1": 3}, "receipts": {}, "places": [[7, 10, 11, {"B1": 3}, b""]]}
+    page = decode_record(Record("page", 12, 12, msgspec.msgpack.encode(stored)), IndexPage)
+    assert page.entries == [IndexEntry(number=7, start=10, end=11, seqs={"B1": 3}, ids=b"")]
 
 
 async def test_the_two_newest_snapshots_are_kept(bus):

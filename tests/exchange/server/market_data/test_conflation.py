@@ -1,0 +1,26 @@
+"""Market data for a reader that is behind."""
+
+from outcry.protocol.prices import dollars
+from outcry.server.outbox import BEHIND_BYTES
+from tests.wire import T, many_series, order, quote
+
+
+async def test_a_stalled_reader_of_market_data_gets_the_latest_prices_not_a_backlog(serve):
+    series = many_series(2000)
+    exchange = serve(series=[*series, T], flags=["--dead-after", 600])
+    slow, maker, broker = (
+        await exchange.login_with_small_buffers("WATCH"),
+        await exchange.login("MM1"),
+        await exchange.login("B1"),
+    )
+    await slow.subscribe("top")
+    await slow.subscribe("last_sale")
+    for round in range(1, 41):  # some 15 MB of updates
+        await maker.do(quote(dollars(5 * round), "2.50", series=series, id=f"q{round}"))
+    await broker.do(order("b", "buy", 1, series=series[0]), "fill")
+    assert BEHIND_BYTES // 2 < exchange.metric("outcry_queued_bytes") < 2 * BEHIND_BYTES
+
+    await slow.expect("missed", channel="last_sale", count=1)
+    latest = {top["series"]: top["bid"] for top in slow.seen("top")}
+    assert {latest[each] for each in series} == {"2.00"}
+    assert len(slow.seen("top")) < 30 * len(series)

@@ -1,0 +1,55 @@
+"""The behaviour that rests on uvicorn's internals. Run this before allowing a newer uvicorn."""
+
+import asyncio
+
+import pytest
+
+from outcry.protocol.prices import dollars
+from outcry.server.transport.web_server import SPARE_CONNECTIONS
+from tests.wire import PATIENCE, T, many_series, order, quote
+
+
+async def read_to_the_end(reader):
+    async with asyncio.timeout(PATIENCE):
+        try:
+            return await reader.read()
+        except ConnectionResetError:
+            return b""
+
+
+@pytest.mark.parametrize("sent", [b"", b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\nGET /hea"])
+async def test_a_connection_that_never_finishes_a_request_is_closed(serve, sent):
+    exchange = serve(flags=["--login-timeout", 0.5])
+    broker = await exchange.login("B1")
+    reader, writer = await asyncio.open_connection("127.0.0.1", exchange.port)
+    writer.write(sent)
+    await read_to_the_end(reader)
+    writer.close()
+    await broker.do(order("a", "buy", 1, "1.00"))  # a session, though as quiet, is left alone
+
+
+async def test_headers_and_bare_connections_are_limited(serve):
+    exchange = serve(flags=["--max-sessions", 1, "--login-timeout", 600])
+    reader, writer = await asyncio.open_connection("127.0.0.1", exchange.port)
+    writer.write(b"GET /healthz HTTP/1.1\r\nX-Endless: " + b"x" * 200_000)
+    assert b"200" not in await read_to_the_end(reader)
+    writer.close()
+
+    links = [await asyncio.open_connection("127.0.0.1", exchange.port) for _ in range(SPARE_CONNECTIONS + 2)]
+    await read_to_the_end(links[-1][0])
+    assert not links[0][0].at_eof()
+    for _, writer in links:
+        writer.close()
+
+
+async def test_a_stop_tells_each_session_why_and_does_not_wait_for_one_that_is_stalled(serve):
+    series = many_series(2000)
+    exchange = serve(series=[*series, T], flags=["--dead-after", 600])
+    slow, maker = await exchange.login_with_small_buffers("WATCH"), await exchange.login("MM1")
+    await slow.subscribe("top")
+    for round in range(1, 21):
+        await maker.do(quote(dollars(5 * round), "2.50", series=series, id=f"q{round}"))
+    stopping = asyncio.create_task(asyncio.to_thread(exchange.stop))
+    await maker.expect("rejected", reason="stopping")
+    assert (await maker.close_code(), await stopping) == (1008, 0)
+    assert '"level": "error"' not in exchange.log.read_text()
