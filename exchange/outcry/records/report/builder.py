@@ -48,29 +48,30 @@ class ReportBuilder:
         self._last_prices: dict[str, int] = {}
 
     def add(self, entry: Entry, events: Iterable[tuple[str, e.EngineEvent]]) -> None:
-        if isinstance(entry.command, record.Rules):
+        if type(entry.command) is record.Rules:
             return  # it is no part of the time that was traded
         self._start, self._end = min(self._start or entry.time, entry.time), max(self._end, entry.time)
         is_accepted, refused = False, set()
+        # `type` is tested where it can be, as `isinstance` is slow to say no.
         for to, event in events:
-            if isinstance(event, e.Fill):
+            if type(event) is e.Fill:
                 self._fill(to, event)
-            elif isinstance(event, e.Accepted):
+            elif type(event) is e.Accepted:
                 is_accepted = True
                 if event.order_id is not None:
                     self._accept(to, event)
             elif isinstance(event, e.OrderEvent) and event.order_id in self._open:
                 self._follow(self._open[event.order_id], event)
-            elif isinstance(event, e.LastSale):
+            elif type(event) is e.LastSale:
                 self._classes[event.class_].volumes[event.via] += event.qty
                 self._volumes.add(event)
-            elif isinstance(event, record.Printed):
+            elif type(event) is record.Printed:
                 self._prints.add((event.class_, event.trade))
-            elif isinstance(event, e.QuoteAdjusted) and to == entry.sender and event.qty == 0:
+            elif type(event) is e.QuoteAdjusted and to == entry.sender and event.qty == 0:
                 refused.add(event.series.replace(" ", ""))
-            elif isinstance(event, record.MemberStatus) and event.role is not None:
+            elif type(event) is record.MemberStatus and event.role is not None:
                 (self._makers.add if event.role == "market_maker" else self._makers.discard)(event.member)
-        if is_accepted and isinstance(entry.command, c.Quote):
+        if is_accepted and type(entry.command) is c.Quote:
             for each in entry.command.quotes:
                 if each.ask_qty and (series := each.series.replace(" ", "")) not in refused:
                     self._quotes[series] = each
@@ -87,7 +88,7 @@ class ReportBuilder:
             self._open[contra.order_id] = TrackedOrder(member, terms)
 
     def _follow(self, order: TrackedOrder, event: e.OrderEvent) -> None:
-        if isinstance(event, _PLACED):
+        if type(event) in _PLACED:
             order.reach_market(event.time)
         if isinstance(event, e.Booked):
             order.booked = max(order.booked, event.qty)
