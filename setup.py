@@ -18,9 +18,8 @@ ALSO = [
     "protocol/outcry/protocol/addresses.py",
     "exchange/outcry/journal/recorder.py",
 ]
-# What seldom runs is not worth the time that it takes to compile.
-SELDOM = {"__init__", "admin", "day", "exchange", "listing", "opening", "prices", "queries", "withdrawals"}
-SELDOM |= {"snapshot_format", "snapshot_load", "snapshot_save"}
+# What seldom runs is not worth the time that it takes to compile. Nothing here may subclass what is compiled.
+SELDOM = {"__init__", "admin", "day", "snapshot", "exchange", "queries", "leg_prices"}
 
 
 def packages():
@@ -31,7 +30,8 @@ def extensions():
     # Not in an editable install, where compiled modules would hide every edit to their source.
     if os.environ.get("OUTCRY_PURE") or not {"bdist_wheel", "build_ext"} & set(sys.argv):
         return []
-    engine = [path for path in sorted(ENGINE.rglob("*.py")) if path.stem not in SELDOM]
+    names = {path: path.relative_to(ENGINE).with_suffix("").parts for path in sorted(ENGINE.rglob("*.py"))}
+    engine = [path for path, parts in names.items() if SELDOM.isdisjoint(parts)]
     modules = [*map(str, engine), *ALSO]
     try:
         from mypyc.build import mypycify

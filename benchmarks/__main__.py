@@ -3,7 +3,7 @@ import importlib
 import os
 import platform
 
-from outcry.engine import book
+from outcry.engine.book import book
 
 PARTS = ["matching", "wire", "timers", "scaling", "memory", "day", "records", "restart", "cluster"]
 

@@ -40,7 +40,7 @@ async def migrate(directory: Path, address: Address) -> int:
             writer = Writer(journal.stream, await journal.tail_at(end), end)
             if writer.tail.page.number < recorder.number:  # else it is done, and an engine may be leading
                 await (await Snapshots.open(bus, 1, replicas)).save(recorder.number, snapshot)
-                await writer.write_status(status_of(recorder.engine.floor))
+                await writer.write_status(status_of(recorder.engine.state))
                 for batch in reader.read(writer.tail.page.number):
                     await writer.append(batch, named_ids(batch), {})
     return recorder.number

@@ -3,7 +3,7 @@
 from outcry.cluster.connection.bus import Bus
 from outcry.cluster.journal.journal import Journal
 from outcry.cluster.journal.stream import stored_units
-from outcry.engine.floor import Floor
+from outcry.engine.state.unit import UnitState
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import Market
 
@@ -13,11 +13,11 @@ def units_of(market: Market) -> list[int]:
     return sorted({1, *(each.unit for each in market.classes)})
 
 
-async def check_placement(bus: Bus, floor: Floor, market: Market) -> None:
+async def check_placement(bus: Bus, state: UnitState, market: Market) -> None:
     """A class may come to this unit only once the one that had it has let it go."""
-    coming = {each.symbol for each in market.classes if each.unit == floor.unit} - floor.pits.keys()
+    coming = {each.symbol for each in market.classes if each.unit == state.unit} - state.classes.keys()
     for unit in await stored_units(bus) if coming else []:
-        status = await Journal(bus, unit).status() if unit != floor.unit else None
+        status = await Journal(bus, unit).status() if unit != state.unit else None
         if status is not None and (held := sorted(coming.intersection(status.classes))):
             raise Refusal(
                 "bad_setting",

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from outcry.engine.engine import EXCHANGE, Engine
-from outcry.engine.feed import Feed
+from outcry.engine.views.feed import Feed
 from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC, RECORD, recipients
 from outcry.protocol.codec import decode_command, encode, rejection
-from outcry.protocol.commands import Command, Login, Subscribe, Unsubscribe
+from outcry.protocol.commands import AddClass, Command, Login, Subscribe, Unsubscribe
 from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.events import EngineEvent, Rejected
 from outcry.protocol.settings import Market, micros
@@ -40,31 +40,31 @@ class Exchange:
         self._start = (date - dt.date(1970, 1, 1)).days * 86_400 * SECOND
         self._records = records
         self._engine = Engine()
-        self._feed = Feed(self._engine.floor)
+        self._feed = Feed(self._engine.state)
         in_one_unit = replace(market, classes=tuple(replace(each, unit=1) for each in market.classes))
         self._apply(EXCHANGE, record.Adopt(in_one_unit, date), self._start)
 
     @property
     def now(self) -> float:
-        return (self._engine.floor.clock.now - self._start) / SECOND
+        return (self._engine.state.clock.now - self._start) / SECOND
 
     def send(
         self, member: str, command: Command | Mapping[str, Any] | bytes, at: float | None = None
     ) -> list[Delivery]:
         """Run the clock to `at`, then carry out a command: typed, a dict, or its JSON."""
-        self._engine.floor.member(member)
+        self._engine.state.members.find(member)
         deliveries = [] if at is None else self.advance(at)
         decoded = decode_command(command if isinstance(command, bytes) else encode(command))
         if isinstance(decoded, Login | Subscribe | Unsubscribe):
             decoded = rejection(decoded, Refusal("not_permitted", "there are no sessions here: leave it out"))
         if isinstance(decoded, Rejected):
-            decoded.time = self._engine.floor.clock.now
+            decoded.time = self._engine.state.clock.now
             return [*deliveries, Delivery(self.now, member, decoded)]
         return deliveries + self._apply(member, decoded)
 
     def advance(self, to: float) -> list[Delivery]:
         """Run the clock to `to` seconds from the start, firing the deadlines on the way."""
-        clock, time = self._engine.floor.clock, self._start + micros(to)
+        clock, time = self._engine.state.clock, self._start + micros(to)
         if time < clock.now:
             raise OutcryError(f"time cannot go back from {self.now} to {to}")
         deliveries: list[Delivery] = []
@@ -77,14 +77,14 @@ class Exchange:
     def finish(self) -> list[Delivery]:
         """Run the clock until no auction, lock or Linkage order is pending."""
         deliveries: list[Delivery] = []
-        while self._engine.floor.clock.pending():
+        while self._engine.state.clock.pending():
             self._engine.fire_next()
             deliveries += self._collect()
         return deliveries
 
     def disconnect(self, member: str) -> list[Delivery]:
         """The member's connection drops, and it logs in again."""
-        self._engine.floor.member(member)
+        self._engine.state.members.find(member)
         return self._apply(member, record.Disconnect())
 
     def restart(self) -> list[Delivery]:
@@ -92,11 +92,11 @@ class Exchange:
         return self._apply(EXCHANGE, record.Restart())
 
     def _apply(self, sender: str, command: Command, time: int = 0) -> list[Delivery]:
-        floor = self._engine.floor
-        self._engine.apply(time or floor.clock.now, sender, 1, command)
-        if len(floor.pits) > len(self._feed.tops):
-            for pit in floor.pits.values():
-                self._feed.watch(pit)
+        state = self._engine.state
+        self._engine.apply(time or state.clock.now, sender, 1, command)
+        if isinstance(command, record.Adopt | AddClass):
+            for option_class in state.classes.values():
+                self._feed.watch(option_class)
         return self._collect()
 
     def _collect(self) -> list[Delivery]:

@@ -6,7 +6,7 @@ Events are kept as one JSON array for each destination, the very bytes that go o
 import zlib
 from collections.abc import Iterator, Sequence
 from itertools import repeat
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeVar
 
 import lz4.frame
 import msgspec
@@ -20,6 +20,8 @@ from outcry.protocol.record import StoredCommand, StoredEvent
 FORMAT: Final = 1
 _COMPRESS_BYTES: Final = 4096  # a smaller batch fills one page of the disk in any case
 _LZ4_MAGIC: Final = b"\x04\x22\x4d\x18"  # an LZ4 frame starts so, and no MessagePack array does
+
+T = TypeVar("T", bound=Struct)
 
 
 class JournalError(OutcryError):
@@ -59,7 +61,6 @@ class _Named(Struct):
 
 _named: Final = msgspec.json.Decoder(list[_Named]).decode
 _pack: Final = msgspec.msgpack.Encoder().encode
-_unpack: Final = msgspec.msgpack.Decoder(Batch).decode
 decode_entries: Final = msgspec.json.Decoder(list[Entry]).decode
 decode_stream: Final = msgspec.json.Decoder(list[StoredEvent]).decode
 
@@ -75,15 +76,21 @@ def verify_checksum(data: bytes, what: str) -> memoryview:
     return body
 
 
-def pack(batch: Batch) -> bytes:
-    body = _pack(batch)
+def pack(value: Struct) -> bytes:
+    """A batch or a snapshot, as it is stored: MessagePack, compressed if it is large, with a checksum."""
+    body = _pack(value)
     return add_checksum(lz4.frame.compress(body) if len(body) > _COMPRESS_BYTES else body)
 
 
 def unpack(data: bytes, what: str) -> Batch:
+    return unpack_as(Batch, data, what)
+
+
+def unpack_as(kind: type[T], data: bytes, what: str) -> T:
     body = verify_checksum(data, what)
     try:
-        return _unpack(lz4.frame.decompress(body) if data.startswith(_LZ4_MAGIC) else body)
+        plain = lz4.frame.decompress(body) if data.startswith(_LZ4_MAGIC) else body
+        return msgspec.msgpack.decode(plain, type=kind)
     except (msgspec.DecodeError, RuntimeError) as error:  # the second is LZ4's
         raise JournalError(f"{what} cannot be read by this version: {error}") from None
 

@@ -41,7 +41,7 @@ class Recorder:
     def apply(self, time: int, sender: str, session: int, commands: Sequence[Any]) -> None:
         """If the engine raises, `entries` holds the commands that came before the fault."""
         engine, entries = self.engine, self.entries
-        clock = engine.floor.clock
+        clock = engine.state.clock
         time = max(time, clock.now)
         for command in commands:
             if clock.next_due <= time and clock.next_live() <= time:
@@ -53,21 +53,21 @@ class Recorder:
 
     def _fire_deadlines(self, time: int) -> None:
         """Deadlines get an entry of their own, so that no member's command seems to be their cause."""
-        self._lateness.append(time - self.engine.floor.clock.next_due)
+        self._lateness.append(time - self.engine.state.clock.next_due)
         self.is_firing_deadlines = True
         self.entries.append(Entry(time, EXCHANGE, 0, self.engine.apply(time, EXCHANGE, 0, Wake()), Wake()))
         self.is_firing_deadlines = False
 
     def take_batch(self) -> Recorded:
         """Close the batch of all that has been applied since the last one."""
-        floor = self.engine.floor
+        state = self.engine.state
         order, events = self.engine.take_events()
         groups = group(order, events)
         members = [name for name in groups if is_member(name)]
         self.number += 1
         streams = {name: encode(each) for name, each in groups.items()}
-        seqs = {member: floor.members[member].seq for member in members}
-        batch = Batch(self.number, floor.clock.now, encode(self.entries), order, streams, seqs)
+        seqs = {member: state.members.by_id[member].seq for member in members}
+        batch = Batch(self.number, state.clock.now, encode(self.entries), order, streams, seqs)
         ids = ids_in([groups[member] for member in members])
         recorded = Recorded(batch, ids, groups, len(self.entries), self._lateness)
         self.tail_bytes += len(batch.commands)

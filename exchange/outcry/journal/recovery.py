@@ -1,4 +1,7 @@
-"""Rebuild an engine from the newest snapshot and the batches after it, checking every event on the way."""
+"""Rebuild an engine from the newest snapshot and the batches after it, checking every event on the way.
+
+Each batch is replayed under the revision of the rules that it ran under, which the journal names.
+"""
 
 import logging
 from typing import Any
@@ -11,6 +14,7 @@ from outcry.journal.recorder import Recorder, group
 from outcry.journal.snapshots import decode_snapshot
 from outcry.journal.store import Store
 from outcry.protocol.codec import encode
+from outcry.protocol.revisions import FIRST, UnknownRevision
 
 log = logging.getLogger("outcry")
 
@@ -39,13 +43,15 @@ async def _from_snapshot(store: Store, unit: int) -> Recorder:
             return Recorder(*decode_snapshot(data, store.epoch, name))
         except JournalError as error:
             log.warning("snapshot passed over", extra={"problem": str(error)})
-    return Recorder(Engine(unit), 0)
+    return Recorder(Engine(unit, FIRST), 0)
 
 
 def replay(engine: Engine, batch: Batch) -> None:
     try:
         for entry in decode_entries(batch.commands):
             engine.apply(entry.time, entry.sender, entry.session, entry.command)
+    except UnknownRevision as error:
+        raise JournalError(f"batch {batch.number} cannot be replayed: {error}") from None
     except Exception as error:
         raise _diverged(batch, f"the engine now fails on it with {error!r}") from error
     order, events = engine.take_events()

@@ -6,38 +6,40 @@ import os
 import signal
 import warnings
 from collections.abc import Awaitable
+from typing import Any
 
 import msgspec
 
 from outcry.engine.engine import Engine
-from outcry.engine.snapshot_format import EngineState
-from outcry.engine.snapshot_load import load
-from outcry.engine.snapshot_save import save
-from outcry.journal.batch import FORMAT, JournalError, add_checksum, verify_checksum
+from outcry.engine.snapshot import format1
+from outcry.engine.snapshot.assembly import FORMAT, load, save
+from outcry.journal.batch import JournalError, pack, unpack_as
 from outcry.journal.epochs import origin
+from outcry.protocol.revisions import UnknownRevision
 
 
 class _Snapshot(msgspec.Struct):
     format: int
     epoch: str
     batch: int  # the last one that it includes
-    state: msgspec.Raw
+    state: Any
 
 
 def encode_snapshot(engine: Engine, epoch: str, batch: int) -> bytes:
-    state = msgspec.Raw(msgspec.msgpack.encode(save(engine)))
-    return add_checksum(msgspec.msgpack.encode(_Snapshot(FORMAT, epoch, batch, state)))
+    return pack(_Snapshot(FORMAT, epoch, batch, save(engine)))
 
 
 def decode_snapshot(data: bytes, epoch: str, name: str) -> tuple[Engine, int]:
+    snapshot = unpack_as(_Snapshot, data, name)
+    if snapshot.format > FORMAT:
+        raise JournalError(f"{name} has format {snapshot.format}, which needs a newer Outcry")
+    if origin(snapshot.epoch) != origin(epoch):
+        raise JournalError(f"{name} belongs to another journal")
     try:
-        snapshot = msgspec.msgpack.decode(verify_checksum(data, name), type=_Snapshot)
-        if snapshot.format > FORMAT:
-            raise JournalError(f"{name} has format {snapshot.format}, which needs a newer Outcry")
-        if origin(snapshot.epoch) != origin(epoch):
-            raise JournalError(f"{name} belongs to another journal")
-        return load(msgspec.msgpack.decode(snapshot.state, type=EngineState)), snapshot.batch
-    except msgspec.DecodeError as error:
+        return load(
+            format1.upgrade(snapshot.state) if snapshot.format == 1 else snapshot.state
+        ), snapshot.batch
+    except (LookupError, msgspec.ValidationError, UnknownRevision) as error:  # a later version added to it
         raise JournalError(f"{name} cannot be read by this version: {error}") from None
 
 

@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any, Final
 
 from outcry.clients.bots import Bot
-from outcry.engine.clock import NEVER
 from outcry.engine.engine import EXCHANGE, Engine
-from outcry.engine.feed import Feed
+from outcry.engine.state.clock import NEVER
+from outcry.engine.views.feed import Feed
 from outcry.journal.batch import Entry
 from outcry.journal.recorder import channel_of
 from outcry.protocol import commands as c
@@ -18,6 +18,7 @@ from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC, is_audience, recipients
 from outcry.protocol.codec import decode_command, encode, rejection
 from outcry.protocol.errors import Refusal
+from outcry.protocol.revisions import LATEST
 from outcry.protocol.settings import Market
 
 LATENCY: Final = 500  # microseconds, each way between a bot and the exchange
@@ -53,12 +54,13 @@ class VirtualExchange:
         assert market.date is not None
         self.now = start
         self.engine = Engine()
-        self.feed = Feed(self.engine.floor)
+        self.feed = Feed(self.engine.state)
         self.sessions: dict[str, Session] = {}
         self._observer = observer
         self._scheduled: list[tuple[int, int, Callable[[], object]]] = []
         self._numbers = itertools.count(1)
-        self.at(start, partial(self.carry_out, EXCHANGE, 0, record.Adopt(market, market.date)))
+        for command in (record.Rules(LATEST), record.Adopt(market, market.date)):
+            self.at(start, partial(self.carry_out, EXCHANGE, 0, command))
         for bot in bots:
             self.at(start, partial(self.log_in, bot))
 
@@ -68,7 +70,7 @@ class VirtualExchange:
     def run_until(self, end: int) -> None:
         while True:
             planned = self._scheduled[0][0] if self._scheduled else NEVER
-            deadline = self.engine.floor.clock.next_live()
+            deadline = self.engine.state.clock.next_live()
             if min(planned, deadline) > end:
                 self.now = end
                 return
@@ -82,8 +84,8 @@ class VirtualExchange:
         """Let the auctions and Linkage orders that are under way finish, with no new business."""
         self._scheduled.clear()
         self.sessions.clear()
-        while self.engine.floor.clock.pending():
-            self.run_until(self.engine.floor.clock.next_due)
+        while self.engine.state.clock.pending():
+            self.run_until(self.engine.state.clock.next_due)
 
     # The exchange's side
 
@@ -97,7 +99,7 @@ class VirtualExchange:
         self.publish(addressed)
 
     def _release(self, member: str, held: e.Held) -> None:
-        operators = [each.id for each in self.engine.floor.active_members() if each.role == "operator"]
+        operators = [each.id for each in self.engine.state.members.active() if each.role == "operator"]
         if operators:
             self.carry_out(operators[0], 0, c.Release(id=held.id, class_=held.class_, member=member))
 
@@ -122,7 +124,7 @@ class VirtualExchange:
 
     def log_in(self, bot: Bot) -> Session:
         session = self.sessions[bot.member] = Session(bot, next(self._numbers))
-        member = self.engine.floor.member(bot.member)
+        member = self.engine.state.members.find(bot.member)
         role, appointments = member.settings.role, list(member.settings.appointments)
         self.send(
             session, [e.Welcome(member.id, role, "simulation", {1: member.seq}, appointments, self.now)]
@@ -145,16 +147,17 @@ class VirtualExchange:
                 self.carry_out(session.bot.member, session.number, command)
 
     def subscription(self, session: Session, command: c.Subscribe | c.Unsubscribe) -> list[e.Event]:
-        floor, channel = self.engine.floor, command.channel
-        book = None if command.series is None else floor.book(command.series, command.class_)
-        pit = book.pit if book is not None else None if command.class_ is None else floor.pit(command.class_)
-        subscribed = (channel, None if pit is None else pit.symbol, None if book is None else book.symbol)
+        state, channel = self.engine.state, command.channel
+        book = None if command.series is None else state.find_book(command.series, command.class_)
+        class_ = command.class_ if book is None else book.class_
+        option_class = None if class_ is None else state.find_class(class_)
+        subscribed = (channel, class_, None if book is None else book.symbol)
         if isinstance(command, c.Unsubscribe):
             session.subscriptions.discard(subscribed)
             return [e.Unsubscribed(channel, command.class_, command.series)]
         session.subscriptions.add(subscribed)
         events: list[e.Event] = []
-        for each in floor.pits.values() if pit is None else [pit]:
+        for each in state.classes.values() if option_class is None else [option_class]:
             after: str | None = None if channel in ("last_sale", "auctions") else ""
             while after is not None:
                 page, after = self.feed.page(channel, each, book, after)

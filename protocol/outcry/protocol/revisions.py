@@ -2,5 +2,17 @@
 
 from typing import Final
 
+from outcry.protocol.errors import OutcryError
+
 FIRST: Final = 1  # a journal runs under this until a `rules` command names another
 LATEST: Final = 1
+
+
+class UnknownRevision(OutcryError):
+    pass
+
+
+def known_revision(revision: int) -> int:
+    if revision > LATEST:
+        raise UnknownRevision(f"it ran under revision {revision} of the rules, which needs a newer Outcry")
+    return revision

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from outcry.engine.ids import TakenIds
+from outcry.engine.state.ids import TakenIds
 
 STYLES = {
     "counting": lambda rng, n: f"order-{n}",

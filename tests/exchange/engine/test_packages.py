@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from outcry.engine.packages.prices import NO_ASK, LegQuote, leg_prices
+from outcry.engine.book.leg_prices import NO_ASK, LegQuote, leg_prices
 from outcry.protocol.prices import cents, dollars
 from tests.exchange.engine.harness import S, T, U, legs
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from outcry.engine.engine import EXCHANGE, Engine
-from outcry.engine.snapshot_save import save
+from outcry.engine.snapshot.assembly import save
 from outcry.journal.batch import JournalError, add_checksum
 from outcry.journal.snapshots import decode_snapshot, encode_snapshot
 from outcry.protocol import record
@@ -42,7 +42,7 @@ def test_a_snapshot_after_every_command_changes_nothing(seed):
 
 def test_a_snapshot_that_is_damaged_foreign_or_newer_is_refused_by_name():
     good = encode_snapshot(Engine(), "epoch", 1)
-    newer = add_checksum(good[:-4].replace(b"format\x01", b"format\x02"))
+    newer = add_checksum(good[:-4].replace(b"format\x02", b"format\x03"))
     for data, epoch, words in [
         (good[:-1], "epoch", "damaged"),
         (good, "other", "another"),

@@ -56,7 +56,7 @@ class Journal:
 
     def finish(self):
         """Run the clock until no auction, lock or Linkage order is pending."""
-        clock = self._recorder.engine.floor.clock
+        clock = self._recorder.engine.state.clock
         while clock.pending():
             self.now = max(self.now, clock.next_due)
             self.apply(EXCHANGE, record.Wake())

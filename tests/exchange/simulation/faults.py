@@ -12,8 +12,8 @@ from msgspec.structs import replace
 from outcry.clients.away import Venue
 from outcry.clients.bots import Broker, Maker, Scenario
 from outcry.engine.engine import EXCHANGE, Engine
-from outcry.engine.feed import Feed
-from outcry.engine.snapshot_save import save
+from outcry.engine.snapshot.assembly import save
+from outcry.engine.views.feed import Feed
 from outcry.journal.batch import decode_entries, pack, steps, unpack
 from outcry.journal.recorder import Recorder
 from outcry.journal.recovery import recover
@@ -113,7 +113,7 @@ class FaultyExchange(VirtualExchange):
         if was_stored and self.recorder.entries:
             self.store()
         self.recorder = asyncio.run(recover(self.disk, 1))
-        self.engine, self.feed = self.recorder.engine, Feed(self.recorder.engine.floor)
+        self.engine, self.feed = self.recorder.engine, Feed(self.recorder.engine.state)
         assert save(self.engine) == save(self.reference), "recovered state differs from uninterrupted state"
         for session in list(self.sessions.values()):
             self.hang_up(session)

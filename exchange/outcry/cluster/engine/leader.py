@@ -162,7 +162,7 @@ class Leader:
         if recorder.entries or recorder.number != batch.number:
             raise AssertionError("receipts are true only if a batch holds all that was submitted")
         self._storing, self._unstored = self._unstored, {}
-        return self._storing, status_of(recorder.engine.floor)
+        return self._storing, status_of(recorder.engine.state)
 
     def _deliver(self, delivery: Delivery) -> None:
         has_news = delivery.streams or delivery.directory is not None

@@ -79,7 +79,7 @@ class MemberSync:
                     others[journal.unit] = status
 
         await asyncio.gather(*map(read, self._others))
-        return repairs(status_of(self._sequencer.recorder.engine.floor), others)
+        return repairs(status_of(self._sequencer.recorder.engine.state), others)
 
     def _submit(self, due: list[Repair]) -> None:
         for sender, command in due:

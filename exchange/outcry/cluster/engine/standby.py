@@ -14,7 +14,7 @@ from outcry.cluster.engine.options import EngineOptions
 from outcry.cluster.journal.store import StreamStore
 from outcry.cluster.journal.stream import stored_units
 from outcry.cluster.placement import check_placement, units_of
-from outcry.engine.admin import Adoption
+from outcry.engine.admin.adoption import Adoption
 from outcry.journal.recorder import Recorder
 from outcry.journal.recovery import catch_up, recover
 from outcry.protocol.errors import OutcryError, Refusal
@@ -51,7 +51,7 @@ class Standby:
         store = await StreamStore.open(self._bus, unit)
         recorder = await recover(store, unit)
         if self._first_found is None:
-            self._first_found = recorder.engine.floor.market if recorder.number else self._market
+            self._first_found = recorder.engine.state.market if recorder.number else self._market
         await self._follow(store, recorder)
         return Takeover(store, recorder, await self._market_to_adopt(recorder))
 
@@ -89,22 +89,22 @@ class Standby:
 
     async def _market_to_adopt(self, recorder: Recorder) -> Market:
         """A standby neither undoes a file adopted since it read its own, nor leaves the unit down over it."""
-        floor = recorder.engine.floor
-        if recorder.number and floor.market != self._first_found:
-            return floor.market
+        state = recorder.engine.state
+        if recorder.number and state.market != self._first_found:
+            return state.market
         if not (problem := await self._market_problem(recorder)):
             return self._market
         if not (self.has_seen_leader and recorder.number):
             raise OutcryError(f"the market file cannot be applied: {problem}")
         log.error("market file not applied", extra={"problem": problem})
-        return floor.market
+        return state.market
 
     async def _market_problem(self, recorder: Recorder) -> str | None:
-        floor = recorder.engine.floor
+        state = recorder.engine.state
         try:
-            await check_placement(self._bus, floor, self._market)
-            if recorder.number and self._market != floor.market:
-                Adoption(floor, Adopt(self._market, dt.date.today())).check()
+            await check_placement(self._bus, state, self._market)
+            if recorder.number and self._market != state.market:
+                Adoption(state, Adopt(self._market, dt.date.today())).check()
         except Refusal as refusal:
             return refusal.text
         return None

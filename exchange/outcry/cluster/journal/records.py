@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Struct
 
 from outcry.cluster.journal.stream import Record
-from outcry.engine.floor import Floor
+from outcry.engine.state.unit import UnitState
 from outcry.journal.batch import JournalError
 from outcry.protocol.settings import MemberSettings
 
@@ -111,7 +111,7 @@ def fingerprints(ids: list[str]) -> bytes:
     return struct.pack(f"!{len(ids)}I", *map(zlib.crc32, map(str.encode, ids)))
 
 
-def status_of(floor: Floor) -> UnitStatus:
-    members = floor.active_members()
+def status_of(state: UnitState) -> UnitStatus:
+    members = state.members.active()
     killed = [each.id for each in members if each.killed]
-    return UnitStatus([each.settings for each in members], killed, list(floor.pits))
+    return UnitStatus([each.settings for each in members], killed, list(state.classes))

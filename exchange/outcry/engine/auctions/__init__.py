@@ -1,1 +1,1 @@
-"""One file for each mechanism. The rest of the engine knows only `base.Auction`."""
+"""One module for each auction, with its rules, its state and its snapshot. `registry.py` lists them."""

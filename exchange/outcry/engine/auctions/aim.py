@@ -1,74 +1,102 @@
-"""Section 9: the Automated Improvement Mechanism (CBOE Rule 6.74A), a guaranteed fill up for bids."""
+"""Section 9: the Automated Improvement Mechanism (CBOE Rule 6.74A), a guaranteed fill put up for bids."""
 
-from typing import Final
+from typing import ClassVar, Final, TypedDict
 
-from outcry.engine.allocation import Share, total_size
-from outcry.engine.auctions.base import flash_crowd
-from outcry.engine.auctions.crossing import Crossing
+from outcry.engine.auctions.base import makers_and_agents
+from outcry.engine.auctions.cross import CrossAuction
 from outcry.engine.auctions.instruments import Tier
-from outcry.engine.book import EMPTY, MARKET, Half
-from outcry.engine.orders import Order
-from outcry.engine.packages.legs import LegWalk
-from outcry.engine.protections import pull_breached
-from outcry.engine.seat import Seat
+from outcry.engine.book.allocation import Share, total_shared
+from outcry.engine.book.book import BookSide
+from outcry.engine.book.legs import LegWalk
+from outcry.engine.book.level import total_resting
+from outcry.engine.book.ranks import EMPTY, MARKET
+from outcry.engine.state.interest import Interest, Places
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.order import Order
+from outcry.engine.state.quote import StandingQuotes
 from outcry.protocol import commands as c
 from outcry.protocol import record
 from outcry.protocol.addresses import RECORD
 from outcry.protocol.errors import Refusal
+from outcry.protocol.terms import Mechanism
 
-SMALL_ORDER: Final = 50
-LARGE_ORDER: Final = 500
+_SMALL_ORDER: Final = 50
+_LARGE_ORDER: Final = 500
 
 
-class Aim(Crossing):
-    def __init__(self, order: Order, contra: Order, auto_match: bool) -> None:
-        super().__init__("aim", order, contra, flash_crowd(order.half))
-        self.auto_match = auto_match
+class SavedAim(TypedDict):
+    auto_match: bool
+
+
+class Aim(CrossAuction):
+    mechanism: ClassVar[Mechanism] = "aim"
+    outcome_rule: ClassVar[str] = "9.4"
+
+    def __init__(self, option_class: OptionClass, order: Order, contras: list[Order]) -> None:
+        super().__init__(option_class, order, contras)
+        self.auto_match = False
+
+    def entitled(self) -> list[str]:
+        """Rule 9.2."""
+        return makers_and_agents(self)
 
     def period(self) -> float:
-        return self.pit.settings.aim_period
+        return self.option_class.settings.aim_period
+
+    def save_own(self, places: Places) -> SavedAim:
+        return {"auto_match": self.auto_match}
+
+    def load_own(self, saved: SavedAim, places: Places) -> None:
+        self.auto_match = saved["auto_match"]
+
+    # Rule 9.1: entry
 
     def check_entry(self, command: c.Cross) -> None:
-        """Rule 9.1."""
-        settings, order, increment = self.pit.settings, self.order, self.pit.increment
-        if not settings.aim:
-            raise Refusal("mechanism_off", f"{self.pit.symbol} does not offer AIM")
+        self.auto_match = command.auto_match
+        if not self.option_class.settings.aim:
+            raise Refusal("mechanism_off", f"{self.option_class.symbol} does not offer AIM")
         if self.book.legs:
             self._check_package()
-        for book in self.market.series_books():
-            quoters = len(book.bids.quotes.keys() | book.asks.quotes.keys())
-            if quoters < settings.aim_min_quoters:
-                text = (
-                    f"AIM needs {settings.aim_min_quoters} market-makers quoting {book.symbol}, not {quoters}"
-                )
-                raise Refusal("too_few_quoters", text, "9.1")
-
-        contracts = self.market.contracts(command.qty)
-        ignores_away = settings.aim_ignore_away and contracts >= LARGE_ORDER
-        offer = self.market.best(self.opposite) if ignores_away else self.market.national(self.opposite)
-        least = offer + (increment if contracts < SMALL_ORDER else 0)
-        if self.contra.rank < least:
-            why = f"for under {SMALL_ORDER} contracts it must better" if least != offer else "it must match"
-            text = f"stop {order.price} is not good enough: {why} the best price of {self.price_text(offer)}"
-            raise Refusal("bad_stop", text, "9.1")
-        bid = self.market.best(self.own)
-        has_customer = self.market.has_customer(self.own, bid)
-        if order.rank < bid + (increment if has_customer else 0):
-            whose = "must better a customer's booked order at" if has_customer else "is through our quote of"
-            raise Refusal("bad_stop", f"stop {order.price} {whose} {order.net(bid)}", "9.1")
+        self._check_quoters()
+        self._check_stop()
 
     def _check_package(self) -> None:
         """Rule 10.4: the class says which packages may use AIM."""
-        settings = self.pit.settings
-        if self.order.origin not in settings.complex_aim_origins:
-            what = f"origin {self.order.origin}"
+        settings, order = self.option_class.settings, self.order
+        if order.origin not in settings.complex_aim_origins:
+            what = f"origin {order.origin}"
         elif len(self.book.legs) not in settings.complex_aim_legs:
             what = f"{len(self.book.legs)} legs"
-        elif not settings.complex_aim_marketable and self.market.best(self.opposite) + self.order.rank >= 0:
+        elif not settings.complex_aim_marketable and self.instrument.best(self.other_side) + order.rank >= 0:
             what = "a marketable package"
         else:
             return
-        raise Refusal("not_eligible", f"{self.pit.symbol} does not offer complex AIM for {what}", "10.4")
+        raise Refusal("not_eligible", f"{settings.symbol} does not offer complex AIM for {what}", "10.4")
+
+    def _check_quoters(self) -> None:
+        option_class, needed = self.option_class, self.option_class.settings.aim_min_quoters
+        for book in self.instrument.series_books():
+            quotes = option_class.quotes_on(book.bids) + option_class.quotes_on(book.asks)
+            quoters = len({quote.member for quote in quotes})
+            if quoters < needed:
+                text = f"AIM needs {needed} market-makers quoting {book.symbol}, not {quoters}"
+                raise Refusal("too_few_quoters", text, "9.1")
+
+    def _check_stop(self) -> None:
+        order, instrument, increment = self.order, self.instrument, self.option_class.ticks.increment
+        contracts = instrument.contracts()
+        ignores_away = self.option_class.settings.aim_ignore_away and contracts >= _LARGE_ORDER
+        offer = instrument.best(self.other_side) if ignores_away else instrument.national(self.other_side)
+        is_small = contracts < _SMALL_ORDER
+        if self.contra.rank < offer + (increment if is_small else 0):
+            why = f"for under {_SMALL_ORDER} contracts it must better" if is_small else "it must match"
+            text = f"stop {order.price} is not good enough: {why} the best price of {order.price_at(-offer)}"
+            raise Refusal("bad_stop", text, "9.1")
+        bid = self.our_bid()
+        has_customer = instrument.has_customer(self.own_side, bid)
+        if order.rank < bid + (increment if has_customer else 0):
+            whose = "must better a customer's booked order at" if has_customer else "is through our quote of"
+            raise Refusal("bad_stop", f"stop {order.price} {whose} {order.price_at(bid)}", "9.1")
 
     # Rule 7.3: AIM's own early ends
 
@@ -76,19 +104,18 @@ class Aim(Crossing):
         reason = super().ended_by(incoming)
         if reason is not None:
             return reason
-        if incoming.half is self.own:
+        if incoming.book_side is self.own_side:
             return "same_side_order" if incoming.rank > self.order.rank else None
         return "order_reached_stop" if incoming.rank >= self.contra.rank else None
 
-    def on_quote(self, seat: Seat, half: Half, rank: int, qty: int) -> None:
-        if half is self.own and rank > self.order.rank:
+    def on_quote(self, maker: StandingQuotes, side: BookSide[Interest], rank: int, qty: int) -> None:
+        if side is self.own_side and rank > self.order.rank:
             self.conclude("same_side_quote")
 
     def interrupt(self, cause: str) -> None:
+        """Rule 13.3: the fill was guaranteed, so a halt or the close does not take it away."""
         if cause in ("halt", "close"):
-            self.stop()
-            pull_breached(self.pit.floor)
-            self.finish(cause, "13.3", self.allocate(None))
+            self.finish(cause, "13.3", self.stop_and_allocate(None), "13.3")
         else:
             super().interrupt(cause)
 
@@ -96,67 +123,66 @@ class Aim(Crossing):
 
     def allocate(self, ender: Order | None) -> str:
         """Rule 9.3: best price first, until the final price."""
-        if ender is not None and ender.half is self.opposite:
+        order = self.order
+        if ender is not None and ender.book_side is self.other_side:
             self._trade_at_midpoint(ender)
-        final = Tier(self.contra.rank)
+        final = Tier(self.contra.rank, [])
         for tier in self.tiers():
-            if tier.rank == self.contra.rank or (self.auto_match and 2 * tier.size() >= self.order.free):
+            size = tier.size()
+            if tier.rank == self.contra.rank or (self.auto_match and 2 * size >= order.working):
                 final = tier
                 break
-            size = tier.size()
-            self.leg(tier, self.order.free, "9.3")
-            shares = self.share(tier, tier.orders, self.order.free)
+            self.trade_legs(tier, order.working, "9.3")
+            shares = self.share(tier, tier.crowd, order.working)
             if self.auto_match:
                 shares.append(Share(self.contra, size, "9.3"))
             self.trade(tier.rank, shares, "9.3")
         self._share_final_price(final)
-        if self.order.free:  # a package that the legs kept from a better price still has its stop
-            self.trade(self.contra.rank, [Share(self.contra, self.order.free, "9.4")], "9.4")
+        if order.working:  # a package that the legs kept from a better price still has its stop
+            self.trade_with_contra("9.4")
         return "no_leg_prices"
 
     def _share_final_price(self, tier: Tier) -> None:
         """Rule 9.4: customers, the contra side's percentage, the others, and the contra side again."""
-        if tier.legged:
-            self.leg(tier, min(self.order.free, LegWalk(self.opposite).for_customers()), "9.4")
-            if not self.market.can_price(self.order, tier.rank):  # the contra side cannot have this net
-                self.leg(tier, self.order.free, "9.4")
-        in_legs = [each for each in tier.in_legs if each.size and tier.legged]
-        customers = [each for each in tier.orders if each.is_customer]
-        others = [each for each in tier.orders if not each.is_customer]
-        shares = self.share(tier, customers, self.order.free)
-        left = self.order.free - sum([share.qty for share in shares])
-        rivals = {each.member for each in others + in_legs} - {self.order.member}
+        order = self.order
+        if tier.from_legs:
+            self.trade_legs(tier, min(order.working, LegWalk(self.other_side).for_customers()), "9.4")
+            if not self.instrument.can_price(tier.rank):  # the contra side cannot have this net
+                self.trade_legs(tier, order.working, "9.4")
+        in_legs = [each for each in tier.in_legs if each.resting and tier.from_legs]
+        customers = [each for each in tier.crowd if each.is_customer]
+        others = [each for each in tier.crowd if not each.is_customer]
+        shares = self.share(tier, customers, order.working)
+        left = order.working - total_shared(shares)
+        rivals = {each.member for each in others + in_legs} - {order.member}
         percent = 50 if len(rivals) == 1 else 40
         guaranteed = min(left, max(1, left * percent // 100))
-        legged = min(tier.legged, left - guaranteed)
-        for_others = min(left - guaranteed - legged, total_size(others))
+        for_legs = min(tier.from_legs, left - guaranteed)
+        for_others = min(left - guaranteed - for_legs, total_resting(others))
         if left:
-            shares.append(Share(self.contra, left - legged - for_others, "9.4"))
+            shares.append(Share(self.contra, left - for_legs - for_others, "9.4"))
             self._record_guarantee(tier, left, percent, shares[-1].qty)
         self.trade(tier.rank, shares + self.share(tier, others, for_others), "9.4")
-        self.leg(tier, legged, "9.4")
+        self.trade_legs(tier, for_legs, "9.4")
 
     def _record_guarantee(self, tier: Tier, left: int, percent: int, qty: int) -> None:
-        contra = self.contra
-        step = record.Step(
-            "contra", "9.4", left, [record.Share(contra.member, contra.id, False, contra.size, qty)], percent
-        )
-        price = self.price_text(tier.rank)
-        self.pit.send(
-            RECORD, record.Allocation(self.book.symbol, contra.side, price, left, [step], self.number)
+        contra, price = self.contra, self.order.price_at(-tier.rank)
+        share = record.Share(contra.member, contra.id, False, contra.resting, qty)
+        steps = [record.Step("contra", "9.4", left, [share], percent)]
+        self.option_class.send(
+            RECORD, record.Allocation(self.book.symbol, contra.side, price, left, steps, self.number)
         )
 
     def _trade_at_midpoint(self, ender: Order) -> None:
         """Rule 9.5: the order that ended the auction splits the difference with the best response."""
-        order, increment = self.order, self.pit.increment
+        order, increment = self.order, self.option_class.ticks.increment
         best = max([*self.response_ranks(), self.contra.rank])
-        bid, offer = self.market.national(self.own), self.market.national(self.opposite)
+        bid, offer = self.instrument.national(self.own_side), self.instrument.national(self.other_side)
         reach = min(ender.limit, MARKET if bid == EMPTY else -bid)
-        is_self_trade = ender.seat is order.seat and order.seat.member.avoids_itself
-        if ender.tif == "fok" or ender.free == 0 or reach == MARKET or is_self_trade:
+        is_self_trade = ender.account is order.account and order.account.member.prevents_self_trade
+        if ender.is_fill_or_kill or ender.working == 0 or reach == MARKET or is_self_trade:
             return
         rank = max(best, -(-(best + reach) // (2 * increment)) * increment)
-        if rank > ender.rank or rank + bid > 0 or rank < offer or not self.market.can_price(order, rank):
+        if rank > ender.rank or rank + bid > 0 or rank < offer or not self.instrument.can_price(rank):
             return
-        qty = min(order.free, ender.free)
-        self.trade(rank, [Share(ender, qty, "9.5", is_arriving=True)], "9.5")
+        self.trade(rank, [Share(ender, min(order.working, ender.working), "9.5", is_arriving=True)], "9.5")

@@ -1,42 +1,197 @@
-"""The `cross` command: it starts an AIM or a SAM."""
+"""Section 7: what AIM and SAM share. An agency order comes with its contra side, and others may better it."""
 
-from outcry.engine.auctions.aim import Aim
-from outcry.engine.auctions.base import draft_contra
-from outcry.engine.auctions.crossing import Crossing
-from outcry.engine.auctions.sam import Sam
-from outcry.engine.auctions.size_quote import watch_for_retry
-from outcry.engine.floor import Floor
-from outcry.engine.packages.matching import watch_legs
-from outcry.engine.seat import Member
-from outcry.engine.terms import check_newcomer, draft, find_half, origin_for
+from typing import ClassVar
+
+from outcry.engine.auctions.base import Auction, Auctions, draft_contras
+from outcry.engine.auctions.instruments import Tier, instrument_of
+from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
+from outcry.engine.book.allocation import Share
+from outcry.engine.book.ranks import EMPTY
+from outcry.engine.packages.complex_book import ComplexBook, find_side
+from outcry.engine.packages.matching import trade_legs
+from outcry.engine.state.interest import Interest
+from outcry.engine.state.member_state import MemberState
+from outcry.engine.state.members import Member
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.order import Order
+from outcry.engine.state.unit import UnitState
+from outcry.engine.trading.limits import check_may_enter
+from outcry.engine.trading.self_trade import cancel_own, own_among
+from outcry.engine.trading.terms import apply_limits, draft
+from outcry.engine.trading.trades import Shares, allocate
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
 
 
-def cross(floor: Floor, member: Member, command: c.Cross) -> None:
-    half = find_half(floor, command.series, command.legs, command.class_, command.side)
-    book, pit = half.book, half.book.pit
-    seat = floor.seat(member, pit.symbol)
-    check_newcomer(seat, command.id)
-    pit.require_open("a cross")
-    price = pit.on_increment(command.price, book)
-    order = draft(
-        seat, command.id, half, command.side, command.qty, price, origin_for(member, command.origin)
-    )
-    contra = draft_contra(order, [], c.Contra(command.contra_id, command.qty, command.contra_origin))
-    auction: Crossing = (
-        Aim(order, contra, command.auto_match) if command.mechanism == "aim" else Sam(order, contra)
-    )
+def cross(state: UnitState, member: Member, command: c.Cross) -> None:
+    """Rule 7.1."""
+    side = find_side(state, command.series, command.legs, command.class_, command.side)
+    book = side.book
+    option_class = state.classes[book.class_]
+    orders = option_class.state_of(member).orders
+    check_may_enter(option_class, orders, command.id)
+    option_class.require_open("a cross")
+    price = option_class.ticks.on_increment(command.price, bool(book.legs))
+    order = draft(orders, command.id, command.origin, side, command.side, command.qty, price)
+    apply_limits(option_class, order)
+    contras = draft_contras(order, [c.Contra(command.contra_id, command.qty, command.contra_origin)])
+    auction = Auctions.kinds[command.mechanism](option_class, order, contras)
+    assert isinstance(auction, CrossAuction)
     auction.check_entry(command)
-    if not auction.market.can_price(order, contra.rank):
+    if not auction.instrument.can_price(-order.rank):
         text = (
             f"no leg prices within the legs' quotes, and clear of their customers, make a net {order.price}"
         )
         raise Refusal("no_leg_prices", text, "10.3")
-    if book.auctions:  # last, and with no detail: the sender may not be entitled to know more
+    if book in option_class.auctions:  # last, and with no detail: the sender may not be entitled to know more
         raise Refusal("series_busy", "a cross cannot start here just now: try again in a moment", "7.1")
-    auction.admit_with_contras("cross", [contra], command.legs)
-    watch_for_retry(order)
+    auction.admit_with_contras("cross", command.legs)
+    option_class.part(WithdrawnSizeQuotes).watch(order)
     if book.legs:
-        watch_legs(book)
+        option_class.part(ComplexBook).keep(book)
     auction.start(auction.period(), order.price, command.legs)
+
+
+class CrossAuction(Auction):
+    outcome_rule: ClassVar[str]  # the rule that cancels whatever the allocation leaves
+
+    def __init__(self, option_class: OptionClass, order: Order, contras: list[Order]) -> None:
+        super().__init__(option_class, order, contras)
+        self.contra = contras[0]
+        self.instrument = instrument_of(option_class, order)
+
+    # What each mechanism must say
+
+    def check_entry(self, command: c.Cross) -> None:
+        """Take the mechanism's own terms from the command, and raise if its conditions are not met."""
+        raise NotImplementedError
+
+    def period(self) -> float:
+        raise NotImplementedError
+
+    def allocate(self, ender: Order | None) -> str:
+        """Trade what the mechanism's rules give. Return the reason for cancelling any rest of the order."""
+        raise NotImplementedError
+
+    # Rule 7.1: the cross is firm
+
+    def objection_to_cancel(self, order: Order) -> Refusal | None:
+        if order is self.order or order is self.contra:
+            return Refusal("firm_cross", "a cross cannot be cancelled or changed once it has started", "7.1")
+        return None
+
+    def check_principal(self, order: Order) -> None:
+        if order.account is self.order.account:
+            text = "you may not send a firm or solicited order in the series while your cross runs"
+            raise Refusal("cross_running", text, "7.1")
+
+    # Rule 7.2: responses
+
+    def respond(self, responder: MemberState, command: c.Respond) -> None:
+        price = self.option_class.ticks.on_increment(command.price, bool(self.book.legs))
+        response = self.draft_response(responder, command, price)
+        bid = self.our_bid()
+        if response.rank < self.contra.rank:
+            text = f"price {response.price} is worse than the cross's {self.order.price}"
+            raise Refusal("bad_response_price", text, "7.2")
+        if response.rank + bid > 0:
+            text = f"price {response.price} is through our quote of {self.order.price_at(bid)}"
+            raise Refusal("bad_response_price", text, "7.2")
+        self.admit_response(response)
+        if response.rank + bid == 0:
+            self.conclude("response_matched_quote")
+
+    def our_bid(self) -> int:
+        """Our quote on the agency order's side. As in the rules, the words are those for a buyer."""
+        return self.instrument.best(self.own_side)
+
+    def response_ranks(self) -> list[int]:
+        """A response that our bid has passed counts as priced at our bid."""
+        bid = self.our_bid()
+        return [min(each.rank, -bid) for each in self.responses if each.resting]
+
+    # Rule 7.3: the end
+
+    def ended_by(self, incoming: Order) -> str | None:
+        facing = incoming.book_side.opposite
+        ours, ranks = self.instrument.best(facing), self.response_ranks()
+        if ours + incoming.rank >= 0 and ours >= facing.away_best:
+            return "marketable_order"
+        if incoming.book_side is self.own_side:
+            return "marketable_order" if max(ranks, default=EMPTY) + incoming.rank >= 0 else None
+        if ranks and incoming.price is not None and incoming.rank > min(ranks):
+            return "better_order"
+        return None
+
+    def on_order(self, incoming: Order) -> None:
+        reason = self.ended_by(incoming)
+        if reason is not None:
+            self.conclude(reason, incoming)
+
+    def on_remainder(self, remainder: Order) -> None:
+        self.on_order(remainder)
+
+    def on_lock(self) -> None:
+        self.conclude("quote_lock")
+
+    def on_deadline(self) -> None:
+        self.conclude("timer")
+
+    def interrupt(self, cause: str) -> None:
+        self.stop()
+        self.finish(cause, "13.3", cause, "13.3")
+
+    def conclude(self, reason: str, ender: Order | None = None) -> None:
+        self.finish(reason, "7.3", self.stop_and_allocate(ender), self.outcome_rule)
+
+    def stop_and_allocate(self, ender: Order | None) -> str:
+        """Any flashes in the series are ended first."""
+        self.stop()
+        self.option_class.tell_auctions(self.book, lambda other: other.make_way())
+        return self.allocate(ender)
+
+    def finish(self, reason: str, rule: str, cancel_reason: str, cancel_rule: str) -> None:
+        self.dismiss(self.contra, cancel_reason if self.order.working else "auction_ended", cancel_rule)
+        self.order.cancel_working(cancel_reason, cancel_rule)
+        self.traded = self.order.filled
+        self.announce_end(reason, rule)
+
+    # Rule 7.4: who takes part
+
+    def tiers(self) -> list[Tier]:
+        """Booked interest and responses, by price, best first."""
+        bid = self.our_bid()
+        for response in self.responses:
+            response.rank = min(response.rank, -bid)
+        responses = self.counted_responses(self.order.leaves + self.order.filled)
+        while True:
+            tiers = self.instrument.tiers(responses)
+            own = self._first_own(tiers) if self.order.account.member.prevents_self_trade else []
+            if not own:
+                return tiers
+            cancel_own(own)
+
+    def _first_own(self, tiers: list[Tier]) -> list[Interest]:
+        """The sender's own interest, at the best price that has any."""
+        for tier in tiers:
+            if own := own_among(self.order, tier.crowd + tier.in_legs):
+                return own
+        return []
+
+    def share(self, tier: Tier, crowd: list[Interest], qty: int) -> Shares:
+        """Public customers first, then the class's algorithm."""
+        option_class, price = self.option_class, self.order.price_at(-tier.rank)
+        return allocate(option_class, crowd, qty, option_class.customers_first, price, self.number)
+
+    def trade_legs(self, tier: Tier, qty: int, rule: str) -> None:
+        packages = min(qty, tier.from_legs)
+        if packages:
+            tier.from_legs -= packages
+            trade_legs(self.option_class, self.order, packages, self.mechanism, rule, self.number)
+
+    def trade(self, rank: int, shares: Shares, rule: str) -> None:
+        self.instrument.trade(shares, rank, self.mechanism, rule, self.number)
+
+    def trade_with_contra(self, rule: str) -> None:
+        """All that is left, at the cross's price."""
+        self.trade(self.contra.rank, [Share(self.contra, self.order.working, rule)], rule)

@@ -1,110 +1,109 @@
 """What AIM and SAM need to know of a series or a package, so that one set of rules serves both."""
 
-from outcry.engine.allocation import Share, total_size
-from outcry.engine.book import Book, Half
-from outcry.engine.matching import trade
-from outcry.engine.orders import Order, by_priority
-from outcry.engine.packages import matching as packages
-from outcry.engine.packages.legs import LegWalk
+from outcry.engine.book.book import Book, BookSide
+from outcry.engine.book.legs import LegWalk
+from outcry.engine.book.level import oldest_first, total_resting
+from outcry.engine.packages.matching import plan, trade_packages
+from outcry.engine.state.interest import Interest
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.order import Order
+from outcry.engine.trading.matching import crowds
+from outcry.engine.trading.trades import Shares, trade
 from outcry.protocol.terms import Via
 
 
 class Tier:
     """All that an agency order can have at one price."""
 
-    def __init__(self, rank: int) -> None:
+    def __init__(self, rank: int, crowd: list[Interest]) -> None:
         self.rank = rank
-        self.orders: list[Order] = []  # booked or responses, oldest first
-        self.legged = 0  # packages from the leg books
-        self.in_legs: list[Order] = []  # those whom legging would meet
+        self.crowd = crowd  # booked interest and responses, oldest first
+        self.from_legs = 0  # packages that the leg books offer
+        self.in_legs: list[Interest] = []  # those whom legging would meet
 
     def size(self) -> int:
-        return self.legged + total_size(self.orders)
+        return self.from_legs + total_resting(self.crowd)
 
 
 class Instrument:
-    """A single series."""
+    """What an order is for: here, a single series."""
 
-    def __init__(self, book: Book) -> None:
-        self.book = book
+    def __init__(self, option_class: OptionClass, order: Order) -> None:
+        self.option_class = option_class
+        self.order = order
 
-    def series_books(self) -> list[Book]:
-        return [self.book]
+    def series_books(self) -> list[Book[Interest]]:
+        return [self.order.book]
 
-    def contracts(self, qty: int) -> int:
-        return qty
+    def contracts(self) -> int:
+        """The order's size, as thresholds measure it."""
+        return self.order.leaves
 
-    def best(self, half: Half) -> int:
-        return half.best
+    def best(self, side: BookSide[Interest]) -> int:
+        return side.best
 
-    def national(self, half: Half) -> int:
-        return max(self.best(half), half.away_best)
+    def national(self, side: BookSide[Interest]) -> int:
+        return max(self.best(side), side.away_best)
 
-    def has_customer(self, half: Half, rank: int) -> bool:
-        level = half.levels.get(rank)
+    def has_customer(self, side: BookSide[Interest], rank: int) -> bool:
+        level = side.level_at(rank)
         return level is not None and level.customer_qty > 0
 
-    def can_price(self, order: Order, rank: int) -> bool:
+    def can_price(self, rank: int) -> bool:
         return True
 
-    def tiers(self, order: Order, responses: list[Order]) -> list[Tier]:
+    def tiers(self, responses: list[Interest]) -> list[Tier]:
         """The prices within the order's limit, best first, as far as its size reaches."""
         tiers: list[Tier] = []
-        left = order.free
-        for rank, crowd in packages.crowds(order, responses):
+        left = self.order.working
+        for rank, crowd in crowds(self.order, responses):
             if left <= 0:
                 break
-            tiers.append(_tier(rank, crowd))
+            tiers.append(Tier(rank, crowd))
             left -= tiers[-1].size()
         return tiers
 
-    def trade(self, order: Order, shares: list[Share], rank: int, via: Via, rule: str, auction: int) -> None:
-        trade(order, shares, order.net(-rank), via, rule, auction)
-
-
-def _tier(rank: int, crowd: list[Order]) -> Tier:
-    tier = Tier(rank)
-    tier.orders = crowd
-    return tier
+    def trade(self, shares: Shares, rank: int, via: Via, rule: str, auction: int) -> None:
+        trade(self.option_class, self.order, shares, self.order.price_at(-rank), via, rule, auction)
 
 
 class Package(Instrument):
     """Rule 10.4: the better of the derived quote and the complex book is our quote, and the NBBO."""
 
-    def series_books(self) -> list[Book]:
-        return [leg.book for leg in self.book.legs]
+    def series_books(self) -> list[Book[Interest]]:
+        return [leg.book for leg in self.order.book.legs]
 
-    def contracts(self, qty: int) -> int:
-        return qty * min([abs(leg.ratio) for leg in self.book.legs])
+    def contracts(self) -> int:
+        return self.order.leaves * min([abs(leg.ratio) for leg in self.order.book.legs])
 
-    def best(self, half: Half) -> int:
-        return max(half.best, LegWalk(half).derived())
+    def best(self, side: BookSide[Interest]) -> int:
+        return max(side.best, LegWalk(side).derived())
 
-    def has_customer(self, half: Half, rank: int) -> bool:
-        walk = LegWalk(half)
-        in_legs = walk.derived() == rank and any(each.is_customer for each in walk.crowd())
-        return in_legs or super().has_customer(half, rank)
+    def has_customer(self, side: BookSide[Interest], rank: int) -> bool:
+        walk = LegWalk(side)
+        in_legs = walk.derived() == rank and walk.for_customers() > 0
+        return in_legs or super().has_customer(side, rank)
 
-    def can_price(self, order: Order, rank: int) -> bool:
-        return LegWalk(order.half.opposite).prices(rank) is not None
+    def can_price(self, rank: int) -> bool:
+        return LegWalk(self.order.book_side.opposite).prices(rank) is not None
 
-    def tiers(self, order: Order, responses: list[Order]) -> list[Tier]:
+    def tiers(self, responses: list[Interest]) -> list[Tier]:
         """In the plan's order, since a net may have leg prices only once the legging before it is done."""
         tiers: list[Tier] = []
-        for step in packages.plan(order, responses):
+        for step in plan(self.option_class, self.order, responses):
             if not tiers or tiers[-1].rank != step.rank:
-                tiers.append(Tier(step.rank))
+                tiers.append(Tier(step.rank, []))
             tier = tiers[-1]
             if step.is_legging:
-                tier.legged += step.qty
+                tier.from_legs += step.qty
                 tier.in_legs += step.crowd
             else:
-                tier.orders = sorted(tier.orders + step.crowd, key=by_priority)
+                tier.crowd = sorted(tier.crowd + step.crowd, key=oldest_first)
         return tiers
 
-    def trade(self, order: Order, shares: list[Share], rank: int, via: Via, rule: str, auction: int) -> None:
-        packages.trade_packages(order, shares, rank, via, rule, auction)
+    def trade(self, shares: Shares, rank: int, via: Via, rule: str, auction: int) -> None:
+        trade_packages(self.option_class, self.order, shares, rank, via, rule, auction)
 
 
-def instrument(book: Book) -> Instrument:
-    return Package(book) if book.legs else Instrument(book)
+def instrument_of(option_class: OptionClass, order: Order) -> Instrument:
+    return Package(option_class, order) if order.book.legs else Instrument(option_class, order)

@@ -1,87 +1,90 @@
 """Section 8: the solicitation auction (CBOE Rule 6.74B), a large all-or-none cross."""
 
 from itertools import takewhile
+from typing import ClassVar
 
-from outcry.engine.allocation import Share
-from outcry.engine.auctions.crossing import Crossing
+from outcry.engine.auctions.cross import CrossAuction
 from outcry.engine.auctions.instruments import Tier
-from outcry.engine.orders import Order
-from outcry.engine.seat import Seat
+from outcry.engine.state.member_state import MemberState
+from outcry.engine.state.order import Order
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
 from outcry.protocol.roles import RIGHTS
+from outcry.protocol.terms import Mechanism
 
 
-class Sam(Crossing):
-    def __init__(self, order: Order, contra: Order) -> None:
-        members = order.seat.floor.active_members()
-        super().__init__(
-            "sam", order, contra, [each.id for each in members if "auctions" in RIGHTS[each.role].sees]
-        )
+class Sam(CrossAuction):
+    mechanism: ClassVar[Mechanism] = "sam"
+    outcome_rule: ClassVar[str] = "8.2"
+
+    def entitled(self) -> list[str]:
+        """Rule 8.1: any other member can respond."""
+        members = self.option_class.shared.members.active()
+        return [each.id for each in members if "auctions" in RIGHTS[each.role].sees]
 
     def period(self) -> float:
-        return self.pit.settings.sam_period
+        return self.option_class.settings.sam_period
 
     def check_entry(self, command: c.Cross) -> None:
         """Rules 8.1 and 8.3."""
-        settings, price = self.pit.settings, self.order.price
+        settings, price = self.option_class.settings, self.order.price
         if not settings.sam:
-            raise Refusal("mechanism_off", f"{self.pit.symbol} does not offer SAM")
-        if self.market.contracts(command.qty) < settings.sam_min_size:
-            raise Refusal(
-                "too_small", f"SAM needs {settings.sam_min_size} contracts or more in each series", "8.1"
-            )
-        if not self.order.seat.member.settings.sam_disclosure:
+            raise Refusal("mechanism_off", f"{settings.symbol} does not offer SAM")
+        if self.instrument.contracts() < settings.sam_min_size:
+            text = f"SAM needs {settings.sam_min_size} contracts or more in each series"
+            raise Refusal("too_small", text, "8.1")
+        if not self.order.account.member.settings.sam_disclosure:
             raise Refusal("no_disclosure", "SAM needs sam_disclosure on file: ask an operator", "8.1")
         if self.contra.origin == "firm":
-            raise Refusal(
-                "bad_origin", "SAM's contra side is solicited, not firm: use AIM to facilitate", "8.1"
-            )
+            text = "SAM's contra side is solicited, not firm: use AIM to facilitate"
+            raise Refusal("bad_origin", text, "8.1")
         if command.auto_match:
             raise Refusal("bad_field", "auto_match is for AIM only: leave it out")
-        if self.is_outside_quote():
+        if self._is_outside_quote():
             raise Refusal("outside_quote", f"price {price} is outside our quote", "8.1")
-        if self.is_through_away():
-            text = f"price {price} is worse than the away price of {self.opposite.away_price}"
+        if self._is_through_away():
+            text = f"price {price} is worse than the away price of {self.other_side.away_price}"
             raise Refusal("trade_through", text, "8.3")
 
-    def is_outside_quote(self) -> bool:
-        return self.order.rank < self.market.best(self.own) or self.contra.rank < self.market.best(
-            self.opposite
-        )
+    def _is_outside_quote(self) -> bool:
+        return self.order.rank < self.our_bid() or self.contra.rank < self.instrument.best(self.other_side)
 
-    def is_through_away(self) -> bool:
-        return self.pit.settings.sam_protects_away and self.contra.rank < self.opposite.away_best
+    def _is_through_away(self) -> bool:
+        return self.option_class.settings.sam_protects_away and self.contra.rank < self.other_side.away_best
 
-    def respond(self, seat: Seat, command: c.Respond) -> None:
+    def respond(self, responder: MemberState, command: c.Respond) -> None:
         if command.origin == "away_market_maker":
-            raise Refusal(
-                "bad_origin", "a SAM response may not be for another exchange's market-maker", "8.1"
-            )
-        super().respond(seat, command)
-
-    def covers(self, tiers: list[Tier]) -> bool:
-        return sum([tier.size() for tier in tiers]) >= self.order.free
+            text = "a SAM response may not be for another exchange's market-maker"
+            raise Refusal("bad_origin", text, "8.1")
+        super().respond(responder, command)
 
     def allocate(self, ender: Order | None) -> str:
         """Rule 8.2: the first outcome that applies."""
         rank, tiers = self.contra.rank, self.tiers()
-        if self.is_through_away():
-            tiers = [tier for tier in tiers if tier.rank >= self.opposite.away_best]
+        if self._is_through_away():
+            tiers = [tier for tier in tiers if tier.rank >= self.other_side.away_best]
         better = list(takewhile(lambda tier: tier.rank > rank, tiers))
         in_legs = [each for tier in tiers if tier.rank == rank for each in tier.in_legs]
-        if self.covers(better):
-            self.take(better, "8.2")
-        elif self.is_through_away():
+        if self._is_enough(better):
+            self._take(better)
+        elif self._is_through_away():
             return "trade_through"
-        elif self.market.has_customer(self.opposite, rank) or any(each.is_customer for each in in_legs):
-            if not self.covers(tiers):
+        elif self.instrument.has_customer(self.other_side, rank) or any(each.is_customer for each in in_legs):
+            if not self._is_enough(tiers):
                 return "customer_priority"
-            self.take(tiers, "8.2")
-        elif self.is_outside_quote():
+            self._take(tiers)
+        elif self._is_outside_quote():
             return "outside_quote"
-        elif self.market.has_customer(self.own, self.order.rank):
+        elif self.instrument.has_customer(self.own_side, self.order.rank):
             return "customer_priority"
         else:
-            self.trade(rank, [Share(self.contra, self.order.free, "8.2")], "8.2")
+            self.trade_with_contra("8.2")
         return "no_leg_prices"
+
+    def _is_enough(self, tiers: list[Tier]) -> bool:
+        return sum([tier.size() for tier in tiers]) >= self.order.working
+
+    def _take(self, tiers: list[Tier]) -> None:
+        for tier in tiers:
+            self.trade_legs(tier, self.order.working, "8.2")
+            self.trade(tier.rank, self.share(tier, tier.crowd, self.order.working), "8.2")

@@ -1,1 +1,1 @@
-"""Section 10: complex orders."""
+"""Section 10: complex orders, which trade several series at one net price."""

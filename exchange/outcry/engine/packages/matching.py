@@ -1,13 +1,18 @@
 """Rule 10.2: packages trade against the leg books and against each other."""
 
-from outcry.engine import exposure
-from outcry.engine.allocation import Share, allocate, allocate_level, total_size
-from outcry.engine.book import EMPTY, Book, Half, PackageLeg
-from outcry.engine.matching import fill_shares, own_among, part_booked, prevent_self_trade
-from outcry.engine.orders import Order, by_priority
-from outcry.engine.packages.legs import LegWalk
-from outcry.engine.protections import pull_breached
-from outcry.protocol.events import Fill
+from outcry.engine.book.allocation import Share, total_shared
+from outcry.engine.book.book import Book, BookSide, PackageLeg
+from outcry.engine.book.legs import LegWalk
+from outcry.engine.book.level import oldest_first, total_resting
+from outcry.engine.book.ranks import EMPTY
+from outcry.engine.state.interest import Interest
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.order import Order
+from outcry.engine.trading import exposure
+from outcry.engine.trading.booking import put_on_book
+from outcry.engine.trading.matching import crowds
+from outcry.engine.trading.self_trade import own_among, prevent_self_trade, separate_resting
+from outcry.engine.trading.trades import Shares, allocate, allocate_level, fill_shares, take_size
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import Via
 
@@ -15,37 +20,28 @@ from outcry.protocol.terms import Via
 class Step:
     """`qty` packages at one net price, from `crowd`: the legs' best levels, or other packages."""
 
-    def __init__(self, rank: int, qty: int, crowd: list[Order], is_legging: bool) -> None:
+    def __init__(self, rank: int, qty: int, crowd: list[Interest], is_legging: bool) -> None:
         self.rank = rank
         self.qty = qty
         self.crowd = crowd
         self.is_legging = is_legging
 
 
-def crowds(order: Order, responses: list[Order]) -> list[tuple[int, list[Order]]]:
-    """Booked interest and responses within the order's limit: best rank first, oldest first within it."""
-    by_rank = {level.rank: level.orders() for level in order.half.opposite.within(order.rank)}
-    for response in responses:
-        if response.rank + order.rank >= 0:
-            by_rank.setdefault(response.rank, []).append(response)
-    return [(rank, sorted(by_rank[rank], key=by_priority)) for rank in sorted(by_rank, reverse=True)]
-
-
-def plan(order: Order, responses: list[Order]) -> list[Step]:
+def plan(option_class: OptionClass, order: Order, responses: list[Interest]) -> list[Step]:
     """What the order can trade, best net price first and the leg books first at a price. Nothing changes."""
-    walk, waiting = LegWalk(order.half.opposite), crowds(order, responses)
+    walk, waiting = LegWalk(order.book_side.opposite), crowds(order, responses)
     steps: list[Step] = []
-    left = order.free
+    left, increment = order.working, option_class.ticks.increment
     while left > 0 or steps:
         derived, available = walk.derived(), walk.packages()
         can_leg = available > 0 and derived + order.rank >= 0
-        rank = walk.nearest_priced(waiting[0][0], -order.rank) if waiting else EMPTY
+        rank = walk.nearest_priced(waiting[0][0], -order.rank, increment) if waiting else EMPTY
         if can_leg and derived >= rank:
             step = Step(derived, available, walk.crowd(), True)
             walk.take(available)
         elif rank != EMPTY:
             crowd = waiting.pop(0)[1]
-            step = Step(rank, total_size(crowd), crowd, False)
+            step = Step(rank, total_resting(crowd), crowd, False)
         else:
             break
         if left <= 0 and step.rank != steps[-1].rank:  # an auction needs all of the last price
@@ -55,157 +51,156 @@ def plan(order: Order, responses: list[Order]) -> list[Step]:
     return steps
 
 
-def arrive(order: Order) -> None:
+# An arriving package
+
+
+def work_package(option_class: OptionClass, order: Order) -> None:
     """A package is neither flashed nor routed. What does not trade waits in the complex book."""
-    _match(order, order.tif == "fok")
-    if order.tif == "ioc" or order.tif == "fok":
-        order.cancel_free(order.tif, "3.2")
+    _match(option_class, order)
+    if order.is_immediate:
+        order.cancel_working(order.instructions.tif, "3.2")
     elif order.price is None:
-        order.cancel_free("no_market", "10.2")
-    elif order.free:
-        order.book_free("10.2")
+        order.cancel_working("no_market", "10.2")
+    elif order.working:
+        put_on_book(option_class, order, "10.2")
 
 
-def _match(order: Order, whole: bool) -> None:
-    member = order.seat.member
-    while order.free:
-        steps, blocked_by = _needed(order, plan(order, []))
-        if whole and sum([step.qty for step in steps]) < order.free:
+def _match(option_class: OptionClass, order: Order) -> None:
+    while order.working:
+        steps, blocked_by = _steps_to_fill(option_class, order)
+        if order.is_fill_or_kill and sum([step.qty for step in steps]) < order.working:
             return  # before any self-trade cancel: a fill-or-kill that fails must have done nothing
-        if blocked_by and member.self_trade == "cancel_resting":
+        if blocked_by and order.account.member.self_trade == "cancel_resting":
             prevent_self_trade(order, blocked_by)
             continue
-        _take(order, steps)
-        if order.free:
+        _take(option_class, order, steps)
+        if order.working:
             prevent_self_trade(order, blocked_by)
         return
 
 
-def _take(order: Order, steps: list[Step]) -> None:
-    for step in steps:
-        if step.is_legging:
-            leg_in(order, min(order.free, step.qty), "complex", "10.2", None)
-        else:
-            shares = allocate(step.crowd, order.free, order.seat.pit.flash_policy, order.net(-step.rank))
-            trade_packages(order, shares, step.rank, "complex", "10.3", None)
-
-
-def _needed(order: Order, steps: list[Step]) -> tuple[list[Step], list[Order]]:
+def _steps_to_fill(option_class: OptionClass, order: Order) -> tuple[list[Step], list[Interest]]:
     """The steps that fill the order, short of any that meets its own member; and that step's crowd."""
-    left = order.free
+    steps, left = plan(option_class, order, []), order.working
     for index, step in enumerate(steps):
         if left <= 0:
             return steps[:index], []
-        if order.seat.member.avoids_itself and own_among(order, step.crowd):
+        if order.account.member.prevents_self_trade and own_among(order, step.crowd):
             return steps[:index], step.crowd
         left -= step.qty
     return steps, []
 
 
-def leg_in(order: Order, packages: int, via: Via, rule: str, auction: int | None) -> None:
+def _take(option_class: OptionClass, order: Order, steps: list[Step]) -> None:
+    for step in steps:
+        if step.is_legging:
+            trade_legs(option_class, order, min(order.working, step.qty), "complex", "10.2", None)
+        else:
+            price = order.price_at(-step.rank)
+            shares = allocate(option_class, step.crowd, order.working, option_class.plain_policy, price)
+            trade_packages(option_class, order, shares, step.rank, "complex", "10.3", None)
+
+
+# Resting packages
+
+
+def trade_resting(option_class: OptionClass, book: Book[Interest]) -> bool:
+    """Trade some of the resting packages that have lined up, and say if anything changed."""
+    return (
+        _leg_best(option_class, book.bids)
+        or _leg_best(option_class, book.asks)
+        or _uncross(option_class, book)
+    )
+
+
+def _leg_best(option_class: OptionClass, side: BookSide[Interest]) -> bool:
+    level = side.top
+    if level is None:
+        return False
+    walk = LegWalk(side.opposite)
+    if walk.derived() + level.rank < 0 or walk.packages() == 0:
+        return False
+    shares = allocate_level(option_class, level, min(level.qty, walk.packages()), option_class.plain_policy)
+    changes = [_retry(option_class, share.party, min(share.qty, share.party.resting)) for share in shares]
+    return any(changes)
+
+
+def _uncross(option_class: OptionClass, book: Book[Interest]) -> bool:
+    """Two packages met when no leg prices fitted. The younger tries again."""
+    bids, asks = book.bids.top, book.asks.top
+    if bids is None or asks is None or not book.is_locked():
+        return False
+    younger = max([each for each in (bids.first, asks.first) if each is not None], key=oldest_first)
+    return _retry(option_class, younger, younger.resting)
+
+
+def _retry(option_class: OptionClass, order: Interest, qty: int) -> bool:
+    """Match some of a resting package without losing its place, and say if anything changed."""
+    assert isinstance(order, Order)  # packages are never quoted
+    order.working = qty
+    steps, blocked_by = _steps_to_fill(option_class, order)
+    order.working = 0
+    if order.orders.has_principal and any(exposure.keep_apart(option_class, order, s.crowd) for s in steps):
+        return True
+    order.working = qty
+    _take(option_class, order, steps)
+    traded = qty - order.working
+    order.working = 0
+    if traded:
+        order.book_side.reduce(order, traded)
+    for own in own_among(order, blocked_by):
+        if order.resting:
+            separate_resting(order, own)
+    option_class.shared.follow_ups.between_orders()
+    return traded > 0 or bool(blocked_by)
+
+
+# The trades
+
+
+def trade_legs(
+    option_class: OptionClass, order: Order, packages: int, via: Via, rule: str, auction: int | None
+) -> None:
     """Trade whole packages with the best level of every leg."""
-    pit, walk = order.seat.pit, LegWalk(order.half.opposite)
-    rank, levels = walk.derived(), walk.levels()
-    order.free -= packages
+    walk = LegWalk(order.book_side.opposite)
+    rank, policy = (
+        walk.derived(),
+        option_class.book_policy if auction is None else option_class.customers_first,
+    )
+    order.working -= packages
     order.count_filled(packages)
-    for leg, level in zip(order.half.book.legs, levels, strict=True):
+    for leg, level in zip(order.book.legs, walk.levels(), strict=True):
         qty, price = packages * abs(leg.ratio), level.price or ""
-        shares = allocate_level(level, qty, pit.policy if auction is None else pit.customers_first)
-        number = pit.report_sale(leg.book, qty, price, via)
+        shares = allocate_level(option_class, level, qty, policy)
+        number = option_class.report_sale(leg.book, qty, price, via)
         _report_leg(Share(order, packages, rule), leg, price, -rank, number, via, auction)
         fill_shares(shares, price, number, via, auction)
 
 
 def trade_packages(
-    order: Order, shares: list[Share], rank: int, via: Via, rule: str, auction: int | None
-) -> None:
+    option_class: OptionClass, order: Order, shares: Shares, rank: int, via: Via, rule: str,
+    auction: int | None,
+) -> None:  # fmt: skip
     """Trade with other packages at the net `rank`, if it has leg prices."""
-    packages = sum([share.qty for share in shares])
-    prices = LegWalk(order.half.opposite).prices(rank) if packages else None
+    packages = total_shared(shares)
+    prices = LegWalk(order.book_side.opposite).prices(rank) if packages else None
     if prices is None:
         return
-    parties = [Share(order, packages, rule, is_arriving=True), *shares]
-    for party in parties:
-        party.take()
-        party.order.count_filled(party.qty)
-    for leg, cents in zip(order.half.book.legs, prices, strict=True):
-        number = order.seat.pit.report_sale(leg.book, packages * abs(leg.ratio), dollars(cents), via)
-        for party in parties:
-            _report_leg(
-                party, leg, dollars(cents), -rank if party.order is order else rank, number, via, auction
-            )
+    parties: Shares = [Share(order, packages, rule, is_arriving=True), *shares]
+    for share in parties:
+        take_size(share)
+        share.party.count_filled(share.qty)
+    for leg, cents in zip(order.book.legs, prices, strict=True):
+        price = dollars(cents)
+        number = option_class.report_sale(leg.book, packages * abs(leg.ratio), price, via)
+        for share in parties:
+            _report_leg(share, leg, price, -rank if share.party is order else rank, number, via, auction)
 
 
 def _report_leg(
-    share: Share, leg: PackageLeg, price: str, rank: int, number: int, via: Via, auction: int | None
-) -> None:
-    order = share.order
-    half, qty = leg.half_for(order.half), share.qty * abs(leg.ratio)
-    order.seat.add_position(leg.book.symbol, qty * half.sign)
-    order.seat.tell(
-        Fill(
-            order.id, order.order_id, leg.book.symbol, half.side, qty, price, order.filled, order.leaves,
-            number, via, share.rule, auction, None, order.net(rank),
-        )
-    )  # fmt: skip
-
-
-def watch_legs(book: Book) -> None:
-    """Keep a package's book, and have its legs stir it. A series that no package uses pays nothing."""
-    if book.symbol not in book.pit.packages:
-        book.pit.packages[book.symbol] = book
-        for leg in book.legs:
-            leg.book.packages.append(book)
-        book.packages.append(book)  # its own changes stir it too, so that it is dropped once empty
-    book.pit.floor.stirred[book] = None
-
-
-def review(book: Book) -> None:
-    """Something has moved: trade the resting packages that now line up, and drop the book if it is empty."""
-    while book.pit.is_open and (_leg_best(book.bids) or _leg_best(book.asks) or _uncross(book)):
-        pull_breached(book.pit.floor)
-    if book.bids.top is None and book.asks.top is None and not book.auctions and book.packages:
-        del book.pit.packages[book.symbol]
-        book.packages.clear()
-        for leg in book.legs:
-            leg.book.packages.remove(book)
-
-
-def _leg_best(half: Half) -> bool:
-    level = half.top
-    if level is None:
-        return False
-    walk = LegWalk(half.opposite)
-    if walk.derived() + level.rank < 0 or walk.packages() == 0:
-        return False
-    shares = allocate_level(level, min(level.qty, walk.packages()), half.book.pit.flash_policy)
-    progress = [_retry(share.order, min(share.qty, share.order.size)) for share in shares]
-    return any(progress)
-
-
-def _uncross(book: Book) -> bool:
-    """Two packages met when no leg prices fitted. The younger tries again."""
-    bids, asks = book.bids.top, book.asks.top
-    if bids is None or asks is None or not book.is_locked():
-        return False
-    younger = max([each for each in (bids.first, asks.first) if each is not None], key=by_priority)
-    return _retry(younger, younger.size)
-
-
-def _retry(order: Order, qty: int) -> bool:
-    """Match some of a resting package without losing its place, and say if anything changed."""
-    pull_breached(order.seat.floor)
-    order.free = qty
-    steps, blocked_by = _needed(order, plan(order, []))
-    order.free = 0
-    if order.seat.has_principal and any(exposure.keep_apart(order, step.crowd) for step in steps):
-        return True
-    order.free = qty
-    _take(order, steps)
-    traded, order.free = qty - order.free, 0
-    if traded:
-        order.half.reduce(order, traded)
-    for own in own_among(order, blocked_by):
-        if order.size:
-            part_booked(order, own)
-    return traded > 0 or bool(blocked_by)
+    share: Share[Interest], leg: PackageLeg[Interest], price: str, rank: int, number: int, via: Via,
+    auction: int | None,
+) -> None:  # fmt: skip
+    party = share.party
+    side, qty = leg.side_for(party.book_side), share.qty * abs(leg.ratio)
+    party.report_fill(side, qty, price, number, via, share.rule, auction, None, party.price_at(rank))

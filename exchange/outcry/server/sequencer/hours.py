@@ -6,13 +6,13 @@ from itertools import takewhile
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
-from outcry.engine.floor import Floor
-from outcry.engine.pit import Pit
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.unit import UnitState
+from outcry.protocol.calendar import is_trading_day
 from outcry.protocol.commands import SetPhase
 from outcry.protocol.settings import Hours
 from outcry.protocol.terms import SECOND, Phase
 
-_SATURDAY: Final = 5
 _DAY: Final = dt.timedelta(1)
 
 
@@ -35,7 +35,7 @@ def schedule(hours: Hours, after: int) -> Iterator[PhaseChange]:
         (hours.close, "closed"),
     ]
     while True:
-        if date.weekday() < _SATURDAY and date not in hours.holidays:
+        if is_trading_day(date, hours.holidays):
             for local, phase in day:
                 if local is not None:
                     time = int(dt.datetime.combine(date, local, zone).timestamp()) * SECOND
@@ -44,37 +44,41 @@ def schedule(hours: Hours, after: int) -> Iterator[PhaseChange]:
         date += _DAY
 
 
-def commands_due(floor: Floor, since: int, now: int) -> list[SetPhase]:
+def commands_due(state: UnitState, since: int, now: int) -> list[SetPhase]:
     """What brings the classes up to `now`, if the schedule has been followed up to `since`.
 
     However many days were missed, a class is closed once and then put in today's phase.
     """
-    hours = floor.market.hours
+    hours = state.market.hours
     if hours is None:
         return []
     yesterday = now - 86_400 * SECOND
     today = list(takewhile(lambda change: change.time <= now, schedule(hours, yesterday)))
     current = today[-1] if today and today[-1].phase != "closed" else None
     first_close = next(change for change in schedule(hours, since or now) if change.phase == "closed")
-    follows_calendar, commands = floor.market.date is None, []
-    for pit in floor.pits.values():
+    follows_calendar, commands = state.market.date is None, []
+    for option_class in state.classes.values():
         # A class that was reopened at night still has the day before's date.
-        is_left_over = follows_calendar and current is not None and current.date > pit.date
+        is_left_over = follows_calendar and current is not None and current.date > option_class.date
         is_over = first_close.time <= now or (since == 0 and current is None) or is_left_over
-        closes = pit.phase != "closed" and is_over
+        closes = option_class.phase != "closed" and is_over
         if closes:
-            commands.append(SetPhase(id="hours", class_=pit.symbol, phase="closed"))
-        if current is not None and (current.time > since or not pit.has_begun):
-            commands += _advance(pit, current, closes or pit.phase == "closed", follows_calendar)
+            commands.append(SetPhase(id="hours", class_=option_class.symbol, phase="closed"))
+        if current is not None and (current.time > since or not option_class.has_begun):
+            commands += _advance(
+                option_class, current, closes or option_class.phase == "closed", follows_calendar
+            )
     return commands
 
 
-def _advance(pit: Pit, change: PhaseChange, is_closed: bool, follows_calendar: bool) -> list[SetPhase]:
+def _advance(
+    option_class: OptionClass, change: PhaseChange, is_closed: bool, follows_calendar: bool
+) -> list[SetPhase]:
     """The schedule never overrides the operator: a halt or an early close stands."""
     if not is_closed:
-        opens = pit.phase == "pre_open" and change.phase == "open"
-        return [SetPhase(id="hours", class_=pit.symbol, phase="open")] if opens else []
-    if follows_calendar and pit.has_begun and change.date <= pit.date:
+        opens = option_class.phase == "pre_open" and change.phase == "open"
+        return [SetPhase(id="hours", class_=option_class.symbol, phase="open")] if opens else []
+    if follows_calendar and option_class.has_begun and change.date <= option_class.date:
         return []
-    date = change.date if follows_calendar and change.date > pit.date else None
-    return [SetPhase(id="hours", class_=pit.symbol, phase=change.phase, date=date)]
+    date = change.date if follows_calendar and change.date > option_class.date else None
+    return [SetPhase(id="hours", class_=option_class.symbol, phase=change.phase, date=date)]

@@ -4,9 +4,9 @@ import logging
 import time
 from typing import Final
 
-from outcry.engine import queries
 from outcry.engine.engine import Engine
-from outcry.engine.feed import Feed
+from outcry.engine.views import queries
+from outcry.engine.views.feed import Feed
 from outcry.journal.recorder import Recorded, group
 from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC, RECORD, topic
@@ -24,7 +24,7 @@ class Publisher:
     """It serves one engine. A fresh engine gets a fresh one, by which gateways know of the restart."""
 
     def __init__(self, engine: Engine, unit: int, epoch: str) -> None:
-        self._state = engine.floor
+        self._state = engine.state
         self._unit = unit
         self._epoch = epoch
         self._feed = Feed(self._state)

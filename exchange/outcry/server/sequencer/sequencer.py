@@ -13,6 +13,7 @@ from outcry.journal.store import Store
 from outcry.protocol import record
 from outcry.protocol.commands import Command
 from outcry.protocol.errors import OutcryError, Refusal
+from outcry.protocol.revisions import LATEST
 from outcry.protocol.settings import Market
 from outcry.protocol.views import Answer, Query
 from outcry.server.metrics import Metrics
@@ -43,7 +44,7 @@ class Sequencer:
         self._supervisor = Supervisor(store, unit, metrics)
         self._snapshotter = Snapshotter(store, metrics, snapshot_bytes)
         self._timers = Timers(
-            self._clock, lambda: self.recorder.engine.floor, partial(self.submit, EXCHANGE, 0)
+            self._clock, lambda: self.recorder.engine.state, partial(self.submit, EXCHANGE, 0)
         )
         self._has_work = asyncio.Event()
         self._has_room = asyncio.Event()
@@ -59,15 +60,17 @@ class Sequencer:
     # Starting and stopping
 
     async def start(self, market: Market, recovered: Recorder | None = None) -> None:
-        """Recover, apply the rules for a restart, and adopt the market file."""
+        """Recover, apply the rules for a restart, move to the latest rules, and adopt the market file."""
         await self._supervisor.start(recovered)
         self._publisher = Publisher(self.recorder.engine, self._unit, self._store.epoch)
-        last = self.recorder.engine.floor.clock.now
+        last = self.recorder.engine.state.clock.now
         self._clock.skip_to(last)
         if self.recorder.number:
             self._supervisor.apply((last, EXCHANGE, 0, [record.Restart()]))
             await self._rebuild_if_failed()
-        adopted = self.recorder.engine.floor.market
+        self._supervisor.apply((self._clock.now(), EXCHANGE, 0, [record.Rules(LATEST)]))
+        await self._rebuild_if_failed()
+        adopted = self.recorder.engine.state.market
         if market != adopted or not self.recorder.number:
             self._adopt(market)
         self._timers.follow_hours(since=last if market.hours == adopted.hours else 0)
@@ -144,7 +147,7 @@ class Sequencer:
         for reply, answer in answers:
             reply(answer)
         if recorded is not None:  # after the sessions' writers, which the delivery has just woken
-            members = recorder.engine.floor.members
+            members = recorder.engine.state.members.by_id
             has_away_member = any(members[member].role == "away" for member in recorded.batch.seqs)
             self._loop.call_soon(self._metrics.count_batch, recorded, store_seconds, has_away_member)
 

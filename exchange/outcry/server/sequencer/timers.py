@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Callable, Sequence
 from typing import Final
 
-from outcry.engine.clock import NEVER
-from outcry.engine.floor import Floor
+from outcry.engine.state.clock import NEVER
+from outcry.engine.state.unit import UnitState
 from outcry.protocol import record
 from outcry.protocol.commands import Command
 from outcry.protocol.terms import SECOND
@@ -17,7 +17,7 @@ _CHECK_HOURS_SECONDS: Final = 30.0  # at least this often: the machine may sleep
 
 class Timers:
     def __init__(
-        self, clock: WallClock, state: Callable[[], Floor], submit: Callable[[Sequence[Command]], object]
+        self, clock: WallClock, state: Callable[[], UnitState], submit: Callable[[Sequence[Command]], object]
     ) -> None:
         self._clock = clock
         self._state = state  # asked each time, as a fault replaces the engine

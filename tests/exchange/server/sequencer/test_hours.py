@@ -44,17 +44,17 @@ class ScheduledMarket:
 
     def at(self, text):
         phases = []
-        for each in commands_due(self.engine.floor, self.since, utc(text)):
+        for each in commands_due(self.engine.state, self.since, utc(text)):
             self.engine.apply(utc(text), EXCHANGE, 0, each)
             phases.append(each.phase)
         self.since = utc(text)
-        return phases, str(self.engine.floor.pits["XYZ"].date)
+        return phases, str(self.engine.state.classes["XYZ"].date)
 
 
 def test_a_market_started_at_night_waits_closed_for_that_same_day():
     market = ScheduledMarket("2027-03-12T09:00")
     assert market.at("2027-03-12T09:00") == ([], "2027-03-12")
-    assert market.engine.floor.pits["XYZ"].phase == "closed"
+    assert market.engine.state.classes["XYZ"].phase == "closed"
     assert market.at("2027-03-12T13:30") == (["pre_open"], "2027-03-12")
     assert market.at("2027-03-12T14:29") == ([], "2027-03-12")
     assert market.at("2027-03-12T14:30") == (["open"], "2027-03-12")

@@ -16,9 +16,8 @@ def failing(kind, is_unlucky):
         return kind(*fields)
     return make
 
-import outcry.engine.orders as orders, types
-orders.e = types.SimpleNamespace(**vars(events))
-orders.e.Booked = failing(events.Booked, lambda booked: booked.qty in (7, 13))
+from outcry.engine.trading import booking
+booking.Booked = failing(events.Booked, lambda booked: booked.qty in (7, 13))
 main()
 """
 

@@ -1,0 +1,215 @@
+"""The order book of one series or package."""
+
+from __future__ import annotations
+
+from typing import Generic
+
+from outcry.engine.book.ladder import Ladder
+from outcry.engine.book.level import E, Level
+from outcry.engine.book.ranks import EMPTY, MARKET
+from outcry.protocol.prices import dollars
+from outcry.protocol.terms import Side
+
+
+class Watcher:
+    """A rule, from a higher layer, that may have to act when a book has changed."""
+
+    def review(self) -> None:
+        raise NotImplementedError
+
+
+class Changes(Generic[E]):
+    """Where books say that they have changed. They never call anyone, so nothing interrupts a trade."""
+
+    def __init__(self) -> None:
+        self.books: list[Book[E]] = []  # since market data was last taken
+        self.watchers: dict[Watcher, None] = {}  # those with a review due, in the order that it fell due
+
+    def take_books(self) -> list[Book[E]]:
+        books, self.books = self.books, []
+        for book in books:
+            book.has_changed = False
+        return books
+
+
+class AwayQuote:
+    """Our copy of one side of another exchange's quote."""
+
+    __slots__ = ("priority", "qty", "rank", "session", "venue")
+
+    def __init__(self, venue: str, rank: int, qty: int, priority: int, session: int) -> None:
+        self.venue = venue
+        self.rank = rank
+        self.qty = qty
+        self.priority = priority
+        self.session = session
+
+
+class BookSide(Generic[E]):
+    """The bids or the offers of a book, with the away quotes on that side."""
+
+    __slots__ = (
+        "_levels", "away", "away_best", "away_price", "best", "book", "opposite", "side", "sign",
+        "top",
+    )  # fmt: skip
+
+    def __init__(self, book: Book[E], sign: int) -> None:
+        self.book = book
+        self.sign = sign
+        self.side: Side = "buy" if sign > 0 else "sell"
+        self.opposite: BookSide[E] = self
+        self.top: Level[E] | None = None  # the best level is kept at hand: most orders look no further
+        self.best = EMPTY  # its rank
+        self._levels: Ladder[E] = Ladder()
+        self.away: dict[str, AwayQuote] = {}
+        self.away_best = EMPTY
+        self.away_price: str | None = None
+
+    def price(self, rank: int) -> str | None:
+        return dollars(rank * self.sign) if -MARKET < rank < MARKET else None
+
+    def level_at(self, rank: int) -> Level[E] | None:
+        return self._levels.in_use(rank)
+
+    def within(self, limit: int) -> list[Level[E]]:
+        """The levels that an opposite order of rank `limit` reaches, best first."""
+        levels = []
+        level = self.top
+        while level is not None and level.rank + limit >= 0:
+            levels.append(level)
+            level = level.next_worse()
+        return levels
+
+    def entries_within(self, limit: int) -> list[E]:
+        return [entry for level in self.within(limit) for entry in level.entries()]
+
+    def levels(self) -> list[Level[E]]:
+        return self.within(MARKET)
+
+    def top_priced(self) -> Level[E] | None:
+        """The best level that has a price. Market orders that wait for an opening have none."""
+        top = self.top
+        return top.next_worse() if top is not None and top.rank == MARKET else top
+
+    def national(self) -> int:
+        return max(self.best, self.away_best)
+
+    def national_priced(self) -> int:
+        top = self.top_priced()
+        return self.away_best if top is None else max(top.rank, self.away_best)
+
+    def add(self, entry: E, qty: int) -> None:
+        """Show `qty` more of an entry, in the place that its priority gives it."""
+        level = entry.level
+        if level is None:
+            rank = entry.rank
+            level = self._levels.take_up(rank) or self._levels.insert(Level(rank, self.price(rank)))
+            level.link(entry)
+            if rank > self.best:
+                self._set_top(level)
+        entry.resting += qty
+        level.qty += qty
+        if entry.is_customer:
+            level.customer_qty += qty
+        self.book.touch()
+
+    def reduce(self, entry: E, qty: int) -> None:
+        """Take `qty` off what an entry has resting, whether here or in an auction."""
+        entry.resting -= qty
+        level = entry.level
+        if level is None:
+            return
+        level.qty -= qty
+        if entry.is_customer:
+            level.customer_qty -= qty
+        if entry.resting == 0:
+            level.unlink(entry)
+            if level.first is None:
+                if level is self.top:
+                    self._set_top(level.next_worse())
+                self._levels.release(level)
+        self.book.touch()
+
+    def remove(self, entry: E) -> int:
+        """Take off all that an entry has resting, and say how much that was."""
+        qty = entry.resting
+        if qty:
+            self.reduce(entry, qty)
+        return qty
+
+    def _set_top(self, level: Level[E] | None) -> None:
+        self.top = level
+        self.best = EMPTY if level is None else level.rank
+
+    def set_away(self, venue: str, quote: AwayQuote | None) -> None:
+        if quote is None:
+            self.away.pop(venue, None)
+        else:
+            self.away[venue] = quote
+        best = EMPTY
+        for each in self.away.values():
+            if each.rank > best:
+                best = each.rank
+        if best != self.away_best:
+            self.away_best = best
+            self.away_price = self.price(best)
+            self.book.touch()
+
+
+class PackageLeg(Generic[E]):
+    """One leg of a package. `ratio` is negative if buying the package sells the leg."""
+
+    __slots__ = ("book", "ratio")
+
+    def __init__(self, book: Book[E], ratio: int) -> None:
+        self.book = book
+        self.ratio = ratio
+
+    def side_for(self, package: BookSide[E]) -> BookSide[E]:
+        """The side of this leg that makes up that side of the package."""
+        return self.book.bids if self.ratio * package.sign > 0 else self.book.asks
+
+
+class Book(Generic[E]):
+    """`class_` is only a label, by which the layers above find the class of a book that has changed."""
+
+    __slots__ = ("_changes", "asks", "bids", "class_", "has_changed", "legs", "symbol", "watchers")
+
+    def __init__(
+        self, symbol: str, class_: str, changes: Changes[E], legs: tuple[PackageLeg[E], ...] = ()
+    ) -> None:
+        self.symbol = symbol
+        self.class_ = class_
+        self.legs = legs
+        self.has_changed = False
+        self.watchers: list[Watcher] = []
+        self._changes = changes
+        self.bids: BookSide[E] = BookSide(self, 1)
+        self.asks: BookSide[E] = BookSide(self, -1)
+        self.bids.opposite = self.asks
+        self.asks.opposite = self.bids
+
+    def side(self, side: Side) -> BookSide[E]:
+        return self.bids if side == "buy" else self.asks
+
+    def series(self) -> list[str]:
+        """A package's legs, or else the series itself."""
+        return [leg.book.symbol for leg in self.legs] or [self.symbol]
+
+    def is_empty(self) -> bool:
+        return self.bids.top is None and self.asks.top is None
+
+    def is_locked(self) -> bool:
+        return self.bids.best + self.asks.best >= 0
+
+    def touch(self) -> None:
+        """Note a change, for market data and for the watchers."""
+        if not self.has_changed:
+            self.has_changed = True
+            self._changes.books.append(self)
+        if self.watchers:
+            self.call_for_review()
+
+    def call_for_review(self) -> None:
+        for watcher in self.watchers:
+            self._changes.watchers[watcher] = None

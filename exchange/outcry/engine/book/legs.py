@@ -1,0 +1,102 @@
+"""Rule 10.2: what the books of its legs offer for a package."""
+
+from typing import Generic
+
+from outcry.engine.book.book import Book, BookSide
+from outcry.engine.book.leg_prices import NO_ASK, LegQuote, leg_prices, net_range
+from outcry.engine.book.level import E, Level
+from outcry.engine.book.ranks import EMPTY
+from outcry.protocol.terms import Leg
+
+
+def written_legs(book: Book[E], mirrored: bool = False) -> list[Leg]:
+    """A package's legs as the wire has them; none for a series."""
+    return [
+        Leg(leg.book.symbol, "buy" if (leg.ratio > 0) != mirrored else "sell", abs(leg.ratio))
+        for leg in book.legs
+    ]
+
+
+class LegWalk(Generic[E]):
+    """Walks down the leg books that make up one side of a package, without changing them."""
+
+    def __init__(self, package: BookSide[E]) -> None:
+        self._sign = package.sign
+        self._legs = package.book.legs
+        self._sides = [leg.side_for(package) for leg in self._legs]
+        self._ratios = [abs(leg.ratio) for leg in self._legs]
+        self._reached = [side.top for side in self._sides]  # each leg's best level that is not used up
+        self._used = [0 for _ in self._legs]  # contracts of that level
+
+    def levels(self) -> list[Level[E]]:
+        """Each leg's best level; nothing if any leg has none."""
+        levels = [level for level in self._reached if level is not None]
+        return levels if len(levels) == len(self._legs) else []
+
+    def derived(self) -> int:
+        """The rank of the derived quote."""
+        levels = self.levels()
+        return sum([self._ratios[i] * level.rank for i, level in enumerate(levels)]) if levels else EMPTY
+
+    def packages(self) -> int:
+        """Whole packages at the derived price: none, if a best level is smaller than its ratio."""
+        counts = [(level.qty - self._used[i]) // self._ratios[i] for i, level in enumerate(self.levels())]
+        return min(counts, default=0)
+
+    def crowd(self) -> list[E]:
+        return [entry for level in self.levels() for entry in level.entries()]
+
+    def for_customers(self) -> int:
+        """The fewest packages that would fill every customer at the legs' best prices."""
+        counts = [-(-level.customer_qty // self._ratios[i]) for i, level in enumerate(self.levels())]
+        return max(counts, default=0)
+
+    def within(self, limit: int) -> list[E]:
+        """All in any leg that a package of rank `limit` reaches, with its other legs at their best."""
+        spare = self.derived() + limit
+        if spare < 0:
+            return []
+        return [
+            entry
+            for i, best in enumerate(self.levels())
+            for entry in self._sides[i].entries_within(spare // self._ratios[i] - best.rank)
+        ]
+
+    def take(self, packages: int) -> None:
+        for i, level in enumerate(self.levels()):
+            self._used[i] += packages * self._ratios[i]
+            if self._used[i] == level.qty:
+                self._reached[i] = level.next_worse()
+                self._used[i] = 0
+
+    def prices(self, rank: int) -> list[int] | None:
+        """Rule 10.3: a price for each leg at this net, if there is one."""
+        return leg_prices(self._quotes(), rank * self._sign)
+
+    def nearest_priced(self, rank: int, worst: int, increment: int) -> int:
+        """Rule 10.3: the rank nearest to `rank`, down to `worst`, that has leg prices; else EMPTY."""
+        quotes = self._quotes()
+        low, high = sorted([net * self._sign for net in net_range(quotes)])
+        first = min(rank, high - high % increment)
+        # Nets with leg prices are never further apart than this, so a longer search would find nothing.
+        tries = 2 * sum(self._ratios) + 1
+        for candidate in range(first, max(worst, low, first - tries * increment) - 1, -increment):
+            if leg_prices(quotes, candidate * self._sign) is not None:
+                return candidate
+        return EMPTY
+
+    def _quotes(self) -> list[LegQuote]:
+        quotes = []
+        for i, side in enumerate(self._sides):
+            near, far = self._reached[i], side.opposite.top
+            bid, ask = (near, far) if side.sign > 0 else (far, near)
+            quotes.append(
+                LegQuote(
+                    self._legs[i].ratio,
+                    0 if bid is None else bid.rank,
+                    NO_ASK if ask is None else -ask.rank,
+                    bid is not None and bid.customer_qty > 0,
+                    ask is not None and ask.customer_qty > 0,
+                )
+            )
+        return quotes

@@ -1,0 +1,67 @@
+"""Listing and delisting series."""
+
+import datetime as dt
+from collections.abc import Iterable
+from typing import Final
+
+from outcry.engine.day.strikes import strike_fault
+from outcry.engine.state.members import Member
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.unit import UnitState
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol.addresses import PUBLIC
+from outcry.protocol.errors import Refusal
+from outcry.protocol.symbols import parse_series, root_of
+
+SERIES_IN_EVENT: Final = 2000  # at most, in one `listed` or `delisted`
+
+
+def list_series(state: UnitState, member: Member, command: c.ListSeries) -> None:
+    option_class, series = state.find_class(command.class_), parse_series(command.series)
+    symbol, date = option_class.symbol, option_class.date
+    if series.root not in roots(option_class):
+        raise Refusal("wrong_class", f"root {series.root} is not in class {symbol}: use {symbol}")
+    if str(series) in option_class.books:
+        raise Refusal("already_listed", f"series {series} is already listed")
+    if series.expiry < date:
+        raise Refusal("expired", f"series {series} expired before the trading date, {date}", "12.1")
+    fault = strike_fault(option_class.settings, series.strike_mills)
+    if fault is not None:
+        raise Refusal("bad_strike", f"{series} cannot be listed: {fault}", "12.2")
+    option_class.state_of(member).account.tell(e.Accepted(command.id, "list_series"))
+    add_series(state, option_class, [str(series)])
+
+
+def add_series(state: UnitState, option_class: OptionClass, symbols: Iterable[str]) -> None:
+    new = sorted([symbol for symbol in symbols if symbol not in option_class.books])
+    state.add_books(option_class, new)
+    for start in range(0, len(new), SERIES_IN_EVENT):
+        option_class.send(PUBLIC, e.Listed(new[start : start + SERIES_IN_EVENT]))
+
+
+def delist(state: UnitState, option_class: OptionClass, symbols: Iterable[str], reason: str) -> None:
+    """Rule 13.4: cancel what is in these series, or has a leg in one. No quotes are up by now."""
+    gone = {symbol for symbol in symbols if symbol in option_class.books}
+    if not gone:
+        return
+    for each in option_class.member_states():
+        for order in each.orders.all():
+            if not gone.isdisjoint(order.book.series()):
+                order.withdraw(reason, "13.4")
+        positions = each.account.positions
+        each.account.positions = {series: qty for series, qty in positions.items() if series not in gone}
+    ordered = sorted(gone)
+    state.remove_books(option_class, ordered)
+    for start in range(0, len(ordered), SERIES_IN_EVENT):
+        option_class.send(PUBLIC, e.Delisted(ordered[start : start + SERIES_IN_EVENT]))
+
+
+def delist_expired(state: UnitState, option_class: OptionClass, date: dt.date) -> None:
+    """Those that expire on `date` or before."""
+    last = f"{date:%y%m%d}"  # as an OCC symbol has it
+    delist(state, option_class, [each for each in option_class.books if each[-15:-9] <= last], "expired")
+
+
+def roots(option_class: OptionClass) -> list[str]:
+    return sorted({option_class.symbol} | {root_of(symbol) for symbol in option_class.books})

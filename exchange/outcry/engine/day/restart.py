@@ -1,0 +1,34 @@
+"""Rule 13.5: the server has restarted, so every session has gone."""
+
+from outcry.engine.auctions.base import Auctions
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.unit import UnitState
+from outcry.engine.trading.linkage import Routes
+from outcry.protocol import record
+from outcry.protocol.revisions import known_revision
+
+
+def restart(state: UnitState, sender: None, command: record.Restart) -> None:
+    sessions = state.cancel_on_disconnect
+    for option_class in state.classes.values():
+        for each in option_class.member_states():  # first, or size that a flash gives back would meet them
+            each.quotes.pull("restart")
+        _cancel_orders_of(option_class, sessions)
+        option_class.part(Auctions).interrupt("abandon" if command.abandon else "restart")
+        _cancel_orders_of(option_class, sessions)
+        if command.abandon:
+            option_class.part(Routes).abandon()
+    sessions.clear()
+
+
+def _cancel_orders_of(option_class: OptionClass, sessions: set[int]) -> None:
+    """Those in an auction wait for its end."""
+    for each in option_class.member_states() if sessions else []:
+        for order in each.orders.all():
+            if order.session in sessions and order.auction is None:
+                order.withdraw("disconnect", "13.5")
+
+
+def revise_rules(state: UnitState, sender: None, command: record.Rules) -> None:
+    """It follows the restart, so what was under way ends by the rules that it began under."""
+    state.shared.revision = known_revision(command.revision)

@@ -1,0 +1,1 @@
+"""Members' everyday commands. Each checks everything before it changes anything."""

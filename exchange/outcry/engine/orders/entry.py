@@ -1,0 +1,73 @@
+"""The `order` command, and releasing an order from a desk."""
+
+from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
+from outcry.engine.orders.arrival import arrive
+from outcry.engine.packages.complex_book import find_side
+from outcry.engine.state.instructions import read_instructions
+from outcry.engine.state.members import Member
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.order import Order
+from outcry.engine.state.unit import UnitState
+from outcry.engine.trading import exposure
+from outcry.engine.trading.limits import check_may_enter
+from outcry.engine.trading.linkage import work_remainder
+from outcry.engine.trading.terms import acceptance, apply_limits, draft, limit_price
+from outcry.protocol import commands as c
+from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.events import Accepted
+
+
+def enter(state: UnitState, member: Member, command: c.Order) -> None:
+    id, side, price, legs = command.id, command.side, command.price, command.legs
+    book_side = find_side(state, command.series, legs, command.class_, side)
+    option_class = state.classes[book_side.book.class_]
+    orders = option_class.state_of(member).orders
+    check_may_enter(option_class, orders, id)
+    limit = None if price is None else limit_price(option_class, book_side.book, price)
+    order = draft(orders, id, command.origin, book_side, side, command.qty, limit)
+    order.instructions = read_instructions(command)
+    check_order(option_class, order)
+
+    orders.admit(order)
+    orders.has_principal = orders.has_principal or order.is_principal
+    order.account.tell(acceptance(order, "order", legs))
+    option_class.part(WithdrawnSizeQuotes).watch(order)
+    arrive(option_class, order)
+
+
+def check_order(option_class: OptionClass, order: Order) -> None:
+    """What a new order must pass, and a replaced one under its new terms."""
+    apply_limits(option_class, order)
+    if order.is_principal:
+        _check_own_crosses(option_class, order)
+        refusal = exposure.objection(option_class, order)
+        if refusal is not None:
+            raise refusal
+
+
+def _check_own_crosses(option_class: OptionClass, principal: Order) -> None:
+    """Rule 7.1."""
+    for book in [principal.book, *[leg.book for leg in principal.book.legs]]:
+        for auction in option_class.auctions_in(book):
+            auction.check_principal(principal)
+
+
+def release(state: UnitState, member: Member, command: c.Release) -> None:
+    """Rule 5.7: an operator works PAR, and a firm its own booth."""
+    owner = state.members.acted_for(member, command.member)
+    option_class = state.find_class(command.class_)
+    orders = option_class.state_of(owner).orders
+    order = orders.find(command.id)
+    if order not in orders.held:
+        raise Refusal("not_held", f"order {shown(order.id)} is not held at PAR or in a booth", "5.7")
+    desk = orders.held[order].desk
+    if (desk == "booth") != (owner is member):
+        who = "its own firm" if desk == "booth" else "an operator"
+        raise Refusal("not_permitted", f"order {shown(order.id)} is held at {desk}: {who} releases it", "5.7")
+    option_class.require_open("a release")
+    if order.is_principal:
+        _check_own_crosses(option_class, order)
+
+    option_class.state_of(member).account.tell(Accepted(order.id, "release"))
+    order.working += orders.unhold(order)
+    work_remainder(option_class, order, is_released=True)

@@ -1,0 +1,78 @@
+"""Rule 1.3: replacing an order. Only less size at the same price keeps its place."""
+
+from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
+from outcry.engine.orders.arrival import arrive
+from outcry.engine.orders.entry import check_order
+from outcry.engine.state.members import Member
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.order import Hold, Order
+from outcry.engine.state.unit import UnitState
+from outcry.engine.trading.limits import check_may_trade
+from outcry.engine.trading.terms import draft, limit_price
+from outcry.protocol import commands as c
+from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.events import Replaced
+from outcry.protocol.prices import cents, dollars
+
+
+def replace(state: UnitState, member: Member, command: c.Replace) -> None:
+    """`qty` is the new total, with what has already filled."""
+    option_class, request_id = state.find_class(command.class_), command.request_id
+    orders = option_class.state_of(member).orders
+    orders.check_request(request_id)
+    order = orders.find(command.id)
+    if order.auction is not None or order.routed or order.lent:
+        text = f"{shown(order.id)} is in an auction, lent to one, or routed: cancel it, or wait"
+        raise Refusal("not_replaceable", text, "4.11")
+    price, leaves = cents(command.price), command.qty - order.filled
+    moves = price * order.sign != order.rank or order.price is None
+    grows = leaves > order.leaves
+    if moves or grows:  # an order that a new tick table left off tick may still shrink
+        limit_price(option_class, order.book, command.price)
+    if leaves <= 0:
+        orders.take_request(request_id)
+        order.withdraw("replaced", "1.3", request_id)
+        return
+    is_held = order in orders.held
+    arrives_anew = moves or (is_held and (grows or order.resting > 0))
+    if arrives_anew or grows:
+        _check_new_terms(option_class, order, leaves, price)
+
+    orders.take_request(request_id)
+    order.account.tell(Replaced(order.id, order.order_id, leaves, dollars(price), request_id))
+    if arrives_anew:
+        _arrive_anew(option_class, order, leaves, price)
+    else:
+        _resize(option_class, order, leaves)
+
+
+def _check_new_terms(option_class: OptionClass, order: Order, leaves: int, price: int) -> None:
+    check_may_trade(option_class, order.account.member)
+    trial = draft(order.orders, order.id, order.origin, order.book_side, order.side, leaves, price)
+    trial.instructions = order.instructions
+    check_order(option_class, trial)
+
+
+def _resize(option_class: OptionClass, order: Order, leaves: int) -> None:
+    side, held = order.book_side, order.orders.held
+    if order in held:
+        held[order] = Hold(held[order].desk, leaves)
+    elif leaves <= order.resting:
+        side.reduce(order, order.resting - leaves)
+    else:
+        side.remove(order)
+        order.take_priority()
+        order.since = option_class.shared.clock.now
+        side.add(order, leaves)
+    order.leaves = leaves
+
+
+def _arrive_anew(option_class: OptionClass, order: Order, leaves: int, price: int) -> None:
+    order.orders.unhold(order)
+    order.book_side.remove(order)
+    order.rank = price * order.sign
+    order.price = dollars(price)
+    order.working = order.leaves = leaves
+    order.since = option_class.shared.clock.now
+    option_class.part(WithdrawnSizeQuotes).watch(order)
+    arrive(option_class, order)

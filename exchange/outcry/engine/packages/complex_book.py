@@ -1,0 +1,104 @@
+"""Rule 10.1: which package a list of legs is, and the books of the packages that are in use."""
+
+from __future__ import annotations
+
+from math import gcd
+
+from sortedcontainers import SortedList
+
+from outcry.engine.book.book import Book, BookSide, PackageLeg, Watcher
+from outcry.engine.packages.matching import trade_resting
+from outcry.engine.state.interest import Interest, Places
+from outcry.engine.state.option_class import OptionClass, Part
+from outcry.engine.state.unit import UnitState
+from outcry.protocol.errors import Refusal
+from outcry.protocol.terms import Leg, Side
+
+
+def find_side(
+    state: UnitState, series: str | None, legs: list[Leg] | None, class_: str | None, side: Side
+) -> BookSide[Interest]:
+    """The side of a book that a command is about, in a series or a package."""
+    if series is not None and legs is None:
+        return state.find_book(series, class_).side(side)
+    if legs is not None and series is None:
+        return _find_package(state, legs, class_, side)
+    raise Refusal("bad_field", "give either series or legs")
+
+
+def _find_package(state: UnitState, legs: list[Leg], class_: str | None, side: Side) -> BookSide[Interest]:
+    """A package's legs are sorted, and mirrored if need be so that the first is bought."""
+    class_ = state.find_book(legs[0].series, class_).class_
+    ratios: dict[str, int] = {}
+    for leg in legs:
+        series = state.find_book(leg.series, class_).symbol
+        if series in ratios:
+            raise Refusal("bad_legs", f"series {series} is in two legs: each needs its own", "10.1")
+        ratios[series] = leg.ratio if leg.side == "buy" else -leg.ratio
+    sizes = [leg.ratio for leg in legs]
+    if max(sizes) > 3 * min(sizes):
+        raise Refusal("bad_legs", f"ratio {max(sizes)}:{min(sizes)} is beyond 3:1", "10.1")
+    if gcd(*sizes) > 1:
+        raise Refusal("bad_legs", f"ratios must be in lowest terms: divide them by {gcd(*sizes)}", "10.1")
+    mirror = 1 if ratios[min(ratios)] > 0 else -1
+    complex_book = state.classes[class_].part(ComplexBook)
+    book = complex_book.book_for({series: ratios[series] * mirror for series in sorted(ratios)})
+    return book.side(side) if mirror > 0 else book.side(side).opposite
+
+
+class ComplexBook(Part):
+    """A package has a book only while it has an order or an auction, so other series pay nothing for it."""
+
+    def __init__(self, option_class: OptionClass) -> None:
+        super().__init__(option_class)
+        self.books: dict[str, Book[Interest]] = {}  # oldest first, which is the order that they open in
+        self.symbols: SortedList[str] = SortedList()
+
+    def book_for(self, ratios: dict[str, int]) -> Book[Interest]:
+        """A new book is not kept until `keep` is called, so a refused order leaves nothing."""
+        symbol = " ".join([f"{ratio:+d}x{series}" for series, ratio in ratios.items()])
+        if symbol in self.books:
+            return self.books[symbol]
+        legs = [PackageLeg(self.option_class.books[series], ratio) for series, ratio in ratios.items()]
+        return self.option_class.new_book(symbol, tuple(legs))
+
+    def keep(self, book: Book[Interest]) -> None:
+        """Keep a package's book, and have it reviewed after the command in hand."""
+        if book.symbol not in self.books:
+            self.books[book.symbol] = book
+            self.symbols.add(book.symbol)
+            watcher = _PackageWatcher(self, book)
+            for each in _with_legs(book):
+                each.watchers.append(watcher)
+        book.call_for_review()
+
+    def drop(self, book: Book[Interest], watcher: Watcher) -> None:
+        del self.books[book.symbol]
+        self.symbols.remove(book.symbol)
+        for each in _with_legs(book):
+            each.watchers.remove(watcher)
+
+    def save(self, places: Places) -> list[dict[str, int]]:
+        return [{leg.book.symbol: leg.ratio for leg in book.legs} for book in self.books.values()]
+
+    def load(self, saved: list[dict[str, int]], places: Places) -> None:
+        for ratios in saved:
+            self.keep(self.book_for(ratios))
+
+
+class _PackageWatcher(Watcher):
+    def __init__(self, complex_book: ComplexBook, book: Book[Interest]) -> None:
+        self._complex_book = complex_book
+        self._book = book
+
+    def review(self) -> None:
+        """Rule 10.2: a resting package trades as soon as its legs allow."""
+        option_class, book = self._complex_book.option_class, self._book
+        while option_class.is_open and trade_resting(option_class, book):
+            pass
+        if book.is_empty() and book not in option_class.auctions:
+            self._complex_book.drop(book, self)
+
+
+def _with_legs(book: Book[Interest]) -> list[Book[Interest]]:
+    return [book, *[leg.book for leg in book.legs]]

@@ -1,0 +1,125 @@
+"""The members of the exchange, as every class in a unit knows them."""
+
+from collections import deque
+from typing import Any, Final, TypedDict
+
+import msgspec
+from msgspec.structs import replace
+
+from outcry.engine.state.outbox import Outbox
+from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.events import Alert, MemberEvent
+from outcry.protocol.roles import RIGHTS
+from outcry.protocol.settings import MemberSettings
+
+_ALERTS_KEPT: Final = 1000
+
+
+class SavedMember(TypedDict):
+    settings: Any
+    seq: int
+    killed: bool
+    removed: bool
+
+
+class Member:
+    def __init__(self, settings: MemberSettings, outbox: Outbox) -> None:
+        self.id = settings.id
+        self.seq = 0  # of the last event that it was told
+        self.killed = False
+        self.removed = False  # kept, so that its `seq` goes on if it is ever added again
+        self._outbox = outbox
+        self.configure(settings)
+
+    def configure(self, settings: MemberSettings) -> None:
+        self.settings = settings
+        self.role: str = settings.role
+        self.is_maker = settings.role == "market_maker"
+        self.may_send: set[type] = set(RIGHTS[settings.role].sends)
+        self.max_open_orders: int = settings.max_open_orders
+        self.self_trade: str = settings.self_trade or ("cancel_resting" if self.is_maker else "allow")
+        self.prevents_self_trade = self.self_trade != "allow"
+        self.is_monitored = settings.risk_contracts is not None or settings.risk_percent is not None
+
+    def tell(self, event: MemberEvent) -> None:
+        self.seq += 1
+        event.seq = self.seq
+        event.unit = self._outbox.unit
+        self._outbox.send(self.id, event)
+
+    def save(self) -> SavedMember:
+        settings = msgspec.to_builtins(self.settings)
+        return {"settings": settings, "seq": self.seq, "killed": self.killed, "removed": self.removed}
+
+
+class SavedMembers(TypedDict):
+    members: list[SavedMember]
+    alerts: list[Any]
+
+
+class Members:
+    def __init__(self, outbox: Outbox) -> None:
+        self.by_id: dict[str, Member] = {}  # oldest first, the removed included
+        self.alerts: deque[Alert] = deque(maxlen=_ALERTS_KEPT)
+        self._outbox = outbox
+        self._makers: dict[str, list[str]] = {}  # by class; emptied whenever a member changes
+
+    def configure(self, settings: MemberSettings) -> Member:
+        """Add a member, change it, or bring it back."""
+        member = self.by_id.get(settings.id)
+        if member is None:
+            member = self.by_id[settings.id] = Member(settings, self._outbox)
+        member.configure(settings)
+        member.removed = False
+        self._makers.clear()
+        return member
+
+    def remove(self, member: Member) -> None:
+        member.removed = True
+        self._makers.clear()
+
+    def active(self) -> list[Member]:
+        return [member for member in self.by_id.values() if not member.removed]
+
+    def with_role(self, role: str) -> list[Member]:
+        return [member for member in self.active() if member.role == role]
+
+    def makers(self, class_: str) -> list[str]:
+        """The market-makers appointed to a class. The list is shared: do not change it."""
+        if class_ not in self._makers:
+            self._makers[class_] = [each.id for each in self.active() if class_ in each.settings.appointments]
+        return self._makers[class_]
+
+    def find(self, id: str) -> Member:
+        member = self.by_id.get(id)
+        if member is None or member.removed:
+            raise Refusal("unknown_member", f"there is no member {shown(id)}")
+        return member
+
+    def acted_for(self, sender: Member, named: str | None) -> Member:
+        """The member whose business a command is about: its sender, unless an operator names another."""
+        if sender.role == "operator":
+            if named is None:
+                raise Refusal("bad_field", "an operator must say whose business this is: add member")
+            return self.find(named)
+        if named is not None and named != sender.id:
+            raise Refusal("not_permitted", "only an operator may act for another member: leave member out")
+        return sender
+
+    def alert_operators(self, alert: Alert) -> None:
+        alert.time = self._outbox.clock.now
+        self.alerts.append(alert)
+        for operator in self.with_role("operator"):
+            operator.tell(replace(alert))
+
+    def save(self) -> SavedMembers:
+        members = [member.save() for member in self.by_id.values()]
+        return {"members": members, "alerts": msgspec.to_builtins(list(self.alerts))}
+
+    def load(self, saved: SavedMembers) -> None:
+        for each in saved["members"]:
+            member = self.configure(msgspec.convert(each["settings"], MemberSettings))
+            member.seq = each["seq"]
+            member.killed = each["killed"]
+            member.removed = each["removed"]
+        self.alerts.extend([msgspec.convert(each, Alert) for each in saved["alerts"]])

@@ -1,0 +1,204 @@
+"""One option class: its settings, phase and books, and what its members and mechanisms have in it."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import deque
+from collections.abc import Callable
+from typing import Any, Final, TypedDict, TypeVar, cast
+
+import msgspec
+from sortedcontainers import SortedDict
+
+from outcry.engine.book.allocation import Policy
+from outcry.engine.book.book import Book, BookSide, PackageLeg
+from outcry.engine.state.account import Account
+from outcry.engine.state.auction_hooks import AuctionHooks
+from outcry.engine.state.interest import Interest, Places
+from outcry.engine.state.member_state import MemberState
+from outcry.engine.state.members import Member
+from outcry.engine.state.quote import Quote
+from outcry.engine.state.shared import Shared
+from outcry.engine.state.ticks import Ticks
+from outcry.protocol.addresses import PUBLIC
+from outcry.protocol.errors import Refusal
+from outcry.protocol.events import Alert, ClassStatus, EngineEvent, LastSale
+from outcry.protocol.prices import cents
+from outcry.protocol.settings import ClassSettings
+from outcry.protocol.terms import Phase, Via
+
+_SALES_KEPT: Final = 1000
+
+
+class Part:
+    """What one mechanism keeps for a class. It is defined beside that mechanism's rules."""
+
+    def __init__(self, option_class: OptionClass) -> None:
+        self.option_class = option_class
+
+    def start_day(self) -> None:
+        """A new trading day begins."""
+
+    def save(self, places: Places) -> object:
+        raise NotImplementedError
+
+    def load(self, saved: Any, places: Places) -> None:
+        raise NotImplementedError
+
+
+P = TypeVar("P", bound=Part)
+
+
+class SavedNumbers(TypedDict):
+    auction: int
+    linkage: int
+    trade: int
+
+
+class Numbers:
+    """The last of each that a class has used. They never restart, even if it is removed and added again."""
+
+    def __init__(self) -> None:
+        self.auction = 0
+        self.linkage = 0
+        self.trade = 0
+
+    def save(self) -> SavedNumbers:
+        return {"auction": self.auction, "linkage": self.linkage, "trade": self.trade}
+
+    def load(self, saved: SavedNumbers) -> None:
+        self.auction = saved["auction"]
+        self.linkage = saved["linkage"]
+        self.trade = saved["trade"]
+
+
+class SavedStanding(TypedDict):
+    phase: Phase
+    has_begun: bool
+    opened_at: int
+    numbers: SavedNumbers
+    sales: list[Any]
+
+
+class OptionClass:
+    def __init__(self, shared: Shared, settings: ClassSettings, date: dt.date) -> None:
+        self.shared = shared
+        self.symbol = settings.symbol
+        self.date = date
+        self.has_begun = True  # False while a new class waits, closed, for the market's hours to open it
+        self.opened_at = 0
+        self.numbers = Numbers()
+        self.sales: deque[LastSale] = deque(maxlen=_SALES_KEPT)
+        self.books: SortedDict[str, Book[Interest]] = SortedDict()
+        self.auctions: dict[Book[Interest], list[AuctionHooks]] = {}  # those that run, oldest first
+        self.members: dict[str, MemberState] = {}
+        self.parts: dict[type[Part], Part] = {}
+        self.enter(settings.start)
+        self.configure(settings)
+
+    def configure(self, settings: ClassSettings) -> None:
+        """`settings.series` only says how the class is listed: None by rule, else empty."""
+        self.settings = settings
+        self.ticks = Ticks(settings)
+        self.max_quote_width = cents(settings.max_quote_width or 0) * settings.width_relief
+        limits = (
+            settings.max_order_qty,
+            settings.max_order_value,
+            settings.price_band,
+            settings.price_band_percent,
+        )
+        self.limits_orders = any(limit is not None for limit in limits)
+        self.book_policy = Policy(settings, settings.overlays)
+        # Rule 2.7: only a series' own book has an entitlement or a turner.
+        self.plain_policy = Policy(settings, ("customer",) if "customer" in settings.overlays else ())
+        self.customers_first = Policy(settings, ("customer",))
+
+    def part(self, kind: type[P]) -> P:
+        part = self.parts.get(kind)
+        if part is None:
+            part = self.parts[kind] = kind(self)
+        return cast(P, part)
+
+    def new_book(self, symbol: str, legs: tuple[PackageLeg[Interest], ...] = ()) -> Book[Interest]:
+        return Book(symbol, self.symbol, self.shared.changes, legs)
+
+    # The phase
+
+    def enter(self, phase: Phase) -> None:
+        self.phase: Phase = phase
+        self.is_open = phase == "open"
+
+    def require_open(self, what: str) -> None:
+        if not self.is_open:
+            text = f"{self.symbol} is {self.phase}: {what} must wait for the opening"
+            raise Refusal("not_open", text, "13.1")
+
+    def status(self) -> ClassStatus:
+        settings = msgspec.json.decode(msgspec.json.encode(self.settings))
+        return ClassStatus(self.phase, self.date, settings, class_=self.symbol, time=self.shared.clock.now)
+
+    # Members
+
+    def state_of(self, member: Member) -> MemberState:
+        state = self.members.get(member.id)
+        if state is None:
+            state = self.members[member.id] = MemberState(Account(member, self.symbol, self.shared))
+        return state
+
+    def member_states(self) -> list[MemberState]:
+        """In the order in which the members joined the exchange."""
+        return [self.members[id] for id in self.shared.members.by_id if id in self.members]
+
+    def makers(self) -> list[str]:
+        return self.shared.members.makers(self.symbol)
+
+    def quotes_on(self, side: BookSide[Interest]) -> list[Quote]:
+        quotes = [self.members[id].quotes.by_side.get(side) for id in self.makers() if id in self.members]
+        return [quote for quote in quotes if quote is not None]
+
+    # Auctions
+
+    def auctions_in(self, book: Book[Interest]) -> list[AuctionHooks]:
+        running = self.auctions.get(book)
+        return [] if running is None else running.copy()
+
+    def tell_auctions(self, book: Book[Interest], hook: Callable[[AuctionHooks], None]) -> None:
+        """Give the book's auctions news that may end them. Their orders then finish before the caller's."""
+        for auction in self.auctions_in(book):
+            if auction.is_running:
+                hook(auction)
+        self.shared.follow_ups.between_orders()
+
+    # Events
+
+    def send(self, address: str, event: EngineEvent) -> None:
+        event.class_ = self.symbol
+        self.shared.outbox.send(address, event)
+
+    def alert(self, alert: Alert) -> None:
+        alert.class_ = self.symbol
+        self.shared.members.alert_operators(alert)
+
+    def report_sale(self, book: Book[Interest], qty: int, price: str, via: Via) -> int:
+        """Every trade here passes this way. Publish its last sale, and return its number."""
+        self.numbers.trade += 1
+        sale = LastSale(book.symbol, qty, price, self.numbers.trade, via)
+        self.sales.append(sale)
+        self.send(PUBLIC, sale)
+        return self.numbers.trade
+
+    def save(self) -> SavedStanding:
+        return {
+            "phase": self.phase,
+            "has_begun": self.has_begun,
+            "opened_at": self.opened_at,
+            "numbers": self.numbers.save(),
+            "sales": msgspec.to_builtins(list(self.sales)),
+        }
+
+    def load(self, saved: SavedStanding) -> None:
+        self.enter(saved["phase"])
+        self.has_begun = saved["has_begun"]
+        self.opened_at = saved["opened_at"]
+        self.numbers.load(saved["numbers"])
+        self.sales.extend([msgspec.convert(each, LastSale) for each in saved["sales"]])

@@ -1,0 +1,235 @@
+"""An order's life, and the orders that a member has open in a class. A response is an order too."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypedDict
+
+from outcry.engine.book.book import BookSide
+from outcry.engine.book.ranks import MARKET
+from outcry.engine.state.account import Account
+from outcry.engine.state.ids import Pages, TakenIds
+from outcry.engine.state.instructions import PLAIN, Instructions
+from outcry.engine.state.interest import Interest, Places, SavedInterest
+from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.events import Cancelled
+from outcry.protocol.terms import Desk, Origin
+
+
+class OrdersAuction:
+    """All that an order knows of the auction that it is in."""
+
+    def __init__(self) -> None:
+        self.number = 0
+
+    def objection_to_cancel(self, order: Order) -> Refusal | None:
+        return None
+
+    def on_withdrawn(self, order: Order) -> None:
+        """The auction's order, or one of the responses, has been cancelled."""
+
+
+class SavedOrder(SavedInterest):
+    order_id: int
+    price: str | None
+    instructions: dict[str, Any]
+    since: int
+    routed: int
+
+
+class Order(Interest):
+    __slots__ = ("auction", "instructions", "order_id", "orders", "price", "routed", "since")
+
+    def __init__(
+        self, orders: OpenOrders, id: str, origin: Origin, book_side: BookSide[Interest], rank: int, qty: int,
+        price: str | None,
+    ) -> None:  # fmt: skip
+        super().__init__(orders.account, id, origin, book_side, rank, qty)
+        self.orders = orders
+        self.price = price  # None for a market order, even when a price band limits its rank
+        self.instructions = PLAIN
+        self.order_id = -1  # until it is admitted
+        self.since = 0  # rule 6: when it took its price or last grew
+        self.routed = 0
+        self.auction: OrdersAuction | None = None
+
+    @property
+    def is_principal(self) -> bool:
+        """Firm or solicited: the orders that rule 6 keeps away from their member's agency orders."""
+        return self.instructions.solicited or self.origin == "firm"
+
+    @property
+    def is_immediate(self) -> bool:
+        tif = self.instructions.tif
+        return tif == "ioc" or tif == "fok"
+
+    @property
+    def is_fill_or_kill(self) -> bool:
+        return self.instructions.tif == "fok"
+
+    @property
+    def limit(self) -> int:
+        return MARKET if self.price is None else self.rank
+
+    def withdraw(self, reason: str, rule: str | None = None, request_id: str | None = None) -> int:
+        qty = self.working + self.book_side.remove(self)
+        if qty < self.leaves:
+            qty += self.orders.unhold(self)
+        self.working = 0
+        if self.lent or self.routed:
+            self.cancelling = reason
+        self.cancel(qty, reason, rule, request_id)
+        if self.auction is not None:
+            self.auction.on_withdrawn(self)
+        return qty
+
+    def report_cancel(self, qty: int, reason: str, rule: str | None, request_id: str | None) -> None:
+        self.account.tell(Cancelled(self.id, self.order_id, qty, self.leaves, reason, rule, request_id))
+
+    def retire(self) -> None:
+        self.orders.forget(self)
+
+    def order_id_in_events(self) -> int | None:
+        return self.order_id
+
+    def save(self) -> SavedOrder:
+        return {
+            **super().save(),
+            "order_id": self.order_id,
+            "price": self.price,
+            "instructions": self.instructions.save(),
+            "since": self.since,
+            "routed": self.routed,
+        }
+
+
+class Hold(NamedTuple):
+    desk: Desk
+    qty: int
+
+
+class SavedHold(TypedDict):
+    order: int
+    desk: Desk
+    qty: int
+
+
+class SavedOrders(TypedDict):
+    open: list[int]
+    held: list[SavedHold]
+    taken_ids: Pages
+    taken_requests: Pages
+    has_principal: bool
+
+
+class OpenOrders:
+    """One member's, in one class, with the ids that it has used there today."""
+
+    def __init__(self, account: Account) -> None:
+        self.account = account
+        self.by_id: dict[str, Order] = {}  # oldest first
+        self.held: dict[Order, Hold] = {}
+        self.has_principal = False  # until it has sent one, rule 6 need not search its orders
+        self._taken_ids = TakenIds({})
+        self._taken_requests = TakenIds({})
+        self._by_series: dict[str, dict[Order, None]] | None = None  # kept from when it is first asked for
+
+    def check_id(self, id: str) -> None:
+        if self._taken_ids.has(id):
+            text = f"id {shown(id)} is already taken in {self.account.class_}: use a new one"
+            raise Refusal("duplicate_id", text)
+
+    def check_request(self, request_id: str | None) -> None:
+        if request_id is not None and self._taken_requests.has(request_id):
+            raise Refusal("duplicate_id", f"request_id {shown(request_id)} is already taken: use a new one")
+
+    def take_request(self, request_id: str | None) -> None:
+        if request_id is not None:
+            self._taken_requests.add(request_id)
+
+    def admit(self, order: Order) -> None:
+        """Give a checked order its permanent number, and take its id for the day."""
+        shared = self.account.shared
+        order.order_id = shared.next_order_id()
+        order.since = shared.clock.now
+        self.by_id[order.id] = order
+        self._taken_ids.add(order.id)
+        if self._by_series is not None:
+            _index(self._by_series, order)
+
+    def forget(self, order: Order) -> None:
+        del self.by_id[order.id]
+        if self._by_series is not None:
+            for series in order.book.series():
+                del self._by_series[series][order]
+                if not self._by_series[series]:
+                    del self._by_series[series]
+
+    def find(self, id: str) -> Order:
+        order = self.by_id.get(id)
+        if order is None:
+            why = (
+                "it has filled or been cancelled" if self._taken_ids.has(id) else "check the id and the class"
+            )
+            raise Refusal("unknown_order", f"no order {shown(id)} is open in {self.account.class_}: {why}")
+        return order
+
+    def all(self) -> list[Order]:
+        return list(self.by_id.values())
+
+    def in_series(self, series: str) -> list[Order]:
+        """Those in a series or with a leg in it, oldest first."""
+        if self._by_series is None:
+            self._by_series = {}
+            for order in self.by_id.values():
+                _index(self._by_series, order)
+        return list(self._by_series.get(series, ()))
+
+    def unhold(self, order: Order) -> int:
+        hold = self.held.pop(order, None)
+        return 0 if hold is None else hold.qty
+
+    def start_day(self) -> None:
+        """Rule 13.4: the ids of finished orders are free again."""
+        self._taken_ids = TakenIds({})
+        for id in self.by_id:
+            self._taken_ids.add(id)
+        self._taken_requests = TakenIds({})
+
+    def save(self, places: Places) -> SavedOrders:
+        return {
+            "open": [places.of(order) for order in self.by_id.values()],
+            "held": [
+                {"order": places.of(order), "desk": hold.desk, "qty": hold.qty}
+                for order, hold in self.held.items()
+            ],
+            "taken_ids": self._taken_ids.pages(),
+            "taken_requests": self._taken_requests.pages(),
+            "has_principal": self.has_principal,
+        }
+
+    def load_order(self, saved: SavedOrder, book_side: BookSide[Interest]) -> Order:
+        order = Order(
+            self, saved["id"], saved["origin"], book_side, saved["rank"], saved["leaves"], saved["price"]
+        )
+        order.load(saved)
+        order.order_id = saved["order_id"]
+        order.instructions = Instructions(**saved["instructions"])
+        order.since = saved["since"]
+        order.routed = saved["routed"]
+        return order
+
+    def load(self, saved: SavedOrders, places: Places) -> None:
+        for place in saved["open"]:
+            order = places.at(place, Order)
+            self.by_id[order.id] = order
+        self.held = {
+            places.at(each["order"], Order): Hold(each["desk"], each["qty"]) for each in saved["held"]
+        }
+        self._taken_ids = TakenIds(saved["taken_ids"])
+        self._taken_requests = TakenIds(saved["taken_requests"])
+        self.has_principal = saved["has_principal"]
+
+
+def _index(by_series: dict[str, dict[Order, None]], order: Order) -> None:
+    for series in order.book.series():
+        by_series.setdefault(series, {})[order] = None

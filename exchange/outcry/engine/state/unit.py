@@ -1,0 +1,70 @@
+"""All that one unit knows: its classes, and what they share."""
+
+import datetime as dt
+
+from outcry.engine.book.book import Book
+from outcry.engine.state.interest import Interest
+from outcry.engine.state.member_state import MemberState
+from outcry.engine.state.members import Member
+from outcry.engine.state.option_class import Numbers, OptionClass
+from outcry.engine.state.shared import Shared
+from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.settings import ClassSettings, Market
+from outcry.protocol.symbols import parse_series
+
+
+class UnitState:
+    def __init__(self, unit: int, revision: int) -> None:
+        self.unit = unit
+        self.shared = Shared(unit, revision)
+        self.clock = self.shared.clock
+        self.members = self.shared.members
+        self.market = Market()  # as last adopted from the market file
+        self.classes: dict[str, OptionClass] = {}
+        self.removed_classes: dict[str, Numbers] = {}
+        self.cancel_on_disconnect: set[int] = set()  # sessions
+        self._books: dict[str, Book[Interest]] = {}  # every class's series
+
+    def add_class(self, settings: ClassSettings, date: dt.date) -> OptionClass:
+        option_class = self.classes[settings.symbol] = OptionClass(self.shared, settings, date)
+        option_class.numbers = self.removed_classes.pop(settings.symbol, option_class.numbers)
+        return option_class
+
+    def remove_class(self, option_class: OptionClass) -> None:
+        del self.classes[option_class.symbol]
+        self.removed_classes[option_class.symbol] = option_class.numbers
+
+    def add_books(self, option_class: OptionClass, symbols: list[str]) -> None:
+        books = {symbol: option_class.new_book(symbol) for symbol in symbols}
+        option_class.books.update(books)
+        self._books.update(books)
+
+    def remove_books(self, option_class: OptionClass, symbols: list[str]) -> None:
+        for symbol in symbols:
+            del option_class.books[symbol], self._books[symbol]
+
+    def find_class(self, symbol: str) -> OptionClass:
+        option_class = self.classes.get(symbol)
+        if option_class is None:
+            some = ", ".join(list(self.classes)[:10])
+            raise Refusal("unknown_class", f"there is no class {shown(symbol)}: try {some}")
+        return option_class
+
+    def find_book(self, series: str, class_: str | None) -> Book[Interest]:
+        """The symbol may be padded. If a class is named, the series must be in it."""
+        book = self._books.get(series)
+        if book is None:
+            book = self._books.get(str(parse_series(series)))
+        if book is None:
+            raise Refusal("unknown_series", f"series {series} is not listed: the classes channel lists all")
+        if class_ is not None and class_ != book.class_:
+            raise Refusal("wrong_class", f"series {series} is in class {book.class_}, not {shown(class_)}")
+        return book
+
+    def class_of_series(self, series: str) -> str:
+        """Empty if the series is not listed."""
+        book = self._books.get(series)
+        return "" if book is None else book.class_
+
+    def states_of(self, member: Member) -> list[MemberState]:
+        return [each.members[member.id] for each in self.classes.values() if member.id in each.members]

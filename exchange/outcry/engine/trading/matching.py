@@ -1,0 +1,44 @@
+"""Rule 1.2: trading against a series' book, best price first."""
+
+from outcry.engine.book.level import oldest_first, total_resting
+from outcry.engine.state.interest import Interest
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.trading.self_trade import own_among, prevent_self_trade
+from outcry.engine.trading.trades import allocate_level, trade
+
+
+def sweep(option_class: OptionClass, taker: Interest, worst: int, rule: str) -> None:
+    """Trade level by level, at the resting side's price, as far as its limit and the rank `worst`."""
+    opposite = taker.book_side.opposite
+    worst = max(worst, -taker.rank)
+    while taker.working:
+        level = opposite.top
+        if level is None or level.rank < worst:
+            return
+        if taker.account.member.prevents_self_trade and prevent_self_trade(taker, level.entries()):
+            continue
+        shares = allocate_level(option_class, level, min(taker.working, level.qty), option_class.book_policy)
+        trade(option_class, taker, shares, level.price or "", "book", rule)
+
+
+def can_fill_whole(taker: Interest) -> bool:
+    """Rule 3.2: whether a sweep would fill it, given the away market and self-trade prevention."""
+    opposite, member = taker.book_side.opposite, taker.account.member
+    available = 0
+    for level in opposite.within(min(taker.rank, -opposite.away_best)):
+        own = total_resting(own_among(taker, level.entries())) if member.prevents_self_trade else 0
+        if own and member.self_trade != "cancel_resting":
+            return False
+        available += level.qty - own
+        if available >= taker.working:
+            return True
+    return False
+
+
+def crowds(taker: Interest, responses: list[Interest]) -> list[tuple[int, list[Interest]]]:
+    """Booked interest and responses within its limit, by rank: best first, and oldest first within each."""
+    by_rank = {level.rank: level.entries() for level in taker.book_side.opposite.within(taker.rank)}
+    for response in responses:
+        if response.rank + taker.rank >= 0:
+            by_rank.setdefault(response.rank, []).append(response)
+    return [(rank, sorted(by_rank[rank], key=oldest_first)) for rank in sorted(by_rank, reverse=True)]

@@ -1,0 +1,70 @@
+"""Making one trade at one price: the allocation, the last sale and the fills."""
+
+from outcry.engine.book.allocation import Allocation, Policy, Share, is_by_queue, share_by_queue, total_shared
+from outcry.engine.book.level import Level, total_resting
+from outcry.engine.state.interest import Interest
+from outcry.engine.state.option_class import OptionClass
+from outcry.protocol import record
+from outcry.protocol.addresses import RECORD
+from outcry.protocol.terms import Via
+
+Shares = list[Share[Interest]]
+
+
+def allocate(
+    option_class: OptionClass, crowd: list[Interest], qty: int, policy: Policy, price: str,
+    auction: int | None = None,
+) -> Shares:  # fmt: skip
+    """Section 2: share up to `qty` among `crowd`, which is oldest first, and put the working on record."""
+    if qty == 0:
+        return []
+    if len(crowd) == 1 or total_resting(crowd) <= qty:
+        return [Share(each, min(qty, each.resting), "1.2") for each in crowd]
+    allocation, first = Allocation(crowd, qty, policy), crowd[0]
+    option_class.send(
+        RECORD, record.Allocation(first.book.symbol, first.side, price, qty, allocation.steps, auction)
+    )
+    return list(allocation.shares.values())
+
+
+def allocate_level(option_class: OptionClass, level: Level[Interest], qty: int, policy: Policy) -> Shares:
+    if is_by_queue(level, qty, policy):
+        return share_by_queue(level, qty, policy)
+    return allocate(option_class, level.entries(), qty, policy, level.price or "")
+
+
+def trade(
+    option_class: OptionClass, taker: Interest, shares: Shares, price: str, via: Via, rule: str,
+    auction: int | None = None,
+) -> int:  # fmt: skip
+    """Trade the working part of `taker` with `shares`, and return the quantity."""
+    qty = total_shared(shares)
+    if qty:
+        number = option_class.report_sale(taker.book_side.book, qty, price, via)
+        taker.working -= qty
+        taker.fill(qty, price, number, via, rule, auction)
+        fill_shares(shares, price, number, via, auction)
+    return qty
+
+
+def uncross(option_class: OptionClass, buys: Shares, sells: Shares, price: str, via: Via, rule: str) -> None:
+    """Trade two sides that were both resting, so that neither is the taker."""
+    shares = buys + sells
+    for share in shares:
+        share.rule = rule
+    number = option_class.report_sale(buys[0].party.book, total_shared(buys), price, via)
+    fill_shares(shares, price, number, via, None)
+
+
+def fill_shares(shares: Shares, price: str, number: int, via: Via, auction: int | None) -> None:
+    for share in shares:
+        take_size(share)
+        share.party.fill(share.qty, price, number, via, share.rule, auction)
+
+
+def take_size(share: Share[Interest]) -> None:
+    party = share.party
+    if share.is_arriving:
+        party.working -= share.qty
+    else:
+        party.book_side.reduce(party, share.qty)

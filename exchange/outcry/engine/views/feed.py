@@ -1,0 +1,174 @@
+"""Market data that is read off the books: tops, depth and expected openings.
+
+It is worked out only for the classes that someone has asked about.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Final
+
+from outcry.engine.book.book import Book, BookSide
+from outcry.engine.book.legs import written_legs
+from outcry.engine.book.ranks import EMPTY, MARKET
+from outcry.engine.day.listing import SERIES_IN_EVENT
+from outcry.engine.day.opening_price import opening_trade
+from outcry.engine.packages.complex_book import ComplexBook
+from outcry.engine.state.interest import Interest
+from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.unit import UnitState
+from outcry.protocol import events as e
+from outcry.protocol.prices import dollars
+
+_BOOKS_IN_PAGE: Final = 500
+_NO_TOP: Final = (EMPTY, 0, EMPTY, 0, EMPTY, EMPTY)
+
+
+class _Published:
+    """What subscribers were last told of a book."""
+
+    __slots__ = ("asks", "bids", "opening", "top")
+
+    def __init__(self) -> None:
+        self.top: tuple[int, int, int, int, int, int] = _NO_TOP
+        self.opening: tuple[int, int] = (0, 0)
+        self.bids: dict[int, int] | None = None  # None until someone asks for depth
+        self.asks: dict[int, int] | None = None
+
+
+class Feed:
+    def __init__(self, state: UnitState) -> None:
+        self.state = state
+        self._tops: set[str] = set()  # the classes that are watched
+        self._depths: set[str] = set()  # the classes, or series, whose depth is
+        self._published: dict[str, _Published] = {}
+
+    def watch(self, option_class: OptionClass) -> None:
+        if option_class.symbol not in self._tops:
+            self._tops.add(option_class.symbol)
+            for book in [*option_class.books.values(), *option_class.part(ComplexBook).books.values()]:
+                if book.bids.national() != EMPTY or book.asks.national() != EMPTY:
+                    self._update(book, [])
+
+    def updates(self) -> list[e.EngineEvent]:
+        """What has changed since the last call."""
+        events: list[e.EngineEvent] = []
+        for book in self.state.shared.changes.take_books():
+            if book.class_ in self._tops:
+                self._update(book, events)
+        return events
+
+    def _update(self, book: Book[Interest], events: list[e.EngineEvent]) -> None:
+        published = self._published.get(book.symbol)
+        if published is None:
+            published = self._published[book.symbol] = _Published()
+        if self._depths and not book.legs and (book.symbol in self._depths or book.class_ in self._depths):
+            events += self._depth_changes(book, published)
+        bid, ask = book.bids.top_priced(), book.asks.top_priced()
+        top = (
+            EMPTY if bid is None else bid.rank, 0 if bid is None else bid.qty,
+            EMPTY if ask is None else ask.rank, 0 if ask is None else ask.qty,
+            book.bids.national_priced(), book.asks.national_priced(),
+        )  # fmt: skip
+        if top != published.top:
+            published.top = top
+            events.append(self.top(book))
+        opening = self._expected(book)
+        if opening != published.opening:
+            published.opening = opening
+            events.append(self._expected_open(book, opening))
+        if top == _NO_TOP and published.opening[1] == 0:
+            del self._published[book.symbol]  # so that expired series and spent packages leave nothing
+
+    def _depth_changes(self, book: Book[Interest], published: _Published) -> list[e.EngineEvent]:
+        """Emptied levels come first, so that a reader's book is never crossed between two events."""
+        emptied: list[e.EngineEvent] = []
+        changed: list[e.EngineEvent] = []
+        bids, asks = _ladder(book.bids), _ladder(book.asks)
+        for side, old, new in (
+            (book.bids, published.bids or {}, bids),
+            (book.asks, published.asks or {}, asks),
+        ):
+            emptied += [self._depth(side, rank, 0) for rank in old if rank not in new]
+            changed += [self._depth(side, rank, qty) for rank, qty in new.items() if old.get(rank) != qty]
+        published.bids, published.asks = bids, asks
+        return emptied + changed
+
+    def _stamped(self, book: Book[Interest], event: e.EngineEvent) -> e.EngineEvent:
+        event.class_ = book.class_
+        event.time = self.state.clock.now
+        return event
+
+    def _depth(self, side: BookSide[Interest], rank: int, qty: int) -> e.EngineEvent:
+        return self._stamped(side.book, e.Depth(side.book.symbol, side.side, dollars(abs(rank)), qty))
+
+    def _expected(self, book: Book[Interest]) -> tuple[int, int]:
+        if book.legs or not book.is_locked():
+            return 0, 0
+        option_class = self.state.classes[book.class_]
+        awaits_opening = option_class.phase in ("pre_open", "halted")
+        return opening_trade(book, option_class.ticks.table) if awaits_opening else (0, 0)
+
+    def _expected_open(self, book: Book[Interest], opening: tuple[int, int]) -> e.EngineEvent:
+        price, qty = opening
+        return self._stamped(book, e.ExpectedOpen(book.symbol, dollars(price) if qty else None, qty))
+
+    def top(self, book: Book[Interest]) -> e.EngineEvent:
+        bids, asks = book.bids, book.asks
+        bid, ask = bids.top_priced(), asks.top_priced()
+        bid_price, bid_qty = (None, 0) if bid is None else (bid.price, bid.qty)
+        ask_price, ask_qty = (None, 0) if ask is None else (ask.price, ask.qty)
+        if book.legs:
+            return self._stamped(
+                book, e.ComplexTop(written_legs(book), bid_price, bid_qty, ask_price, ask_qty)
+            )
+        national_bid = bid_price if bid is not None and bid.rank >= bids.away_best else bids.away_price
+        national_ask = ask_price if ask is not None and ask.rank >= asks.away_best else asks.away_price
+        top = e.Top(book.symbol, bid_price, bid_qty, ask_price, ask_qty, national_bid, national_ask)
+        return self._stamped(book, top)
+
+    def page(
+        self, channel: str, option_class: OptionClass, only: Book[Interest] | None, after: str
+    ) -> tuple[list[e.EngineEvent], str | None]:
+        """One page of a snapshot, and where the next starts. Call it right after `updates`."""
+        size = SERIES_IN_EVENT if channel == "classes" else _BOOKS_IN_PAGE
+        later = list(islice(_symbols_after(channel, option_class, only, after), size + 1))
+        page = later[:size]
+        events: list[e.EngineEvent] = []
+        if channel == "classes":
+            events += [] if after else [option_class.status()]
+            events += [e.Listed(page, class_=option_class.symbol, time=self.state.clock.now)] if page else []
+        else:
+            self.watch(option_class)
+            books = option_class.part(ComplexBook).books if channel == "complex" else option_class.books
+            for symbol in page:
+                events += self._snapshot(channel, books[symbol])
+        if channel == "depth" and not after and option_class.symbol not in self._depths:
+            self._watch_depth(option_class, only)
+        return events, page[-1] if len(later) > size else None
+
+    def _watch_depth(self, option_class: OptionClass, only: Book[Interest] | None) -> None:
+        self._depths.add(option_class.symbol if only is None else only.symbol)
+        for book in option_class.books.values() if only is None else [only]:
+            if not book.is_empty():
+                self._update(book, [])
+
+    def _snapshot(self, channel: str, book: Book[Interest]) -> list[e.EngineEvent]:
+        if channel == "depth":
+            sides = (book.bids, book.asks)
+            return [self._depth(side, rank, qty) for side in sides for rank, qty in _ladder(side).items()]
+        opening = self._expected(book)
+        return [self.top(book), self._expected_open(book, opening)] if opening[1] else [self.top(book)]
+
+
+def _symbols_after(
+    channel: str, option_class: OptionClass, only: Book[Interest] | None, after: str
+) -> Iterator[str]:
+    if channel == "complex":
+        return option_class.part(ComplexBook).symbols.irange(after, inclusive=(False, True))
+    if only is not None:
+        return iter([only.symbol] if only.symbol > after else [])
+    return option_class.books.irange(after, inclusive=(False, True))
+
+
+def _ladder(side: BookSide[Interest]) -> dict[int, int]:
+    return {level.rank: level.qty for level in side.levels() if level.rank != MARKET}
