@@ -11,7 +11,9 @@ BENCH_PYTHON ?= $(shell python3.12 -c "print('python3.12')" 2>/dev/null || echo 
 demo: $(VENV)/.installed
 	$(BIN)/outcry demo $(ARGS)
 
+# The tests start many processes, and with PYTHONDONTWRITEBYTECODE set each would compile the source again.
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q protocol clients exchange
 	$(BIN)/pytest -n 2 $(ARGS)
 
 lint: $(VENV)/.dev

@@ -13,7 +13,8 @@ from outcry.clients import Client
 from outcry.clients.load import orders, quotes
 from outcry.protocol.commands import Order, QuoteEntry
 from outcry.protocol.errors import Refusal
-from tests.exchange.cluster.rig import Cluster, Nats, wait_for
+from tests.exchange.cluster.rig import Cluster, Nats
+from tests.wire import wait_for
 
 ROUNDS = 3
 LARGE = 50_000  # series

@@ -4,9 +4,9 @@ from tests.wire.commands import command, order, quote
 from tests.wire.market import ROLES, S, T, key_of, many_series, market_text
 from tests.wire.peer import Peer
 from tests.wire.server import OUTCRY, Server, run_outcry
-from tests.wire.waiting import PATIENCE, eventually
+from tests.wire.waiting import PATIENCE, eventually, wait_for
 
 __all__ = [
     "OUTCRY", "PATIENCE", "ROLES", "Peer", "S", "Server", "T", "command", "eventually", "key_of",
-    "many_series", "market_text", "order", "quote", "run_outcry",
+    "many_series", "market_text", "order", "quote", "run_outcry", "wait_for",
 ]  # fmt: skip

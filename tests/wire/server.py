@@ -1,24 +1,37 @@
 """A real `outcry serve`, in a process of its own."""
 
-import select
 import socket
+import ssl
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import httpx
 import websockets
 
+from tests.wire.forked import Forked
 from tests.wire.market import key_of
 from tests.wire.peer import Peer
-from tests.wire.waiting import PATIENCE
+from tests.wire.waiting import PATIENCE, wait_for
 
 OUTCRY = [sys.executable, "-m", "outcry"]
+_TLS = ssl.create_default_context()  # or httpx would load the certificate authorities for each request
 
 
 def run_outcry(*arguments, **options):
-    return subprocess.run(
-        [*OUTCRY, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options
-    )
+    """With any of `subprocess.run`'s options, it gets a fresh interpreter."""
+    line = [*OUTCRY, *map(str, arguments)]
+    if options:
+        return subprocess.run(line, capture_output=True, text=True, timeout=120, **options)
+    with tempfile.TemporaryDirectory() as folder:
+        out, log = Path(folder, "out"), Path(folder, "log")
+        process = Forked(arguments, log, out)
+        try:
+            assert process.wait(120) is not None, line
+        finally:
+            process.kill()
+        return subprocess.CompletedProcess(line, process.poll(), out.read_text(), log.read_text())
 
 
 class Server:
@@ -35,11 +48,16 @@ class Server:
         return ["serve", self.market, "--data", self.data, "--port", str(self.port), *self.flags]
 
     def start(self, **options):
-        with self.log.open("a") as log:
-            line = [*self.launcher, *self.arguments()]
-            self.process = subprocess.Popen(line, stdout=subprocess.PIPE, stderr=log, text=True, **options)
-        with self.process.stdout as out:
-            ready = out.readline() if select.select([out], [], [], 2 * PATIENCE)[0] else ""
+        out = self.log.with_suffix(".out")
+        out.write_text("")
+        if self.launcher == OUTCRY and not options:
+            self.process = Forked(self.arguments(), self.log, out)
+        else:
+            with out.open("a") as stdout, self.log.open("a") as log:
+                line = [*self.launcher, *self.arguments()]
+                self.process = subprocess.Popen(line, stdout=stdout, stderr=log, **options)
+        wait_for(lambda: "\n" in out.read_text() or self.process.poll() is not None, self.log.read_text)
+        ready = out.read_text()
         assert ready.startswith("listening on "), self.log.read_text()
         return self.found_at(ready.split()[-1])
 
@@ -83,7 +101,9 @@ class Server:
 
     def get(self, path, member=None, **params):
         auth = member and (member, key_of(member))
-        return httpx.get(self.http + path, params=params, auth=auth, timeout=PATIENCE, trust_env=False)
+        return httpx.get(
+            self.http + path, params=params, auth=auth, timeout=PATIENCE, trust_env=False, verify=_TLS
+        )
 
     def items(self, path, member=None, **params):
         """Every page of a route."""

@@ -1,4 +1,5 @@
 import os
+from unittest.mock import patch
 
 from tests.wire import S, key_of, order, quote, run_outcry
 
@@ -6,8 +7,8 @@ A = "ABC300118C00020000"
 
 
 def admin(exchange, *arguments, member="OPS", status=0):
-    environment = os.environ | {"OUTCRY_KEY": key_of(member)}
-    run = run_outcry("admin", "--url", exchange.url, "--member", member, *arguments, env=environment)
+    with patch.dict(os.environ, OUTCRY_KEY=key_of(member)):
+        run = run_outcry("admin", "--url", exchange.url, "--member", member, *arguments)
     assert (run.returncode, "Traceback" in run.stderr) == (status, False), run.stderr
     return run.stdout + run.stderr
 

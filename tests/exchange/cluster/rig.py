@@ -1,19 +1,17 @@
 """Real NATS servers, engines and gateways, each a process of its own."""
 
 import json
-import re
 import secrets
 import signal
 import socket
 import subprocess
 import sysconfig
-import time
 from contextlib import ExitStack, closing, suppress
 from http.client import HTTPConnection
 from pathlib import Path
 
-from tests.exchange.cluster.forked import Forked
-from tests.wire import OUTCRY, PATIENCE, Server
+from tests.wire import OUTCRY, PATIENCE, Server, wait_for
+from tests.wire.forked import Forked
 
 NATS_SERVER = Path(sysconfig.get_path("scripts")) / "nats-server"
 PASSWORD = "secret-of-nats"
@@ -42,14 +40,6 @@ def fetch(port, path):
 def metric_at(port, name):
     lines = fetch(port, "/metrics").splitlines()
     return next((float(line.split()[-1]) for line in lines if line.startswith(name + " ")), 0.0)
-
-
-def wait_for(check, explain=str):
-    give_up = time.monotonic() + PATIENCE
-    while not (result := check()):
-        assert time.monotonic() < give_up, explain()
-        time.sleep(0.02)
-    return result
 
 
 class Process:
@@ -138,15 +128,6 @@ class Gateway(Server):
 
     def arguments(self):
         return ["gateway", self.market, "--nats", self.nats, "--port", str(self.port), *self.flags]
-
-    def start(self):
-        self.log.touch()
-        skip = len(self.log.read_text())
-        self.process = Forked(self.arguments(), self.log)
-        ready = wait_for(
-            lambda: re.search(r"listening on (.+)\n", self.log.read_text()[skip:]), self.log.read_text
-        )
-        return self.found_at(ready[1])
 
     def journal(self):
         return [self.nats]

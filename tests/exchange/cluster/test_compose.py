@@ -12,8 +12,8 @@ import yaml
 from outcry.clients import Client
 from outcry.protocol.commands import Order
 from outcry.protocol.events import UnitRestarted
-from tests.exchange.cluster.rig import NATS_SERVER, Process, fetch, free_ports, metric_at, wait_for
-from tests.wire import PATIENCE
+from tests.exchange.cluster.rig import NATS_SERVER, Process, fetch, free_ports, metric_at
+from tests.wire import PATIENCE, wait_for
 
 ROOT = Path(__file__).parents[3]
 SERVICES = {

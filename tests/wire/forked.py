@@ -1,39 +1,46 @@
-"""Start `outcry` from a process that has already imported it. Importing would double these tests' time."""
+"""Start `outcry` from a process that has already imported it. Importing would double the tests' time."""
 
 import multiprocessing
 import os
+import pkgutil
 import signal
 import sys
 
-from outcry.cli import main
+from outcry.cli import commands, main
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
     [
-        "outcry.cli.commands.engine",
-        "outcry.cli.commands.gateway",
+        *(each.name for each in pkgutil.iter_modules(commands.__path__, f"{commands.__name__}.")),
         "outcry.cluster.engine.process",
         "outcry.cluster.gateway.process",
         "uvicorn.protocols.websockets.websockets_sansio_impl",
         "pytest",  # each child imports the main module again
+        __name__,
     ]
 )
 
 
-def _run(arguments, log):
-    with open(log, "a") as out:
-        os.dup2(out.fileno(), 1)
-        os.dup2(out.fileno(), 2)
+def _run(arguments, out, log, env):
+    for descriptor, path in [(1, out), (2, log)]:
+        with open(path, "a") as file:
+            os.dup2(file.fileno(), descriptor)
+    os.environ.clear()
+    os.environ.update(env)
     sys.argv = ["outcry", *arguments]
     main()
 
 
 class Forked:
-    """As much of `subprocess.Popen` as the tests use."""
+    """As much of `subprocess.Popen` as the tests use. Its output goes to `log` too, unless `out` is given."""
 
-    def __init__(self, arguments, log):
+    def __init__(self, arguments, log, out=None):
+        out = out or log
         log.touch()
-        self._process = _CONTEXT.Process(target=_run, args=([str(each) for each in arguments], log))
+        out.touch()
+        self._process = _CONTEXT.Process(
+            target=_run, args=(list(map(str, arguments)), out, log, dict(os.environ))
+        )
         self._process.start()
         self.pid = self._process.pid
 
