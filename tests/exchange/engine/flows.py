@@ -53,7 +53,7 @@ MEMBER_CHOICES = {
 WEIGHTS = {
     "quote": 20, "away_quote": 7, "order": 25, "package": 8, "cancel": 5, "replace": 5, "respond": 20,
     "cross": 8, "size_quote": 2, "execute": 4, "report": 8, "release": 4, "cancel_all": 0.5, "kill": 0.3,
-    "mend": 3, "phase": 0.7, "settings": 1, "disconnect": 0.7, "restart": 0.2, "mistake": 1,
+    "resume": 3, "phase": 0.7, "settings": 1, "disconnect": 0.7, "restart": 0.2, "mistake": 1,
 }  # fmt: skip
 
 
@@ -78,8 +78,9 @@ def _pick(rng, choices):
 
 
 def _random_class(rng, symbol):
-    tails = ["300118C00050000", "300118C00055000", "261218P00050000", "300118P00045000"]  # one soon expires
-    series = [symbol + tail for tail in tails[: rng.choice([1, 2, 2, 2, 3, 4])]]
+    # The third soon expires.
+    suffixes = ["300118C00050000", "300118C00055000", "261218P00050000", "300118P00045000"]
+    series = [symbol + suffix for suffix in suffixes[: rng.choice([1, 2, 2, 2, 3, 4])]]
     start = "pre_open" if rng.random() < 0.15 else "open"
     fixed = {"symbol": symbol, "series": series, "close": "50.00", "dpm": "MM1", "start": start}
     return read_class(fixed | _pick(rng, CLASS_CHOICES))
@@ -90,13 +91,13 @@ def random_flow(rng, market, length):
 
     The flow is played as it is made, so that most ids and auction and Linkage numbers are live ones.
     """
-    crowd, exchange = _Crowd(rng, market), Exchange(market)
+    members, exchange = _Members(rng, market), Exchange(market)
     flow, at = [], 0.0
     while len(flow) < length:
-        at = round(at + rng.choice([0, 0, 0, 0.1, 0.1, 0.2, 0.5, 1]) * crowd.pace, 3)
-        crowd.hear(exchange.advance(at))
-        flow.append((at, *crowd.next_move()))
-        crowd.hear(play_step(exchange, flow[-1]))
+        at = round(at + rng.choice([0, 0, 0, 0.1, 0.1, 0.2, 0.5, 1]) * members.pace, 3)
+        members.observe(exchange.advance(at))
+        flow.append((at, *members.next_move()))
+        members.observe(play_step(exchange, flow[-1]))
     return flow
 
 
@@ -110,7 +111,7 @@ def play_step(exchange, step):
     return exchange.send(member, command, at)
 
 
-class _Crowd:
+class _Members:
     """Every member at once. A move returns (member, command), or None if there is nothing to act on."""
 
     def __init__(self, rng, market):
@@ -118,24 +119,18 @@ class _Crowd:
         self.series = {each.symbol: list(each.series) for each in market.classes}
         self.ticks = {each.symbol: each.ticks for each in market.classes}
         self.phases = {each.symbol: each.start for each in market.classes}
-        self.middles = {s: rng.choice([110, 110, 300, 15]) for each in market.classes for s in each.series}
+        self.midpoints = {s: rng.choice([110, 110, 300, 15]) for each in market.classes for s in each.series}
         self.pace = rng.choice([0.2, 0.5, 1])
         # Each flow leans on some moves and leaves others out, which reaches deeper than an even mix.
         self.weights = {move: weight * rng.choice([0, 1, 1, 1, 3]) for move, weight in WEIGHTS.items()}
-        self.weights |= {move: self.weights[move] or WEIGHTS[move] for move in ("quote", "order", "mend")}
-        self.shapes = {symbol: [self._shape(symbol) for _ in range(2)] for symbol in self.series}
-        self.orders, self.auctions, self.routes, self.held, self.results, self.stopped = (
-            {},
-            {},
-            {},
-            {},
-            {},
-            {},
-        )
+        self.weights |= {move: self.weights[move] or WEIGHTS[move] for move in ("quote", "order", "resume")}
+        self.packages = {symbol: [self._random_package(symbol) for _ in range(2)] for symbol in self.series}
+        self.orders, self.auctions, self.routes = {}, {}, {}
+        self.held, self.results, self.blocked = {}, {}, {}
         self.tops = {}
         self.count = 0
 
-    def hear(self, deliveries):
+    def observe(self, deliveries):
         for _, to, event in deliveries:
             key = (to, event.class_, getattr(event, "id", None))
             match event:
@@ -155,7 +150,7 @@ class _Crowd:
                 case e.LinkageOrder():
                     self.routes[to, event.class_, event.linkage] = event
                 case e.QuotesPulled(reason="risk") | e.KillSwitch(engaged=True):
-                    self.stopped[to, event.class_] = None
+                    self.blocked[to, event.class_] = None
                 case e.ClassStatus():
                     self.phases[event.class_], self.ticks[event.class_] = event.phase, event.settings["ticks"]
                 case e.Top():
@@ -190,12 +185,12 @@ class _Crowd:
     def _qty(self):
         return self.rng.choice([1, 2, 3, 5, 10, 10, 20, 30, 50, 100, 600])
 
-    def _price(self, series, lean=0):
-        """On tick, a few nickels from the middle."""
-        price = self.middles[series] + 5 * (lean + self.rng.randint(-2, 2))
+    def _price(self, series, offset=0):
+        """On tick, a few nickels from the midpoint."""
+        price = self.midpoints[series] + 5 * (offset + self.rng.randint(-2, 2))
         return dollars(tick_down(self.ticks[series[:3]], max(5, price)))
 
-    def _shape(self, symbol):
+    def _random_package(self, symbol):
         series = self.series[symbol]
         if len(series) < 2:
             return None
@@ -206,15 +201,15 @@ class _Crowd:
         return [(each, ratio * self.rng.choice([1, -1])) for each, ratio in zip(chosen, ratios, strict=True)]
 
     def _legs(self):
-        """One of the class's packages, written in any order or mirrored, and a net price near its middle."""
-        shape, mirror = self.rng.choice(self.shapes[self.class_]), self.rng.choice([1, -1])
-        if shape is None:
+        """One of the class's packages, written in any order or mirrored, and a net near its midpoint."""
+        package, mirror = self.rng.choice(self.packages[self.class_]), self.rng.choice([1, -1])
+        if package is None:
             return None, 0
         legs = [
             {"series": series, "side": "buy" if ratio * mirror > 0 else "sell", "ratio": abs(ratio)}
-            for series, ratio in self.rng.sample(shape, len(shape))
+            for series, ratio in self.rng.sample(package, len(package))
         ]
-        net = mirror * sum(ratio * self.middles[series] for series, ratio in shape)
+        net = mirror * sum(ratio * self.midpoints[series] for series, ratio in package)
         return legs, net + self.rng.choice([1, 5, 5, 10]) * self.rng.randint(-3, 3)
 
     def _two_sides(self, series, gap):
@@ -301,9 +296,9 @@ class _Crowd:
         legs, price = self._legs() if self.rng.random() < 0.45 else (None, 0)
         series = None if legs else self._series()
         if series:
-            top, middle = self.tops.get(series), self.middles[series]
-            ends = [cents(top.bid or dollars(middle)), cents(top.ask or dollars(middle))] if top else [middle]
-            price = self.rng.choice([*ends, self.rng.randint(min(ends), max(ends)), middle])
+            top, mid = self.tops.get(series), self.midpoints[series]
+            ends = [cents(top.bid or dollars(mid)), cents(top.ask or dollars(mid))] if top else [mid]
+            price = self.rng.choice([*ends, self.rng.randint(min(ends), max(ends)), mid])
         return self.rng.choice(BROKERS), self._command(
             "cross", mechanism=mechanism, series=series, legs=legs, side=self._side(), price=dollars(price),
             qty=self._qty() if mechanism == "aim" else self.rng.choice([500, 520]),
@@ -350,13 +345,13 @@ class _Crowd:
     def kill(self):
         return self.rng.choice(MAKERS + BROKERS), {"type": "kill", "id": f"c{self.count}"}
 
-    def mend(self):
+    def resume(self):
         """Undo whatever keeps the market from trading."""
         if self.phases[self.class_] != "open" and self.rng.random() < 0.7:
             phase = self.rng.choice(["open", "pre_open"]) if self.phases[self.class_] == "closed" else "open"
             return "OPS", self._command("set_phase", phase=phase)
-        if key := self._any(self.stopped):
-            del self.stopped[key]
+        if key := self._any(self.blocked):
+            del self.blocked[key]
             member, self.class_ = key[0], key[1] or self.class_
             if key[1]:
                 return member, self._command("reset_risk")

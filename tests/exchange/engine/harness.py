@@ -1,4 +1,4 @@
-"""A trading pit for worked examples. Each is written for one side of the market, and also run in a mirror.
+"""A market for worked examples. Each is written for one side of the market, and also run in a mirror.
 
 In the mirror a buy is a sell, a bid is an offer, and a price p is 2.50 - p. Commands are reflected on the way
 in and events on the way out, so a test reads the same in both. Sizes and prices are written "10@1.15".
@@ -13,7 +13,7 @@ import msgspec
 from outcry.engine import Exchange
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.settings import Market, read_class, read_member
-from tests.exchange.engine.ledger import Ledger
+from tests.exchange.engine.ledger import SIGN, Ledger
 
 DATE = dt.date(2026, 12, 17)  # a Thursday
 S, T, U = "XYZ300118C00050000", "XYZ300118C00055000", "XYZ300118C00060000"
@@ -25,23 +25,27 @@ MEMBERS = {
     "MMX": {"role": "market_maker"},
     "OPS": {"role": "operator"},
 }
+EVERY_CLASS = {"class": None}  # for a command that names no class
 _PAIRS = [("bid", "ask"), ("bid_qty", "ask_qty"), ("national_bid", "national_ask"), ("away_bid", "away_ask")]
-_TWIN = dict(_PAIRS) | {second: first for first, second in _PAIRS}
+_OPPOSITE = dict(_PAIRS) | {second: first for first, second in _PAIRS}
 _PRICES = ("price", "bid", "ask", "national_bid", "national_ask", "away_bid", "away_ask")
 
 
 def build_market(members=None, **settings):
     """Class XYZ with `settings`. `members` maps an id to the settings that differ from MEMBERS."""
-    people = [
+    everyone = [
         read_member({"id": id, **table, **(members or {}).get(id, {})}) for id, table in MEMBERS.items()
     ]
     class_ = read_class({"symbol": "XYZ", "series": [S, T, U], **settings})
-    return Market(date=DATE, classes=(class_,), members=tuple(people))
+    return Market(date=DATE, classes=(class_,), members=tuple(everyone))
 
 
 def legs(*pairs):
     """`legs((1, S), (-2, T))` buys one S and sells two T."""
     return [{"series": series, "side": "buy" if n > 0 else "sell", "ratio": abs(n)} for n, series in pairs]
+
+
+SPREAD = legs((1, S), (-1, T))
 
 
 def terms(text):
@@ -107,7 +111,7 @@ class Outcome(list):
         return {each.to for each in self.all("auction")}
 
 
-class Pit:
+class ExampleMarket:
     """Every event also goes through the ledger's checks. `pivot` is in cents, for prices above 2.50."""
 
     def __init__(self, mirrored, pivot=250, **settings):
@@ -116,7 +120,7 @@ class Pit:
         self.mirrored, self.pivot = mirrored, pivot
         self.log = Outcome()
         self._ledger = Ledger(market)
-        self._weight = 1  # a net price reflects about the pivot times the sum of its ratios
+        self._ratio_sum = 1  # a net price reflects about the pivot times the sum of its ratios
         self._packages = set()  # the ids of packages and of responses to them
         self._count = 0
 
@@ -125,13 +129,13 @@ class Pit:
         command = {"type": type, "id": f"c{self._count}", "class": "XYZ"} | fields
         command = {key: value for key, value in command.items() if value is not None}
         if "legs" in command:
-            self._weight = sum(leg["ratio"] * (1 if leg["side"] == "buy" else -1) for leg in command["legs"])
+            self._ratio_sum = sum(leg["ratio"] * SIGN[leg["side"]] for leg in command["legs"])
         if "legs" in command or (
             type == "respond" and self.log.all("auction", auction=command["auction"], series=None)
         ):
             self._packages.add(command["id"])
         command = self._reflect(command)
-        return self._hear(self.exchange.send(sender, command), command)
+        return self._record(self.exchange.send(sender, command), command)
 
     def _reflect(self, message):
         if not self.mirrored:
@@ -140,15 +144,16 @@ class Pit:
         image = {}
         for key, value in message.items():
             if value is not None and (key in _PRICES or key == "net"):
-                value = dollars(self.pivot * (self._weight if is_net or key == "net" else 1) - cents(value))
+                pivot = self.pivot * (self._ratio_sum if is_net or key == "net" else 1)
+                value = dollars(pivot - cents(value))
             elif key == "side" and value:
                 value = "sell" if value == "buy" else "buy"
             elif key == "quotes":
                 value = [self._reflect(entry) for entry in value]
-            image[_TWIN.get(key, key)] = value
+            image[_OPPOSITE.get(key, key)] = value
         return image
 
-    def _hear(self, deliveries, command=None):
+    def _record(self, deliveries, command=None):
         self._ledger.enter(command, deliveries)
         outcome = Outcome()
         for at, to, event in deliveries:
@@ -160,21 +165,32 @@ class Pit:
     # Time
 
     def wait(self, seconds):
-        return self._hear(self.exchange.advance(round(self.exchange.now + seconds, 6)))
+        return self._record(self.exchange.advance(round(self.exchange.now + seconds, 6)))
 
     def finish(self):
-        outcome = self._hear(self.exchange.finish())
+        outcome = self._record(self.exchange.finish())
         self._ledger.settle()
         return outcome
 
     def disconnect(self, member):
-        return self._hear(self.exchange.disconnect(member))
+        return self._record(self.exchange.disconnect(member))
 
     def restart(self):
-        return self._hear(self.exchange.restart())
+        return self._record(self.exchange.restart())
+
+    # The operator
 
     def phase(self, phase, **fields):
         return self.send("OPS", "set_phase", phase=phase, **fields)
+
+    def set_class(self, **settings):
+        return self.send("OPS", "set_class", settings=settings)
+
+    def add_class(self, symbol, **settings):
+        return self.send("OPS", "add_class", settings=settings, **{"class": symbol})
+
+    def set_member(self, member, **settings):
+        return self.send("OPS", "set_member", member=member, settings=settings, **EVERY_CLASS)
 
     # Orders and quotes
 

@@ -35,8 +35,8 @@ class Trade:
 class Ledger:
     def __init__(self, market):
         self.phases = {each.symbol: each.start for each in market.classes}
-        self.ships = {each.symbol: each.trade_and_ship for each in market.classes}
-        self.avoids_itself = {
+        self.trade_and_ship = {each.symbol: each.trade_and_ship for each in market.classes}
+        self.prevents_self_trade = {
             each.id: each.self_trade != "allow" and (bool(each.self_trade) or each.role == "market_maker")
             for each in market.members
         }
@@ -47,7 +47,7 @@ class Ledger:
         self.routes = {}  # (class, number) -> (series, the venue's side, venue)
         self.trades = {}  # (class, number)
         self.auctions = {}  # (class, number) -> its notice, while it runs
-        self.told = defaultdict(set)  # (class, number) -> who may know of it
+        self.notified = defaultdict(set)  # (class, number) -> who may know of it
         self.crosses = {}  # (class, number) -> (command, the agency order's account)
         self.tops = {}
         self.tripped = set()
@@ -86,14 +86,14 @@ class Ledger:
         elif event.command == "reset_risk":
             self.tripped.discard((to, event.class_))
         elif event.command == "set_member" and "self_trade" in self.command["settings"]:
-            self.avoids_itself[self.command["member"]] = False  # its orders may already meet each other
+            self.prevents_self_trade[self.command["member"]] = False  # its orders may already meet each other
         elif event.order_id and not event.for_order:  # a lent order's fills are its own, not the response's
             self._open(to, event)
 
     def _open(self, to, event):
         limit, legs = event.price and cents(event.price), event.legs
         if event.command == "respond":
-            assert to in self.told[event.class_, event.auction], "an outsider's response was taken"
+            assert to in self.notified[event.class_, event.auction], "an outsider's response was taken"
             limit = None if self.command.get("improve") else limit
             legs = self.auctions[event.class_, event.auction].legs
         account = self.orders[to, event.class_, event.id] = Account(
@@ -103,7 +103,7 @@ class Ledger:
             side = "sell" if event.side == "buy" else "buy"
             self.orders[to, event.class_, contra.id] = Account(side, None, contra.qty, legs=legs)
         if event.command in ("cross", "size_quote"):
-            self.told[event.class_, event.auction].add(to)
+            self.notified[event.class_, event.auction].add(to)
         if event.command == "cross":
             self.crosses[event.class_, event.auction] = (self.command, account)
 
@@ -182,7 +182,7 @@ class Ledger:
             assert self.phases[event.class_] == "open"
         trade.sides[event.side] += event.qty
         trade.members[event.side].add(to)
-        if self.avoids_itself.get(to) and event.via in ("book", "hal", "opening", "complex"):
+        if self.prevents_self_trade.get(to) and event.via in ("book", "hal", "opening", "complex"):
             assert to not in trade.members["buy"] & trade.members["sell"], "a member traded with itself"
 
     def _fill(self, account, event, qty, price):
@@ -228,7 +228,7 @@ class Ledger:
             cents(event.price) == self._best_away(event.series, side) == self.away[event.series, side][to][0]
         )
         self.routes[event.class_, event.linkage] = (event.series, side, to)
-        if self.ships[event.class_]:
+        if self.trade_and_ship[event.class_]:
             quote = self.away[event.series, side][to]
             quote[1] -= event.qty
             assert quote[1] >= 0, "more was shipped than the venue showed"
@@ -245,15 +245,15 @@ class Ledger:
         assert to not in ("public", "OPS", "OBS", *self.venues)
         assert to != "MMX" or event.mechanism == "sam"
         self.auctions[event.class_, event.auction] = event
-        self.told[event.class_, event.auction].add(to)
+        self.notified[event.class_, event.auction].add(to)
 
     def on_flashed(self, to, event):
-        assert to not in self.told[event.class_, event.auction], "the sender got its own flash"
-        self.told[event.class_, event.auction].add(to)
+        assert to not in self.notified[event.class_, event.auction], "the sender got its own flash"
+        self.notified[event.class_, event.auction].add(to)
 
     def on_auction_ended(self, to, event):
         key = (event.class_, event.auction)
-        assert to in self.told[key], "an outsider heard of an auction"
+        assert to in self.notified[key], "an outsider heard of an auction"
         self.auctions.pop(key, None)
         if key in self.crosses:
             cross, account = self.crosses.pop(key)
@@ -266,7 +266,8 @@ class Ledger:
     # Market data
 
     def on_class_status(self, to, event):
-        self.phases[event.class_], self.ships[event.class_] = event.phase, event.settings["trade_and_ship"]
+        self.phases[event.class_] = event.phase
+        self.trade_and_ship[event.class_] = event.settings["trade_and_ship"]
 
     def on_top(self, to, event):
         self.tops[event.series] = event

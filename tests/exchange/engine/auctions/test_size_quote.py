@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.exchange.engine.harness import S
+from tests.exchange.engine.harness import (
+    S,
+)
 
 CONTRAS = [
     {"id": "own", "qty": 100, "origin": "firm"},
@@ -10,52 +12,52 @@ CONTRAS = [
 ]
 
 
-def ask_crowd(pit, member="FB1", **fields):
+def ask_crowd(xyz, member="FB1", **fields):
     usual = {"id": "a", "series": S, "side": "buy", "qty": 300, "contras": CONTRAS}
-    return pit.send(member, "size_quote", **usual | fields)
+    return xyz.send(member, "size_quote", **usual | fields)
 
 
-def execute(pit, increments):
-    return pit.send("FB1", "size_quote_execute", id="a", increments=increments)
-
-
-@pytest.fixture
-def pit(market):
-    pit = market(hal=False)
-    pit.quote("MM4", "10@1.00", "10@1.30")
-    return pit
+def execute(xyz, increments):
+    return xyz.send("FB1", "size_quote_execute", id="a", increments=increments)
 
 
 @pytest.fixture
-def answered(pit):
+def xyz(market):
+    xyz = market(hal=False)
+    xyz.quote("MM4", "10@1.00", "10@1.30")
+    return xyz
+
+
+@pytest.fixture
+def answered(xyz):
     """The best responses to FB1's 300 are 150 at 1.20, and MM2's 50 of that will improve."""
-    ask_crowd(pit)
-    pit.respond("MM1", "100@1.20", side="sell", id="r")
-    pit.respond("MM2", "50@1.20", side="sell", improve=True)
-    pit.respond("MM3", "300@1.25", side="sell", improve=True)
-    pit.respond("FB2", "300@1.10", side="buy")
-    pit.wait(5)
-    return pit
+    ask_crowd(xyz)
+    xyz.respond("MM1", "100@1.20", side="sell", id="r")
+    xyz.respond("MM2", "50@1.20", side="sell", improve=True)
+    xyz.respond("MM3", "300@1.25", side="sell", improve=True)
+    xyz.respond("FB2", "300@1.10", side="buy")
+    xyz.wait(5)
+    return xyz
 
 
-def test_11_1_a_floor_broker_asks_for_250_or_more_and_covers_it_all(pit):
-    assert ask_crowd(pit, "B1").refusal == "not_permitted"
-    assert ask_crowd(pit, qty=249).refusal == "too_small"
-    assert ask_crowd(pit, qty=301).refusal == "not_covered"
-    assert ask_crowd(pit, qty=250).refusal is None
-    assert pit.cancel("FB1", "own").refusal == "firm_cross"
-    out = pit.finish()
+def test_11_1_a_floor_broker_asks_for_250_or_more_and_covers_it_all(xyz):
+    assert ask_crowd(xyz, "B1").refusal == "not_permitted"
+    assert ask_crowd(xyz, qty=249).refusal == "too_small"
+    assert ask_crowd(xyz, qty=301).refusal == "not_covered"
+    assert ask_crowd(xyz, qty=250).refusal is None
+    assert xyz.cancel("FB1", "own").refusal == "firm_cross"
+    out = xyz.finish()
     assert [(each.id, each.qty) for each in out.all("fill", side="sell")] == [("own", 100), ("found", 150)]
 
 
-def test_11_2_the_crowd_sees_neither_side_nor_price(pit):
-    out = ask_crowd(pit, price="1.25")
+def test_11_2_the_crowd_sees_neither_side_nor_price(xyz):
+    out = ask_crowd(xyz, price="1.25")
     assert out.notified == {"MM1", "MM2", "MM3", "MM4", "FB2"}
     assert {(each.qty, each.side, each.price) for each in out.all("auction")} == {(300, None, None)}
-    assert pit.respond("MM1", "1@1.22", side="sell").refusal == "off_tick"
-    assert pit.respond("MM1", "1@1.20").refusal == "bad_field"
-    assert pit.respond("B1", "1@1.20", side="sell").refusal == "unknown_auction"
-    assert execute(pit, 0).refusal == "too_early"
+    assert xyz.respond("MM1", "1@1.22", side="sell").refusal == "off_tick"
+    assert xyz.respond("MM1", "1@1.20").refusal == "bad_field"
+    assert xyz.respond("B1", "1@1.20", side="sell").refusal == "unknown_auction"
+    assert execute(xyz, 0).refusal == "too_early"
 
 
 def test_11_3_the_broker_alone_is_told_and_silence_means_0(answered):
@@ -71,11 +73,11 @@ def test_11_3_the_broker_alone_is_told_and_silence_means_0(answered):
     [("buy", "3.40", "3.20"), ("sell", "3.40", "3.60"), ("sell", "2.95", "3.05")],
 )
 def test_11_3_an_increment_is_the_standard_tick_times_the_relief(plain_market, side, response, price):
-    pit = plain_market(ticks="all_penny", width_relief=2)
-    ask_crowd(pit, side=side)
-    pit.respond("MM1", f"10@{response}", side="sell" if side == "buy" else "buy")
-    pit.wait(5)
-    assert execute(pit, 1).sales == [f"300@{price}"]
+    xyz = plain_market(ticks="all_penny", width_relief=2)
+    ask_crowd(xyz, side=side)
+    xyz.respond("MM1", f"10@{response}", side="sell" if side == "buy" else "buy")
+    xyz.wait(5)
+    assert execute(xyz, 1).sales == [f"300@{price}"]
 
 
 def test_11_3_the_national_bid_refuses_an_improvement_and_raises_the_best_price(answered):
@@ -89,19 +91,19 @@ def test_11_4_the_price_is_never_worse_than_the_national_offer(answered):
     assert execute(answered, 0).sold == {"FB1": "300@1.17"}
 
 
-def test_11_4_with_no_response_it_is_the_national_offer(pit):
-    ask_crowd(pit)
-    assert pit.finish().sold == {"FB1": "300@1.30"}
+def test_11_4_with_no_response_it_is_the_national_offer(xyz):
+    ask_crowd(xyz)
+    assert xyz.finish().sold == {"FB1": "300@1.30"}
 
 
 @pytest.mark.parametrize("reason", ["no_market", "past_limit", "outside_quote"])
-def test_11_4_when_the_order_is_cancelled(pit, reason):
-    ask_crowd(pit, price="1.25" if reason == "past_limit" else None)
+def test_11_4_when_the_order_is_cancelled(xyz, reason):
+    ask_crowd(xyz, price="1.25" if reason == "past_limit" else None)
     if reason == "no_market":
-        pit.quote("MM4")
+        xyz.quote("MM4")
     if reason == "outside_quote":
-        pit.quote("AW1", ask="10@0.95")
-    assert pit.finish().cancelled["a"] == (300, reason)
+        xyz.quote("AW1", ask="10@0.95")
+    assert xyz.finish().cancelled["a"] == (300, reason)
 
 
 @pytest.mark.parametrize(
@@ -122,9 +124,9 @@ def test_11_5_booked_customers_first_then_pro_rata_whatever_the_algorithm(answer
     assert execute(answered, 0).sold == {"B1": "270@1.20", "MM1": "20@1.20", "MM2": "10@1.20"}
 
 
-def test_11_6_a_cancel_before_any_response_is_free(pit):
-    ask_crowd(pit)
-    out = pit.cancel("FB1", "a") + pit.buy("FB1", 1)
+def test_11_6_a_cancel_before_any_response_is_free(xyz):
+    ask_crowd(xyz)
+    out = xyz.cancel("FB1", "a") + xyz.buy("FB1", 1)
     assert set(out.cancelled) == {"a", "own", "found"}
     assert out.all("size_quote_withdrawn") == out.all("alert") == []
 

@@ -8,37 +8,37 @@ MAKERS = {"MM1", "MM2", "MM3", "MM4"}
 
 
 @pytest.fixture
-def behind(market):
+def better_away(market):
     """We are 1.00 to 1.20, and 1.15 is offered away."""
 
     def build(**settings):
-        pit = market(**{"algorithm": "pro_rata"} | settings)
-        pit.quote("MM1", "50@1.00", "50@1.20")
-        pit.quote("AW1", "50@0.95", "50@1.15")
-        return pit
+        xyz = market(**{"algorithm": "pro_rata"} | settings)
+        xyz.quote("MM1", "50@1.00", "50@1.20")
+        xyz.quote("AW1", "50@0.95", "50@1.15")
+        return xyz
 
     return build
 
 
 @pytest.fixture
-def flash(behind):
+def flash(better_away):
     """Order "a", to buy 30 at 1.20, has just been flashed at 1.15."""
-    pit = behind()
-    pit.buy("B1", "30@1.20", id="a")
-    return pit
+    xyz = better_away()
+    xyz.buy("B1", "30@1.20", id="a")
+    return xyz
 
 
-def test_4_1_the_notice_goes_to_makers_and_to_agents_at_our_best_prices(behind):
-    pit = behind()
-    pit.bid("B1", "5@1.00")
-    pit.bid("B2", "5@1.00", origin="broker_dealer")
-    pit.offer("B3", "5@1.20")
-    pit.offer("B4", "5@1.20", origin="firm")
-    pit.offer("FB1", "5@1.25")
-    out = pit.buy("B1", "30@1.20")
+def test_4_1_the_notice_goes_to_makers_and_to_agents_at_our_best_prices(better_away):
+    xyz = better_away()
+    xyz.bid("B1", "5@1.00")
+    xyz.bid("B2", "5@1.00", origin="broker_dealer")
+    xyz.offer("B3", "5@1.20")
+    xyz.offer("B4", "5@1.20", origin="firm")
+    xyz.offer("FB1", "5@1.25")
+    out = xyz.buy("B1", "30@1.20")
     assert out.notified == MAKERS | {"B2", "B3"}
     assert "B1" not in vars(out.one("auction", to="MM1")).values()
-    assert pit.top() == "60@1.00 60@1.20"
+    assert xyz.top() == "60@1.00 60@1.20"
 
 
 @pytest.mark.parametrize("outsider", ["B1", "B2", "MMX"])
@@ -47,10 +47,10 @@ def test_4_1_an_outsider_cannot_tell_a_flash_from_none(flash, outsider):
     assert (real.reason, real.text, real.rule) == (unreal.reason, unreal.text, unreal.rule)
 
 
-def test_4_1_a_makers_own_quote_is_no_response_to_its_own_flash(behind):
-    pit = behind()
-    assert pit.buy("MM2", "30@1.20").notified == MAKERS - {"MM2"}
-    assert pit.quote("MM2", ask="30@1.15").sales == []
+def test_4_1_a_makers_own_quote_is_no_response_to_its_own_flash(better_away):
+    xyz = better_away()
+    assert xyz.buy("MM2", "30@1.20").notified == MAKERS - {"MM2"}
+    assert xyz.quote("MM2", ask="30@1.15").sales == []
 
 
 @pytest.mark.parametrize(("exposure", "allocation"), [(1.51, 0.5), (1.5, 1.51), (1, 2.01)])
@@ -60,13 +60,13 @@ def test_4_2_the_periods_are_capped(market, exposure, allocation):
         market(hal_exposure=exposure, hal_allocation=allocation)
 
 
-def test_4_3_the_current_price_follows_the_national_offer_up_to_the_limit(behind):
-    pit = behind()
-    assert pit.buy("B1", "30@1.15").one("auction", to="MM1").price == "1.15"
-    pit.quote("AW1", ask="50@1.10")
-    assert pit.respond("MM2", "5@1.15").refusal == "bad_response_price"
-    pit.quote("AW1", ask="50@1.18")
-    assert pit.sell("B2", "5@1.05").sales == ["5@1.15"]
+def test_4_3_the_current_price_follows_the_national_offer_up_to_the_limit(better_away):
+    xyz = better_away()
+    assert xyz.buy("B1", "30@1.15").one("auction", to="MM1").price == "1.15"
+    xyz.quote("AW1", ask="50@1.10")
+    assert xyz.respond("MM2", "5@1.15").refusal == "bad_response_price"
+    xyz.quote("AW1", ask="50@1.18")
+    assert xyz.sell("B2", "5@1.05").sales == ["5@1.15"]
 
 
 def test_4_4_the_first_print_starts_the_allocation_period_and_later_ones_do_not(flash):
@@ -158,46 +158,46 @@ def test_4_6_lent_size_stays_firm_but_does_not_come_back_to_a_quote_sent_again(f
 
 
 @pytest.fixture
-def agent(behind):
+def agent(better_away):
     """B2's order "o" is the oldest offer at 1.20 when B1's 10 is flashed."""
 
     def build(**settings):
-        pit = behind(algorithm="price_time", **settings)
-        pit.offer("B2", "20@1.20", id="o")
-        pit.offer("B3", "20@1.20")
-        pit.bid("B2", "5@1.00", id="same_side")
-        pit.quote("MM1", "50@1.00", "50@1.25")
-        pit.buy("B1", "10@1.20")
-        return pit
+        xyz = better_away(algorithm="price_time", **settings)
+        xyz.offer("B2", "20@1.20", id="o")
+        xyz.offer("B3", "20@1.20")
+        xyz.bid("B2", "5@1.00", id="same_side")
+        xyz.quote("MM1", "50@1.00", "50@1.25")
+        xyz.buy("B1", "10@1.20")
+        return xyz
 
     return build
 
 
 def test_4_6_an_agent_responds_only_for_its_order_on_the_other_side(agent):
-    pit = agent()
-    assert pit.respond("B2", "5@1.15").refusal == "bad_field"
-    assert pit.respond("B2", "5@1.15", for_order="same_side").refusal == "unknown_order"
-    assert pit.respond("B3", "5@1.15", for_order="o").refusal == "unknown_order"
-    assert pit.respond("B2", "21@1.15", for_order="o").refusal == "too_large"
+    xyz = agent()
+    assert xyz.respond("B2", "5@1.15").refusal == "bad_field"
+    assert xyz.respond("B2", "5@1.15", for_order="same_side").refusal == "unknown_order"
+    assert xyz.respond("B3", "5@1.15", for_order="o").refusal == "unknown_order"
+    assert xyz.respond("B2", "21@1.15", for_order="o").refusal == "too_large"
 
 
 @pytest.mark.parametrize(("overlays", "seller"), [(["customer"], "B2"), ([], "MM2")])
 def test_4_6_a_lent_order_keeps_its_origin_and_then_its_place(agent, overlays, seller):
-    pit = agent(overlays=overlays)
-    pit.respond("MM2", "10@1.15")
-    pit.respond("B2", "20@1.15", for_order="o")
-    assert pit.top() == "55@1.00 20@1.20"
-    assert pit.replace("B2", "o", "5@1.20").refusal == "not_replaceable"
-    assert pit.finish().sold == {seller: "10@1.15"}
-    pit.quote("AW1")
-    assert pit.buy("B4", 10).sold == {"B2": "10@1.20"}
+    xyz = agent(overlays=overlays)
+    xyz.respond("MM2", "10@1.15")
+    xyz.respond("B2", "20@1.15", for_order="o")
+    assert xyz.top() == "55@1.00 20@1.20"
+    assert xyz.replace("B2", "o", "5@1.20").refusal == "not_replaceable"
+    assert xyz.finish().sold == {seller: "10@1.15"}
+    xyz.quote("AW1")
+    assert xyz.buy("B4", 10).sold == {"B2": "10@1.20"}
 
 
 def test_4_6_a_cancelled_lender_fills_what_it_promised_and_no_more(agent):
-    pit = agent()
-    pit.respond("B2", "20@1.15", for_order="o")
-    assert pit.cancel("B2", "o").one("cancel_pending").qty == 20
-    out = pit.finish()
+    xyz = agent()
+    xyz.respond("B2", "20@1.15", for_order="o")
+    assert xyz.cancel("B2", "o").one("cancel_pending").qty == 20
+    out = xyz.finish()
     assert (out.sold, out.cancelled) == ({"B2": "10@1.15"}, {"o": (10, "requested")})
 
 
@@ -239,28 +239,28 @@ def test_4_8_fok_passes_the_flash_by(flash):
     assert flash.sell("B2", "10@1.00", tif="fok").sold == {"B2": "10@1.00"}
 
 
-def test_4_8_the_seller_is_not_taken_through_a_better_bid(behind):
-    pit = behind()
-    pit.buy("B1", "10@1.05")
-    pit.quote("AW2", "10@1.10")
-    assert pit.sell("B2", "10@1.05").sales == []
+def test_4_8_the_seller_is_not_taken_through_a_better_bid(better_away):
+    xyz = better_away()
+    xyz.buy("B1", "10@1.05")
+    xyz.quote("AW2", "10@1.10")
+    assert xyz.sell("B2", "10@1.05").sales == []
 
 
-def test_4_8_the_oldest_flash_is_met_first(behind):
-    pit = behind()
-    pit.buy("B1", "10@1.20")
-    pit.buy("B2", "10@1.15")
-    assert pit.sell("B3", "15@1.15").bought == {"B1": "10@1.15", "B2": "5@1.15"}
+def test_4_8_the_oldest_flash_is_met_first(better_away):
+    xyz = better_away()
+    xyz.buy("B1", "10@1.20")
+    xyz.buy("B2", "10@1.15")
+    assert xyz.sell("B3", "15@1.15").bought == {"B1": "10@1.15", "B2": "5@1.15"}
 
 
 @pytest.mark.parametrize("band", [None, "5.00"])
 def test_4_8_a_flashed_market_order_with_no_offer_left_has_no_price(market, band):
-    pit = market(price_band=band)
-    pit.quote("AW1", ask="10@1.15")
-    pit.buy("B1", 10)
-    pit.quote("AW1")
-    assert pit.sell("B2", "10@1.20").sales == []
-    assert pit.finish().all("fill") == []
+    xyz = market(price_band=band)
+    xyz.quote("AW1", ask="10@1.15")
+    xyz.buy("B1", 10)
+    xyz.quote("AW1")
+    assert xyz.sell("B2", "10@1.20").sales == []
+    assert xyz.finish().all("fill") == []
 
 
 @pytest.mark.parametrize(("size", "ends"), [("5@1.15", False), ("5@1.20", True), ("5@1.25", True), (5, True)])
@@ -269,16 +269,16 @@ def test_4_9_a_same_side_order_as_good_ends_the_exposure(flash, size, ends):
     assert (out.ended, out.routed) == (({1: "same_side_order"}, ["AW1 P/A 30@1.15"]) if ends else ({}, []))
 
 
-def test_4_9_no_limit_order_is_as_good_as_a_market_order(behind):
-    pit = behind()
-    pit.buy("B1", 10)
-    assert pit.buy("B2", "10@2.00").ended == {}
+def test_4_9_no_limit_order_is_as_good_as_a_market_order(better_away):
+    xyz = better_away()
+    xyz.buy("B1", 10)
+    assert xyz.buy("B2", "10@2.00").ended == {}
 
 
-def test_4_9_the_flashed_order_is_dealt_with_first(behind):
-    pit = behind(algorithm="price_time")
-    pit.buy("B1", "10@1.10")
-    assert [each.to for each in pit.buy("B2", "10@1.10").all("booked")] == ["B1", "B2"]
+def test_4_9_the_flashed_order_is_dealt_with_first(better_away):
+    xyz = better_away(algorithm="price_time")
+    xyz.buy("B1", "10@1.10")
+    assert [each.to for each in xyz.buy("B2", "10@1.10").all("booked")] == ["B1", "B2"]
 
 
 @pytest.mark.parametrize("fade", ["50@1.25", "49@1.20", None, "50@1.22", "disconnect", "cancel_all"])
@@ -301,12 +301,12 @@ def test_4_10_other_moves_end_nothing(flash):
 
 
 @pytest.mark.parametrize(("limit", "printed"), [("1.15", 0), ("1.20", 30)])
-def test_4_10_needs_an_uncommitted_part_that_was_marketable_here(behind, limit, printed):
-    pit = behind()
-    pit.buy("B1", f"30@{limit}")
+def test_4_10_needs_an_uncommitted_part_that_was_marketable_here(better_away, limit, printed):
+    xyz = better_away()
+    xyz.buy("B1", f"30@{limit}")
     if printed:
-        pit.respond("MM2", f"{printed}@1.15")
-    assert pit.quote("MM1", ask="50@1.30").all("early_end") == []
+        xyz.respond("MM2", f"{printed}@1.15")
+    assert xyz.quote("MM1", ask="50@1.30").all("early_end") == []
 
 
 def test_4_11_a_cancel_takes_the_uncommitted_part_only(flash):
@@ -323,10 +323,19 @@ def test_4_11_a_cancel_before_any_print_ends_the_flash(flash):
 
 
 def test_4_12_early_ends_are_recorded_and_a_hundred_raise_an_alert(market):
-    pit = market()
+    xyz = market()
     for n in range(100):
-        assert pit.log.all("alert") == []
-        pit.buy("B1", "1@1.00", id=f"a{n}")
-        assert pit.buy("B2", "1@1.00", tif="ioc").one("early_end").member == "B2"
-        pit.cancel("B1", f"a{n}")
-    assert pit.log.one("alert", to="OPS", kind="early_ends").member == "B2"
+        assert xyz.log.all("alert") == []
+        xyz.buy("B1", "1@1.00", id=f"a{n}")
+        assert xyz.buy("B2", "1@1.00", tif="ioc").one("early_end").member == "B2"
+        xyz.cancel("B1", f"a{n}")
+    assert xyz.log.one("alert", to="OPS", kind="early_ends").member == "B2"
+
+
+def test_a_change_of_settings_does_not_stretch_a_running_flash(market):
+    xyz = market(hal_exposure=1.5, hal_allocation=0.5)
+    xyz.buy("B1", "10@1.10")
+    xyz.wait(1.4)
+    xyz.set_class(hal_exposure=0.1, hal_allocation=2.9)
+    xyz.respond("MM1", "10@1.10")
+    assert {each.at for each in xyz.finish().all("fill")} == {1.9}

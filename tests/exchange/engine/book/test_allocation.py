@@ -7,13 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from outcry.protocol.errors import Refusal
-from tests.exchange.engine.harness import Pit
+from tests.exchange.engine.harness import (
+    ExampleMarket,
+)
 
 
-def offer_all(pit, **sizes):
+def offer_all(xyz, **sizes):
     for maker, size in sizes.items():
-        pit.quote(maker, ask=f"{size}@1.20")
-    return pit
+        xyz.quote(maker, ask=f"{size}@1.20")
+    return xyz
 
 
 def shares(outcome):
@@ -27,8 +29,8 @@ def test_2_1_price_time_tells_only_those_who_trade(market):
 
 
 def test_2_1_pro_rata(market):
-    pit = offer_all(market(algorithm="pro_rata"), MM1=10, MM2=30, MM3=60)
-    assert shares(pit.buy("B1", 50)) == {"MM1": 5, "MM2": 15, "MM3": 30}
+    xyz = offer_all(market(algorithm="pro_rata"), MM1=10, MM2=30, MM3=60)
+    assert shares(xyz.buy("B1", 50)) == {"MM1": 5, "MM2": 15, "MM3": 30}
 
 
 def test_2_2_uma_splits_half_evenly_and_half_by_size(market):
@@ -37,15 +39,15 @@ def test_2_2_uma_splits_half_evenly_and_half_by_size(market):
 
 def test_2_2_uma_cuts_a_share_to_its_size_and_shares_the_rest_afresh(market):
     # MM1's 17 + 1 is cut to 2. The other 100 go 25 + 10 and 25 + 40.
-    pit = offer_all(market(), MM1=2, MM2=40, MM3=160)
-    assert shares(pit.buy("B1", 102)) == {"MM1": 2, "MM2": 35, "MM3": 65}
+    xyz = offer_all(market(), MM1=2, MM2=40, MM3=160)
+    assert shares(xyz.buy("B1", 102)) == {"MM1": 2, "MM2": 35, "MM3": 65}
 
 
 def test_2_2_splitting_an_order_gains_no_parity_and_the_older_part_fills_first(market):
-    pit = offer_all(market(uma_parity_percent=100), MM1=30)
+    xyz = offer_all(market(uma_parity_percent=100), MM1=30)
     for id in "abc":
-        pit.offer("B2", "10@1.20", origin="firm", id=id)
-    fills = pit.buy("B1", 30).all("fill", to="B2")
+        xyz.offer("B2", "10@1.20", origin="firm", id=id)
+    fills = xyz.buy("B1", 30).all("fill", to="B2")
     assert [(each.id, each.qty) for each in fills] == [("a", 10), ("b", 5)]
 
 
@@ -58,8 +60,8 @@ def test_2_2_splitting_an_order_gains_no_parity_and_the_older_part_fills_first(m
     ],
 )
 def test_2_3_rounding_goes_by_largest_fraction(market, sizes, qty, expected):
-    pit = offer_all(market(algorithm="pro_rata"), **dict(zip(["MM1", "MM2", "MM3"], sizes, strict=True)))
-    assert shares(pit.buy("B1", qty)) == expected
+    xyz = offer_all(market(algorithm="pro_rata"), **dict(zip(["MM1", "MM2", "MM3"], sizes, strict=True)))
+    assert shares(xyz.buy("B1", qty)) == expected
 
 
 def uma_in_fractions(sizes, qty, parity):
@@ -81,8 +83,8 @@ def uma_in_fractions(sizes, qty, parity):
 def test_2_3_uma_agrees_with_the_rule_worked_in_fractions(sizes, percent, data):
     sizes = {f"MM{n}": size for n, size in enumerate(sizes, 1)}
     qty = data.draw(st.integers(1, sum(sizes.values())))
-    pit = offer_all(Pit(False, uma_parity_percent=percent), **sizes)
-    assert shares(pit.buy("B1", qty)) == uma_in_fractions(sizes, qty, Fraction(percent, 100))
+    xyz = offer_all(ExampleMarket(False, uma_parity_percent=percent), **sizes)
+    assert shares(xyz.buy("B1", qty)) == uma_in_fractions(sizes, qty, Fraction(percent, 100))
 
 
 @pytest.mark.parametrize("algorithm", ["price_time", "pro_rata", "uma"])
@@ -90,75 +92,75 @@ def test_2_3_uma_agrees_with_the_rule_worked_in_fractions(sizes, percent, data):
     ("qty", "expected"), [(12, {"B2": 10, "B3": 2}), (21, {"B2": 10, "B3": 10, "MM1": 1})]
 )
 def test_2_4_public_customers_fill_first_and_oldest_first(market, algorithm, qty, expected):
-    pit = offer_all(market(algorithm=algorithm), MM1=100)
-    pit.offer("B4", "10@1.20", origin="broker_dealer")
-    pit.offer("B2", "10@1.20")
-    pit.offer("B3", "10@1.20")
-    assert shares(pit.buy("B1", qty)) == expected
+    xyz = offer_all(market(algorithm=algorithm), MM1=100)
+    xyz.offer("B4", "10@1.20", origin="broker_dealer")
+    xyz.offer("B2", "10@1.20")
+    xyz.offer("B3", "10@1.20")
+    assert shares(xyz.buy("B1", qty)) == expected
 
 
 def test_2_4_without_the_overlay_a_customer_waits_its_turn(market):
-    pit = offer_all(market(algorithm="price_time", overlays=[]), MM1=10)
-    pit.offer("B2", "10@1.20")
-    assert shares(pit.buy("B1", 10)) == {"MM1": 10}
+    xyz = offer_all(market(algorithm="price_time", overlays=[]), MM1=10)
+    xyz.offer("B2", "10@1.20")
+    assert shares(xyz.buy("B1", 10)) == {"MM1": 10}
 
 
 @pytest.fixture
-def turning(market):
+def with_turner(market):
     return lambda **settings: market(**{"algorithm": "pro_rata", "overlays": ["turner"]} | settings)
 
 
 @pytest.mark.parametrize(
     ("percent", "expected"), [(100, {"MM1": 100}), (40, {"MM1": 60, "MM2": 20, "MM3": 20})]
 )
-def test_2_5_the_filings_examples(turning, percent, expected):
-    pit = turning(turner_percent=percent)
-    pit.quote("MM4", "10@1.00", "10@1.25")
-    assert shares(offer_all(pit, MM1=100, MM2=60, MM3=60).buy("B1", 100)) == expected
+def test_2_5_the_filings_examples(with_turner, percent, expected):
+    xyz = with_turner(turner_percent=percent)
+    xyz.quote("MM4", "10@1.00", "10@1.25")
+    assert shares(offer_all(xyz, MM1=100, MM2=60, MM3=60).buy("B1", 100)) == expected
 
 
-def test_2_5_the_right_outlasts_a_better_price_and_a_smaller_size(turning):
-    pit = offer_all(turning(), MM1=20, MM2=10)
-    pit.quote("MM3", ask="5@1.15")
-    pit.quote("MM1", ask="10@1.20")
-    assert shares(pit.buy("B1", 15)) == {"MM3": 5, "MM1": 10}
+def test_2_5_the_right_outlasts_a_better_price_and_a_smaller_size(with_turner):
+    xyz = offer_all(with_turner(), MM1=20, MM2=10)
+    xyz.quote("MM3", ask="5@1.15")
+    xyz.quote("MM1", ask="10@1.20")
+    assert shares(xyz.buy("B1", 15)) == {"MM3": 5, "MM1": 10}
 
 
-def test_2_5_a_price_set_behind_the_best_earns_nothing(turning):
-    pit = turning()
-    pit.quote("MM3", ask="5@1.15")
-    assert shares(offer_all(pit, MM1=10, MM2=10).buy("B1", 15)) == {"MM3": 5, "MM1": 5, "MM2": 5}
+def test_2_5_a_price_set_behind_the_best_earns_nothing(with_turner):
+    xyz = with_turner()
+    xyz.quote("MM3", ask="5@1.15")
+    assert shares(offer_all(xyz, MM1=10, MM2=10).buy("B1", 15)) == {"MM3": 5, "MM1": 5, "MM2": 5}
 
 
-def test_2_5_the_right_goes_with_time_priority_and_passes_to_nobody(turning):
-    pit = offer_all(turning(), MM1=10, MM2=20, MM3=20)
-    assert shares(offer_all(pit, MM1=20).buy("B1", 30)) == {"MM1": 10, "MM2": 10, "MM3": 10}
+def test_2_5_the_right_goes_with_time_priority_and_passes_to_nobody(with_turner):
+    xyz = offer_all(with_turner(), MM1=10, MM2=20, MM3=20)
+    assert shares(offer_all(xyz, MM1=20).buy("B1", 30)) == {"MM1": 10, "MM2": 10, "MM3": 10}
 
 
-def test_2_5_the_right_is_not_earned_before_the_opening(turning):
-    pit = offer_all(turning(start="pre_open"), MM1=10, MM2=10)
-    pit.phase("open")
-    assert shares(pit.buy("B1", 10)) == {"MM1": 5, "MM2": 5}
+def test_2_5_the_right_is_not_earned_before_the_opening(with_turner):
+    xyz = offer_all(with_turner(start="pre_open"), MM1=10, MM2=10)
+    xyz.phase("open")
+    assert shares(xyz.buy("B1", 10)) == {"MM1": 5, "MM2": 5}
 
 
-def test_2_5_an_order_earns_the_right_too_and_it_ends_with_the_day(turning):
-    pit = turning()
-    pit.offer("B2", "20@1.20", tif="gtc")
-    pit.offer("B3", "10@1.20", tif="gtc")
-    assert shares(pit.buy("B1", 10)) == {"B2": 10}
-    pit.phase("closed")
-    pit.phase("open")
-    assert shares(pit.buy("B1", 10)) == {"B2": 5, "B3": 5}
+def test_2_5_an_order_earns_the_right_too_and_it_ends_with_the_day(with_turner):
+    xyz = with_turner()
+    xyz.offer("B2", "20@1.20", tif="gtc")
+    xyz.offer("B3", "10@1.20", tif="gtc")
+    assert shares(xyz.buy("B1", 10)) == {"B2": 10}
+    xyz.phase("closed")
+    xyz.phase("open")
+    assert shares(xyz.buy("B1", 10)) == {"B2": 5, "B3": 5}
 
 
 @pytest.mark.parametrize(
     ("overlays", "expected"),
     [(["turner", "customer"], {"MM1": 5, "B2": 6}), (["customer", "turner"], {"B2": 10, "MM1": 1})],
 )
-def test_2_5_overlays_run_in_their_listed_order(turning, overlays, expected):
-    pit = offer_all(turning(overlays=overlays, turner_percent=50), MM1=100)
-    pit.offer("B2", "10@1.20")
-    assert shares(pit.buy("B1", 11)) == expected
+def test_2_5_overlays_run_in_their_listed_order(with_turner, overlays, expected):
+    xyz = offer_all(with_turner(overlays=overlays, turner_percent=50), MM1=100)
+    xyz.offer("B2", "10@1.20")
+    assert shares(xyz.buy("B1", 11)) == expected
 
 
 @pytest.fixture
@@ -197,12 +199,12 @@ def test_2_6_it_must_follow_customer(market):
 
 @pytest.mark.parametrize("mechanism", ["hal", "aim", "sam"])
 def test_2_7_an_auction_has_no_entitlement_and_no_turner(market, mechanism):
-    pit = market(
+    xyz = market(
         algorithm="pro_rata", overlays=["customer", "turner", "entitlement"], dpm="MM1", aim_min_quoters=0
     )
     if mechanism == "hal":
-        pit.buy("B1", "500@1.20")
+        xyz.buy("B1", "500@1.20")
     else:
-        pit.cross(mechanism, "500@1.25")
-    offer_all(pit, MM1=300, MM2=500, MM3=200)
-    assert shares(pit.finish()) == {"MM1": 150, "MM2": 250, "MM3": 100}
+        xyz.cross(mechanism, "500@1.25")
+    offer_all(xyz, MM1=300, MM2=500, MM3=200)
+    assert shares(xyz.finish()) == {"MM1": 150, "MM2": 250, "MM3": 100}

@@ -1,0 +1,92 @@
+"""Rule 14.1: the risk monitor."""
+
+import pytest
+
+from tests.exchange.engine.harness import (
+    SPREAD,
+    S,
+    T,
+    U,
+    entry,
+)
+
+
+@pytest.fixture
+def monitored(market):
+    """MM1 offers 30 at 1.20 in S and bids 30 at 0.50 in T."""
+
+    def build(**limits):
+        xyz = market(members={"MM1": limits}, hal=False)
+        xyz.send("MM1", "quote", quotes=[entry(ask="30@1.20"), entry("30@0.50", series=T)])
+        return xyz
+
+    return build
+
+
+@pytest.mark.parametrize("limit", [{"risk_contracts": 30}, {"risk_percent": 100}])
+def test_14_1_a_breach_pulls_every_quote_in_the_class_until_a_reset(monitored, limit):
+    xyz = monitored(**limit)
+    assert (xyz.buy("B1", 10) + xyz.sell("B1", 10, series=T)).all("quotes_pulled") == []
+    assert xyz.buy("B1", 10).one("quotes_pulled", reason="risk").sides == 2
+    assert (xyz.top(), xyz.top(T)) == ("- -", "- -")
+    assert xyz.quote("MM1", ask="30@1.20").refusal == "risk_tripped"
+    xyz.send("MM1", "reset_risk")
+    xyz.quote("MM1", ask="30@1.20")
+    assert xyz.buy("B1", 29).all("quotes_pulled") == []
+
+
+@pytest.mark.parametrize(("gap", "trips"), [(0.999999, True), (1, False)])
+def test_14_1_the_window_rolls(monitored, gap, trips):
+    xyz = monitored(risk_contracts=20)
+    xyz.buy("B1", 10)
+    xyz.wait(gap)
+    assert bool(xyz.buy("B1", 10).all("quotes_pulled")) is trips
+
+
+def test_14_1_the_order_in_hand_is_finished_so_fok_stays_whole(monitored):
+    out = monitored(risk_contracts=1).buy("B1", "30@0.70", legs=SPREAD, tif="fok")
+    assert (out.sold["MM1"], out.bought["MM1"]) == ("30@1.20", "30@0.50")
+
+
+def test_14_1_a_breach_stops_the_rest_of_the_makers_own_message(monitored):
+    xyz = monitored(risk_contracts=10)
+    xyz.offer("B1", "10@1.00", series=T)
+    xyz.offer("B1", "10@1.00", series=U)
+    out = xyz.send("MM1", "quote", quotes=[entry("10@1.00", series=T), entry("10@1.00", series=U)])
+    assert out.sales == ["10@1.00"]
+    assert out.one("quote_adjusted", series=U).reason == "risk_tripped"
+
+
+def test_14_1_a_breach_comes_between_two_resting_packages(monitored):
+    xyz = monitored(risk_contracts=10)
+    xyz.bid("B1", "5@0.65", legs=SPREAD)
+    xyz.bid("B2", "5@0.65", legs=SPREAD)
+    assert xyz.quote("MM1", ask="30@1.15").sold["MM1"] == "5@1.15"
+
+
+def test_14_1_a_tripped_makers_lent_size_does_not_come_back(monitored):
+    xyz = monitored(risk_contracts=5)
+    xyz.send("OPS", "set_class", settings={"hal": True})
+    xyz.buy("B1", "10@1.10")
+    xyz.quote("MM1", ask="10@1.10")
+    xyz.respond("MM2", "10@1.10")
+    xyz.quote("MM3", "10@1.10")
+    assert xyz.finish().sold == {"MM1": "5@1.10", "MM2": "5@1.10"}
+
+
+@pytest.mark.parametrize("phase", ["halted", "closed"])
+def test_14_1_a_tripped_monitor_pulls_quotes_between_the_aims_that_a_halt_concludes(market, phase):
+    xyz = market(aim_min_quoters=1, members={"MM1": {"risk_contracts": 10}})
+    for series in (S, T, U):
+        xyz.quote("MM1", "100@1.00", "100@1.20", series=series)
+        xyz.cross("aim", "100@1.20", series=series, id=series, contra_id=f"contra-{series}")
+    assert xyz.phase(phase).sold["MM1"] == "50@1.20"
+
+
+def test_14_1_a_lent_fill_is_a_share_of_the_size_quoted_even_once_the_quote_is_replaced(quoted_legs):
+    xyz = quoted_legs(hal=True, members={"MM2": {"risk_percent": 11}})
+    xyz.buy("B1", "10@1.15")
+    xyz.quote("MM2", ask="100@1.15")
+    xyz.quote("MM2", ask="100@1.20")
+    out = xyz.wait(1)
+    assert (out.sold, out.all("quotes_pulled")) == ({"MM2": "10@1.15"}, [])

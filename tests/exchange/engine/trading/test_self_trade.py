@@ -1,0 +1,87 @@
+"""Rule 14.2: self-trade prevention."""
+
+import pytest
+
+from tests.exchange.engine.harness import (
+    SPREAD,
+    T,
+)
+
+
+@pytest.mark.parametrize("how", ["order", "replace"])
+@pytest.mark.parametrize(
+    ("mode", "cancelled", "sold"),
+    [
+        ("allow", [], {"B1": "5@1.10"}),
+        ("cancel_resting", ["old"], {"B2": "5@1.15"}),
+        ("cancel_incoming", ["new"], {}),
+        ("cancel_both", ["old", "new"], {}),
+    ],
+)
+def test_14_2_the_modes(market, how, mode, cancelled, sold):
+    xyz = market(members={"B1": {"self_trade": mode}}, hal=False)
+    xyz.offer("B1", "5@1.10", id="old")
+    xyz.offer("B2", "5@1.15")
+    out = xyz.buy("B1", "5@1.15" if how == "order" else "5@1.00", id="new")
+    if how == "replace":
+        out = xyz.replace("B1", "new", "5@1.15")
+    assert (out.cancelled, out.sold) == (dict.fromkeys(cancelled, (5, "self_trade")), sold)
+
+
+@pytest.mark.parametrize("start", ["open", "pre_open"])
+def test_14_2_a_market_maker_is_protected_by_default(market, start):
+    xyz = market(hal=False, start=start)
+    xyz.offer("MM1", "5@1.10", id="old")
+    assert xyz.quote("MM1", "5@1.10").cancelled == {"old": (5, "self_trade")}
+    assert xyz.sell("MM1", "5@1.10").one("quote_adjusted", qty=0).reason == "self_trade"
+    xyz.phase("open")
+    assert xyz.log.sales == []
+
+
+def test_14_2_nor_does_it_meet_its_own_flash(market):
+    xyz = market()
+    xyz.buy("MM1", "5@1.10", id="old")
+    assert xyz.sell("MM1", "5@1.10").cancelled == {"old": (5, "self_trade")}
+
+
+@pytest.mark.parametrize("mode", ["cancel_resting", "cancel_incoming", "cancel_both"])
+@pytest.mark.parametrize("instrument", [{}, {"legs": SPREAD}])
+def test_14_2_fok_that_would_need_its_own_members_order_does_nothing(market, mode, instrument):
+    xyz = market(members={"B1": {"self_trade": mode}}, hal=False)
+    xyz.quote("MM1", "10@0.50", "10@0.60", series=T)
+    xyz.offer("B2", "5@1.10")
+    xyz.offer("B1", "5@1.15")
+    out = xyz.buy("B1", 10, tif="fok", id="a", **instrument)
+    assert (out.sales, out.cancelled) == ([], {"a": (10, "fok")})
+
+
+def test_14_2_sam_stays_all_or_none(market):
+    xyz = market(members={"B1": {"self_trade": "cancel_incoming"}}, hal=False)
+    xyz.cross("sam", "500@1.15")
+    xyz.offer("B1", "100@1.10", id="own")
+    xyz.respond("MM1", "400@1.10")
+    out = xyz.finish()
+    assert (out.cancelled["own"], out.sales) == ((100, "self_trade"), ["500@1.15"])
+
+
+@pytest.mark.parametrize(
+    ("mode", "cancelled"),
+    [
+        ("cancel_resting", [("package", 5)]),
+        ("cancel_incoming", [("leg", 1)]),
+        ("cancel_both", [("package", 5), ("leg", 1)]),
+    ],
+)
+def test_14_2_a_resting_package_is_the_resting_side_and_is_cancelled_whole(quoted_legs, mode, cancelled):
+    xyz = quoted_legs(members={"B1": {"self_trade": mode}})
+    xyz.buy("B1", "5@0.70", legs=SPREAD, id="package")
+    out = xyz.sell("B1", "1@1.20", id="leg")
+    assert ([(each.id, each.qty) for each in out.all("cancelled")], out.sales) == (cancelled, [])
+
+
+def test_14_2_an_aim_leaves_its_members_order_at_a_price_that_it_does_not_reach(quoted_legs):
+    xyz = quoted_legs(members={"B1": {"self_trade": "cancel_resting"}})
+    xyz.sell("B1", "10@1.20")
+    xyz.cross("aim", "100@1.20")
+    xyz.respond("MM2", "100@1.10")
+    assert list(xyz.wait(3).cancelled) == ["contra"]
