@@ -8,7 +8,6 @@ import pytest
 ROOT = Path(__file__).parents[2]
 INDEX, GLOSSARY = ROOT / "docs/README.md", ROOT / "docs/glossary.md"
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
-UNWRITTEN = {ROOT / "docs/contributing.md"}
 
 ACRONYM = re.compile(r"\b(?:[A-Z]/[A-Z]|[A-Z]{2,}\d*)(?=s?\b)")
 LINK = re.compile(r"\[([^\]]*)\]\(([^)\s]+)\)")
@@ -51,7 +50,7 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
     broken = [
         (file.name, anchor)
         for file, anchor in links(page)
-        if file not in UNWRITTEN and not (file.exists() and (not anchor or anchor in anchors(file)))
+        if not (file.exists() and (not anchor or anchor in anchors(file)))
     ]
     assert broken == []
 
