@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from outcry.protocol.commands import Cancel, Command, Quote, Replace, name_of
 from outcry.protocol.events import Accepted, Cancelled, CancelPending, Event, Rejected, Replaced
 
-# Called with the answer, or with None if the session was lost and the command will not be sent again.
+# Called with the answer, or with None if none will come: the command was dropped, and is not sent again.
 OnAnswer = Callable[[Event | None], None]
 _Key = tuple[str, str | None]
 _REQUEST = "request_id"
@@ -17,6 +17,7 @@ class Sent:
     command: Command
     data: bytes
     on_answer: OnAnswer | None
+    is_given_up: Callable[[], bool] | None = None  # asked at the last moment before each sending
     sessions: int = 0  # how many it has been sent in
 
 
@@ -59,23 +60,26 @@ class Unanswered:
                 return sent
         return None
 
-    def for_new_session(self) -> list[bytes]:
+    def for_new_session(self) -> list[Sent]:
         """In the order in which they were first sent."""
         for sent in self._in_order:
             sent.sessions += 1
-        return [sent.data for sent in self._in_order]
+        return list(self._in_order)
 
     def drop_quotes(self) -> None:
         """A quote dies with its session, and by the next one its prices are stale."""
         for sent in [each for each in self._in_order if isinstance(each.command, Quote)]:
-            self._remove(sent, None)
+            self.drop(sent)
 
     def drop_all(self) -> None:
         for sent in list(self._in_order):
-            self._remove(sent, None)
+            self.drop(sent)
+
+    def drop(self, sent: Sent) -> None:
+        self._remove(sent, None)
 
     def _remove(self, sent: Sent, answer: Event | None) -> None:
-        for key in self._in_order.pop(sent):
+        for key in self._in_order.pop(sent, ()):
             self._by_key[key].remove(sent)
             if not self._by_key[key]:
                 del self._by_key[key]

@@ -11,6 +11,7 @@ from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted, AuctionNotice, Event
 from outcry.protocol.terms import Origin, Price, Side, TimeInForce
+from outcry.protocol.values import plain
 
 _QUOTES_IN_PAGE: Final = 2000
 
@@ -57,8 +58,9 @@ class Client(Session):
 
     async def quote(self, class_: str, quotes: Sequence[c.QuoteEntry]) -> None:
         """Quote any number of series. Quotes die with the connection: quote again on each `Welcome`."""
-        for start in range(0, len(quotes), _QUOTES_IN_PAGE):
-            page = list(quotes[start : start + _QUOTES_IN_PAGE])
+        entries = plain({"quotes": list(quotes)})["quotes"]  # a NaN in a later page stops the first too
+        for start in range(0, len(entries), _QUOTES_IN_PAGE):
+            page = entries[start : start + _QUOTES_IN_PAGE]
             await self.request(c.Quote(id=self.new_id(), class_=class_, quotes=page))
 
     async def respond(

@@ -1,7 +1,8 @@
 """One member's link to the exchange, which outlives any one socket.
 
 After a drop it logs in again and resumes from the last `seq` seen. The replay answers the commands that
-got through; the rest are sent again under the same ids, which the exchange never takes twice.
+got through; the rest are sent again under the same ids, which the exchange never takes twice, unless their
+callers have given them up.
 """
 
 import asyncio
@@ -23,11 +24,12 @@ from outcry.clients.login import log_in
 from outcry.clients.outbox import Outbox
 from outcry.clients.resume import ResumePoint
 from outcry.clients.retry import Retry
-from outcry.protocol.codec import UNREADABLE, decode_command, decode_events, encode, rejection
+from outcry.protocol.codec import UNREADABLE, decode_events, encode, read_back, rejection
 from outcry.protocol.commands import Cancel, Command, Login, Replace, Subscribe, Unsubscribe
 from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.events import Event, Rejected, Resumed, Welcome
 from outcry.protocol.limits import MAX_FRAME_BYTES
+from outcry.protocol.values import plain
 
 _WORTH_RETRYING: Final = ("too_many_sessions", "too_many_attempts", "unit_down", "login_timeout")
 _CANNOT_RESUME: Final = ("bad_epoch", "bad_resume")
@@ -58,15 +60,15 @@ class Connection:
         self.live = asyncio.Event()  # logged in, and any replay is over
         self.unanswered = Unanswered()
         self.problem: OutcryError | None = None  # why it is not live, once it has been
-        self._login = login
+        self._login = plain(login)
         self._on_event = on_event
         self._wait = wait
         self._retry_for = retry_for
         self._history = history
         self._start_over = start_over
         self._resume = ResumePoint()
-        self._subscriptions: list[bytes] = []
-        self._outbox = Outbox()
+        self._subscriptions: list[Sent] = []
+        self._outbox = Outbox(self.unanswered.drop)
         prefix = secrets.token_hex(5)  # ids stay taken all day, so each run needs its own
         self._ids = (f"{prefix}-{number}" for number in itertools.count(1))
 
@@ -77,21 +79,26 @@ class Connection:
     def new_id(self) -> str:
         return next(self._ids)
 
-    def send(self, command: Command, on_answer: OnAnswer | None = None) -> Rejected | None:
+    def send(
+        self,
+        command: Command,
+        on_answer: OnAnswer | None = None,
+        is_given_up: Callable[[], bool] | None = None,
+    ) -> Rejected | None:
         """Queue a command. One that the exchange could not even read is not sent: its refusal is returned."""
         if isinstance(command, Cancel | Replace) and command.request_id is None:
             command = msgspec.structs.replace(command, request_id=self.new_id())
-        data = encode(command)
-        if len(data) + 2 > MAX_FRAME_BYTES:
-            return rejection(command, Refusal("too_large", "the command is over 1 MiB: split it"))
-        if isinstance(read_back := decode_command(data), Rejected):
-            return read_back
+        if isinstance(read := read_back(command), Rejected):
+            return read
+        sent = Sent(read, encode(read), on_answer, is_given_up, int(self.live.is_set()))
+        if len(sent.data) + 2 > MAX_FRAME_BYTES:
+            return rejection(read, Refusal("too_large", "the command is over 1 MiB: split it"))
         if not isinstance(command, Subscribe | Unsubscribe):
-            self.unanswered.add(Sent(command, data, on_answer, int(self.live.is_set())))
+            self.unanswered.add(sent)
         elif not self.live.is_set():
-            self._subscriptions.append(data)
+            self._subscriptions.append(sent)
         if self.live.is_set():
-            self._outbox.add(data)
+            self._outbox.add(sent)
         return None
 
     async def run(self) -> None:
@@ -188,7 +195,7 @@ class Connection:
 
     def _try_again(self, sent: Sent, sessions: int) -> None:
         if sent in self.unanswered and sent.sessions == sessions and self.live.is_set():
-            self._outbox.add(sent.data)
+            self._outbox.add(sent)
 
     def _go_live_if_replayed(self) -> None:
         if not self._resume.replaying and not self.live.is_set():

@@ -1,27 +1,32 @@
-"""Encoded commands on their way to the socket."""
+"""Commands on their way to the socket."""
 
 import asyncio
 import contextlib
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable
 
 from websockets.asyncio.client import ClientConnection
 from websockets.exceptions import ConnectionClosed
 
+from outcry.clients.answers import Sent
 from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES
 
 
 class Outbox:
-    def __init__(self) -> None:
-        self._commands: list[bytes] = []
+    """A command that has been given up by the time its turn comes goes to `on_given_up` instead."""
+
+    def __init__(self, on_given_up: Callable[[Sent], None]) -> None:
+        self._on_given_up = on_given_up
+        self._commands: deque[Sent] = deque()
         self._has_commands = asyncio.Event()
 
-    def add(self, command: bytes) -> None:
+    def add(self, command: Sent) -> None:
         self._commands.append(command)
         self._has_commands.set()
 
-    def restart_with(self, commands: list[bytes]) -> None:
+    def restart_with(self, commands: list[Sent]) -> None:
         """Drop whatever the last socket left unwritten."""
-        self._commands = commands
+        self._commands = deque(commands)
         self._has_commands.set()
 
     async def write_to(self, socket: ClientConnection) -> None:
@@ -30,19 +35,19 @@ class Outbox:
             while True:
                 await self._has_commands.wait()
                 self._has_commands.clear()
-                commands, self._commands = self._commands, []
-                for frame in _frames(commands):
-                    await socket.send(frame, text=True)
+                while batch := self._take_frame():
+                    await socket.send(b"[%b]" % b",".join(batch), text=True)
 
-
-def _frames(commands: list[bytes]) -> Iterator[bytes]:
-    batch: list[bytes] = []
-    size = 1
-    for data in commands:
-        if size + len(data) + 1 > MAX_FRAME_BYTES or len(batch) == MAX_COMMANDS_IN_FRAME:
-            yield b"[%b]" % b",".join(batch)
-            batch, size = [], 1
-        batch.append(data)
-        size += len(data) + 1
-    if batch:
-        yield b"[%b]" % b",".join(batch)
+    def _take_frame(self) -> list[bytes]:
+        batch: list[bytes] = []
+        size = 1
+        while self._commands and len(batch) < MAX_COMMANDS_IN_FRAME:
+            if size + len(self._commands[0].data) + 1 > MAX_FRAME_BYTES:
+                break
+            command = self._commands.popleft()
+            if command.is_given_up and command.is_given_up():
+                self._on_given_up(command)
+            else:
+                batch.append(command.data)
+                size += len(command.data) + 1
+        return batch

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Final, Self, TypeVar
 
 from outcry.clients.connection import Connection
@@ -14,11 +15,19 @@ from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted, Event, Rejected, SnapshotEnd, Unsubscribed, Welcome
 from outcry.protocol.symbols import parse_series
 from outcry.protocol.terms import Channel
+from outcry.protocol.values import plain
 
 T = TypeVar("T")
 _Topic = tuple[Channel, str | None, str | None]
 _CLOSING_SECONDS: Final = 5
 _TAKEOVER_SECONDS: Final = 5
+
+
+@dataclass(slots=True)
+class _SubscriptionChange:
+    command: Subscribe | Unsubscribe
+    answer: Event | None = None
+    is_given_up: bool = False
 
 
 class Session:
@@ -55,7 +64,7 @@ class Session:
         self._awaited_units: dict[str, set[int]] = {}  # by command, those that have yet to answer
         self._topics: dict[_Topic, None] = {}
         # One at a time, as the refusal of a subscription does not say which one it refuses.
-        self._subscription_queue: deque[tuple[Subscribe | Unsubscribe, list[Event]]] = deque()
+        self._subscription_queue: deque[_SubscriptionChange] = deque()
 
     async def __aenter__(self) -> Self:
         self._running = asyncio.create_task(self._connection.run())
@@ -95,7 +104,10 @@ class Session:
             raise refusal_in(unreadable)
 
     async def request(self, command: Command) -> Event:
-        """Send any command and return its answer. A `rejected` is raised as `Refusal`."""
+        """Send any command and return its answer. A `rejected` is raised as `Refusal`.
+
+        Once this or any other call is cancelled or times out, its command is not sent, or not sent again.
+        """
         return await self._request(command, lambda answer: answer)
 
     async def subscribe(self, channel: Channel, class_: str | None = None, series: str | None = None) -> None:
@@ -149,7 +161,7 @@ class Session:
             else:
                 outcome.set_result(result(answer))
 
-        if unreadable := self._connection.send(command, on_answer):
+        if unreadable := self._connection.send(command, on_answer, outcome.cancelled):
             raise refusal_in(unreadable)
         return await outcome
 
@@ -167,27 +179,39 @@ class Session:
             del self._awaited_units[command.id]
 
     async def _change_subscription(self, command: Subscribe | Unsubscribe) -> Event:
-        answers: list[Event] = []
-        self._subscription_queue.append((command, answers))
+        change = _SubscriptionChange(plain(command))
+        self._subscription_queue.append(change)
         if len(self._subscription_queue) == 1:
             self._send_next_subscription()
-        await self.until(lambda: answers)
-        if isinstance(answers[0], Rejected):
-            raise refusal_in(answers[0])
-        return answers[0]
+        try:
+            await self.until(lambda: change.answer)
+        except asyncio.CancelledError:
+            change.is_given_up = True
+            raise
+        assert change.answer is not None
+        if isinstance(change.answer, Rejected):
+            raise refusal_in(change.answer)
+        return change.answer
 
     def _send_next_subscription(self) -> None:
-        while self._subscription_queue and (
-            unreadable := self._connection.send(self._subscription_queue[0][0])
-        ):
-            self._subscription_queue.popleft()[1].append(unreadable)
+        if self._subscription_queue:
+            change = self._subscription_queue[0]
+            if unreadable := self._connection.send(
+                change.command, self._end_subscription_change, lambda: change.is_given_up
+            ):
+                self._end_subscription_change(unreadable)
+
+    def _end_subscription_change(self, answer: Event | None) -> None:
+        self._subscription_queue.popleft().answer = answer
+        self._changed.set()
+        self._send_next_subscription()
 
     def _receive(self, event: Event) -> None:
         self.view.apply(event)
         if isinstance(event, Welcome):
             self.welcome = event
             renewals = [Subscribe(channel=channel, class_=c, series=s) for channel, c, s in self._topics]
-            self._subscription_queue.extendleft((command, []) for command in reversed(renewals))
+            self._subscription_queue.extendleft(map(_SubscriptionChange, reversed(renewals)))
             self._topics.clear()
             self._send_next_subscription()
         elif isinstance(event, Accepted) and event.id in self._awaited_units:
@@ -199,7 +223,7 @@ class Session:
         self._changed.set()
 
     def _settle_subscription(self, event: Event) -> None:
-        command, answers = self._subscription_queue[0]
+        command = self._subscription_queue[0].command
         topic = (command.channel, command.class_, command.series)
         if isinstance(event, SnapshotEnd) and (event.channel, event.class_, event.series) == topic:
             self._topics[topic] = None
@@ -207,9 +231,7 @@ class Session:
             self._topics.pop(topic, None)
         elif not (isinstance(event, Rejected) and event.command == name_of(type(command))):
             return
-        answers.append(event)
-        self._subscription_queue.popleft()
-        self._send_next_subscription()
+        self._end_subscription_change(event)
 
     def _check_running(self) -> None:
         if self._running is None:

@@ -1,6 +1,7 @@
 """The engine as a plain library: a whole market on a virtual clock, with no server."""
 
 import datetime as dt
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from outcry.engine.engine import EXCHANGE, Engine
 from outcry.engine.views.feed import Feed
 from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC, RECORD, recipients
-from outcry.protocol.codec import decode_command, encode, rejection
+from outcry.protocol.codec import decode_command, read_back, rejection
 from outcry.protocol.commands import AddClass, Command, Login, Subscribe, Unsubscribe
 from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.events import EngineEvent, Rejected
@@ -54,7 +55,7 @@ class Exchange:
         """Run the clock to `at`, then carry out a command: typed, a dict, or its JSON."""
         self._engine.state.members.find(member)
         deliveries = [] if at is None else self.advance(at)
-        decoded = decode_command(command if isinstance(command, bytes) else encode(command))
+        decoded = decode_command(command) if isinstance(command, bytes) else read_back(command)
         if isinstance(decoded, Login | Subscribe | Unsubscribe):
             decoded = rejection(decoded, Refusal("not_permitted", "there are no sessions here: leave it out"))
         if isinstance(decoded, Rejected):
@@ -64,6 +65,8 @@ class Exchange:
 
     def advance(self, to: float) -> list[Delivery]:
         """Run the clock to `to` seconds from the start, firing the deadlines on the way."""
+        if not math.isfinite(to):
+            raise OutcryError(f"the time is {to}, but must be a number of seconds")
         clock, time = self._engine.state.clock, self._start + micros(to)
         if time < clock.now:
             raise OutcryError(f"time cannot go back from {self.now} to {to}")

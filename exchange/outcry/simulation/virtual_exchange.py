@@ -16,7 +16,7 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC, is_audience, recipients
-from outcry.protocol.codec import decode_command, encode, rejection
+from outcry.protocol.codec import read_back, rejection
 from outcry.protocol.errors import Refusal
 from outcry.protocol.revisions import LATEST
 from outcry.protocol.settings import Market
@@ -135,7 +135,7 @@ class VirtualExchange:
         for sent in commands:
             if not session.is_up:
                 return
-            command = decode_command(encode(sent))  # a bot's mistakes get the answers that they would live
+            command = read_back(sent)  # a bot's mistakes get the answers that they would live
             if isinstance(command, e.Rejected):
                 self.send(session, [command])
             elif isinstance(command, c.Subscribe | c.Unsubscribe):

@@ -1,6 +1,7 @@
 """JSON to commands and events, and back."""
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Any, Final, Union, get_args
@@ -13,6 +14,7 @@ from outcry.protocol.events import Event, Rejected, WireEvent
 from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES, MAX_ID_LENGTH
 from outcry.protocol.settings import choices
 from outcry.protocol.terms import Price
+from outcry.protocol.values import encode_plain, plain
 
 # msgspec raises the last two for text that is not Unicode, and for nesting without end.
 UNREADABLE: Final = (msgspec.DecodeError, UnicodeError, RecursionError)
@@ -26,6 +28,7 @@ _PRICE_FIELDS: Final = {
     for field in msgspec.structs.fields(kind)
     if field.type in (Price, Price | None)
 }
+_NOT_FINITE: Final = re.compile(rb"[:,\[]\s*-?(NaN|Infinity)\b")
 
 encode: Final = msgspec.json.Encoder().encode
 raw_items: Final = msgspec.json.Decoder(list[msgspec.Raw]).decode
@@ -66,7 +69,7 @@ def _items_in(frame: str | bytes) -> Sequence[bytes | msgspec.Raw]:
     try:
         items: Sequence[bytes | msgspec.Raw] = raw_items(data) if data.lstrip().startswith(b"[") else [data]
     except UNREADABLE as error:
-        raise Refusal("malformed", f"the frame is not JSON: {error}") from None
+        raise Refusal("malformed", f"the frame is not JSON: {why_not_json(data, error)}") from None
     if not items:
         raise Refusal("malformed", "the frame is an empty array: send at least one command")
     if len(items) > MAX_COMMANDS_IN_FRAME:
@@ -83,20 +86,44 @@ def decode_command(data: bytes) -> Command | Rejected:
     return command
 
 
-def _spell_prices(message: object) -> bool:
-    """Turn prices that came as JSON numbers into their decimal text, and say if there were any."""
+def read_back(command: Command | Mapping[str, Any]) -> Command | Rejected:
+    """A program's command as the exchange would read it."""
+    try:
+        return decode_command(encode_plain(plain(command)))
+    except Refusal as refusal:
+        fields = command if isinstance(command, Mapping) else _names_in(command)
+        name, ident, request = (_short_text(fields.get(key)) for key in ("type", "id", "request_id"))
+        return Rejected(refusal.reason, refusal.text, name, ident, request)
+
+
+def _names_in(command: Command) -> dict[str, Any]:
+    return {"type": name_of(type(command)), **msgspec.structs.asdict(command)}
+
+
+def why_not_json(data: bytes, error: Exception) -> str:
+    """Python's own `json` writes NaN, and the parser would say only where it stopped."""
+    return f"{error}; NaN and Infinity are not numbers" if _NOT_FINITE.search(data) else str(error)
+
+
+def _read_decimals(message: object) -> bool:
+    """Make a number with a point into text if it is a price, or an int if whole. Say if there was any."""
     if not isinstance(message, dict):
         return False
-    keys = [key for key in _PRICE_FIELDS if isinstance(message.get(key), Decimal)]
-    message.update({key: str(message[key]) for key in keys})
-    return bool(keys)
+    decimals = {key: value for key, value in message.items() if isinstance(value, Decimal)}
+    for key, value in decimals.items():
+        number = float(value)
+        if key in _PRICE_FIELDS:
+            message[key] = str(value)
+        else:
+            message[key] = int(number) if number.is_integer() and value == int(number) else number
+    return bool(decimals)
 
 
 def _read_closely(data: bytes, problem: str) -> Command | Rejected:
     try:
         message = _untyped(data)
     except (*UNREADABLE, ArithmeticError) as error:
-        return Rejected("malformed", f"the command is not JSON: {error}")
+        return Rejected("malformed", f"the command is not JSON: {why_not_json(data, error)}")
     if not isinstance(message, dict):
         return Rejected("malformed", 'a command is a JSON object, such as {"type": "order", ...}')
     name, ident, request = (_short_text(message.get(key)) for key in ("type", "id", "request_id"))
@@ -104,8 +131,8 @@ def _read_closely(data: bytes, problem: str) -> Command | Rejected:
     if kind is None:
         text = f"type {shown(message.get('type'))} is not a command: use one of {', '.join(_KINDS)}"
         return Rejected("unknown_command", text, name, ident, request)
-    entries = message["quotes"] if isinstance(message.get("quotes"), list) else []
-    if sum(map(_spell_prices, [message, *entries])):
+    parts = [part for value in message.values() if isinstance(value, list) for part in value]
+    if sum(map(_read_decimals, [message, *parts])):
         try:
             return msgspec.convert(message, kind)
         except msgspec.ValidationError as error:
@@ -121,7 +148,8 @@ def _read_closely(data: bytes, problem: str) -> Command | Rejected:
 
 
 def _short_text(value: object) -> str | None:
-    return value if isinstance(value, str) and len(value) <= MAX_ID_LENGTH else None
+    is_short = isinstance(value, str) and len(value) <= MAX_ID_LENGTH
+    return str(value).encode(errors="replace").decode() if is_short else None
 
 
 def rejection(command: Command, refusal: Refusal) -> Rejected:

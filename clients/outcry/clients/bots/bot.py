@@ -17,6 +17,7 @@ from outcry.clients.view import OrderState, View
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.terms import SECOND, Channel, Price, Side, TimeInForce
+from outcry.protocol.values import plain
 
 
 class Bot:
@@ -50,7 +51,8 @@ class Bot:
     # For a bot to call
 
     def send(self, command: c.Command) -> None:
-        self.__outbox.append(command)
+        """Raises `Refusal` for a NaN or the like, here, where the traceback shows what computed it."""
+        self.__outbox.append(plain(command))
 
     def new_id(self) -> str:
         """Ids stay taken all day, so they carry the time: a restarted bot does not repeat one."""
@@ -95,7 +97,7 @@ class Bot:
         return self.__models[class_]
 
     def at(self, time: int, action: Callable[[], object]) -> None:
-        heapq.heappush(self.__timers, (time, next(self.__timers_set), action))
+        heapq.heappush(self.__timers, (int(time), next(self.__timers_set), action))
 
     def after(self, seconds: float, action: Callable[[], object]) -> None:
         self.at(self.now + round(seconds * SECOND), action)
