@@ -53,6 +53,10 @@ def terms(text):
     return {"qty": int(qty)} | ({"price": price} if price else {})
 
 
+def flattened(event, **more):
+    return SimpleNamespace(type=event.__struct_config__.tag, **msgspec.structs.asdict(event), **more)
+
+
 class Outcome(list):
     """Events, each with `to`, `at` and its wire fields as attributes."""
 
@@ -157,8 +161,7 @@ class ExampleMarket:
         self._ledger.enter(command, deliveries)
         outcome = Outcome()
         for at, to, event in deliveries:
-            fields = msgspec.structs.asdict(event) | {"type": event.__struct_config__.tag}
-            outcome.append(SimpleNamespace(to=to, at=at, **self._reflect(fields)))
+            outcome.append(SimpleNamespace(to=to, at=at, **self._reflect(vars(flattened(event)))))
         self.log.extend(outcome)
         return outcome
 

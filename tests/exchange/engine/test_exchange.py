@@ -6,10 +6,7 @@ from msgspec.structs import replace
 from outcry.engine import Exchange
 from outcry.protocol import commands as c
 from outcry.protocol.errors import OutcryError
-from tests.exchange.engine.harness import (
-    S,
-    build_market,
-)
+from tests.exchange.engine.harness import S, build_market
 
 ORDER = c.Order(id="a", series=S, side="buy", qty=1, price="1.00")
 

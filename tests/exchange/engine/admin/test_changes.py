@@ -2,9 +2,7 @@
 
 import pytest
 
-from tests.exchange.engine.harness import (
-    S,
-)
+from tests.exchange.engine.harness import S
 
 
 @pytest.fixture
@@ -51,3 +49,12 @@ def test_the_only_operator_cannot_give_up_the_role(plain_market):
     xyz = plain_market()
     demotion = {"member": "OPS", "settings": {"role": "broker"}, "class": None}
     assert xyz.send("OPS", "set_member", **demotion).refusal == "bad_setting"
+
+
+def test_a_class_cannot_be_added_to_another_unit(xyz):
+    assert xyz.add_class("ABC", close="10.00", unit=2).refusal == "bad_setting"
+
+
+def test_a_change_to_a_member_goes_on_record_without_its_key(xyz):
+    out = xyz.set_member("B1", key_sha256="ab" * 32, max_open_orders=5)
+    assert out.one("changed").text == "member B1: a new key, max_open_orders = 5"

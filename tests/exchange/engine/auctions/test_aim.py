@@ -95,6 +95,13 @@ def test_9_4_customers_come_before_the_contra_side(xyz):
     )
 
 
+def test_9_4_the_contra_sides_share_goes_on_record(xyz):
+    xyz.cross("aim", "100@1.15")
+    xyz.respond("MM1", "100@1.15")
+    step = xyz.finish().all("allocation")[0].steps[0]
+    assert (step.method, step.percent, step.shares[0].qty) == ("contra", 50, 50)
+
+
 @pytest.mark.parametrize(
     ("response", "size", "price"),
     [(None, 10, "1.07"), (None, "10@1.10", "1.12"), ("1.12", "10@0.90", "1.06"), (None, "10@1.15", "1.15")],

@@ -2,10 +2,7 @@
 
 import pytest
 
-from tests.exchange.engine.harness import (
-    SPREAD,
-    T,
-)
+from tests.exchange.engine.harness import SPREAD, T
 
 
 @pytest.fixture
@@ -46,6 +43,16 @@ def test_7_1_each_side_needs_its_own_id(xyz):
     assert xyz.cross("aim", "50@1.15", contra_id="agency").refusal == "duplicate_id"
 
 
+@pytest.mark.parametrize("mechanism", ["aim", "sam"])
+def test_7_1_a_class_may_turn_either_off(three_makers, mechanism):
+    assert three_makers(**{mechanism: False}).cross(mechanism, "500@1.15").refusal == "mechanism_off"
+
+
+def test_7_1_the_contra_side_cannot_take_an_id_that_is_in_use(xyz):
+    xyz.bid("B1", "1@1.00", id="contra")
+    assert xyz.cross("aim", "50@1.15").refusal == "duplicate_id"
+
+
 def test_7_2_the_request_gives_the_terms_and_responses_are_hidden(auction):
     notice = auction.log.one("auction", to="MM1")
     assert (notice.side, notice.qty, notice.price) == ("buy", 500, "1.15")
@@ -76,6 +83,11 @@ def test_7_2_a_response_that_our_bid_has_passed_is_priced_at_our_bid(auction):
     auction.respond("MM1", "500@1.02")
     auction.quote("MM4", "10@1.10")
     assert auction.finish().sold == {"MM1": "500@1.10"}
+
+
+@pytest.mark.parametrize("field", [{"side": "buy"}, {"for_order": "a"}, {"improve": True}])
+def test_7_2_a_response_is_on_the_other_side_and_has_no_other_mechanisms_fields(auction, field):
+    assert auction.respond("MM1", "10@1.10", **field).refusal == "bad_field"
 
 
 @pytest.mark.parametrize(
@@ -151,3 +163,11 @@ def test_7_1_a_firm_order_cannot_join_its_members_cross_as_a_leg_or_from_the_boo
     xyz.cross("aim", "100@1.25")
     assert xyz.sell("B1", "10@0.70", origin="firm", legs=SPREAD).refusal == "cross_running"
     assert xyz.send("B1", "release", id="held").refusal == "cross_running"
+
+
+def test_7_4_a_response_is_younger_than_a_quote_that_came_before_it(three_makers):
+    xyz = three_makers(algorithm="price_time")
+    xyz.cross("aim", "50@1.20")
+    xyz.quote("MM1", ask="50@1.15")
+    xyz.respond("MM2", "50@1.15")
+    assert xyz.finish().sold == {"MM1": "50@1.15"}

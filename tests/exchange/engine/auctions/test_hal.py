@@ -118,6 +118,11 @@ def test_4_4_a_response_is_firm(flash):
     assert flash.finish().sold == {"MM2": "30@1.15"}
 
 
+def test_4_4_the_response_behind_a_print_goes_on_record(flash):
+    out = flash.respond("MM2", "10@1.15", id="r")
+    assert out.one("printed", to="record", member="MM2", id="r").trade == out.one("last_sale").trade
+
+
 def test_4_5_the_best_print_is_shared_first_and_a_better_response_shares_the_worse(flash):
     flash.respond("MM2", "20@1.15")
     flash.respond("MM3", "30@1.10")
@@ -139,6 +144,17 @@ def test_4_5_traded_counts_only_what_the_flash_itself_traded(flash):
     flash.quote("AW1")
     assert flash.buy("B2", "1@0.50").sold == {"MM1": "15@1.20"}
     assert flash.finish().one("auction_ended", to="B1").traded == 15
+
+
+def test_4_5_prints_at_one_price_go_to_the_responses_in_turn(flash):
+    first, second = (flash.respond(maker, "15@1.15").one("last_sale").trade for maker in ("MM2", "MM3"))
+    fills = flash.finish().all("fill", side="sell")
+    assert {each.to: each.trade for each in fills} == {"MM2": first, "MM3": second}
+
+
+def test_4_5_what_a_response_does_not_trade_is_cancelled(flash):
+    flash.respond("MM2", "40@1.15", id="r")
+    assert flash.finish().cancelled == {"r": (10, "auction_ended")}
 
 
 def test_4_6_a_quote_is_a_response_for_the_size_exposed_and_the_rest_is_shown(flash):
@@ -209,6 +225,52 @@ def test_4_6_size_that_comes_back_trades_if_it_meets_our_book(flash):
     assert flash.top() == "50@1.00 5@1.15"
 
 
+def test_4_6_a_response_for_a_broker_dealers_order_is_no_customers(better_away):
+    xyz = better_away(algorithm="price_time")
+    xyz.offer("B2", "20@1.20", id="o", origin="broker_dealer")
+    xyz.buy("B1", "10@1.20")
+    xyz.respond("MM2", "10@1.15")
+    accepted = xyz.respond("B2", "10@1.15", for_order="o").one("accepted")
+    assert (accepted.origin, accepted.for_order) == ("broker_dealer", "o")
+    assert xyz.finish().sold == {"MM2": "10@1.15"}
+
+
+def test_4_6_once_its_size_is_back_a_lender_is_an_ordinary_order_and_its_response_is_over(agent):
+    xyz = agent()
+    xyz.respond("B2", "15@1.15", for_order="o", id="r")
+    assert xyz.replace("B2", "o", "18@1.20").refusal == "not_replaceable"
+    assert xyz.finish().one("returned", id="o").qty == 5
+    assert xyz.replace("B2", "o", "18@1.20").one("replaced").qty == 8
+    assert xyz.cancel("B2", "r").refusal == "unknown_order"
+
+
+def test_4_6_nothing_returns_to_a_cancelled_order(agent):
+    xyz = agent()
+    xyz.respond("B2", "15@1.15", for_order="o")
+    xyz.cancel("B2", "o")
+    assert xyz.finish().all("returned") == []
+
+
+def test_4_6_a_pulled_quote_hears_only_of_its_fills_from_the_flashes_that_it_lent_to(better_away):
+    xyz = better_away()
+    xyz.buy("B1", "10@1.20")
+    xyz.buy("B2", "10@1.15")
+    xyz.quote("MM2", ask="20@1.15")
+    xyz.respond("MM3", "10@1.15", auction=1)
+    xyz.quote("MM2")
+    told = [each for each in xyz.finish() if each.to == "MM2" and each.type != "auction_ended"]
+    assert [(each.type, each.qty, each.leaves) for each in told] == [("fill", 5, 15), ("fill", 10, 0)]
+
+
+def test_4_6_lent_size_does_not_come_back_to_a_quote_that_rule_14_2_pulled(flash):
+    flash.quote("MM2", ask="40@1.15")
+    flash.respond("MM3", "30@1.15")
+    flash.buy("MM2", "1@1.15", tif="ioc")
+    flash.finish()
+    assert flash.top() == "50@1.00 50@1.20"
+    assert flash.send("MM2", "cancel_all").all("quotes_pulled") == []
+
+
 def test_4_7_what_is_left_goes_on_and_is_never_flashed_again(flash):
     flash.respond("MM2", "10@1.15")
     assert flash.wait(0.5).routed == ["AW1 P/A 20@1.15"]
@@ -261,6 +323,10 @@ def test_4_8_a_flashed_market_order_with_no_offer_left_has_no_price(market, band
     xyz.quote("AW1")
     assert xyz.sell("B2", "10@1.20").sales == []
     assert xyz.finish().all("fill") == []
+
+
+def test_4_8_an_opposite_order_that_takes_it_all_ends_the_flash(flash):
+    assert flash.sell("B2", "30@1.15").ended == {1: "opposite_side_order"}
 
 
 @pytest.mark.parametrize(("size", "ends"), [("5@1.15", False), ("5@1.20", True), ("5@1.25", True), (5, True)])
@@ -322,6 +388,12 @@ def test_4_11_a_cancel_before_any_print_ends_the_flash(flash):
     assert flash.finish() == []
 
 
+def test_4_11_nothing_more_prints_after_a_cancel(flash):
+    flash.respond("MM2", "10@1.15")
+    flash.cancel("B1", "a")
+    assert flash.respond("MM3", "10@1.10").sales == []
+
+
 def test_4_12_early_ends_are_recorded_and_a_hundred_raise_an_alert(market):
     xyz = market()
     for n in range(100):
@@ -339,3 +411,15 @@ def test_a_change_of_settings_does_not_stretch_a_running_flash(market):
     xyz.set_class(hal_exposure=0.1, hal_allocation=2.9)
     xyz.respond("MM1", "10@1.10")
     assert {each.at for each in xyz.finish().all("fill")} == {1.9}
+
+
+def test_4_12_the_count_starts_again_each_day(plain_market):
+    xyz = plain_market()
+    for _ in range(2):
+        for _ in range(50):
+            xyz.buy("B1", "1@1.00", id=(id := f"a{len(xyz.log)}"))
+            assert xyz.buy("B2", "1@1.00", tif="ioc").all("early_end")
+            xyz.cancel("B1", id)
+        xyz.phase("closed")
+        xyz.phase("open")
+    assert xyz.log.all("alert") == []

@@ -103,3 +103,24 @@ def test_a_response_to_a_package_is_accepted_with_its_legs(plain_market):
     xyz.cross("aim", "60@1.00", legs=legs((-1, S), (1, T)))
     accepted = xyz.respond("MM1", "10@0.99").one("accepted")
     assert (accepted.side, accepted.legs) == ("sell", [Leg(S, "sell"), Leg(T, "buy")])
+
+
+def sellers_of_s(outcome):
+    return [(each.to, each.qty) for each in outcome.all("fill", series=S, side="sell")]
+
+
+def test_10_4_legs_that_better_the_stop_trade_first(xyz):
+    xyz.cross("aim", "50@0.70", legs=SPREAD)
+    xyz.quote("MM3", ask="5@1.15")
+    assert sellers_of_s(xyz.finish()) == [("MM3", 5), ("B1", 40), ("MM1", 5)]  # T has 10 bid in all
+
+
+def test_10_4_what_customers_in_a_leg_use_of_the_other_leg_is_gone_for_the_rest(xyz):
+    xyz.cross("aim", "50@0.70", legs=SPREAD)
+    xyz.sell("B2", "4@1.20")
+    assert sellers_of_s(xyz.finish()) == [("B2", 4), ("B1", 40), ("MM1", 6)]
+
+
+def test_10_4_both_sides_hear_the_net_as_their_member_wrote_it(xyz):
+    xyz.cross("aim", "50@-0.55", legs=legs((-1, S), (1, T)))
+    assert nets(xyz.finish(), "B1") == ["50@-0.55"] * 2

@@ -36,6 +36,10 @@ def test_8_1_any_other_member_may_respond_but_not_for_an_away_market_maker(xyz):
     assert xyz.respond("B2", "10@1.10", origin="away_market_maker").refusal == "bad_origin"
 
 
+def test_8_1_auto_match_is_not_for_sam(xyz):
+    assert xyz.cross("sam", "500@1.15", auto_match=True).refusal == "bad_field"
+
+
 def test_8_2_better_prices_that_cover_the_order_take_it(xyz):
     xyz.cross("sam", "500@1.15")
     xyz.respond("MM1", "400@1.14")
@@ -90,3 +94,10 @@ def test_8_3_the_away_market_counts_only_by_a_setting(three_makers, protects, sa
     assert xyz.cross("sam", "500@1.15", id="b", contra_id="bx").refusal == (
         "trade_through" if protects else None
     )
+
+
+def test_8_3_both_sides_are_told_that_the_away_market_cancelled_them(three_makers):
+    xyz = three_makers(sam_protects_away=True)
+    xyz.cross("sam", "500@1.15")
+    xyz.quote("AW1", ask="1@1.10")
+    assert xyz.finish().cancelled == {"agency": (500, "trade_through"), "contra": (500, "trade_through")}

@@ -2,9 +2,7 @@
 
 import pytest
 
-from tests.exchange.engine.harness import (
-    S,
-)
+from tests.exchange.engine.harness import S
 
 CONTRAS = [
     {"id": "own", "qty": 100, "origin": "firm"},
@@ -50,6 +48,13 @@ def test_11_1_a_floor_broker_asks_for_250_or_more_and_covers_it_all(xyz):
     assert [(each.id, each.qty) for each in out.all("fill", side="sell")] == [("own", 100), ("found", 150)]
 
 
+@pytest.mark.parametrize(
+    ("settings", "refusal"), [({"size_quote": False}, "mechanism_off"), ({"start": "pre_open"}, "not_open")]
+)
+def test_11_1_the_class_must_offer_it_and_be_open(market, settings, refusal):
+    assert ask_crowd(market(**settings)).refusal == refusal
+
+
 def test_11_2_the_crowd_sees_neither_side_nor_price(xyz):
     out = ask_crowd(xyz, price="1.25")
     assert out.notified == {"MM1", "MM2", "MM3", "MM4", "FB2"}
@@ -58,6 +63,12 @@ def test_11_2_the_crowd_sees_neither_side_nor_price(xyz):
     assert xyz.respond("MM1", "1@1.20").refusal == "bad_field"
     assert xyz.respond("B1", "1@1.20", side="sell").refusal == "unknown_auction"
     assert execute(xyz, 0).refusal == "too_early"
+
+
+def test_11_2_a_cancelled_response_leaves_the_request_running(xyz):
+    ask_crowd(xyz)
+    xyz.respond("MM1", "100@1.20", side="sell", id="r")
+    assert xyz.cancel("MM1", "r").ended == {}
 
 
 def test_11_3_the_broker_alone_is_told_and_silence_means_0(answered):
@@ -84,6 +95,13 @@ def test_11_3_the_national_bid_refuses_an_improvement_and_raises_the_best_price(
     answered.quote("AW1", "10@1.22")
     assert execute(answered, 1).refusal == "bad_increments"
     assert execute(answered, 0).sold == {"MM1": "100@1.22", "MM2": "50@1.22", "FB1": "150@1.22"}
+
+
+def test_11_3_the_broker_chooses_once(answered):
+    out = execute(answered, 0)
+    assert out.one("accepted").command == "size_quote_execute"
+    assert {each.rule for each in out.all("fill", side="sell")} == {"11.5"}
+    assert (execute(answered, 0).refusal, answered.finish()) == ("unknown_order", [])
 
 
 def test_11_4_the_price_is_never_worse_than_the_national_offer(answered):
@@ -124,6 +142,12 @@ def test_11_5_booked_customers_first_then_pro_rata_whatever_the_algorithm(answer
     assert execute(answered, 0).sold == {"B1": "270@1.20", "MM1": "20@1.20", "MM2": "10@1.20"}
 
 
+def test_11_5_the_brokers_own_booked_order_is_cancelled_under_rule_14_2(answered):
+    answered.set_member("FB1", self_trade="cancel_incoming")
+    answered.offer("FB1", "10@1.20", id="booked")
+    assert execute(answered, 0).cancelled["booked"] == (10, "self_trade")
+
+
 def test_11_6_a_cancel_before_any_response_is_free(xyz):
     ask_crowd(xyz)
     out = xyz.cancel("FB1", "a") + xyz.buy("FB1", 1)
@@ -138,3 +162,13 @@ def test_11_6_a_later_cancel_is_recorded_and_a_worse_try_that_day_raises_an_aler
     answered.phase("closed")
     answered.phase("open")
     assert answered.buy("FB1", "1@1.25").all("alert") == []
+
+
+def test_11_6_nothing_follows_a_cancel(answered):
+    answered.cancel("FB1", "a")
+    assert answered.finish() == []
+
+
+def test_13_3_nothing_follows_a_halt(answered):
+    assert answered.phase("halted").cancelled["a"] == (300, "halt")
+    assert answered.finish() == []

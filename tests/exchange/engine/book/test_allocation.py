@@ -7,9 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from outcry.protocol.errors import Refusal
-from tests.exchange.engine.harness import (
-    ExampleMarket,
-)
+from tests.exchange.engine.harness import ExampleMarket
 
 
 def offer_all(xyz, **sizes):
@@ -168,6 +166,23 @@ def with_dpm(market):
     return market(algorithm="pro_rata", overlays=["customer", "entitlement"], dpm="MM1")
 
 
+def test_2_5_an_order_that_grows_loses_the_right(market):
+    xyz = market(algorithm="pro_rata", overlays=["turner"], hal=False)
+    xyz.offer("B2", "10@1.20", id="a")
+    xyz.offer("B3", "20@1.20")
+    xyz.replace("B2", "a", "20@1.20")
+    assert shares(xyz.buy("B1", 10)) == {"B2": 5, "B3": 5}
+
+
+def test_2_5_a_quote_earns_the_right_and_keeps_it_while_a_flash_runs(market):
+    xyz = market(algorithm="pro_rata", overlays=["turner"])
+    xyz.buy("B2", "1@1.00")
+    xyz.quote("MM1", ask="30@1.20")
+    xyz.quote("MM2", ask="20@1.20")
+    xyz.quote("MM1", ask="20@1.20")
+    assert shares(xyz.buy("B1", 10)) == {"MM1": 10}
+
+
 @pytest.mark.parametrize(
     ("sizes", "expected"),
     [
@@ -197,6 +212,13 @@ def test_2_6_it_must_follow_customer(market):
         market(overlays=["entitlement", "customer"], dpm="MM1")
 
 
+def test_2_6_a_turner_that_has_filled_is_no_longer_at_the_price(market):
+    xyz = market(algorithm="pro_rata", overlays=["customer", "turner", "entitlement"], dpm="MM1")
+    for maker, size in (("MM2", 10), ("MM1", 50), ("MM3", 150)):
+        xyz.quote(maker, ask=f"{size}@1.20")
+    assert shares(xyz.buy("B1", 70)) == {"MM2": 10, "MM1": 30, "MM3": 30}
+
+
 @pytest.mark.parametrize("mechanism", ["hal", "aim", "sam"])
 def test_2_7_an_auction_has_no_entitlement_and_no_turner(market, mechanism):
     xyz = market(
@@ -208,3 +230,14 @@ def test_2_7_an_auction_has_no_entitlement_and_no_turner(market, mechanism):
         xyz.cross(mechanism, "500@1.25")
     offer_all(xyz, MM1=300, MM2=500, MM3=200)
     assert shares(xyz.finish()) == {"MM1": 150, "MM2": 250, "MM3": 100}
+
+
+def test_the_working_of_an_allocation_goes_on_record(market):
+    xyz = market(algorithm="price_time", overlays=["turner"], turner_percent=40)
+    for maker in ("MM1", "MM2", "MM3"):
+        xyz.quote(maker, ask="10@1.20")
+    steps = xyz.buy("B1", 15).one("allocation", to="record").steps
+    assert [(step.rule, step.qty, {each.member: each.qty for each in step.shares}) for step in steps] == [
+        ("2.5", 15, {"MM1": 6}),
+        ("2.1", 9, {"MM1": 4, "MM2": 5}),
+    ]

@@ -68,3 +68,20 @@ def test_1_3_a_repriced_order_arrives_anew(market):
     assert xyz.replace("B1", "a", "5@1.10").one("flashed").price == "1.10"
     xyz.finish()
     assert xyz.replace("B1", "a", "5@1.20").bought == {"B1": "5@1.20"}
+
+
+def test_1_3_a_quote_that_shrinks_during_a_flash_gains_no_place(market):
+    xyz = market(algorithm="price_time")
+    xyz.quote("MM1", ask="10@1.20")
+    xyz.quote("MM2", ask="10@1.20")
+    xyz.buy("B2", "1@1.00")
+    xyz.quote("MM2", ask="9@1.20")
+    assert xyz.buy("B1", 5).sold == {"MM1": "5@1.20"}
+
+
+def test_1_3_a_held_order_with_a_new_price_leaves_its_desk(market):
+    xyz = market(hal=False)
+    xyz.quote("AW1", ask="10@1.10")
+    xyz.buy("B1", "5@1.10", id="a")
+    assert xyz.replace("B1", "a", "5@1.05").one("booked").price == "1.05"
+    assert xyz.send("OPS", "release", id="a", member="B1").refusal == "not_held"

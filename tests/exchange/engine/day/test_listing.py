@@ -2,9 +2,7 @@
 
 import pytest
 
-from tests.exchange.engine.harness import (
-    S,
-)
+from tests.exchange.engine.harness import S
 
 
 @pytest.fixture
@@ -45,6 +43,13 @@ def test_12_1_what_list_series_refuses(xyz):
     assert refusals == ["already_listed", "expired", "wrong_class", "bad_series"]
 
 
+def test_12_1_an_automatic_listing_is_topped_up_each_day(plain_market):
+    xyz = plain_market(series=None, close="24.00")
+    xyz.phase("closed")
+    series = xyz.phase("pre_open").one("listed").series  # December's expire today, so February's are due
+    assert ({each[3:9] for each in series}, len(series)) == ({"270219"}, 10 * 2)
+
+
 @pytest.mark.parametrize("program", ["selected", "other_exchange"])
 @pytest.mark.parametrize(
     ("close", "above_50"),
@@ -75,6 +80,13 @@ def test_12_3_sixty_classes_may_be_selected_and_removing_one_writes_a_notice(xyz
     assert xyz.add_class("B", series=[], strike_program="other_exchange").refusal is None
     assert xyz.set_class(strike_program="none").one("alert", to="OPS").kind == "decertification"
     assert xyz.add_class("C", series=[], strike_program="selected").refusal is None
+
+
+def test_12_3_the_notice_names_its_class_and_goes_on_record(xyz):
+    xyz.set_class(strike_program="selected")
+    out = xyz.set_class(strike_program="none")
+    assert out.one("alert").class_ == "XYZ"
+    assert out.all("changed", text=out.one("alert").text)
 
 
 def test_12_4_named_series_are_taken_as_they_are(plain_market):

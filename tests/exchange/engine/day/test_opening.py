@@ -109,3 +109,29 @@ def test_13_2_packages_trade_once_their_legs_have_opened(xyz):
     xyz.quote("MM1", "5@0.50", "5@0.60", series=T)
     assert xyz.bid("B1", "5@0.70", legs=legs((1, S), (-1, T))).sales == []
     assert xyz.phase("open").sales == ["5@1.20", "5@0.50"]
+
+
+def test_13_2_the_orders_that_are_lifted_go_on_record(xyz):
+    xyz.quote("AW1", ask="10@1.10")
+    xyz.bid("B1", "5@1.05")
+    marketable = xyz.bid("B2", "5@1.10").one("booked")
+    assert xyz.phase("open").one("lifted").order_ids == [marketable.order_id]
+
+
+def test_13_2_a_quote_that_is_moved_back_to_lock_goes_behind_those_at_that_price(market):
+    xyz = market(start="pre_open", algorithm="price_time")
+    xyz.quote("AW1", bid="1@1.05")
+    xyz.quote("AW2", ask="1@1.00")
+    xyz.quote("MM1", ask="10@1.10")
+    xyz.quote("MM2", bid="10@1.20")
+    xyz.quote("MM3", bid="10@1.10")
+    xyz.phase("open")
+    assert xyz.finish().bought == {"MM3": "10@1.10"}
+
+
+def test_13_2_of_two_quotes_that_cross_the_newer_is_moved_back(xyz):
+    xyz.quote("AW1", bid="1@1.05")
+    xyz.quote("AW2", ask="1@1.00")
+    xyz.quote("MM1", ask="10@1.10")
+    xyz.quote("MM2", bid="10@1.20")
+    assert xyz.phase("open").one("quote_adjusted", price="1.10").to == "MM2"

@@ -3,11 +3,13 @@
 import datetime as dt
 
 import pytest
+from msgspec.structs import replace
 
-from tests.exchange.engine.harness import (
-    S,
-    legs,
-)
+from outcry.engine.engine import EXCHANGE
+from outcry.protocol import commands as c
+from outcry.protocol.settings import Hours
+from tests.exchange.engine.harness import S, build_market, legs
+from tests.exchange.engine.unit import ExampleUnit
 
 EXPIRING = "XYZ261217C00050000"
 
@@ -45,6 +47,22 @@ def interruption(xyz, request):
         request.param,
         lambda: xyz.phase(phases[request.param]) if request.param in phases else xyz.restart(),
     )
+
+
+def test_13_1_an_ioc_order_that_is_too_early_cancels_nothing_else(xyz):
+    xyz.offer("MM1", "5@1.10")
+    assert xyz.buy("MM1", "5@1.10", tif="ioc", id="a").cancelled == {"a": (5, "not_open")}
+
+
+def test_13_1_a_closed_class_cannot_be_halted(xyz):
+    xyz.phase("closed")
+    assert xyz.phase("halted").refusal == "bad_phase"
+
+
+def test_13_1_opening_an_open_class_disturbs_nothing(market):
+    xyz = market()
+    xyz.buy("B1", "5@1.10")
+    assert xyz.phase("open").ended == {}
 
 
 def test_13_3_a_flash_allocates_its_prints_and_cancels_its_rest(xyz, interruption):
@@ -91,6 +109,13 @@ def test_13_3_a_linkage_order_waits_for_its_report(xyz, interruption):
     )
 
 
+def test_13_3_a_halt_shows_what_a_lock_would_open_at(market):
+    xyz = market()
+    xyz.quote("MM1", ask="10@1.20")
+    xyz.quote("MM2", bid="4@1.20")
+    assert xyz.phase("halted").one("expected_open", price="1.20").qty == 4
+
+
 def test_13_4_the_close_keeps_only_gtc_orders_in_series_that_live_on(market):
     xyz = market(series=[S, EXPIRING], algorithm="price_time")
     xyz.quote("MM1", "5@1.00")
@@ -121,3 +146,33 @@ def test_13_4_giving_the_date_that_has_closed_reopens_it_with_its_ids_still_take
     xyz.phase("closed")
     assert str(xyz.phase("open", date="2026-12-17").one("class_status").date) == "2026-12-17"
     assert xyz.buy("B1", "1@1.00", id="a").refusal == "duplicate_id"
+
+
+def test_13_4_a_series_that_expires_between_two_trading_days_is_delisted():
+    friday = "XYZ261218C00050000"
+    unit = ExampleUnit(series=[friday, S])
+    unit.order("B1", "a", "buy", "5@1.00", series=friday, tif="gtc")
+    unit.order("B2", "b", "sell", "2@1.00", series=friday)
+    unit.phase("closed")
+    out = unit.send("OPS", c.SetPhase(id="p", class_="XYZ", phase="open", date=dt.date(2026, 12, 21)))
+    assert (out.one("delisted").series, out.cancelled) == ([friday], {"a": (3, "expired")})
+    assert unit.order("B1", "c", "buy", "1@1.00", series=friday).refusal == "unknown_series"
+    assert unit.ask("positions", member="B1", limit=9)[0] == []
+
+
+def test_13_4_with_hours_only_the_schedule_starts_a_new_day():
+    hours = Hours(timezone="UTC", open=dt.time(9), close=dt.time(15))
+    unit, days = ExampleUnit(replace(build_market(), hours=hours)), []
+    assert unit.order("B1", "a", "buy", "1@1.00").refusal == "closed"
+    for sender in (EXCHANGE, "OPS", EXCHANGE):
+        days.append(unit.phase("open", sender).one("class_status").date.day)
+        unit.phase("closed", EXCHANGE)
+    assert days == [17, 17, 18]
+
+
+def test_13_4_a_new_day_frees_request_ids(xyz):
+    xyz.bid("B1", "5@1.00", tif="gtc", id="a")
+    xyz.replace("B1", "a", "4@1.00", request_id="r")
+    xyz.phase("closed")
+    xyz.phase("pre_open")
+    assert xyz.cancel("B1", "a", request_id="r").cancelled == {"a": (4, "requested")}

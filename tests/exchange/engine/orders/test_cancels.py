@@ -5,14 +5,7 @@ import sys
 import pytest
 
 from outcry.engine import Exchange
-from tests.exchange.engine.harness import (
-    EVERY_CLASS,
-    S,
-    T,
-    U,
-    build_market,
-    legs,
-)
+from tests.exchange.engine.harness import EVERY_CLASS, S, T, U, build_market, legs
 from tests.wire import many_series
 
 
@@ -107,3 +100,38 @@ def test_14_5_the_kill_switch_holds_until_an_operator_lifts_it(market, sender):
     assert xyz.send("MM1", "reinstate", member="MM1", **EVERY_CLASS).refusal == "not_permitted"
     xyz.send("OPS", "reinstate", member="MM1", **EVERY_CLASS)
     assert xyz.quote("MM1", "5@1.00").refusal is None
+
+
+def test_an_operator_must_say_whose_order_it_cancels(market):
+    assert market().cancel("OPS", "a").refusal == "bad_field"
+
+
+def test_a_filled_order_is_no_longer_open(market):
+    xyz = market()
+    xyz.bid("B1", "10@1.00", id="a")
+    xyz.sell("B2", 10)
+    assert xyz.cancel("B1", "a").refusal == "unknown_order"
+
+
+@pytest.mark.parametrize("first", [("cancel", {}), ("replace", {"qty": 0, "price": "1.00"})])
+def test_a_request_that_cancels_takes_its_id(market, first):
+    xyz = market(hal=False)
+    for id in "ab":
+        xyz.bid("B1", "10@1.00", id=id)
+    xyz.send("B1", first[0], id="a", request_id="r", **first[1])
+    assert xyz.replace("B1", "b", "5@1.00", request_id="r").refusal == "duplicate_id"
+
+
+def test_14_5_the_operators_hear_of_a_kill_and_the_member_of_its_end(market):
+    xyz = market()
+    xyz.wait(2)
+    alert = xyz.send("B1", "kill", **EVERY_CLASS).one("alert", to="OPS")
+    assert (alert.kind, alert.member, alert.at) == ("kill", "B1", 2)
+    assert not xyz.send("OPS", "reinstate", member="B1", **EVERY_CLASS).one("kill_switch", to="B1").engaged
+
+
+def test_14_5_a_member_that_is_killed_cannot_respond(market):
+    xyz = market()
+    xyz.buy("B1", "5@1.10")
+    xyz.send("MM1", "kill", **EVERY_CLASS)
+    assert xyz.respond("MM1", "5@1.10").refusal == "killed"

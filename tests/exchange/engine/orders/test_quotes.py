@@ -2,7 +2,10 @@
 
 import pytest
 
-from tests.exchange.engine.harness import entry
+from outcry.protocol import commands as c
+from outcry.protocol import record
+from tests.exchange.engine.harness import S, T, entry
+from tests.exchange.engine.unit import ExampleUnit
 
 
 def test_1_4_only_appointed_market_makers_quote(market):
@@ -52,3 +55,42 @@ def test_1_4_an_unknown_series_costs_only_its_own_entry(market):
     assert xyz.send("MM1", "quote", quotes=[unknown]).refusal == "unknown_series"
     assert xyz.send("MM1", "quote", quotes=[unknown, entry("1@1.00")]).all("quote_adjusted")
     assert xyz.top() == "1@1.00 -"
+
+
+def test_1_4_both_sides_of_an_entry_for_an_unknown_series_are_refused(plain_market):
+    quotes = [entry("1@1.00", "1@1.20", "XYZ300118C00099000"), entry("1@1.00")]
+    out = plain_market().send("MM1", "quote", quotes=quotes)
+    assert [each.side for each in out.all("quote_adjusted", reason="unknown_series")] == ["buy", "sell"]
+
+
+@pytest.mark.parametrize(
+    ("member", "half"), [("MM1", {"bid": "1.00"}), ("MM1", {"bid_qty": 5}), ("AW1", {"bid": "1.00"})]
+)
+def test_1_4_a_side_needs_both_price_and_size(market, member, half):
+    out = market().send(member, "quote", quotes=[{"series": S, **half}])
+    assert out.one("quote_adjusted", side="buy").reason == "bad_field"
+
+
+def test_1_4_only_an_entry_that_meets_something_puts_its_working_on_record(plain_market):
+    xyz = plain_market()
+    xyz.offer("B1", "5@1.10")
+    out = xyz.send("MM1", "quote", quotes=[entry("9@0.50", "9@0.60", T), entry("20@1.10", "20@1.30")])
+    assert [(each.entry, each.side) for each in out.all("quoting")] == [(1, "buy"), (1, "sell")]
+    assert [(each.qty, each.price) for each in out.all("quoted")] == [(15, "1.10"), (20, "1.30")]
+
+
+def test_1_4_a_quote_that_is_sent_again_fills_under_its_new_id_and_from_nothing(market):
+    xyz = market()
+    xyz.quote("MM1", ask="10@1.20", id="old")
+    xyz.buy("B1", 4)
+    xyz.quote("MM1", ask="10@1.20", id="new")
+    fill = xyz.buy("B1", 3).one("fill", to="MM1")
+    assert (fill.id, fill.filled, fill.leaves) == ("new", 3, 7)
+
+
+def test_a_quote_goes_with_the_session_that_sent_it_last():
+    unit, quote = ExampleUnit(), c.Quote(id="q", class_="XYZ", quotes=[c.QuoteEntry(**entry("1@1.00"))])
+    for session in (1, 2):
+        unit.send("MM1", quote, session)
+    assert unit.send("MM1", record.Disconnect(), session=1) == []
+    assert unit.send("MM1", record.Disconnect(), session=2).one("quotes_pulled").sides == 1

@@ -88,6 +88,24 @@ def test_10_2_a_package_has_no_away_protection(xyz):
     assert nets(xyz.buy("B1", 5, legs=SPREAD), "B1") == ["5@0.70"]
 
 
+def test_10_2_the_rest_of_a_market_order_is_cancelled(xyz):
+    assert xyz.buy("B1", 15, legs=SPREAD, id="a").cancelled == {"a": (5, "no_market")}
+
+
+def test_10_2_an_order_that_is_booked_by_a_deadline_lines_the_legs_up_at_once(quoted):
+    xyz = quoted(hal=True)
+    xyz.sell("B2", "10@0.50", legs=SPREAD)
+    xyz.buy("B1", "4@1.10")
+    out = xyz.wait(1)
+    assert (nets(out, "B2"), out.one("complex_top").ask_qty) == (["4@0.50"], 6)
+
+
+def test_10_2_nothing_is_shared_among_packages_that_the_legs_do_not_reach(xyz):
+    for member in ("B1", "B2"):
+        xyz.buy(member, "10@0.65", legs=SPREAD)
+    assert xyz.log.all("allocation") == []
+
+
 def test_10_3_two_orders_trade_at_the_nearest_net_that_has_leg_prices(xyz):
     xyz.bid("B3", "1@1.00")
     xyz.quote("MM2", ask="1@0.60", series=T)

@@ -2,7 +2,9 @@
 
 import pytest
 
+from outcry.protocol.terms import SECOND
 from tests.exchange.engine.harness import S, T
+from tests.exchange.engine.unit import ExampleUnit
 
 
 @pytest.mark.parametrize("order", [[S, T], [T, S]])
@@ -18,3 +20,10 @@ def test_1_7_a_deadline_comes_before_a_command_at_the_same_instant(market):
     xyz.buy("B1", "1@1.00")
     xyz.wait(1)
     assert xyz.respond("MM1", "1@1.00").refusal == "unknown_auction"
+
+
+def test_1_7_a_commands_stamp_fires_the_deadlines_that_are_due():
+    unit = ExampleUnit(hal=True)
+    unit.order("B1", "a", "buy", "1@1.00")
+    unit.time = SECOND
+    assert [each.via for each in unit.order("B2", "b", "sell", "1@1.00").all("last_sale")] == ["book"]

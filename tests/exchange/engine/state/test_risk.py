@@ -2,13 +2,7 @@
 
 import pytest
 
-from tests.exchange.engine.harness import (
-    SPREAD,
-    S,
-    T,
-    U,
-    entry,
-)
+from tests.exchange.engine.harness import SPREAD, S, T, U, entry
 
 
 @pytest.fixture
@@ -90,3 +84,60 @@ def test_14_1_a_lent_fill_is_a_share_of_the_size_quoted_even_once_the_quote_is_r
     xyz.quote("MM2", ask="100@1.20")
     out = xyz.wait(1)
     assert (out.sold, out.all("quotes_pulled")) == ({"MM2": "10@1.15"}, [])
+
+
+def test_14_1_a_reset_lets_the_maker_quote_and_starts_the_count_again(monitored):
+    xyz = monitored(risk_contracts=10)
+    xyz.buy("B1", 10)
+    xyz.send("MM1", "reset_risk")
+    xyz.quote("MM1", ask="30@1.20")
+    assert xyz.buy("B1", 9).sales == ["9@1.20"]
+    assert xyz.buy("B1", 1).one("alert", to="OPS", kind="risk").member == "MM1"
+
+
+def test_14_1_a_breach_in_one_opening_pulls_the_quotes_before_the_next_series_opens(market):
+    xyz = market(start="pre_open", members={"MM1": {"risk_contracts": 10}})
+    for series in (S, T):
+        xyz.quote("MM1", ask="10@1.20", series=series)
+        xyz.bid("B1", "10@1.20", series=series)
+    assert xyz.phase("open").one("last_sale").series == S
+
+
+def test_14_1_what_is_left_of_a_flash_no_longer_sees_the_quotes_of_a_maker_that_it_tripped(market):
+    xyz = market(members={"MM1": {"risk_contracts": 5}})
+    xyz.quote("AW1", ask="50@1.15")
+    xyz.cross("sam", "500@1.10")
+    xyz.buy("B2", "30@1.20")
+    xyz.quote("MM1", ask="5@1.15")
+    xyz.quote("MM1", ask="50@1.20")
+    xyz.quote("AW1", ask="50@1.20")
+    out = xyz.wait(0.5)  # had it reached MM1's offer, it would have ended the SAM (rule 7.3)
+    assert (out.routed, out.ended) == (["AW1 P/A 25@1.20"], {2: "timer"})
+
+
+def test_14_1_a_breach_comes_before_the_cancel_all_whose_fade_caused_it(monitored):
+    xyz = monitored(risk_contracts=5)
+    xyz.set_class(hal=True)
+    xyz.quote("AW1", ask="1@1.15")
+    xyz.buy("B1", "10@1.20")
+    out = xyz.send("MM1", "cancel_all")
+    assert (out.sales, out.one("quotes_pulled", sides=2).reason) == (["9@1.20"], "risk")
+
+
+def test_14_1_a_side_that_is_refused_for_a_breach_that_it_caused_fades_like_any_refused_side(monitored):
+    xyz = monitored(risk_contracts=5)
+    xyz.set_class(hal=True)
+    xyz.quote("AW1", ask="1@1.10")
+    xyz.buy("B1", "10@1.20")
+    xyz.quote("MM1", ask="30@1.15")
+    xyz.buy("B2", "10@1.15")
+    out = xyz.quote("MM1", ask="30@1.20")  # worse than the second flash found, but not than the first did
+    assert (out.sales, out.one("quote_adjusted").reason) == (["9@1.15"], "risk_tripped")
+    assert out.ended == {2: "quote_faded", 1: "quote_faded"}
+
+
+def test_14_1_the_window_rolls_for_the_percentage_too(monitored):
+    xyz = monitored(risk_percent=50)
+    xyz.buy("B1", 10)
+    xyz.wait(1)
+    assert xyz.buy("B1", 10).all("quotes_pulled") == []

@@ -3,12 +3,7 @@
 import pytest
 
 from outcry.engine import Exchange
-from tests.exchange.engine.harness import (
-    S,
-    T,
-    build_market,
-    entry,
-)
+from tests.exchange.engine.harness import S, T, build_market, entry
 
 
 @pytest.mark.parametrize("side", ["buy", "sell"])

@@ -2,9 +2,7 @@
 
 import pytest
 
-from tests.exchange.engine.harness import (
-    SPREAD,
-)
+from tests.exchange.engine.harness import SPREAD
 
 
 @pytest.fixture
@@ -41,6 +39,12 @@ def test_6_age_starts_again_with_a_new_price_more_size_or_an_opening(xyz, change
     else:
         xyz.replace("B1", "a", change)
     assert xyz.sell("B1", 1, origin="firm").refusal == ("crossing_exposure" if is_young else None)
+
+
+def test_6_1_a_solicited_order_is_still_one_at_a_new_price(xyz):
+    xyz.bid("B1", "10@1.10")
+    xyz.offer("B1", "5@1.15", origin="broker_dealer", solicited=True, id="a")
+    assert xyz.replace("B1", "a", "5@1.10").refusal == "crossing_exposure"
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,7 @@
 
 import pytest
 
-from tests.exchange.engine.harness import (
-    S,
-    T,
-    legs,
-)
+from tests.exchange.engine.harness import S, T, legs
 
 
 def test_14_3_size(market):
@@ -56,3 +52,21 @@ def test_14_3_a_market_order_is_valued_before_the_opening_too(plain_market):
     xyz.sell("B2", 1)
     assert xyz.buy("B1", 9).refusal == "too_valuable"  # $1,080
     assert xyz.buy("B1", 8).refusal is None
+
+
+@pytest.mark.parametrize("settings", [{"price_band": "0.10", "start": "pre_open"}, {"max_order_qty": 9}])
+def test_14_4_there_is_no_band_before_the_opening_or_until_one_is_set(market, settings):
+    xyz = market(**settings)
+    xyz.quote("MM1", ask="5@1.00")
+    assert xyz.buy("B1", "1@2.00").refusal is None
+
+
+def test_14_4_a_market_order_that_comes_back_in_a_halt_opens_with_no_band(market):
+    xyz = market(price_band="0.05")
+    xyz.quote("AW1", ask="5@1.00")
+    xyz.quote("MM1", ask="5@1.20")
+    xyz.buy("B1", 5)
+    xyz.wait(1)
+    xyz.phase("halted")
+    xyz.report("AW1", 1, 0)
+    assert xyz.phase("open").one("last_sale", price="1.20").via == "opening"

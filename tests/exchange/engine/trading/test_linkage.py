@@ -130,6 +130,22 @@ def test_5_4_a_returned_part_joins_the_booked_part_at_the_back_of_the_queue(venu
     assert xyz.sell("B3", 6).bought == {"B2": "5@1.15", "B1": "1@1.15"}
 
 
+def test_5_4_a_venue_that_fills_all_it_was_sent_is_still_trusted(venues):
+    xyz = venues()
+    remainder(xyz, "6@1.15")
+    out = xyz.report("AW1", 1, "6@1.12")
+    assert [(each.to, each.type) for each in out] == [("AW1", "accepted"), ("B1", "fill")]
+    assert xyz.buy("B2", "4@1.15").one("flashed").price == "1.12"
+
+
+def test_5_4_an_order_that_is_back_may_be_replaced_and_each_fill_has_its_own_number(venues):
+    xyz = venues()
+    remainder(xyz, "35@1.15")
+    out = xyz.report("AW1", 1, "10@1.12") + xyz.report("AW2", 2, "20@1.15")
+    assert [each.trade for each in out.all("fill")] == [1, 2]
+    assert xyz.replace("B1", "a", "33@1.15").one("replaced").qty == 3
+
+
 def test_5_5_a_cancel_takes_the_routed_part_only_if_it_comes_back(venues):
     xyz = venues()
     remainder(xyz, "35@1.15")
@@ -142,6 +158,10 @@ def test_5_5_a_cancel_takes_the_routed_part_only_if_it_comes_back(venues):
 
 def test_5_6_a_venues_quotes_go_when_it_disconnects(venues):
     assert venues().disconnect("AW1").one("top").national_ask == "1.15"
+
+
+def test_5_6_a_venue_is_told_how_many_sides_it_had(venues):
+    assert venues().disconnect("AW1").one("quotes_pulled").sides == 1
 
 
 def test_5_7_an_operator_releases_from_par_and_the_order_routes_as_principal(venues):

@@ -2,10 +2,7 @@
 
 import pytest
 
-from tests.exchange.engine.harness import (
-    SPREAD,
-    T,
-)
+from tests.exchange.engine.harness import SPREAD, S, T
 
 
 @pytest.mark.parametrize("how", ["order", "replace"])
@@ -85,3 +82,54 @@ def test_14_2_an_aim_leaves_its_members_order_at_a_price_that_it_does_not_reach(
     xyz.cross("aim", "100@1.20")
     xyz.respond("MM2", "100@1.10")
     assert list(xyz.wait(3).cancelled) == ["contra"]
+
+
+def test_14_2_a_quote_goes_on_to_the_others_at_its_members_price(market):
+    xyz = market(hal=False)
+    xyz.offer("MM1", "5@1.10", id="own")
+    xyz.offer("B2", "5@1.10")
+    out = xyz.quote("MM1", "10@1.10")
+    assert (out.cancelled, out.sold) == ({"own": (5, "self_trade")}, {"B2": "5@1.10"})
+
+
+def test_14_2_fok_does_not_count_what_lies_beyond_the_order_that_would_stop_it(market):
+    xyz = market(members={"B1": {"self_trade": "cancel_incoming"}}, hal=False)
+    for member, price in (("B2", "1.10"), ("B1", "1.15"), ("B3", "1.20")):
+        xyz.offer(member, f"5@{price}")
+    assert xyz.buy("B1", 10, tif="fok", id="a").cancelled == {"a": (10, "fok")}
+
+
+@pytest.mark.parametrize(
+    ("mode", "qty", "cancelled", "packages"),
+    [
+        ("cancel_resting", 12, {"own": 5}, [5, 7]),
+        ("cancel_incoming", 12, {"package": 7}, [5]),
+        ("cancel_both", 12, {"own": 5, "package": 7}, [5]),
+        ("cancel_resting", 5, {}, [5]),
+    ],
+)
+def test_14_2_an_arriving_package_meets_its_member_in_a_leg(quoted_legs, mode, qty, cancelled, packages):
+    xyz = quoted_legs(members={"B1": {"self_trade": mode}})
+    xyz.offer("B2", "5@1.20")
+    xyz.offer("B1", "5@1.25", id="own")
+    out = xyz.buy("B1", f"{qty}@0.80", legs=SPREAD, id="package")
+    assert out.cancelled == {id: (size, "self_trade") for id, size in cancelled.items()}
+    assert [each.qty for each in out.all("last_sale", series=S)] == packages
+
+
+def test_14_2_a_packages_aim_leaves_its_members_order_at_a_net_that_it_does_not_reach(quoted_legs):
+    xyz = quoted_legs(members={"B1": {"self_trade": "cancel_resting"}})
+    xyz.sell("B1", "10@0.65", legs=SPREAD)
+    xyz.cross("aim", "50@0.65", legs=SPREAD)
+    xyz.respond("MM2", "50@0.60")
+    assert list(xyz.wait(3).cancelled) == ["contra"]
+
+
+def test_14_2_size_that_a_halt_brings_back_from_a_flash_does_not_rest_against_its_member(market):
+    xyz = market(members={"B2": {"self_trade": "cancel_resting"}})
+    xyz.offer("B2", "20@1.20", id="lender")
+    xyz.buy("B1", "10@1.15")
+    xyz.respond("B2", "20@1.15", for_order="lender")
+    xyz.set_class(hal=False)
+    xyz.bid("B2", "5@1.20", id="own")
+    assert xyz.phase("halted").cancelled == {"own": (5, "self_trade")}
