@@ -39,7 +39,12 @@ def decode_snapshot(data: bytes, epoch: str, name: str) -> tuple[Engine, int]:
         return load(
             format1.upgrade(snapshot.state) if snapshot.format == 1 else snapshot.state
         ), snapshot.batch
-    except (LookupError, msgspec.ValidationError, UnknownRevision) as error:  # a later version added to it
+    except (
+        LookupError,
+        TypeError,
+        msgspec.ValidationError,
+        UnknownRevision,
+    ) as error:  # a later version added to it
         raise JournalError(f"{name} cannot be read by this version: {error}") from None
 
 

@@ -158,9 +158,11 @@ class VirtualExchange:
         session.subscriptions.add(subscribed)
         events: list[e.Event] = []
         for each in state.classes.values() if option_class is None else [option_class]:
-            after: str | None = None if channel in ("last_sale", "auctions") else ""
+            after: str | None = ""
             while after is not None:
-                page, after = self.feed.page(channel, each, book, after)
+                page, after = self.feed.page(
+                    channel, each, book, after, state.members.find(session.bot.member)
+                )
                 events += page
         return [*events, e.SnapshotEnd(channel, command.class_, command.series)]
 

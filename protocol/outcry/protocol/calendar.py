@@ -21,6 +21,13 @@ def next_trading_day(date: dt.date, holidays: Container[dt.date]) -> dt.date:
     return date
 
 
+def trading_day_by(date: dt.date, holidays: Container[dt.date]) -> dt.date:
+    """`date` if it is a trading day, or else the last one before it."""
+    while not is_trading_day(date, holidays):
+        date -= _ONE_DAY
+    return date
+
+
 def third_friday(date: dt.date, months_ahead: int) -> dt.date:
     """The third Friday of the month that is `months_ahead` after the month of `date`."""
     year, months_before = divmod(date.year * 12 + date.month - 1 + months_ahead, 12)

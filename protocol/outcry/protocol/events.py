@@ -112,6 +112,8 @@ class Accepted(MemberEvent, tag="accepted"):
     for_order: str | None = None
     contras: list[ContraOrder] | None = None
     request_id: str | None = None
+    mechanism: Mechanism | None = None  # of the auction that the command starts, which runs until `ends`
+    ends: int | None = None
 
 
 class Rejected(MemberEvent, tag="rejected"):

@@ -60,13 +60,19 @@ class Share(Struct, array_like=True):
 
 
 class Step(Struct, omit_defaults=True):
-    """One overlay or algorithm, with `qty` left to share. `percent` is its entitlement or parity."""
+    """One overlay or algorithm, with `qty` left to share. `percent` is its entitlement or parity.
+
+    In a large crowd, `shares` has only those who got something, and the last three fields describe them all.
+    """
 
     method: str  # an overlay, an algorithm, entitlement_rest, or AIM's contra
     rule: str
     qty: int
     shares: list[Share]
     percent: int | None = None
+    crowd: int | None = None  # how many orders and quotes took part
+    size: int | None = None  # their total
+    members: int | None = None
 
 
 class Allocation(EngineEvent, tag="allocation"):
@@ -119,6 +125,32 @@ class Quoted(EngineEvent, tag="quoted"):
     price: str | None
 
 
+class Candidate(Struct, array_like=True):
+    """How much would be bought, and how much sold, at one price."""
+
+    price: str
+    demand: int
+    supply: int
+
+
+class OpeningPrice(EngineEvent, tag="opening_price"):
+    """Rule 13.2: how an opening's price was found. It precedes the opening's allocations and last sale.
+
+    The candidates were the ticks from `low` to `high`. Those from `tied_low` to `tied_high` traded the most
+    with the least left over, and `price` is the nearest to their middle. `candidates` has it, and the few
+    nearest prices at which demand or supply is different.
+    """
+
+    series: str
+    price: str
+    qty: int
+    low: str
+    high: str
+    tied_low: str
+    tied_high: str
+    candidates: list[Candidate]
+
+
 class Lifted(EngineEvent, tag="lifted"):
     """Rule 13.2: after an opening, these orders were still marketable and left the book."""
 
@@ -153,5 +185,5 @@ class MemberStatus(EngineEvent, tag="member_status"):
 StoredCommand = MemberCommand | Adopt | Rules | Wake | Connect | Disconnect | Restart | Failed
 StoredEvent = (
     WireEvent | Allocation | Printed | EarlyEnd | Quoting | Quoted | SizeQuoteWithdrawn | Changed
-    | MemberStatus | Lifted
+    | MemberStatus | Lifted | OpeningPrice
 )  # fmt: skip

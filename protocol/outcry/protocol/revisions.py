@@ -5,7 +5,8 @@ from typing import Final
 from outcry.protocol.errors import OutcryError
 
 FIRST: Final = 1  # a journal runs under this until a `rules` command names another
-LATEST: Final = 1
+CORRECTED: Final = 2  # docs/rules.md lists what changed
+LATEST: Final = CORRECTED
 
 
 class UnknownRevision(OutcryError):

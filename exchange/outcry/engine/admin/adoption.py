@@ -24,6 +24,7 @@ def adopt(state: UnitState, sender: None, command: record.Adopt) -> None:
 class Adoption:
     def __init__(self, state: UnitState, command: record.Adopt) -> None:
         self._state = state
+        self._old_market = state.market
         self._market = command.market
         self._date = command.market.date or command.today
         self._old = {each.symbol: each for each in state.market.classes if each.unit == state.unit}
@@ -51,7 +52,7 @@ class Adoption:
         return read_member(asdict(merged) | {"appointments": appointments})
 
     def _moves_date(self, option_class: OptionClass) -> bool:
-        return self._market.date not in (None, self._state.market.date) and self._date != option_class.date
+        return self._market.date not in (None, self._old_market.date) and self._date != option_class.date
 
     def check(self) -> None:
         state = self._state
@@ -74,6 +75,7 @@ class Adoption:
 
     def apply(self) -> None:
         state, market = self._state, self._market
+        state.market = market  # first, as its holidays decide what is listed
         for id in self._removed_members:
             changes.remove_member(state, state.members.by_id[id])
         for member in self._members:
@@ -85,9 +87,8 @@ class Adoption:
                 self._update(state.classes[settings.symbol], settings)
             else:
                 changes.create_class(state, settings, self._date, follows_hours=market.hours is not None)
-        if market.hours != state.market.hours:
+        if market.hours != self._old_market.hours:
             record_changes(state, "market", {"hours": market.hours})
-        state.market = market
 
     def _update(self, option_class: OptionClass, settings: ClassSettings) -> None:
         state, subject = self._state, f"class {settings.symbol}"

@@ -6,8 +6,7 @@ from typing import Any
 import msgspec
 from msgspec.structs import asdict, replace
 
-from outcry.engine.day.listing import add_series, delist
-from outcry.engine.day.strikes import standard_series
+from outcry.engine.day.listing import add_series, add_standard_series, delist
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
@@ -46,8 +45,8 @@ def create_class(state: UnitState, settings: ClassSettings, date: dt.date, follo
         option_class.has_begun = False
     _record(state, f"class {settings.symbol}: added")
     option_class.send(PUBLIC, option_class.status())
-    series = standard_series(settings, date) if settings.series is None else settings.series
-    add_series(state, option_class, series)
+    add_series(state, option_class, settings.series or ())
+    add_standard_series(state, option_class)
 
 
 def configure_class(state: UnitState, option_class: OptionClass, settings: ClassSettings) -> None:

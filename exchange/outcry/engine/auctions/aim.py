@@ -111,6 +111,8 @@ class Aim(CrossAuction):
     def on_quote(self, maker: StandingQuotes, side: BookSide[Interest], rank: int, qty: int) -> None:
         if side is self.own_side and rank > self.order.rank:
             self.conclude("same_side_quote")
+        else:
+            super().on_quote(maker, side, rank, qty)
 
     def interrupt(self, cause: str) -> None:
         """Rule 13.3: the fill was guaranteed, so a halt or the close does not take it away."""

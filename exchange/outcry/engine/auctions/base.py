@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, ClassVar, TypedDict
 
+import msgspec
+
 from outcry.engine.book.legs import written_legs
 from outcry.engine.book.level import best_first
 from outcry.engine.state.auction_hooks import AuctionHooks
@@ -32,6 +34,7 @@ class SavedAuction(TypedDict):
     contras: list[int]
     responses: list[int]
     traded: int
+    notice: Any
     timer: SavedTimer
     own: Any  # what `save_own` gave
 
@@ -54,6 +57,7 @@ class Auction(AuctionHooks):
         self.crowd: list[str] = []  # the members who are told of it, and may respond
         self.responses: list[Interest] = []
         self.traded = 0
+        self.notice: e.AuctionNotice | None = None  # as it was sent, while it takes responses
         self._timer: Timer | None = None
 
     # What each mechanism must say
@@ -61,6 +65,10 @@ class Auction(AuctionHooks):
     def entitled(self) -> list[str]:
         """The members who are to be told of it."""
         raise NotImplementedError
+
+    def still_qualifies(self, member: Member) -> bool:
+        """Whether one of the crowd may still respond. A market-maker can lose its appointment meanwhile."""
+        return not member.is_maker or self.option_class.is_maker(member)
 
     def respond(self, responder: MemberState, command: c.Respond) -> None:
         raise NotImplementedError
@@ -81,7 +89,7 @@ class Auction(AuctionHooks):
 
     # The life cycle
 
-    def admit_with_contras(self, command: str, legs: list[Leg] | None = None) -> None:
+    def admit_with_contras(self, command: str, period: float, legs: list[Leg] | None = None) -> None:
         order = self.order
         order.orders.admit(order)
         for contra in self.contras:
@@ -89,6 +97,8 @@ class Auction(AuctionHooks):
             self._stand_by(contra)
         accepted = acceptance(order, command, legs)
         accepted.auction = self.option_class.numbers.auction + 1
+        accepted.mechanism = self.mechanism
+        accepted.ends = self.option_class.shared.clock.now + micros(period)
         accepted.contras = [
             e.ContraOrder(each.id, each.order_id, each.leaves, each.origin) for each in self.contras
         ]
@@ -101,14 +111,16 @@ class Auction(AuctionHooks):
         order, numbers = self.order, self.option_class.numbers
         self.crowd = [member for member in self.entitled() if member != order.member]
         numbers.auction += 1
-        self._enlist(numbers.auction)
+        self.enlist(numbers.auction)
         ends = self.set_deadline(period)
         series, side = None if legs else self.book.symbol, order.side if shows_side else None
-        notice = e.AuctionNotice(self.number, self.mechanism, order.working, ends, series, legs, side, price)
+        notice = self.notice = e.AuctionNotice(
+            self.number, self.mechanism, order.working, ends, series, legs, side, price
+        )
         self.option_class.send(audience(self.crowd), notice)
         return ends
 
-    def _enlist(self, number: int) -> None:
+    def enlist(self, number: int) -> None:
         self.number = number
         self.order.auction = self
         self.option_class.part(Auctions).running[number] = self
@@ -151,13 +163,19 @@ class Auction(AuctionHooks):
 
     # Responses
 
+    def is_open_to(self, member: Member) -> bool:
+        return member.id in self.crowd and (
+            self.still_qualifies(member) or not self.option_class.is_corrected
+        )
+
     def draft_response(self, responder: MemberState, command: c.Respond, price: int) -> Order:
         """A response against the order, in the terms of the notice, not yet admitted."""
         side = self.order.side
         if command.side == side:
             raise Refusal("bad_field", f"a response is on the other side from the {side}: leave side out")
         side = "sell" if side == "buy" else "buy"
-        return draft(responder.orders, command.id, command.origin, self.other_side, side, command.qty, price)
+        origin = origin_for(responder.member, command.origin)
+        return draft(responder.orders, command.id, origin, self.other_side, side, command.qty, price)
 
     def admit_response(self, response: Order, for_order: str | None = None) -> None:
         response.orders.admit(response)
@@ -200,15 +218,17 @@ class Auction(AuctionHooks):
             "contras": [places.of(each) for each in self.contras],
             "responses": [places.of(each) for each in self.responses],
             "traded": self.traded,
+            "notice": msgspec.to_builtins(self.notice),
             "timer": self._timer.save(),
             "own": self.save_own(places),
         }
 
     def load(self, saved: SavedAuction, places: Places) -> None:
-        self._enlist(saved["number"])
+        self.enlist(saved["number"])
         self.crowd = saved["crowd"]
         self.responses = [places.interests[place] for place in saved["responses"]]
         self.traded = saved["traded"]
+        self.notice = None if saved["notice"] is None else msgspec.convert(saved["notice"], e.AuctionNotice)
         self._timer = self.option_class.shared.clock.resume(saved["timer"], self.on_deadline)
         for party in [*self.contras, *self.responses]:
             if isinstance(party, Order):
@@ -228,6 +248,11 @@ class Auctions(Part):
     def __init__(self, option_class: OptionClass) -> None:
         super().__init__(option_class)
         self.running: dict[int, Auction] = {}
+
+    def notices_for(self, member: Member) -> list[e.AuctionNotice]:
+        """Those of the auctions that it may respond to now."""
+        running = self.running.values()
+        return [each.notice for each in running if each.notice is not None and each.is_open_to(member)]
 
     def interrupt(self, cause: str) -> None:
         """Rule 13.3. The youngest goes first, so that flashes end before the cross that they began under."""
@@ -274,7 +299,7 @@ def respond(state: UnitState, member: Member, command: c.Respond) -> None:
     responder = option_class.state_of(member)
     check_may_enter(option_class, responder.orders, command.id)
     auction = option_class.part(Auctions).running.get(command.auction)
-    if auction is None or member.id not in auction.crowd:  # one answer for both, so that nothing leaks
+    if auction is None or not auction.is_open_to(member):  # one answer for both, so that nothing leaks
         raise Refusal("unknown_auction", "no auction with that number is open to you: it may have ended")
     if command.for_order is not None and not auction.takes_for_order:
         raise Refusal("bad_field", "for_order is for flashes only: leave it out")

@@ -6,6 +6,7 @@ from outcry.engine.auctions.base import Auction, Auctions, draft_contras
 from outcry.engine.auctions.instruments import Tier, instrument_of
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
 from outcry.engine.book.allocation import Share
+from outcry.engine.book.book import BookSide, Watcher
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.packages.complex_book import ComplexBook, find_side
 from outcry.engine.packages.matching import trade_legs
@@ -14,13 +15,16 @@ from outcry.engine.state.member_state import MemberState
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
+from outcry.engine.state.quote import StandingQuotes
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.limits import check_may_enter
 from outcry.engine.trading.self_trade import cancel_own, own_among
-from outcry.engine.trading.terms import apply_limits, draft
+from outcry.engine.trading.terms import apply_limits, draft, origin_for
 from outcry.engine.trading.trades import Shares, allocate
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
+from outcry.protocol.prices import dollars
+from outcry.protocol.terms import Origin
 
 
 def cross(state: UnitState, member: Member, command: c.Cross) -> None:
@@ -32,11 +36,15 @@ def cross(state: UnitState, member: Member, command: c.Cross) -> None:
     check_may_enter(option_class, orders, command.id)
     option_class.require_open("a cross")
     price = option_class.ticks.on_increment(command.price, bool(book.legs))
-    order = draft(orders, command.id, command.origin, side, command.side, command.qty, price)
+    is_for_a_maker = command.origin == "market_maker" and option_class.is_corrected  # rule 10.4
+    origin: Origin = "market_maker" if is_for_a_maker else origin_for(member, command.origin)
+    order = draft(orders, command.id, origin, side, command.side, command.qty, price)
     apply_limits(option_class, order)
     contras = draft_contras(order, [c.Contra(command.contra_id, command.qty, command.contra_origin)])
     auction = Auctions.kinds[command.mechanism](option_class, order, contras)
     assert isinstance(auction, CrossAuction)
+    if auction.has_quote_lock() and option_class.is_corrected:
+        raise Refusal("quote_lock", "a cross cannot start while quotes are locked: try again shortly", "7.3")
     auction.check_entry(command)
     if not auction.instrument.can_price(-order.rank):
         text = (
@@ -45,7 +53,9 @@ def cross(state: UnitState, member: Member, command: c.Cross) -> None:
         raise Refusal("no_leg_prices", text, "10.3")
     if book in option_class.auctions:  # last, and with no detail: the sender may not be entitled to know more
         raise Refusal("series_busy", "a cross cannot start here just now: try again in a moment", "7.1")
-    auction.admit_with_contras("cross", command.legs)
+
+    auction.admit_with_contras("cross", auction.period(), command.legs)
+    auction.on_accepted()
     option_class.part(WithdrawnSizeQuotes).watch(order)
     if book.legs:
         option_class.part(ComplexBook).keep(book)
@@ -59,6 +69,7 @@ class CrossAuction(Auction):
         super().__init__(option_class, order, contras)
         self.contra = contras[0]
         self.instrument = instrument_of(option_class, order)
+        self._watcher = _MarketWatcher(self)
 
     # What each mechanism must say
 
@@ -72,6 +83,22 @@ class CrossAuction(Auction):
     def allocate(self, ender: Order | None) -> str:
         """Trade what the mechanism's rules give. Return the reason for cancelling any rest of the order."""
         raise NotImplementedError
+
+    def on_accepted(self) -> None:
+        """The cross is in, and its notice is about to go out."""
+
+    # Its life
+
+    def enlist(self, number: int) -> None:
+        super().enlist(number)
+        if self.option_class.is_corrected:
+            for book in self.book.with_legs():
+                book.watchers[self._watcher] = None
+
+    def stop(self) -> None:
+        for book in self.book.with_legs():
+            book.watchers.pop(self._watcher, None)
+        super().stop()
 
     # Rule 7.1: the cross is firm
 
@@ -97,6 +124,12 @@ class CrossAuction(Auction):
         if response.rank + bid > 0:
             text = f"price {response.price} is through our quote of {self.order.price_at(bid)}"
             raise Refusal("bad_response_price", text, "7.2")
+        if response.rank > self._best_allowed():
+            response.rank = self._best_allowed()
+            if response.rank < self.contra.rank:
+                text = f"price {response.price} is that of a customer's booked order, which has priority"
+                raise Refusal("bad_response_price", text, "7.2")
+            response.price = dollars(response.rank * response.sign)
         self.admit_response(response)
         if response.rank + bid == 0:
             self.conclude("response_matched_quote")
@@ -105,10 +138,17 @@ class CrossAuction(Auction):
         """Our quote on the agency order's side. As in the rules, the words are those for a buyer."""
         return self.instrument.best(self.own_side)
 
+    def _best_allowed(self) -> int:
+        """The best rank that a response can have: our bid, or the next increment if a customer is there."""
+        bid, increment = self.our_bid(), self.option_class.ticks.increment
+        if self.option_class.is_corrected and self.instrument.has_customer(self.own_side, bid):
+            return (-bid - 1) // increment * increment
+        return -bid
+
     def response_ranks(self) -> list[int]:
-        """A response that our bid has passed counts as priced at our bid."""
-        bid = self.our_bid()
-        return [min(each.rank, -bid) for each in self.responses if each.resting]
+        """A response that our bid has passed is moved up."""
+        best = self._best_allowed()
+        return [min(each.rank, best) for each in self.responses if each.resting]
 
     # Rule 7.3: the end
 
@@ -130,6 +170,23 @@ class CrossAuction(Auction):
 
     def on_remainder(self, remainder: Order) -> None:
         self.on_order(remainder)
+
+    def on_quote(self, maker: StandingQuotes, side: BookSide[Interest], rank: int, qty: int) -> None:
+        if side is self.own_side and self.option_class.is_corrected and self._reaches_response(rank):
+            self.conclude("response_matched_quote")
+
+    def on_market_moved(self) -> None:
+        """CBOE 6.74B(b)(2)(iv) and (v) hold at any time, however our quote has come to move."""
+        if self._reaches_response(self.our_bid()):
+            self.conclude("response_matched_quote")
+        elif self.has_quote_lock():
+            self.conclude("quote_lock")
+
+    def _reaches_response(self, bid: int) -> bool:
+        return any(each.resting and each.rank + bid >= 0 for each in self.responses)
+
+    def has_quote_lock(self) -> bool:
+        return any(book.is_locked() for book in self.instrument.series_books())
 
     def on_lock(self) -> None:
         self.conclude("quote_lock")
@@ -160,9 +217,9 @@ class CrossAuction(Auction):
 
     def tiers(self) -> list[Tier]:
         """Booked interest and responses, by price, best first."""
-        bid = self.our_bid()
+        best = self._best_allowed()
         for response in self.responses:
-            response.rank = min(response.rank, -bid)
+            response.rank = min(response.rank, best)
         responses = self.counted_responses(self.order.leaves + self.order.filled)
         while True:
             tiers = self.instrument.tiers(responses)
@@ -195,3 +252,12 @@ class CrossAuction(Auction):
     def trade_with_contra(self, rule: str) -> None:
         """All that is left, at the cross's price."""
         self.trade(self.contra.rank, [Share(self.contra, self.order.working, rule)], rule)
+
+
+class _MarketWatcher(Watcher):
+    def __init__(self, auction: CrossAuction) -> None:
+        self._auction = auction
+
+    def review(self) -> None:
+        if self._auction.is_running:
+            self._auction.on_market_moved()

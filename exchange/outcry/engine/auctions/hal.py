@@ -12,6 +12,7 @@ from outcry.engine.state.member_state import MemberState
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
 from outcry.engine.state.quote import Quote, StandingQuotes
+from outcry.engine.trading import exposure
 from outcry.engine.trading.linkage import work_remainder
 from outcry.engine.trading.matching import sweep
 from outcry.engine.trading.self_trade import prevent_self_cross, prevent_self_trade
@@ -145,19 +146,39 @@ class Flash(Auction):
 
     def take_quote(self, quote: Quote) -> None:
         """Rule 4.6: a quote that would be accepted as a response is one, for up to the size exposed."""
-        is_eligible = quote.working and quote.book_side is self.other_side and quote.member in self.crowd
-        if is_eligible and self._why_no_response(quote.rank) is None:
+        if self._is_response(quote):
             qty = min(quote.working, self.exposed)
-            quote.working -= qty
-            response = Quote(quote.quotes, quote.id, quote.book_side, quote.rank, qty)
-            self.add_response(response)
-            self._borrow(response, quote)
-            self._print(response)
+            self._take(Quote(quote.quotes, quote.id, quote.book_side, quote.rank, qty), quote)
+
+    def _take_order(self, order: Order) -> None:
+        """Rule 4.6, CBOE 6.14(c): so is a market-maker's limit order."""
+        qty = min(order.working, self.exposed)
+        self._take(
+            Order(order.orders, order.id, order.origin, order.book_side, order.rank, qty, order.price), order
+        )
+        if order.is_immediate:
+            order.cancelling = order.instructions.tif
+
+    def _is_response(self, incoming: Interest) -> bool:
+        is_eligible = incoming.book_side is self.other_side and self.is_open_to(incoming.account.member)
+        return incoming.working > 0 and is_eligible and self._why_no_response(incoming.rank) is None
+
+    def _take(self, response: Interest, incoming: Interest) -> None:
+        """`response` stands in for part of `incoming`. It is not itself an open order or standing quote."""
+        incoming.working -= response.working
+        self.add_response(response)
+        self._borrow(response, incoming)
+        self._print(response)
+
+    def _add_lent(self, lender: Interest, qty: int) -> None:
+        lender.lent += qty
+        if isinstance(lender, Order):
+            exposure.note_whereabouts(self.option_class, lender)
 
     def _borrow(self, response: Interest, lender: Interest) -> None:
         self.lenders[response] = lender
         qty, price = response.resting, response.price_at(response.rank)
-        lender.lent += qty
+        self._add_lent(lender, qty)
         lender.account.tell(
             e.Lent(
                 lender.id, self.book.symbol, lender.side, qty, price, self.number, lender.order_id_in_events()
@@ -179,16 +200,29 @@ class Flash(Auction):
 
     # Early ends
 
+    def would_meet(self, incoming: Order) -> Order | None:
+        """Rule 4.8: the price is the flash's current one, and must pass the tests of rule 4.4."""
+        option_class, order, rank = self.option_class, self.order, self.current_rank()
+        if not self.has_uncommitted or incoming.book_side is self.own_side or incoming.rank < rank:
+            return None
+        is_makers = option_class.is_maker(incoming.account.member)
+        if incoming.is_fill_or_kill and (is_makers or not option_class.is_corrected):
+            return None
+        if order.price is None and rank != self.other_side.national():
+            return None  # a market order with no offer within its band has no price to trade at
+        return order if self._why_no_print(rank) is None else None
+
     def meet(self, incoming: Order) -> None:
         """Rule 4.8, CBOE 6.14(d)(i) and (e)(i): an opposite order trades at the current price."""
-        order, rank = self.order, self.current_rank()
-        price = self.other_side.price(rank)
-        if not self.has_uncommitted or incoming.book_side is self.own_side or incoming.is_fill_or_kill:
+        can_wait = incoming.price is not None and not incoming.is_fill_or_kill
+        may_respond = incoming.account.member.is_maker and self.option_class.is_corrected
+        if can_wait and may_respond and self._is_response(incoming):
+            self._take_order(incoming)
             return
-        if order.price is None and rank != self.other_side.national():
-            return  # a market order with no offer within its band has no price to trade at
-        if price is None or incoming.rank < rank or self._why_no_print(rank) is not None:
+        order = self.would_meet(incoming)
+        if order is None:
             return
+        price = order.price_at(-self.current_rank())
         if incoming.account.member.prevents_self_trade and prevent_self_trade(incoming, [order]):
             return
         shares: Shares = [Share(incoming, min(order.working, incoming.working), "4.8", is_arriving=True)]
@@ -260,7 +294,7 @@ class Flash(Auction):
         for response, lender in self.lenders.items():
             if response.leaves:
                 self.option_class.shared.follow_ups.between_orders()
-                self._give_back(lender, response.leaves)
+                self._give_back(lender, response)
 
     def _allocate(self) -> None:
         """Rule 4.5: share each printed price, best first, among the responses at it or better."""
@@ -290,7 +324,7 @@ class Flash(Auction):
             if party in self.lenders:  # the fill is the lender's
                 party.leaves -= qty
                 party = self.lenders[party]
-                party.lent -= qty
+                self._add_lent(party, -qty)
             party.fill(qty, price, sale["trade"], "hal", share.rule, self.number)
 
     def dismiss(self, party: Interest, reason: str = "auction_ended", rule: str | None = None) -> None:
@@ -299,9 +333,10 @@ class Flash(Auction):
         else:
             super().dismiss(party, reason, rule)
 
-    def _give_back(self, lender: Interest, qty: int) -> None:
+    def _give_back(self, lender: Interest, response: Interest) -> None:
         """Rule 4.6: lent size goes back with its old priority, and trades if it meets our book."""
-        lender.lent -= qty
+        qty = response.leaves
+        self._add_lent(lender, -qty)
         if lender.is_quote and lender.cancelling is not None:
             lender.leaves -= qty
             lender.retire()
@@ -315,12 +350,18 @@ class Flash(Auction):
                 lender.id, self.book.symbol, lender.side, qty, self.number, lender.order_id_in_events()
             )
         )
+        if isinstance(lender, Order) and self.option_class.is_corrected:
+            exposure.check_again(self.option_class, lender)
         if self.option_class.is_open:
             sweep(self.option_class, lender, EMPTY, "4.6")
         else:
             prevent_self_cross(lender)
-        if lender.working:
-            lender.rest()
+        if lender.working == 0:
+            return
+        lender.priority = lender.priority or response.priority  # an order lent as it arrived has no place yet
+        lender.rest()
+        if isinstance(lender, Order) and response.id == lender.id:
+            lender.account.tell(e.Booked(lender.id, lender.order_id, lender.resting, lender.price, "4.6"))
 
     # The snapshot
 

@@ -6,9 +6,12 @@ from typing import ClassVar
 from outcry.engine.auctions.cross import CrossAuction
 from outcry.engine.auctions.instruments import Tier
 from outcry.engine.state.member_state import MemberState
+from outcry.engine.state.members import Member
 from outcry.engine.state.order import Order
+from outcry.engine.trading.exposure import cancel_own_principal_orders
 from outcry.protocol import commands as c
-from outcry.protocol.errors import Refusal
+from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.events import Alert
 from outcry.protocol.roles import RIGHTS
 from outcry.protocol.terms import Mechanism
 
@@ -21,6 +24,9 @@ class Sam(CrossAuction):
         """Rule 8.1: any other member can respond."""
         members = self.option_class.shared.members.active()
         return [each.id for each in members if "auctions" in RIGHTS[each.role].sees]
+
+    def still_qualifies(self, member: Member) -> bool:
+        return True
 
     def period(self) -> float:
         return self.option_class.settings.sam_period
@@ -38,6 +44,8 @@ class Sam(CrossAuction):
         if self.contra.origin == "firm":
             text = "SAM's contra side is solicited, not firm: use AIM to facilitate"
             raise Refusal("bad_origin", text, "8.1")
+        if self.order.origin == "firm" and self.option_class.is_corrected:
+            raise Refusal("bad_origin", "SAM's agency side cannot be firm: it is for a client's order", "8.1")
         if command.auto_match:
             raise Refusal("bad_field", "auto_match is for AIM only: leave it out")
         if self._is_outside_quote():
@@ -45,6 +53,17 @@ class Sam(CrossAuction):
         if self._is_through_away():
             text = f"price {price} is worse than the away price of {self.other_side.away_price}"
             raise Refusal("trade_through", text, "8.3")
+
+    def on_accepted(self) -> None:
+        """Rule 8.1: SAM is no way round the rules on principal orders."""
+        if self.option_class.is_corrected:
+            cancel_own_principal_orders(self.option_class, self.order)
+
+    def conclude(self, reason: str, ender: Order | None = None) -> None:
+        super().conclude(reason, ender)
+        if ender is not None and ender.account is self.order.account and self.option_class.is_corrected:
+            text = f"{ender.member}'s order {shown(ender.id)} ended its own SAM in {self.book.symbol} early"
+            self.option_class.alert(Alert("early_ends", text, ender.member, "8.1"))
 
     def _is_outside_quote(self) -> bool:
         return self.order.rank < self.our_bid() or self.contra.rank < self.instrument.best(self.other_side)

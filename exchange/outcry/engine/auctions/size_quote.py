@@ -1,6 +1,6 @@
 """Section 11: SizeQuote (CBOE Rule 6.74(f)). A floor broker asks the crowd for a market in size."""
 
-from typing import ClassVar, TypedDict
+from typing import ClassVar, Final, TypedDict
 
 from outcry.engine.auctions.base import Auction, draft_contras
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
@@ -15,15 +15,17 @@ from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.limits import check_may_enter
 from outcry.engine.trading.self_trade import cancel_own, own_among
-from outcry.engine.trading.terms import apply_limits, draft
+from outcry.engine.trading.terms import apply_limits, draft, origin_for
 from outcry.engine.trading.trades import Shares, allocate, trade
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.addresses import RECORD
 from outcry.protocol.errors import Refusal, shown
-from outcry.protocol.prices import tick_at
+from outcry.protocol.prices import tick_at, tick_down, tick_up
 from outcry.protocol.terms import Mechanism
+
+_MAKERS_LEAST_SIZE: Final = 10  # CBOE 8.7(d)
 
 
 def request(state: UnitState, member: Member, command: c.SizeQuote) -> None:
@@ -40,7 +42,9 @@ def request(state: UnitState, member: Member, command: c.SizeQuote) -> None:
         raise Refusal("too_small", text, "11.1")
     price = None if command.price is None else option_class.ticks.on_tick(command.price)
     side = command.side
-    order = draft(orders, command.id, command.origin, book.side(side), side, command.qty, price)
+    order = draft(
+        orders, command.id, origin_for(member, command.origin), book.side(side), side, command.qty, price
+    )
     apply_limits(option_class, order)
     contras = draft_contras(order, command.contras)
     covered = sum([contra.leaves for contra in contras])
@@ -48,7 +52,7 @@ def request(state: UnitState, member: Member, command: c.SizeQuote) -> None:
         text = f"contras cover {covered} of {command.qty} contracts: cover them all"
         raise Refusal("not_covered", text, "11.1")
     auction = SizeQuote(option_class, order, contras)
-    auction.admit_with_contras("size_quote")
+    auction.admit_with_contras("size_quote", settings.size_quote_period)
     option_class.part(WithdrawnSizeQuotes).watch(order)
     auction.start(settings.size_quote_period, None, shows_side=False)
 
@@ -86,6 +90,9 @@ class SizeQuote(Auction):
         brokers = self.option_class.shared.members.with_role("floor_broker")
         return self.option_class.makers() + [each.id for each in brokers]
 
+    def still_qualifies(self, member: Member) -> bool:
+        return member.role == "floor_broker" or self.option_class.is_maker(member)
+
     def respond(self, responder: MemberState, command: c.Respond) -> None:
         """Rule 11.2: the crowd does not know the side, so it may respond on either."""
         side = command.side
@@ -95,7 +102,11 @@ class SizeQuote(Auction):
             text = "a SizeQuote does not show its side: add side to your response"
             raise Refusal("bad_field", text, "11.2")
         price, book_side = self.option_class.ticks.on_tick(command.price), self.book.side(side)
-        response = draft(responder.orders, command.id, command.origin, book_side, side, command.qty, price)
+        origin = origin_for(responder.member, command.origin)
+        if responder.member.is_maker and command.qty < _MAKERS_LEAST_SIZE and self.option_class.is_corrected:
+            text = f"a market-maker must respond for {_MAKERS_LEAST_SIZE} contracts or more"
+            raise Refusal("too_small", text, "11.2")
+        response = draft(responder.orders, command.id, origin, book_side, side, command.qty, price)
         self.admit_response(response)
         if command.improve:
             self.improvers.append(response)
@@ -110,8 +121,20 @@ class SizeQuote(Auction):
         best = self._best_rank()
         return [each for each in self._facing() if each.rank == best]
 
-    def _increment(self, rank: int) -> int:
-        return tick_at("standard", abs(rank)) * self.option_class.settings.width_relief
+    def _improved(self, rank: int, increments: int) -> int:
+        """Rule 11.3, CBOE 6.74(f)(iii): each increment leads to the next permissible price."""
+        option_class, price = self.option_class, abs(rank)
+        relief, ticks = option_class.settings.width_relief, option_class.ticks.table
+        if not option_class.is_corrected:
+            return rank + increments * tick_at("standard", price) * relief
+        for _ in range(increments):
+            if self.order.side == "sell":
+                price = tick_down(ticks, price)  # a venue's price may be off our tick
+                price = tick_up(ticks, price + tick_at("standard", price) * relief)
+            else:
+                price = tick_up(ticks, price)
+                price = tick_down(ticks, price - tick_at("standard", price - 1) * relief)
+        return price * self.other_side.sign
 
     def on_deadline(self) -> None:
         """Rule 11.3: the broker is told the best response and has a period to choose; silence means 0."""
@@ -119,6 +142,7 @@ class SizeQuote(Auction):
             self.execute(self.chosen_rank(0), "timer")
             return
         self.has_result = True
+        self.notice = None
         order, ends = self.order, self.set_deadline(self.option_class.settings.size_quote_period)
         qty, price = total_resting(self._best_responses()), self.other_side.price(self._best_rank())
         order.account.tell(e.SizeQuoteResult(order.id, order.order_id, self.number, qty, ends, price))
@@ -126,8 +150,12 @@ class SizeQuote(Auction):
     def chosen_rank(self, increments: int) -> int:
         """Rules 11.3 and 11.4: the price, as the rank of those who trade with the order."""
         rank, bid = self._best_rank(), self.own_side.national()
+        if self.option_class.is_corrected:
+            rank = max(
+                rank, self.other_side.national()
+            )  # CBOE 6.74(f)(i)(E): that offer is the one to better
         if rank != EMPTY:
-            rank += increments * self._increment(rank)
+            rank = self._improved(rank, increments)
             if increments and (rank + bid > 0 or rank * self.other_side.sign <= 0):
                 price = self.order.price_at(-rank)
                 text = f"{increments} better would be {price}, through the market: choose fewer"
@@ -169,7 +197,7 @@ class SizeQuote(Auction):
         return shares
 
     def _trades_at(self, response: Interest, rank: int) -> bool:
-        improved = response.rank + self._increment(response.rank)
+        improved = self._improved(response.rank, 1)
         return rank <= response.rank or (rank == improved and response in self.improvers)
 
     def objection_to_cancel(self, order: Order) -> Refusal | None:

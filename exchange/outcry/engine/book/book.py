@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Generic
+from typing import Any, ClassVar, Generic
 
 from outcry.engine.book.ladder import Ladder
 from outcry.engine.book.level import E, Level
@@ -14,6 +14,12 @@ from outcry.protocol.terms import Side
 class Watcher:
     """A rule, from a higher layer, that may have to act when a book has changed."""
 
+    precedence: ClassVar[int] = 0  # the lower acts first
+
+    def reviews_due(self, changed: dict[Book[Any], int]) -> list[Watcher]:
+        """Who is to review these books, which are numbered in the order in which they changed."""
+        return [self]
+
     def review(self) -> None:
         raise NotImplementedError
 
@@ -23,7 +29,7 @@ class Changes(Generic[E]):
 
     def __init__(self) -> None:
         self.books: list[Book[E]] = []  # since market data was last taken
-        self.watchers: dict[Watcher, None] = {}  # those with a review due, in the order that it fell due
+        self.watched: dict[Book[E], int] = {}  # those with watchers, since these were last asked
 
     def take_books(self) -> list[Book[E]]:
         books, self.books = self.books, []
@@ -182,7 +188,7 @@ class Book(Generic[E]):
         self.class_ = class_
         self.legs = legs
         self.has_changed = False
-        self.watchers: list[Watcher] = []
+        self.watchers: dict[Watcher, None] = {}
         self._changes = changes
         self.bids: BookSide[E] = BookSide(self, 1)
         self.asks: BookSide[E] = BookSide(self, -1)
@@ -195,6 +201,9 @@ class Book(Generic[E]):
     def series(self) -> list[str]:
         """A package's legs, or else the series itself."""
         return [leg.book.symbol for leg in self.legs] or [self.symbol]
+
+    def with_legs(self) -> list[Book[E]]:
+        return [self, *[leg.book for leg in self.legs]]
 
     def is_empty(self) -> bool:
         return self.bids.top is None and self.asks.top is None
@@ -211,5 +220,5 @@ class Book(Generic[E]):
             self.call_for_review()
 
     def call_for_review(self) -> None:
-        for watcher in self.watchers:
-            self._changes.watchers[watcher] = None
+        watched = self._changes.watched
+        watched.setdefault(self, len(watched))

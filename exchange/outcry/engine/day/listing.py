@@ -4,13 +4,14 @@ import datetime as dt
 from collections.abc import Iterable
 from typing import Final
 
-from outcry.engine.day.strikes import strike_fault
+from outcry.engine.day.strikes import standard_series, strike_fault
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.addresses import PUBLIC
+from outcry.protocol.calendar import next_trading_day
 from outcry.protocol.errors import Refusal
 from outcry.protocol.symbols import parse_series, root_of
 
@@ -55,6 +56,26 @@ def delist(state: UnitState, option_class: OptionClass, symbols: Iterable[str], 
     state.remove_books(option_class, ordered)
     for start in range(0, len(ordered), SERIES_IN_EVENT):
         option_class.send(PUBLIC, e.Delisted(ordered[start : start + SERIES_IN_EVENT]))
+
+
+def add_standard_series(state: UnitState, option_class: OptionClass) -> None:
+    """Rule 12.1, for a class that names no series."""
+    if option_class.settings.series is None:
+        series = standard_series(option_class.settings, option_class.date, _holidays(state, option_class))
+        add_series(state, option_class, series)
+
+
+def _holidays(state: UnitState, option_class: OptionClass) -> tuple[dt.date, ...]:
+    """Those that move an expiry to the trading day before."""
+    hours = state.market.hours
+    return hours.holidays if hours is not None and option_class.is_corrected else ()
+
+
+def last_expiry_today(state: UnitState, option_class: OptionClass) -> dt.date:
+    """The latest expiry for which today is the last trading day."""
+    holidays = _holidays(state, option_class)
+    tomorrow = next_trading_day(option_class.date, holidays)
+    return max([option_class.date, *[holiday for holiday in holidays if holiday < tomorrow]])
 
 
 def delist_expired(state: UnitState, option_class: OptionClass, date: dt.date) -> None:

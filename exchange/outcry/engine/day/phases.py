@@ -6,9 +6,8 @@ from typing import Final
 from msgspec.structs import replace
 
 from outcry.engine.auctions.base import Auctions
-from outcry.engine.day.listing import add_series, delist_expired
+from outcry.engine.day.listing import add_standard_series, delist_expired, last_expiry_today
 from outcry.engine.day.opening import open_class
-from outcry.engine.day.strikes import standard_series
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.ticks import positive
@@ -65,8 +64,7 @@ def start_day(state: UnitState, option_class: OptionClass, date: dt.date) -> Non
         each.orders.start_day()
     for part in option_class.parts.values():
         part.start_day()
-    if option_class.settings.series is None:
-        add_series(state, option_class, standard_series(option_class.settings, date))
+    add_standard_series(state, option_class)
 
 
 def _change_phase(state: UnitState, option_class: OptionClass, phase: Phase) -> None:
@@ -94,4 +92,4 @@ def _close(state: UnitState, option_class: OptionClass) -> None:
             order.is_turner = False
             if order.instructions.tif != "gtc":
                 order.withdraw("close", "13.4")
-    delist_expired(state, option_class, option_class.date)
+    delist_expired(state, option_class, last_expiry_today(state, option_class))

@@ -5,7 +5,7 @@ from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.linkage import Routes
 from outcry.protocol import record
-from outcry.protocol.revisions import known_revision
+from outcry.protocol.revisions import CORRECTED, known_revision
 
 
 def restart(state: UnitState, sender: None, command: record.Restart) -> None:
@@ -31,4 +31,15 @@ def _cancel_orders_of(option_class: OptionClass, sessions: set[int]) -> None:
 
 def revise_rules(state: UnitState, sender: None, command: record.Rules) -> None:
     """It follows the restart, so what was under way ends by the rules that it began under."""
+    was_corrected = state.shared.revision >= CORRECTED
     state.shared.revision = known_revision(command.revision)
+    if state.shared.revision >= CORRECTED and not was_corrected:
+        for option_class in state.classes.values():
+            _count_as_unexposed(option_class)
+
+
+def _count_as_unexposed(option_class: OptionClass) -> None:
+    """Section 6: revision 1 did not note when its held and routed orders went out of sight."""
+    held = [order for each in option_class.members.values() for order in each.orders.held]
+    for order in held + [route.order for route in option_class.part(Routes).waiting.values()]:
+        order.hidden_at = order.exposed_from

@@ -1,9 +1,10 @@
 """Rules 12.1 and 12.2: which series a class may list."""
 
 import datetime as dt
+from collections.abc import Container
 from typing import Final
 
-from outcry.protocol.calendar import third_friday
+from outcry.protocol.calendar import third_friday, trading_day_by
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.symbols import Series
@@ -29,7 +30,7 @@ def strike_fault(settings: ClassSettings, strike: int) -> str | None:
     return None
 
 
-def standard_series(settings: ClassSettings, date: dt.date) -> list[str]:
+def standard_series(settings: ClassSettings, date: dt.date, holidays: Container[dt.date]) -> list[str]:
     """Five strikes each side of the close, in the next two months and the two quarter-ends after them."""
     close = min(cents(settings.close) * 10, _LARGEST_STRIKE)
     start, reach = close - close % _SMALLEST_STEP, 4 * _STRIKES_EACH_SIDE + 4
@@ -39,9 +40,9 @@ def standard_series(settings: ClassSettings, date: dt.date) -> list[str]:
     ]
     strikes = [each for each in allowed if each <= close][-_STRIKES_EACH_SIDE:]
     strikes += [each for each in allowed if each > close][:_STRIKES_EACH_SIDE]
-    fridays = [third_friday(date, ahead) for ahead in range(12)]
-    later = [friday for friday in fridays if friday > date]
-    expiries = later[:2] + [friday for friday in later[2:] if friday.month % 3 == 0][:2]
+    monthly = [trading_day_by(third_friday(date, ahead), holidays) for ahead in range(12)]
+    later = [expiry for expiry in monthly if expiry > date]
+    expiries = later[:2] + [expiry for expiry in later[2:] if expiry.month % 3 == 0][:2]
     calls = [Series(settings.symbol, expiry, "C", strike) for expiry in expiries for strike in strikes]
     puts = [Series(settings.symbol, expiry, "P", strike) for expiry in expiries for strike in strikes]
     return [str(series) for series in calls + puts]

@@ -3,11 +3,13 @@
 from outcry.engine.auctions.hal import flash
 from outcry.engine.packages.complex_book import ComplexBook
 from outcry.engine.packages.matching import work_package
+from outcry.engine.state.auction_hooks import AuctionHooks
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
 from outcry.engine.trading.booking import await_opening, book_or_cancel, hold
 from outcry.engine.trading.exposure import cancel_own_principal_orders
-from outcry.engine.trading.matching import can_fill_whole, sweep
+from outcry.engine.trading.linkage import work_remainder
+from outcry.engine.trading.matching import can_fill, sweep
 
 
 def arrive(option_class: OptionClass, order: Order) -> None:
@@ -28,7 +30,7 @@ def arrive(option_class: OptionClass, order: Order) -> None:
         return
 
     # 3.1: it takes our offers, up to its limit or the away offer.
-    if opposite.best + order.rank >= 0 and (not order.is_fill_or_kill or can_fill_whole(order)):
+    if opposite.best + order.rank >= 0 and (not order.is_fill_or_kill or can_fill(order, order.working)):
         sweep(option_class, order, opposite.away_best, "3.1")
     if order.working == 0:
         return
@@ -39,11 +41,13 @@ def arrive(option_class: OptionClass, order: Order) -> None:
     if order.is_immediate:
         order.cancel_working(order.instructions.tif, "3.2")
     elif reaches_away and order.instructions.booth:
-        hold(order, "booth", "3.4")
+        hold(option_class, order, "booth", "3.4")
+    elif order.lent:
+        work_remainder(option_class, order)  # 4.6: the excess of a response is not itself flashed
     elif (reaches_away or improves_quote) and option_class.settings.hal:
         flash(option_class, order, "better_away" if reaches_away else "improves_quote")
     elif reaches_away:
-        hold(order, "par", "3.4")
+        hold(option_class, order, "par", "3.4")
     else:
         book_or_cancel(option_class, order, "3.5")
 
@@ -51,6 +55,23 @@ def arrive(option_class: OptionClass, order: Order) -> None:
 def _meet_auctions(option_class: OptionClass, order: Order) -> None:
     """The auctions that an order ends are dealt with first. It may then trade with those that go on."""
     option_class.tell_auctions(order.book, lambda auction: auction.on_order(order))
-    for auction in option_class.auctions_in(order.book):
+    auctions = option_class.auctions_in(order.book)
+    if order.is_fill_or_kill and not _can_fill_with(order, auctions):
+        return
+    for auction in auctions:
         if order.working:
             auction.meet(order)
+
+
+def _can_fill_with(order: Order, auctions: list[AuctionHooks]) -> bool:
+    """Rule 4.8: whether the flashes that it would meet, and then the book, would fill all of it."""
+    member, left = order.account.member, order.working
+    for auction in auctions:
+        flashed = auction.would_meet(order)
+        if flashed is None or left <= 0:
+            continue
+        if flashed.account is not order.account or not member.prevents_self_trade:
+            left -= flashed.working
+        elif member.self_trade != "cancel_resting":
+            return False
+    return left <= 0 or can_fill(order, left)

@@ -11,7 +11,7 @@ from outcry.engine.state.unit import UnitState
 from outcry.engine.trading import exposure
 from outcry.engine.trading.limits import check_may_enter
 from outcry.engine.trading.linkage import work_remainder
-from outcry.engine.trading.terms import acceptance, apply_limits, draft, limit_price
+from outcry.engine.trading.terms import acceptance, apply_limits, draft, limit_price, origin_for
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Accepted
@@ -24,7 +24,7 @@ def enter(state: UnitState, member: Member, command: c.Order) -> None:
     orders = option_class.state_of(member).orders
     check_may_enter(option_class, orders, id)
     limit = None if price is None else limit_price(option_class, book_side.book, price)
-    order = draft(orders, id, command.origin, book_side, side, command.qty, limit)
+    order = draft(orders, id, origin_for(member, command.origin), book_side, side, command.qty, limit)
     order.instructions = read_instructions(command)
     check_order(option_class, order)
 
@@ -47,7 +47,7 @@ def check_order(option_class: OptionClass, order: Order) -> None:
 
 def _check_own_crosses(option_class: OptionClass, principal: Order) -> None:
     """Rule 7.1."""
-    for book in [principal.book, *[leg.book for leg in principal.book.legs]]:
+    for book in principal.book.with_legs():
         for auction in option_class.auctions_in(book):
             auction.check_principal(principal)
 
@@ -70,4 +70,5 @@ def release(state: UnitState, member: Member, command: c.Release) -> None:
 
     option_class.state_of(member).account.tell(Accepted(order.id, "release"))
     order.working += orders.unhold(order)
+    exposure.note_whereabouts(option_class, order)
     work_remainder(option_class, order, is_released=True)

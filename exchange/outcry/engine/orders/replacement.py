@@ -43,7 +43,7 @@ def replace(state: UnitState, member: Member, command: c.Replace) -> None:
     if arrives_anew:
         _arrive_anew(option_class, order, leaves, price)
     else:
-        _resize(option_class, order, leaves)
+        _resize(order, leaves)
 
 
 def _check_new_terms(option_class: OptionClass, order: Order, leaves: int, price: int) -> None:
@@ -53,7 +53,7 @@ def _check_new_terms(option_class: OptionClass, order: Order, leaves: int, price
     check_order(option_class, trial)
 
 
-def _resize(option_class: OptionClass, order: Order, leaves: int) -> None:
+def _resize(order: Order, leaves: int) -> None:
     side, held = order.book_side, order.orders.held
     if order in held:
         held[order] = Hold(held[order].desk, leaves)
@@ -62,7 +62,7 @@ def _resize(option_class: OptionClass, order: Order, leaves: int) -> None:
     else:
         side.remove(order)
         order.take_priority()
-        order.since = option_class.shared.clock.now
+        order.renew()
         side.add(order, leaves)
     order.leaves = leaves
 
@@ -73,6 +73,7 @@ def _arrive_anew(option_class: OptionClass, order: Order, leaves: int, price: in
     order.rank = price * order.sign
     order.price = dollars(price)
     order.working = order.leaves = leaves
-    order.since = option_class.shared.clock.now
+    order.priority = 0  # rule 2.5: it is measured as a new order
+    order.renew()
     option_class.part(WithdrawnSizeQuotes).watch(order)
     arrive(option_class, order)

@@ -1,13 +1,11 @@
 """Rule 10.1: which package a list of legs is, and the books of the packages that are in use."""
 
-from __future__ import annotations
-
 from math import gcd
 
 from sortedcontainers import SortedList
 
-from outcry.engine.book.book import Book, BookSide, PackageLeg, Watcher
-from outcry.engine.packages.matching import trade_resting
+from outcry.engine.book.book import Book, BookSide, PackageLeg
+from outcry.engine.packages.watching import LegWatcher
 from outcry.engine.state.interest import Interest, Places
 from outcry.engine.state.option_class import OptionClass, Part
 from outcry.engine.state.unit import UnitState
@@ -53,6 +51,7 @@ class ComplexBook(Part):
         super().__init__(option_class)
         self.books: dict[str, Book[Interest]] = {}  # oldest first, which is the order that they open in
         self.symbols: SortedList[str] = SortedList()
+        self._watcher = LegWatcher(option_class, self._forget)
 
     def book_for(self, ratios: dict[str, int]) -> Book[Interest]:
         """A new book is not kept until `keep` is called, so a refused order leaves nothing."""
@@ -67,16 +66,12 @@ class ComplexBook(Part):
         if book.symbol not in self.books:
             self.books[book.symbol] = book
             self.symbols.add(book.symbol)
-            watcher = _PackageWatcher(self, book)
-            for each in _with_legs(book):
-                each.watchers.append(watcher)
+            self._watcher.add(book)
         book.call_for_review()
 
-    def drop(self, book: Book[Interest], watcher: Watcher) -> None:
+    def _forget(self, book: Book[Interest]) -> None:
         del self.books[book.symbol]
         self.symbols.remove(book.symbol)
-        for each in _with_legs(book):
-            each.watchers.remove(watcher)
 
     def save(self, places: Places) -> list[dict[str, int]]:
         return [{leg.book.symbol: leg.ratio for leg in book.legs} for book in self.books.values()]
@@ -84,21 +79,3 @@ class ComplexBook(Part):
     def load(self, saved: list[dict[str, int]], places: Places) -> None:
         for ratios in saved:
             self.keep(self.book_for(ratios))
-
-
-class _PackageWatcher(Watcher):
-    def __init__(self, complex_book: ComplexBook, book: Book[Interest]) -> None:
-        self._complex_book = complex_book
-        self._book = book
-
-    def review(self) -> None:
-        """Rule 10.2: a resting package trades as soon as its legs allow."""
-        option_class, book = self._complex_book.option_class, self._book
-        while option_class.is_open and trade_resting(option_class, book):
-            pass
-        if book.is_empty() and book not in option_class.auctions:
-            self._complex_book.drop(book, self)
-
-
-def _with_legs(book: Book[Interest]) -> list[Book[Interest]]:
-    return [book, *[leg.book for leg in book.legs]]

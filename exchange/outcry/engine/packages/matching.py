@@ -9,7 +9,7 @@ from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
 from outcry.engine.trading import exposure
-from outcry.engine.trading.booking import put_on_book
+from outcry.engine.trading.booking import book_or_cancel
 from outcry.engine.trading.matching import crowds
 from outcry.engine.trading.self_trade import own_among, prevent_self_trade, separate_resting
 from outcry.engine.trading.trades import Shares, allocate, allocate_level, fill_shares, take_size
@@ -59,10 +59,8 @@ def work_package(option_class: OptionClass, order: Order) -> None:
     _match(option_class, order)
     if order.is_immediate:
         order.cancel_working(order.instructions.tif, "3.2")
-    elif order.price is None:
-        order.cancel_working("no_market", "10.2")
     elif order.working:
-        put_on_book(option_class, order, "10.2")
+        book_or_cancel(option_class, order, "10.2")
 
 
 def _match(option_class: OptionClass, order: Order) -> None:

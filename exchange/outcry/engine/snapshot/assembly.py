@@ -81,7 +81,7 @@ def load(saved: SavedUnit) -> Engine:
         _load_class(state, each)
     for symbol, numbers in saved["removed_classes"].items():
         state.removed_classes.setdefault(symbol, Numbers()).load(numbers)
-    state.shared.changes.watchers.clear()  # the saved engine had done its reviews
+    state.shared.changes.watched.clear()  # the saved engine had done its reviews
     return engine
 
 

@@ -79,7 +79,8 @@ def _interest(old: Saved, routed: int) -> Saved:
     if old["order_id"] == 0:
         return new | {"quoted": old.get("quoted") or old["filled"] + old["leaves"]}
     instructions = _pick(old, "tif", "solicited", "booth")
-    return new | _pick(old, "order_id", "price", "since") | {"instructions": instructions, "routed": routed}
+    times = {"arrived_at": old["since"], "exposed_from": old["since"], "hidden_at": None}
+    return new | _pick(old, "order_id", "price") | times | {"instructions": instructions, "routed": routed}
 
 
 def _parts(old: Saved) -> Saved:
@@ -116,6 +117,7 @@ def _auction(old: Saved, settings: Saved) -> Saved:
         "mechanism": mechanism,
         "crowd": old["entitled"],
         "contras": contras,
+        "notice": None,
         "timer": _timer(old["deadline"]),
         "own": own,
     }

@@ -24,6 +24,10 @@ class AuctionHooks(OrdersAuction):
     def on_remainder(self, remainder: Order) -> None:
         """A remaining order is about to trade in the book or rest there."""
 
+    def would_meet(self, incoming: Order) -> Order | None:
+        """The auction's order, if `meet` would trade with it now."""
+        return None
+
     def meet(self, incoming: Order) -> None:
         """Trade with an arriving order before the book does."""
 

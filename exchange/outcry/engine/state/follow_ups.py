@@ -1,14 +1,16 @@
 """What must follow a trade. A rule that a trade sets off waits here, so that it never interrupts one."""
 
+from collections import OrderedDict
 from collections.abc import Callable
+from typing import Any
 
-from outcry.engine.book.book import Watcher
+from outcry.engine.book.book import Changes, Watcher
 
 
 class FollowUps:
-    def __init__(self, watchers: dict[Watcher, None]) -> None:
+    def __init__(self, changes: Changes[Any]) -> None:
         self._actions: list[Callable[[], None]] = []
-        self._watchers = watchers
+        self._changes = changes
 
     def after_this_order(self, action: Callable[[], None]) -> None:
         """Have `action` done once the order in hand has finished, and before any other trades."""
@@ -22,7 +24,25 @@ class FollowUps:
     def between_commands(self) -> None:
         """A command or deadline is done. Watchers now review the books that it changed, and may trade."""
         self.between_orders()
-        while self._watchers:
-            watcher = next(iter(self._watchers))
+        if not self._changes.watched:
+            return
+        due: OrderedDict[Watcher, None] = OrderedDict()
+        self._add_reviews(due)
+        while due:
+            watcher = next(iter(due))
             watcher.review()
-            del self._watchers[watcher]  # only now, as its own trades need no second review
+            self.between_orders()
+            self._add_reviews(due)
+            del due[watcher]  # only now, as its own trades need no second review
+
+    def _add_reviews(self, due: OrderedDict[Watcher, None]) -> None:
+        changed = self._changes.watched
+        self._changes.watched = {}
+        watchers = {watcher: None for book in changed for watcher in book.watchers}
+        for watcher in sorted(watchers, key=_by_precedence):
+            for each in watcher.reviews_due(changed):
+                due[each] = None
+
+
+def _by_precedence(watcher: Watcher) -> int:
+    return watcher.precedence

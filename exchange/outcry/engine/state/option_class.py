@@ -24,6 +24,7 @@ from outcry.protocol.addresses import PUBLIC
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Alert, ClassStatus, EngineEvent, LastSale
 from outcry.protocol.prices import cents
+from outcry.protocol.revisions import CORRECTED
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.terms import Phase, Via
 
@@ -113,6 +114,11 @@ class OptionClass:
         self.plain_policy = Policy(settings, ("customer",) if "customer" in settings.overlays else ())
         self.customers_first = Policy(settings, ("customer",))
 
+    @property
+    def is_corrected(self) -> bool:
+        """False only while a journal from before revision 2 of the rules is replayed."""
+        return self.shared.revision >= CORRECTED
+
     def part(self, kind: type[P]) -> P:
         part = self.parts.get(kind)
         if part is None:
@@ -151,6 +157,9 @@ class OptionClass:
 
     def makers(self) -> list[str]:
         return self.shared.members.makers(self.symbol)
+
+    def is_maker(self, member: Member) -> bool:
+        return self.symbol in member.settings.appointments
 
     def quotes_on(self, side: BookSide[Interest]) -> list[Quote]:
         quotes = [self.members[id].quotes.by_side.get(side) for id in self.makers() if id in self.members]

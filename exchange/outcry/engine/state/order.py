@@ -32,12 +32,17 @@ class SavedOrder(SavedInterest):
     order_id: int
     price: str | None
     instructions: dict[str, Any]
-    since: int
+    arrived_at: int
+    exposed_from: int
+    hidden_at: int | None
     routed: int
 
 
 class Order(Interest):
-    __slots__ = ("auction", "instructions", "order_id", "orders", "price", "routed", "since")
+    __slots__ = (
+        "arrived_at", "auction", "exposed_from", "hidden_at", "instructions", "order_id", "orders", "price",
+        "routed",
+    )  # fmt: skip
 
     def __init__(
         self, orders: OpenOrders, id: str, origin: Origin, book_side: BookSide[Interest], rank: int, qty: int,
@@ -48,7 +53,10 @@ class Order(Interest):
         self.price = price  # None for a market order, even when a price band limits its rank
         self.instructions = PLAIN
         self.order_id = -1  # until it is admitted
-        self.since = 0  # rule 6: when it took its price or last grew
+        # Section 6's times
+        self.arrived_at = 0  # when it took its price or last grew
+        self.exposed_from = 0  # that, put later by the time that it has since spent hidden
+        self.hidden_at: int | None = None  # while any of it is held, routed or lent
         self.routed = 0
         self.auction: OrdersAuction | None = None
 
@@ -70,6 +78,11 @@ class Order(Interest):
     def limit(self) -> int:
         return MARKET if self.price is None else self.rank
 
+    def renew(self) -> None:
+        """It is new, has a new price, or has grown. So it has not been exposed at all."""
+        self.arrived_at = self.exposed_from = self.account.shared.clock.now
+        self.hidden_at = None
+
     def withdraw(self, reason: str, rule: str | None = None, request_id: str | None = None) -> int:
         qty = self.working + self.book_side.remove(self)
         if qty < self.leaves:
@@ -86,7 +99,8 @@ class Order(Interest):
         self.account.tell(Cancelled(self.id, self.order_id, qty, self.leaves, reason, rule, request_id))
 
     def retire(self) -> None:
-        self.orders.forget(self)
+        if self.orders.by_id.get(self.id) is self:
+            self.orders.forget(self)
 
     def order_id_in_events(self) -> int | None:
         return self.order_id
@@ -97,7 +111,9 @@ class Order(Interest):
             "order_id": self.order_id,
             "price": self.price,
             "instructions": self.instructions.save(),
-            "since": self.since,
+            "arrived_at": self.arrived_at,
+            "exposed_from": self.exposed_from,
+            "hidden_at": self.hidden_at,
             "routed": self.routed,
         }
 
@@ -148,9 +164,8 @@ class OpenOrders:
 
     def admit(self, order: Order) -> None:
         """Give a checked order its permanent number, and take its id for the day."""
-        shared = self.account.shared
-        order.order_id = shared.next_order_id()
-        order.since = shared.clock.now
+        order.order_id = self.account.shared.next_order_id()
+        order.renew()
         self.by_id[order.id] = order
         self._taken_ids.add(order.id)
         if self._by_series is not None:
@@ -214,7 +229,9 @@ class OpenOrders:
         order.load(saved)
         order.order_id = saved["order_id"]
         order.instructions = Instructions(**saved["instructions"])
-        order.since = saved["since"]
+        order.arrived_at = saved["arrived_at"]
+        order.exposed_from = saved["exposed_from"]
+        order.hidden_at = saved["hidden_at"]
         order.routed = saved["routed"]
         return order
 

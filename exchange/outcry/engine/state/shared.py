@@ -27,7 +27,7 @@ class Shared:
         self.outbox = Outbox(unit, self.clock)
         self.members = Members(self.outbox)
         self.changes: Changes[Any] = Changes()
-        self.follow_ups = FollowUps(self.changes.watchers)
+        self.follow_ups = FollowUps(self.changes)
         self.session = 0  # that of the command in hand
         self._last_order_id = (unit - 1) * _ORDER_IDS_IN_UNIT
         self._last_priority = 0

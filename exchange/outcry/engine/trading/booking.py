@@ -1,8 +1,10 @@
 """Where an order waits when it cannot trade: on the book, or at a desk."""
 
-from outcry.engine.book.ranks import EMPTY, MARKET
+from outcry.engine.book.ranks import MARKET
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Hold, Order
+from outcry.engine.trading.exposure import note_whereabouts
+from outcry.engine.trading.price_band import is_stopped_by_band
 from outcry.engine.trading.self_trade import prevent_self_cross
 from outcry.protocol.events import Booked, Held
 from outcry.protocol.terms import Desk
@@ -10,7 +12,8 @@ from outcry.protocol.terms import Desk
 
 def put_on_book(option_class: OptionClass, order: Order, rule: str) -> None:
     """Rest what is being worked. Any part already booked joins it, and ranks from now (rule 5.4)."""
-    improves = order.rank > order.book_side.best
+    is_first_time = order.priority == 0 or not option_class.is_corrected
+    improves = is_first_time and order.rank > order.book_side.best
     order.working += order.book_side.remove(order)
     order.take_priority()
     order.is_turner = improves and option_class.is_open  # rule 2.5
@@ -22,10 +25,10 @@ def book_or_cancel(option_class: OptionClass, order: Order, rule: str) -> None:
     """Rule 3.5: a market order never rests in an open class."""
     if order.price is not None:
         put_on_book(option_class, order, rule)
-    elif order.book_side.opposite.national() == EMPTY:
-        order.cancel_working("no_market", rule)
-    else:
+    elif is_stopped_by_band(order):
         order.cancel_working("price_band", "14.4")
+    else:
+        order.cancel_working("no_market", rule)
 
 
 def await_opening(option_class: OptionClass, order: Order) -> None:
@@ -40,9 +43,10 @@ def await_opening(option_class: OptionClass, order: Order) -> None:
         put_on_book(option_class, order, "13.1")
 
 
-def hold(order: Order, desk: Desk, rule: str) -> None:
+def hold(option_class: OptionClass, order: Order, desk: Desk, rule: str) -> None:
     """Rule 5.7: what is being worked waits for an operator at PAR, or for its own firm in the booth."""
     qty = order.working + order.orders.unhold(order)
     order.working = 0
     order.orders.held[order] = Hold(desk, qty)
+    note_whereabouts(option_class, order)
     order.account.tell(Held(order.id, order.order_id, qty, desk, rule))

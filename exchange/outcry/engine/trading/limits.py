@@ -1,11 +1,11 @@
-"""Rules 14.3 to 14.5: whether a member may send new business, and limits on an order's size and price."""
+"""Rules 14.3 and 14.5: whether a member may send new business, and limits on an order's size and value."""
 
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import OpenOrders, Order
 from outcry.protocol.errors import Refusal
-from outcry.protocol.prices import CONTRACT_SIZE, cents, dollars
+from outcry.protocol.prices import CONTRACT_SIZE, dollars
 
 
 def check_may_trade(option_class: OptionClass, member: Member) -> None:
@@ -26,37 +26,17 @@ def check_may_enter(option_class: OptionClass, orders: OpenOrders, id: str) -> N
 
 
 def check_size_and_value(option_class: OptionClass, order: Order) -> None:
-    """Rule 14.3. A market order is valued at the national price."""
+    """Rule 14.3. A market order in a series is valued at the national price."""
     settings = option_class.settings
     contracts = order.leaves * max([abs(leg.ratio) for leg in order.book.legs], default=1)
     if settings.max_order_qty is not None and contracts > settings.max_order_qty:
         text = f"{contracts} contracts is over the limit of {settings.max_order_qty}: split the order"
         raise Refusal("too_large", text, "14.3")
-    rank = _national(order) if order.price is None else order.rank
+    national = EMPTY if order.book.legs else order.book_side.opposite.national_priced()
+    rank = national if order.price is None else order.rank
     value = 0 if rank == EMPTY else abs(rank) * order.leaves * CONTRACT_SIZE
     if settings.max_order_value is not None and value > settings.max_order_value * 100:
         text = (
             f"its value of {dollars(value)} is over the limit of {settings.max_order_value}: split the order"
         )
         raise Refusal("too_valuable", text, "14.3")
-
-
-def apply_price_band(option_class: OptionClass, order: Order) -> None:
-    """Rule 14.4: a limit beyond the band is refused, and a market order stops at its edge."""
-    settings, national = option_class.settings, _national(order)
-    if national == EMPTY or not option_class.is_open:
-        return
-    if settings.price_band is None and settings.price_band_percent is None:
-        return
-    band = max(cents(settings.price_band or 0), abs(national) * (settings.price_band_percent or 0) // 100)
-    edge = band - national
-    if order.price is None:
-        order.rank = edge
-    elif order.rank > edge:
-        text = f"price {order.price} is more than {dollars(band)} through the NBBO: the band ends at "
-        raise Refusal("price_band", text + order.price_at(edge), "14.4")
-
-
-def _national(order: Order) -> int:
-    """The best price anywhere on the other side. A package has none."""
-    return EMPTY if order.book.legs else order.book_side.opposite.national_priced()

@@ -26,6 +26,8 @@ from outcry.protocol.settings import micros
 def work_remainder(option_class: OptionClass, order: Order, is_released: bool = False) -> None:
     """Rule 5.1. An order released from a desk is routed whatever its origin."""
     if not option_class.is_open:
+        if option_class.is_corrected:
+            exposure.check_again(option_class, order)
         await_opening(option_class, order)
         return
     option_class.shared.follow_ups.between_orders()
@@ -35,7 +37,7 @@ def work_remainder(option_class: OptionClass, order: Order, is_released: bool = 
             if order.is_customer or is_released or option_class.settings.route_principal:
                 option_class.part(Routes).send(order)
             else:
-                hold(order, "par", "5.2")
+                hold(option_class, order, "par", "5.2")
         elif not has_arrived:
             has_arrived = True
             _arrive_again(option_class, order)
@@ -46,10 +48,9 @@ def work_remainder(option_class: OptionClass, order: Order, is_released: bool = 
 
 
 def _arrive_again(option_class: OptionClass, order: Order) -> None:
-    """Before it trades here or is booked, a remaining order counts as arriving for rules 6.1 and 7.3."""
-    if order.is_principal and exposure.objection(option_class, order):
-        order.cancel_working("crossing_exposure", "6.1")
-    else:
+    """Before it trades here or is booked, a remaining order counts as arriving for section 6 and rule 7.3."""
+    exposure.check_again(option_class, order)
+    if order.working:
         option_class.tell_auctions(order.book, lambda auction: auction.on_remainder(order))
 
 
@@ -91,6 +92,7 @@ class Routes(Part):
                 opposite.set_away(quote.venue, None)
         order.working -= qty
         order.routed += qty
+        exposure.note_whereabouts(option_class, order)
         option_class.numbers.linkage += 1
         number = option_class.numbers.linkage
         timer = shared.clock.after(
@@ -109,6 +111,7 @@ class Routes(Part):
         route.timer.cancel()
         order, unfilled = route.order, route.qty - filled
         order.routed -= route.qty
+        exposure.note_whereabouts(self.option_class, order)
         if unfilled == 0:
             return
         order.book_side.opposite.set_away(route.venue, None)

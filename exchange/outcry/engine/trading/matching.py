@@ -21,8 +21,8 @@ def sweep(option_class: OptionClass, taker: Interest, worst: int, rule: str) -> 
         trade(option_class, taker, shares, level.price or "", "book", rule)
 
 
-def can_fill_whole(taker: Interest) -> bool:
-    """Rule 3.2: whether a sweep would fill it, given the away market and self-trade prevention."""
+def can_fill(taker: Interest, qty: int) -> bool:
+    """Rule 3.2: whether a sweep would fill `qty`, given the away market and self-trade prevention."""
     opposite, member = taker.book_side.opposite, taker.account.member
     available = 0
     for level in opposite.within(min(taker.rank, -opposite.away_best)):
@@ -30,7 +30,7 @@ def can_fill_whole(taker: Interest) -> bool:
         if own and member.self_trade != "cancel_resting":
             return False
         available += level.qty - own
-        if available >= taker.working:
+        if available >= qty:
             return True
     return False
 

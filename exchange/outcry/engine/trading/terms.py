@@ -6,7 +6,8 @@ from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import OpenOrders, Order
-from outcry.engine.trading.limits import apply_price_band, check_size_and_value
+from outcry.engine.trading.limits import check_size_and_value
+from outcry.engine.trading.price_band import apply_price_band
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted
 from outcry.protocol.prices import dollars
@@ -31,12 +32,11 @@ def limit_price(option_class: OptionClass, book: Book[Interest], price: object) 
 
 
 def draft(
-    orders: OpenOrders, id: str, origin: Origin | None, book_side: BookSide[Interest], side: Side, qty: int,
+    orders: OpenOrders, id: str, origin: Origin, book_side: BookSide[Interest], side: Side, qty: int,
     price: int | None,
 ) -> Order:  # fmt: skip
     """An order that is not yet admitted. `side` and `price` are as the member wrote them."""
     sign = 1 if side == "buy" else -1
-    origin = origin_for(orders.account.member, origin)
     if price is None:
         order = Order(orders, id, origin, book_side, MARKET, qty, None)
     else:

@@ -7,13 +7,15 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Final
 
+from outcry.engine.auctions.base import Auctions
 from outcry.engine.book.book import Book, BookSide
 from outcry.engine.book.legs import written_legs
 from outcry.engine.book.ranks import EMPTY, MARKET
 from outcry.engine.day.listing import SERIES_IN_EVENT
-from outcry.engine.day.opening_price import opening_trade
+from outcry.engine.day.opening_price import Opening
 from outcry.engine.packages.complex_book import ComplexBook
 from outcry.engine.state.interest import Interest
+from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
 from outcry.protocol import events as e
@@ -105,8 +107,10 @@ class Feed:
         if book.legs or not book.is_locked():
             return 0, 0
         option_class = self.state.classes[book.class_]
-        awaits_opening = option_class.phase in ("pre_open", "halted")
-        return opening_trade(book, option_class.ticks.table) if awaits_opening else (0, 0)
+        if option_class.phase not in ("pre_open", "halted"):
+            return 0, 0
+        opening = Opening(option_class, book)
+        return opening.price, opening.qty
 
     def _expected_open(self, book: Book[Interest], opening: tuple[int, int]) -> e.EngineEvent:
         price, qty = opening
@@ -127,9 +131,15 @@ class Feed:
         return self._stamped(book, top)
 
     def page(
-        self, channel: str, option_class: OptionClass, only: Book[Interest] | None, after: str
-    ) -> tuple[list[e.EngineEvent], str | None]:
+        self, channel: str, option_class: OptionClass, only: Book[Interest] | None, after: str,
+        member: Member | None,
+    ) -> tuple[list[e.EngineEvent], str | None]:  # fmt: skip
         """One page of a snapshot, and where the next starts. Call it right after `updates`."""
+        if channel == "last_sale":
+            return [], None
+        if channel == "auctions":
+            notices = [] if member is None else option_class.part(Auctions).notices_for(member)
+            return [each for each in notices if only is None or each.series == only.symbol], None
         size = SERIES_IN_EVENT if channel == "classes" else _BOOKS_IN_PAGE
         later = list(islice(_symbols_after(channel, option_class, only, after), size + 1))
         page = later[:size]

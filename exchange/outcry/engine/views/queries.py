@@ -46,9 +46,8 @@ def directory(state: UnitState, epoch: str, run: int) -> v.Directory:
 def _snapshot(feed: Feed, query: v.Query) -> v.Answer:
     book = None if query.series is None else feed.state.find_book(query.series, query.class_)
     option_class = feed.state.find_class(query.class_ or "" if book is None else book.class_)
-    if query.channel in ("last_sale", "auctions"):
-        return v.Answer()
-    events, after = feed.page(query.channel, option_class, book, query.after)
+    member = feed.state.members.by_id.get(query.member or "")
+    events, after = feed.page(query.channel, option_class, book, query.after, member)
     return v.Answer(encode(events), next=after)
 
 

@@ -3,12 +3,14 @@
 import asyncio
 from typing import Final
 
+from msgspec.structs import replace
+
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.errors import Refusal
 from outcry.protocol.roles import RIGHTS
+from outcry.protocol.settings import MemberSettings
 from outcry.protocol.symbols import parse_series
-from outcry.protocol.terms import Role
 from outcry.protocol.views import Answer, Problem, Query
 from outcry.server.market_data.conflation import Conflator
 from outcry.server.market_data.subscriptions import EVERY, Interest, Subscriptions
@@ -20,9 +22,12 @@ _NO_ITEMS: Final = Answer().items
 
 
 class Subscriber:
-    def __init__(self, role: Role, outbox: Outbox, router: Router, subscriptions: Subscriptions) -> None:
+    def __init__(
+        self, member: MemberSettings, outbox: Outbox, router: Router, subscriptions: Subscriptions
+    ) -> None:
         self.conflator = Conflator(outbox)
-        self._role = role
+        self._member = member.id
+        self._role = member.role
         self._outbox = outbox
         self._router = router
         self._subscriptions = subscriptions
@@ -85,7 +90,9 @@ class Subscriber:
             channel, wanted, series = interest
             problem = None
             for class_ in [wanted] if wanted else list(self._router.classes):
-                problem = await self._send_pages(Query("snapshot", class_, series or None, channel=channel))
+                problem = await self._send_pages(
+                    Query("snapshot", class_, series or None, self._member, channel)
+                )
             if problem is not None and wanted and problem.reason != "unit_down":
                 self._forget(interest)
                 self._outbox.put(e.Rejected(problem.reason, problem.text, "subscribe"))
@@ -98,7 +105,7 @@ class Subscriber:
             answer = await self._send_page(query)
             if answer.next is None:
                 return answer.problem
-            query = Query(query.view, query.class_, query.series, channel=query.channel, after=answer.next)
+            query = replace(query, after=answer.next)
 
     def _send_page(self, query: Query) -> asyncio.Future[Answer]:
         sent: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()

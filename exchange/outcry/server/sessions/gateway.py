@@ -67,7 +67,7 @@ class Gateway:
         if len(self._sessions[member.id]) >= (most := self.options.max_member_sessions):
             raise Refusal("too_many_sessions", f"a member has {most} sessions at most")
         self._last_session += 1
-        subscriber = Subscriber(member.role, outbox, self.router, self._subscriptions)
+        subscriber = Subscriber(member, outbox, self.router, self._subscriptions)
         rate_limit = self._rate_limits[member.id]
         session = Session(
             member, self._last_session, outbox, subscriber, rate_limit, self.router, self.metrics
