@@ -12,6 +12,7 @@ from outcry.protocol import record
 from outcry.protocol.addresses import is_member
 from outcry.protocol.codec import decode_command, encode
 from outcry.protocol.commands import Command
+from outcry.protocol.revisions import LATEST
 from outcry.protocol.settings import micros
 from outcry.protocol.terms import SECOND
 from tests.exchange.engine.flows import random_flow, random_market
@@ -20,13 +21,14 @@ from tests.exchange.engine.flows import random_flow, random_market
 class Journal:
     """The clock starts at midnight UTC of the market's date. A batch is cut every `batch_size` commands."""
 
-    def __init__(self, market, batch_size=1):
+    def __init__(self, market, batch_size=1, revision=LATEST):
         self.start = (market.date - dt.date(1970, 1, 1)).days * 86_400 * SECOND
         self.now = self.start
         self.batch_size = batch_size
         self._recorder = Recorder(Engine(), 0)
         self._cuts = []
         self._sessions = {}
+        self._recorder.apply(self.now, EXCHANGE, 0, [record.Rules(revision)])
         self.apply(EXCHANGE, record.Adopt(market, market.date))
 
     def apply(self, sender, command, at=None, session=0):
@@ -49,6 +51,11 @@ class Journal:
 
     def restart(self, at=None):
         self.apply(EXCHANGE, record.Restart(), at)
+
+    def upgrade(self, revision):
+        """Restart, as a server that runs another revision."""
+        self.restart()
+        self.apply(EXCHANGE, record.Rules(revision))
 
     def wait(self, seconds):
         self.now += micros(seconds)
@@ -92,10 +99,15 @@ class Journal:
         return _store(directory, self._cuts)
 
 
-def random_journal(seed, length, batch_size=20):
+def random_journal(seed, length, batch_size=20, revisions=(LATEST,)):
+    """With two revisions, the second takes over half way."""
     rng = random.Random(seed)
     market = random_market(rng)
-    return Journal(market, batch_size).play(random_flow(rng, market, length)).finish()
+    flow, journal = random_flow(rng, market, length), Journal(market, batch_size, revisions[0])
+    journal.play(flow[: length // 2])
+    if revisions[-1] != revisions[0]:
+        journal.upgrade(revisions[-1])
+    return journal.play(flow[length // 2 :]).finish()
 
 
 def rules_step(revision, time):

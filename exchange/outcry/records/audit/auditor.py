@@ -3,18 +3,19 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Final
 
-from outcry.journal.batch import Batch, JournalError, Step, steps
+from outcry.journal.batch import Batch, Entry, JournalError, Step, steps
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
 from outcry.protocol.revisions import FIRST, LATEST
-from outcry.records.audit.checks import alerts, all_or_none, flash_times
+from outcry.records.audit.checks import alerts, all_or_none, crosses, flash_times
 from outcry.records.audit.findings import Findings, ImpossibleEvent, Log
 from outcry.records.audit.state.market import Market
 from outcry.records.audit.tracking import auctions, classes, linkage, orders, quotes, trades
 
 _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     e.Accepted: orders.on_accepted,
+    e.Rejected: crosses.on_rejected,
     e.Booked: orders.on_booked,
     e.Held: orders.on_held,
     e.Replaced: orders.on_replaced,
@@ -34,6 +35,7 @@ _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     record.Printed: auctions.on_printed,
     e.SizeQuoteResult: auctions.on_size_quote_result,
     e.AuctionEnded: auctions.on_auction_ended,
+    record.Allocation: trades.on_allocation,
     e.LastSale: trades.on_last_sale,
     e.ClassStatus: classes.on_class_status,
     e.Listed: classes.on_listed,
@@ -64,7 +66,7 @@ class _Auditor:
         for step in _whole_steps(batch):
             findings.commands += 1
             findings.events += len(step.events)
-            self._keep_revision(step.entry.command)
+            self._keep_rules(step.entry)
             self._follow(step)
             self._close_command()
 
@@ -76,11 +78,14 @@ class _Auditor:
         findings.examined["time"] = findings.commands + findings.events
         return findings
 
-    def _keep_revision(self, command: record.StoredCommand) -> None:
-        market, revisions = self.market, self.log.findings.revisions
+    def _keep_rules(self, entry: Entry) -> None:
+        market, command, revisions = self.market, entry.command, self.log.findings.revisions
         if type(command) is record.Rules:
             _refuse_unknown(command.revision, self.log.batch)
-            market.revision = command.revision
+            if command.revision != market.revision:
+                market.revision, market.revised_at = command.revision, entry.time
+        elif type(command) is record.Adopt:
+            market.holidays = frozenset(command.market.hours.holidays if command.market.hours else ())
         if market.revision not in revisions:
             revisions.append(market.revision)
 
@@ -137,9 +142,11 @@ class _Auditor:
         if market.changed:
             orders.balance(market)
         flash_times.check_overdue(market)
+        if market.crosses:
+            self._apply(crosses.check_running)
         if isinstance(command := market.entry.command, record.Restart) and command.abandon:
             self.log.alert("engine_fault", None, "the engine failed, and was restarted with no allocations")
-        market.arrived = market.returned = market.message = None
+        market.arrived = market.returned = market.message = market.turner = None
 
 
 def _refuse_unknown(revision: int, batch: int) -> None:

@@ -6,9 +6,9 @@ from msgspec import Struct, field
 
 Check = Literal[
     "trade_through", "price_priority", "customer_priority", "conservation", "last_sales", "flash_times",
-    "all_or_none", "crossing_exposure", "notices", "market", "seq", "time",
+    "all_or_none", "crossing_exposure", "auctions", "price_band", "notices", "market", "seq", "time",
 ]  # fmt: skip
-Concern = Literal["early_ends", "size_quote", "engine_fault"]
+Concern = Literal["early_ends", "size_quote", "unanswered", "engine_fault"]
 
 # What each check counts.
 EXAMINES: Final[dict[Check, str]] = {
@@ -20,6 +20,8 @@ EXAMINES: Final[dict[Check, str]] = {
     "flash_times": "flashes",
     "all_or_none": "orders and package trades",
     "crossing_exposure": "principal orders and trades",
+    "auctions": "crosses, responses and chosen prices",
+    "price_band": "limits, trades and routes",
     "notices": "notices and responses",
     "market": "acceptances",
     "seq": "members' events",

@@ -6,18 +6,21 @@ from collections import Counter
 import pytest
 
 from outcry.protocol import events as e
+from outcry.protocol.revisions import CORRECTED, FIRST
 from outcry.records.audit import audit
 from tests.exchange.records.audit.forgery import Forgery
 from tests.exchange.records.journals import random_journal
 
 FLOWS = int(os.environ.get("AUDIT_FLOWS", "40"))
+REVISIONS = [(CORRECTED,), (FIRST, CORRECTED), (CORRECTED,), (FIRST,)]
 
 
 def test_honest_journals_pass_and_every_check_has_work():
     examined = Counter()
     for seed in range(FLOWS):
-        findings = audit(random_journal(seed, 250).batches())
-        assert findings.violations == [], f"seed {seed}"
+        revisions = REVISIONS[seed % len(REVISIONS)]
+        findings = audit(random_journal(seed, 250, revisions=revisions).batches())
+        assert (findings.violations, findings.revisions) == ([], [*revisions]), f"seed {seed}"
         examined.update(findings.examined)
     assert min(examined.values()) > 100
 

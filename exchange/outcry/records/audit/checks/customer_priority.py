@@ -1,8 +1,9 @@
 """Public customers go first. A trade is judged by whether it leaves one waiting at its price."""
 
+from outcry.protocol.record import Share
 from outcry.records.audit.findings import Log
 from outcry.records.audit.state.book import NO_PRICE, BookSide, Interest
-from outcry.records.audit.state.market import Auction, Execution, OptionClass, Part, Trade
+from outcry.records.audit.state.market import Auction, Execution, Market, OptionClass, Part, Trade
 
 
 def is_other(part: Part) -> bool:
@@ -19,6 +20,24 @@ def check_stop(log: Log, aim: Auction) -> None:
     """Rule 9.1: an AIM order may not step in front of a customer on its own side."""
     log.examined["customer_priority"] += 1
     check_none_waiting(log, f"the stop of {aim}", aim.order.side, aim.order.rank, "9.1")
+
+
+def check_response_price(market: Market, cross: Auction, response: Interest) -> None:
+    """Rule 7.2: a response at our bid would let the agency order buy ahead of a customer who bids there."""
+    market.log.examined["customer_priority"] += 1
+    check_none_waiting(market.log, f"{response} to {cross}", cross.order.side, -response.rank, "7.2")
+
+
+def check_turner(market: Market, trade: Trade, turner: Share) -> None:
+    """Rule 2.5: an order that an allocation served as the turner must have earned the right."""
+    for party in [part.interest for part in trade.parts if part.interest.kind == "order"]:
+        if (party.member, party.id, False) == (
+            turner.member,
+            turner.id,
+            turner.is_quote,
+        ) and not party.is_turner:
+            text = f"{trade} served {party} as the turner, a right that it had not earned"
+            market.log.violation("price_priority", "2.5", text)
 
 
 def check_booked(log: Log, trade: Trade, side: BookSide, rank: int, served: list[Part]) -> None:
@@ -58,12 +77,14 @@ def check_flash_allocation(log: Log, trade: Trade, flash: Auction) -> None:
     if "customer" in trade.option_class.settings.overlays and rank not in flash.prints.values():
         log.examined["customer_priority"] += 1
         if flash.others_at == rank:
-            check_responses(log, trade, flash, rank, "4.5")
+            check_responses(log, trade, flash, rank, -NO_PRICE, "4.5")
 
 
-def check_responses(log: Log, trade: Trade, auction: Auction, rank: int, rule: str) -> None:
-    """A member's responses count only up to the order's size, so its others may crowd out a customer's."""
-    cap = -auction.order.side.best if auction.mechanism != "hal" else -NO_PRICE
+def check_responses(log: Log, trade: Trade, auction: Auction, rank: int, cap: int, rule: str) -> None:
+    """A member's responses count only up to the order's size, so its others may crowd out a customer's.
+
+    No response counts as better than `cap`.
+    """
     for response in auction.responses:
         if response.is_customer and response.working and response.rank >= rank:
             rivals = [

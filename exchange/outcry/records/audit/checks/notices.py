@@ -14,7 +14,7 @@ _TRADING_ROLES: Final = ("market_maker", "broker", "floor_broker")
 
 def _entitled(market: Market, auction: Auction, class_: str) -> set[str]:
     members = market.members.values()
-    crowd = {each.member for each in members if each.role == "market_maker" and class_ in each.appointments}
+    crowd = {member for member in market.members if market.is_maker(member, class_)}
     if auction.mechanism == "sam":
         crowd |= {each.member for each in members if each.role in _TRADING_ROLES}
     elif auction.mechanism == "size_quote":
@@ -22,7 +22,7 @@ def _entitled(market: Market, auction: Auction, class_: str) -> set[str]:
     else:
         for side in (auction.order.side, auction.order.side.opposite):
             at_best = side.levels[side.best].orders if side.levels else {}
-            crowd |= {member for member, orders in at_best.items() if any(each.is_agency for each in orders)}
+            crowd |= {member for member, capacity in at_best if capacity == "agency"}
     return crowd - {auction.order.member}
 
 
@@ -52,9 +52,19 @@ def _names(members: frozenset[str] | set[str]) -> str:
     return ", ".join(sorted(members))
 
 
-def check_responder(log: Log, auction: Auction, response: Interest) -> None:
+def _is_still_entitled(market: Market, auction: Auction, member: str) -> bool:
+    if auction.mechanism == "sam" or market.is_maker(member, auction.order.class_):
+        return True
+    role = market.members[member].role
+    return role == "floor_broker" if auction.mechanism == "size_quote" else role != "market_maker"
+
+
+def check_responder(market: Market, auction: Auction, response: Interest) -> None:
+    log, member = market.log, response.member
     log.examined["notices"] += 1
-    if response.member not in auction.notified:
+    if member not in auction.notified or (
+        market.is_corrected and not _is_still_entitled(market, auction, member)
+    ):
         text = f"{response} was accepted, though {auction} was not open to that member"
         log.violation("notices", _RULES[auction.mechanism], text)
 

@@ -6,8 +6,9 @@ ranks on opposite sides can trade when their sum is zero or more.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Final, Literal
+from typing import Final, Literal, get_args
 
 from sortedcontainers import SortedList
 
@@ -20,6 +21,7 @@ ANY_PRICE: Final = 10**15
 NO_PRICE: Final = -(10**16)
 
 Kind = Literal["order", "quote", "response", "contra"]
+Capacity = Literal["agency", "firm", "solicited", "other"]  # as section 6 tells orders apart
 
 
 @dataclass(slots=True, eq=False)
@@ -46,7 +48,12 @@ class Interest:
     solicited: bool = False
     improves: bool = False
     is_turner: bool = False
-    since: int = 0  # when it took its price or last grew
+    has_rested: bool = False  # at its present price
+    class_: str = ""  # of an order
+    edge: int = ANY_PRICE  # the highest rank that the price band allows it
+    arrived_at: int = 0  # when it took its price or last grew
+    exposed_from: int = 0  # later than that by the time that it has spent away from the book
+    changed_at: int = 0
     session: int = 0
     auction: int | None = None  # the running auction in which its working part waits
     lender: Interest | None = None  # whose size a response is
@@ -54,6 +61,14 @@ class Interest:
     @property
     def leaves(self) -> int:
         return self.working + self.booked + self.held + self.routed + self.lent + self.printed
+
+    @property
+    def is_limited(self) -> bool:
+        return self.rank != ANY_PRICE
+
+    @property
+    def reach(self) -> int:
+        return min(self.rank, self.edge)
 
     @property
     def is_customer(self) -> bool:
@@ -68,6 +83,15 @@ class Interest:
     def is_principal(self) -> bool:
         return self.solicited or self.origin == "firm"
 
+    @property
+    def capacities(self) -> tuple[Capacity, ...]:
+        if self.solicited:
+            return ("agency", "solicited") if self.is_agency else ("solicited",)
+        return ("agency",) if self.is_agency else ("firm",) if self.origin == "firm" else ("other",)
+
+    def make_young(self, now: int) -> None:
+        self.arrived_at = self.exposed_from = self.changed_at = now
+
     def take_working(self, qty: int, doing: str) -> None:
         if not 0 < qty <= self.working:
             raise ImpossibleEvent(f"{qty} of {self} were {doing}, but it had {self.working} to work")
@@ -81,7 +105,22 @@ class Interest:
 class Level:
     qty: int = 0
     customer_qty: int = 0
-    orders: dict[str, dict[Interest, None]] = field(default_factory=dict)  # by member; quotes are not here
+    # By member and capacity, in the order of booking. Quotes are not here.
+    orders: dict[tuple[str, Capacity], dict[Interest, None]] = field(default_factory=dict)
+
+    def has_orders_of(self, member: str) -> bool:
+        return any((member, capacity) in self.orders for capacity in get_args(Capacity))
+
+    def add(self, order: Interest) -> None:
+        for capacity in order.capacities:
+            self.orders.setdefault((order.member, capacity), {})[order] = None
+
+    def remove(self, order: Interest) -> None:
+        for capacity in order.capacities:
+            own = self.orders[order.member, capacity]
+            del own[order]
+            if not own:
+                del self.orders[order.member, capacity]
 
 
 @dataclass(slots=True)
@@ -125,10 +164,15 @@ class BookSide:
         level = self.levels.get(rank)
         return level.customer_qty if level is not None else 0
 
-    def orders_of(self, member: str, least: int) -> list[Interest]:
-        """The member's booked orders of rank `least` or more."""
-        ranks = self.ranks.irange(minimum=least)
-        return [order for rank in ranks for order in self.levels[rank].orders.get(member, ())]
+    def orders(self) -> Iterator[Interest]:
+        for level in self.levels.values():
+            yield from {order: None for own in level.orders.values() for order in own}
+
+    def orders_of(self, member: str, capacity: Capacity, least: int) -> Iterator[dict[Interest, None]]:
+        """The member's booked orders of rank `least` or more, a level at a time."""
+        for rank in self.ranks.irange(minimum=least) if self.best >= least else ():
+            if own := self.levels[rank].orders.get((member, capacity)):
+                yield own
 
     def set_booked(self, interest: Interest, qty: int) -> None:
         """Make `qty` all that the interest has on the book."""
@@ -143,11 +187,10 @@ class BookSide:
         if interest.kind == "order":
             if interest.origin == "customer":
                 level.customer_qty += change
-            own = level.orders.setdefault(interest.member, {})
-            if qty:
-                own[interest] = None
-            else:
-                del own[interest]
+            if qty == 0:
+                level.remove(interest)
+            elif interest.booked == 0:
+                level.add(interest)
         interest.booked = qty
         level.qty += change
         if level.qty == 0:

@@ -1,6 +1,7 @@
 """The rebuilt market: classes, members, and whatever is open in them. Nothing finished is kept."""
 
 import datetime as dt
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 from weakref import WeakValueDictionary
@@ -10,9 +11,10 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import shown
 from outcry.protocol.mechanisms import MECHANISMS
-from outcry.protocol.revisions import FIRST
-from outcry.protocol.settings import ClassSettings
-from outcry.protocol.terms import Leg, Mechanism, Side, Via
+from outcry.protocol.prices import cents
+from outcry.protocol.revisions import CORRECTED, FIRST
+from outcry.protocol.settings import ClassSettings, micros
+from outcry.protocol.terms import Leg, Mechanism, Phase, Side, Via
 from outcry.records.audit.findings import ImpossibleEvent, Log
 from outcry.records.audit.state.book import NO_PRICE, BookSide, Interest, new_book, sign_of
 
@@ -65,7 +67,7 @@ class OptionClass:
 
     settings: ClassSettings
     date: dt.date
-    is_open: bool = False
+    phase: Phase = "pre_open"
     opened_at: int = 0
     last_trade: int = 0
     books: dict[str, BookSide] = field(default_factory=dict)  # each series' bids
@@ -73,9 +75,14 @@ class OptionClass:
     quotes: dict[str, dict[BookSide, Interest]] = field(default_factory=dict)  # by market-maker
     held: dict[tuple[str, str], Interest] = field(default_factory=dict)  # by member and id
     auctions: dict[int, Auction] = field(default_factory=dict)
+    flashes: dict[BookSide, dict[Auction, None]] = field(default_factory=dict)  # by the flashed order's side
     routes: dict[int, Route] = field(default_factory=dict)
     sales: dict[int, e.LastSale] = field(default_factory=dict)  # whose fills are still to come
     conduct: dict[str, Conduct] = field(default_factory=dict)
+
+    @property
+    def is_open(self) -> bool:
+        return self.phase == "open"
 
     def book_side(self, series: str | None, side: Side | None) -> BookSide:
         bids = self.books.get(series or "")
@@ -91,6 +98,26 @@ class OptionClass:
         name = " ".join(f"{ratio:+d} {series}" for series, ratio in bought.items())
         bids = self.packages.get(name) or self.packages.setdefault(name, new_book(name, bought))
         return bids if mirror == sign_of(side) else bids.opposite
+
+    def legs(self, side: BookSide) -> list[tuple[BookSide, int]]:
+        """The sides that a package joins in its legs' books, with its ratios. A series is its own leg."""
+        legs = [(self.book_side(name, "buy" if n > 0 else "sell"), abs(n)) for name, n in side.legs.items()]
+        return legs or [(side, 1)]
+
+    def net(self, side: BookSide, best: Callable[[BookSide], int]) -> int:
+        """Rule 10.2: the rank that the legs' `best` ranks add up to, if each has one."""
+        ranks = [(best(leg), ratio) for leg, ratio in self.legs(side)]
+        if any(rank == NO_PRICE for rank, _ in ranks):
+            return NO_PRICE
+        return sum([rank * ratio for rank, ratio in ranks])
+
+    def next_increment(self, rank: int) -> int:
+        step = cents(self.settings.auction_increment)
+        return (rank // step + 1) * step
+
+    def flashes_facing(self, order: Interest) -> Iterable[Auction]:
+        """Oldest first."""
+        return self.flashes.get(order.side.opposite, ())
 
     def auction(self, number: int | None) -> Auction:
         if number not in self.auctions:
@@ -153,11 +180,14 @@ class Market:
     def __init__(self, log: Log) -> None:
         self.log = log
         self.revision = FIRST  # of the rules in force
+        self.revised_at = 0
+        self.holidays: frozenset[dt.date] = frozenset()
         self.classes: dict[str, OptionClass] = {}
         self.members: dict[str, record.MemberStatus] = {}
         self.orders: dict[int, Interest] = {}
         self.flashes: dict[Auction, None] = {}  # those that are running, and not yet known to be late
         self.first_deadline = 0  # none of them is due before this
+        self.crosses: dict[Auction, None] = {}  # AIMs and SAMs that are running, and not yet known to be late
 
         # These last for one command.
         self.changed: list[Interest] = []
@@ -167,8 +197,44 @@ class Market:
         self.message: QuoteMessage | None = None
         self.notice: tuple[str, e.AuctionNotice] | None = None  # a flash's, until its order is known
         self.sale: e.LastSale | None = None  # the latest, until its fills or its print
+        self.turner: record.Share | None = None  # whom the latest allocation served as one, until its trade
         self.ended: list[Auction] = []
         self.executions: dict[Interest, Execution] = {}
+
+    @property
+    def is_corrected(self) -> bool:
+        return self.revision >= CORRECTED
+
+    def is_maker(self, member: str, class_: str) -> bool:
+        status = self.members.get(member)
+        return status is not None and status.role == "market_maker" and class_ in status.appointments
+
+    def cancelled_by_command(self) -> set[int]:
+        """The numbers of the orders that the command in hand has cancelled, or will."""
+        return {each.order_id for _, each in self.events if type(each) is e.Cancelled}
+
+    def best_response_allowed(self, cross: Auction) -> int:
+        """Rule 7.2: the rank of a response at our bid, or just above it while a customer bids there."""
+        own = cross.order.side
+        if self.is_corrected and own.customers_at(own.best):
+            return -self.classes[cross.order.class_].next_increment(own.best)
+        return -own.best
+
+    def discount_time_away(self, order: Interest) -> None:
+        """Section 6: a young order gets no older while any of it is held, routed or lent."""
+        if (order.held or order.routed or order.lent) and self.is_corrected and order.kind == "order":
+            option_class, now = self.classes[order.class_], self.log.time
+            start = max(order.exposed_from, option_class.opened_at)
+            age = max(order.changed_at, self.revised_at, start) - start
+            if age < micros(option_class.settings.crossing_exposure):
+                order.exposed_from = now - age
+            order.changed_at = now
+
+    def touch(self, order: Interest) -> None:
+        """An order is about to change. Its books are balanced once the command is done."""
+        self.discount_time_away(order)
+        order.changed_at = self.log.time
+        self.changed.append(order)
 
     def class_of(self, event: e.EngineEvent) -> OptionClass:
         option_class = self.classes.get(event.class_)
@@ -177,9 +243,9 @@ class Market:
         return option_class
 
     def order(self, member: str, order_id: int) -> Interest:
-        """The open order that an event is about. Its books are balanced once the command is done."""
+        """The open order that an event is about."""
         order = self.orders.get(order_id)
         if order is None or order.member != member:
             raise ImpossibleEvent(f"{member} has no open order numbered {order_id}")
-        self.changed.append(order)
+        self.touch(order)
         return order

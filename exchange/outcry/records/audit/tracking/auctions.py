@@ -7,10 +7,14 @@ from outcry.protocol.prices import cents
 from outcry.records.audit.checks import (
     alerts,
     all_or_none,
+    crosses,
     customer_priority,
+    flash_meetings,
     flash_times,
     notices,
+    price_band,
     price_priority,
+    size_quotes,
     trade_through,
 )
 from outcry.records.audit.findings import ImpossibleEvent
@@ -43,6 +47,10 @@ def start_cross(
     if mechanism == "aim" and not order.side.legs:
         trade_through.check_stop(market.log, option_class, auction)
         customer_priority.check_stop(market.log, auction)
+    if market.is_corrected and mechanism != "size_quote":
+        crosses.check_start(market, auction)
+        if order.side.legs:
+            price_band.check_arrival(market, option_class, order)
     return auction.contras
 
 
@@ -75,6 +83,9 @@ def on_flashed(market: Market, to: str, event: e.Flashed) -> None:
     if event.qty != order.working:
         text = f"{flash} exposes {event.qty} of {order}, which has {order.working} left"
         market.log.violation("conservation", "3.3", text)
+    if order.lent:
+        market.log.violation("auctions", "4.6", f"{flash} exposes {order}, which is itself a response")
+    option_class.flashes.setdefault(order.side, {})[flash] = None
     flash_times.check_start(market, option_class, flash)
     if market.notice is None:
         market.log.violation("notices", "4.1", f"no notice went out for {flash}")
@@ -87,19 +98,42 @@ def respond(market: Market, option_class: OptionClass, response: Interest, comma
     auction = option_class.auction(command.auction)
     response.kind, response.auction, response.improves = "response", auction.number, command.improve
     if command.for_order is None:
-        notices.check_responder(market.log, auction, response)
+        notices.check_responder(market, auction, response)
         auction.responses.append(response)
+    if market.is_corrected and auction.mechanism == "size_quote":
+        size_quotes.check_response(market, auction, response)
+    elif market.is_corrected and auction.mechanism != "hal":
+        customer_priority.check_response_price(market, auction, response)
+
+
+def is_moved_up(market: Market, option_class: OptionClass, response: Interest, sent: int) -> bool:
+    """Rule 7.2: whether it was sent at a customer's bid, and taken at the next increment.
+
+    The customer behind a package's bid may be in any of its legs.
+    """
+    command, bids = market.entry.command, response.side.opposite
+    if not (market.is_corrected and isinstance(command, c.Respond)):
+        return False
+    legs = [bids, *(leg for leg, _ in option_class.legs(bids))]
+    return (
+        option_class.auction(command.auction).mechanism in ("aim", "sam")
+        and -sent == max(bids.best, option_class.net(bids, lambda leg: leg.best))
+        and any(leg.customers_at(leg.best) for leg in legs)
+        and -response.rank == option_class.next_increment(-sent)
+    )
 
 
 def on_lent(market: Market, to: str, event: e.Lent) -> None:
-    """Rule 4.6: part of an arriving quote, or of a booked order, becomes a response."""
+    """Rule 4.6: part of a maker's arriving quote or order, or of a booked order, becomes a response."""
     flash = market.class_of(event).auction(event.auction)
     side = flash.order.side.opposite
-    is_quote = event.order_id is None
     lender = quotes.arriving(market, to, side) if event.order_id is None else market.order(to, event.order_id)
-    if not 0 < event.qty <= (lender.working if is_quote else lender.booked) or lender.side is not side:
+    is_arriving = lender.kind == "quote" or (market.is_corrected and lender is market.arrived)
+    if not 0 < event.qty <= (lender.working if is_arriving else lender.booked) or lender.side is not side:
         raise ImpossibleEvent(f"{lender} lent {event.qty} to {flash}, which it did not have on that side")
-    if is_quote:
+    if is_arriving:
+        if lender.kind == "order":
+            flash_meetings.check_loan(market, flash, lender, event.qty)
         lender.working -= event.qty
     else:
         side.set_booked(lender, lender.booked - event.qty)
@@ -110,7 +144,7 @@ def on_lent(market: Market, to: str, event: e.Lent) -> None:
     offered = cents(command.price) * side.sign if isinstance(command, c.Respond) else lender.rank
     if response.rank != offered:
         market.log.violation("conservation", "4.6", f"{lender} was lent at {event.price}, not as offered")
-    notices.check_responder(market.log, flash, response)
+    notices.check_responder(market, flash, response)
     flash.responses.append(response)
 
 
@@ -134,6 +168,8 @@ def on_returned(market: Market, to: str, event: e.Returned) -> None:
     else:
         lender = market.order(to, event.order_id)
     take_back(market, lender, event.qty)
+    if lender.kind == "order" and not lender.has_rested:
+        lender.has_rested, lender.is_turner = True, lender.rank > lender.side.best
     lender.side.set_booked(lender, lender.booked + event.qty)
     market.returned, market.returning = lender, event.qty
 
@@ -176,7 +212,10 @@ def on_printed(market: Market, to: str, event: record.Printed) -> None:
 
 
 def on_size_quote_result(market: Market, to: str, event: e.SizeQuoteResult) -> None:
-    notices.check_result(market.log, market.class_of(event).auction(event.auction), to)
+    request = market.class_of(event).auction(event.auction)
+    notices.check_result(market.log, request, to)
+    if market.is_corrected:
+        size_quotes.list_unanswered(market, request)
 
 
 def on_auction_ended(market: Market, to: str, event: e.AuctionEnded) -> None:
@@ -189,10 +228,17 @@ def on_auction_ended(market: Market, to: str, event: e.AuctionEnded) -> None:
             market.changed.append(each)
     notices.check_end(log, auction, to)
     if auction.mechanism == "hal":
+        flashes = option_class.flashes[auction.order.side]
+        del flashes[auction]
+        if not flashes:
+            del option_class.flashes[auction.order.side]
         flash_times.check_end(market, auction, event.reason)
         _drop_unfilled_prints(market, option_class, auction)
     else:
         all_or_none.check_cross(log, auction)
+        market.crosses.pop(auction, None)
+        if market.is_corrected:
+            crosses.check_end(market, auction, event.reason)
     alerts.note_end(market, option_class, auction, event.reason)
 
 

@@ -4,7 +4,7 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import read_class
-from outcry.records.audit.checks import alerts, flash_times
+from outcry.records.audit.checks import alerts, expiries, flash_times, price_band
 from outcry.records.audit.state.book import new_book
 from outcry.records.audit.state.market import Market, OptionClass
 
@@ -20,24 +20,26 @@ def on_class_status(market: Market, to: str, event: e.ClassStatus) -> None:
     option_class = market.classes.setdefault(event.class_, OptionClass(settings, event.date))
     if event.date != option_class.date:
         alerts.end_day(market.log, option_class)
-    if event.phase == "open" and not option_class.is_open:
+    is_change = event.phase != option_class.phase
+    option_class.settings, option_class.date, option_class.phase = settings, event.date, event.phase
+    if is_change and event.phase == "open":
         option_class.opened_at = event.time
-    if event.phase == "closed":  # rule 2.5
+        if market.is_corrected:
+            price_band.check_opening(market, option_class)
+    elif is_change and event.phase == "closed":
         for bids in option_class.books.values():
-            for level in [*bids.levels.values(), *bids.opposite.levels.values()]:
-                for order in [order for own in level.orders.values() for order in own]:
-                    order.is_turner = False
-    option_class.settings, option_class.date, option_class.is_open = (
-        settings,
-        event.date,
-        event.phase == "open",
-    )
+            for order in [*bids.orders(), *bids.opposite.orders()]:
+                order.is_turner = False  # rule 2.5
+        if market.is_corrected:
+            expiries.check_close(market, option_class)
 
 
 def on_listed(market: Market, to: str, event: e.Listed) -> None:
     books = market.class_of(event).books
     for series in event.series:
         books.setdefault(series, new_book(series, {}))
+    if market.is_corrected:
+        expiries.check_listed(market, event)
 
 
 def on_delisted(market: Market, to: str, event: e.Delisted) -> None:

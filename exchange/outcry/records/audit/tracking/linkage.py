@@ -5,6 +5,7 @@ from outcry.protocol import events as e
 from outcry.protocol.prices import cents
 from outcry.records.audit.checks import (
     accounting,
+    price_band,
     trade_through,
 )
 from outcry.records.audit.findings import ImpossibleEvent
@@ -20,6 +21,8 @@ def on_routed(market: Market, to: str, event: e.Routed) -> None:
         order, event.venue, cents(event.price) * facing.sign, event.qty
     )
     trade_through.check_route(market.log, route)
+    if not order.is_limited:
+        price_band.check_reach(market.log, f"a route at {event.price}", order, -route.rank)
     quote = facing.away.get(event.venue)
     if quote is not None and option_class.settings.trade_and_ship:  # rule 5.3
         quote.qty -= event.qty

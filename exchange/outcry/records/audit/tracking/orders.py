@@ -8,6 +8,8 @@ from outcry.records.audit.checks import (
     alerts,
     all_or_none,
     exposure,
+    flash_meetings,
+    price_band,
     price_priority,
 )
 from outcry.records.audit.findings import ImpossibleEvent
@@ -28,7 +30,7 @@ def on_accepted(market: Market, to: str, event: e.Accepted) -> None:
         order = market.class_of(event).held.pop((command.member or to, command.id), None)
         if order is None:
             raise ImpossibleEvent(f"{to} released an order that was not held")
-        market.changed.append(order)
+        market.touch(order)
         order.working, order.held = order.working + order.held, 0
 
 
@@ -46,10 +48,12 @@ def _admit(
     sign = sign_of(event.side)
     rank = _rank(event.price, sign)
     order = Interest("order", member, event.id, side, rank, event.origin, event.qty or 0)
-    order.order_id, order.tif, order.since = event.order_id, event.tif, event.time
+    order.order_id, order.tif, order.class_ = event.order_id, event.tif, event.class_
+    order.make_young(event.time)
     order.qty, order.written_sign = order.working, sign
-    sent_side = command.side or event.side
-    if (event.qty, event.side, rank) != (command.qty, sent_side, _rank(command.price, sign)):
+    sent = _rank(command.price, sign)
+    is_as_priced = rank == sent or auctions.is_moved_up(market, option_class, order, sent)
+    if (event.qty, event.side) != (command.qty, command.side or event.side) or not is_as_priced:
         market.log.violation("conservation", None, f"{order} was accepted on other terms than it was sent")
 
     if isinstance(command, c.Respond):
@@ -80,7 +84,10 @@ def _open(market: Market, order: Interest) -> None:
 
 def _arrive(market: Market, option_class: OptionClass, order: Interest) -> None:
     market.arrived = order
-    exposure.check_arrival(market, option_class, order)
+    exposure.check_principal(market, order)
+    if market.is_corrected:
+        price_band.check_arrival(market, option_class, order)
+        flash_meetings.check_arrival(market, order)
     alerts.watch_for_retry(market.log, option_class, order)
 
 
@@ -104,9 +111,15 @@ def _compare_market(market: Market, bids: BookSide, event: e.Accepted) -> None:
 
 def on_booked(market: Market, to: str, event: e.Booked) -> None:
     option_class, order = market.class_of(event), market.order(to, event.order_id)
-    order.take_working(event.qty - order.booked, "booked")
-    order.is_turner = option_class.is_open and order.rank > order.side.best
-    order.side.set_booked(order, event.qty)
+    # Rule 4.6: a maker's order that was lent as it arrived is told what it has on the book once it is back.
+    is_back = market.is_corrected and order is market.returned and event.qty == order.booked
+    if not is_back:
+        order.take_working(event.qty - order.booked, "booked")
+        may_turn = option_class.is_open and not (order.has_rested and market.is_corrected)
+        order.has_rested, order.is_turner = True, may_turn and order.rank > order.side.best
+        order.side.set_booked(order, event.qty)
+    if market.is_corrected and not option_class.is_open:
+        exposure.check_waiting(market, order)
     if _rank(event.price, order.written_sign) != order.rank:
         market.log.violation("conservation", "3.5", f"{order} was booked at {event.price}, not at its limit")
     price_priority.check_booking(market.log, option_class, order)
@@ -124,7 +137,7 @@ def on_lifted(market: Market, to: str, event: record.Lifted) -> None:
         order = market.orders.get(order_id)
         if order is None:
             raise ImpossibleEvent(f"the opening lifted order {order_id}, which is not open")
-        market.changed.append(order)
+        market.touch(order)
         order.working += order.booked
         order.side.set_booked(order, 0)
 
@@ -144,15 +157,20 @@ def on_replaced(market: Market, to: str, event: e.Replaced) -> None:
     if rank != order.rank or (order.held and (grows or order.booked)):
         order.side.set_booked(order, 0)
         option_class.held.pop((to, order.id), None)
-        order.rank, order.working, order.held, order.since = rank, event.qty, 0, event.time
+        order.has_rested &= rank == order.rank
+        order.rank, order.working, order.held = rank, event.qty, 0
+        order.make_young(event.time)
         _arrive(market, option_class, order)
     elif order.held:
         order.held = event.qty
+    elif grows:
+        order.side.set_booked(order, 0)  # it goes to the back of its level
+        order.side.set_booked(order, event.qty)
+        order.is_turner = False
+        order.make_young(event.time)
+        exposure.check_principal(market, order)
     else:
         order.side.set_booked(order, event.qty)
-        if grows:
-            order.since, order.is_turner = event.time, False
-            exposure.check_arrival(market, option_class, order)
 
 
 def on_cancelled(market: Market, to: str, event: e.Cancelled) -> None:
@@ -160,6 +178,8 @@ def on_cancelled(market: Market, to: str, event: e.Cancelled) -> None:
     if order.lent and not (order.working or order.booked or order.held):  # rule 4.6: the cancel was waiting
         auctions.take_back(market, order, event.qty)
         order.working += event.qty
+    if event.reason == "fok" and market.is_corrected:
+        flash_meetings.check_killed(market, order)
     auction = option_class.auctions.get(order.auction or 0)
     if auction is not None and auction.order is order:
         auction.declined = auction.best_response()
@@ -185,6 +205,8 @@ def balance(market: Market) -> None:
     for order in dict.fromkeys(market.changed):
         if order.tif == "fok":
             all_or_none.check_fill_or_kill(log, order)
+        elif order.tif == "ioc" and order.leaves != order.lent:
+            log.violation("conservation", "3.2", f"{order} is immediate-or-cancel, but was kept")
         if order.working and order.auction is None:
             text = f"{order.working} of {order} vanished: they were not filled, booked, routed or cancelled"
             log.violation("conservation", None, text)

@@ -1,12 +1,14 @@
 """Putting each trade together from its fills, matching it with its last sale, and having it judged."""
 
 from outcry.protocol import events as e
+from outcry.protocol import record
 from outcry.protocol.prices import cents, dollars
 from outcry.records.audit.checks import (
     accounting,
     all_or_none,
     customer_priority,
     exposure,
+    flash_meetings,
     price_priority,
     trade_through,
 )
@@ -15,6 +17,12 @@ from outcry.records.audit.state.book import Interest
 from outcry.records.audit.state.market import Auction, Execution, Market, OptionClass, Part, Trade
 from outcry.records.audit.tracking import linkage, quotes
 from outcry.records.citations import Fact, cited
+
+
+def on_allocation(market: Market, to: str, event: record.Allocation) -> None:
+    if market.is_corrected:
+        turners = (share for step in event.steps if step.method == "turner" for share in step.shares)
+        market.turner = next(turners, None)
 
 
 def on_last_sale(market: Market, to: str, event: e.LastSale) -> None:
@@ -59,12 +67,17 @@ def settle(market: Market, fills: list[tuple[str, e.Fill]]) -> None:
         auction,
         parts,
     )
-    price_priority.check_limits(log, trade)
+    price_priority.check_limits(market, trade)
+    if market.turner is not None:
+        customer_priority.check_turner(market, trade, market.turner)
+        market.turner = None
     if auction is not None and is_allocation:  # its price was judged when it printed
         customer_priority.check_flash_allocation(log, trade, auction)
         return
     trade_through.check_trade(market, trade)
-    price_priority.check_trade(log, trade)
+    price_priority.check_trade(market, trade)
+    if trade.via == "hal" and market.is_corrected:
+        flash_meetings.check_meeting(market, trade)
     exposure.check_trade(market, trade)
     if market.executions:
         _finish_packages(market, trade)

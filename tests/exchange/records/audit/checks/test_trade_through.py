@@ -14,7 +14,7 @@ def test_an_order_that_trades_through():
     journal = day.forge()
     journal.move_away("AW1", ask="1.19")
     (violation,) = journal.findings().violations
-    assert (violation.kind, violation.rule, violation.batch) == ("trade_through", "3.1", 4)
+    assert (violation.kind, violation.rule, violation.batch) == ("trade_through", "3.1", 5)
     assert violation.text == f"trade 1 (10 {S} at 1.20) is through the away offer of 1.19"
 
 
@@ -49,7 +49,7 @@ def test_a_quote_that_trades_through():
 def test_both_sides_of_a_flash_are_protected(away, broken, by_order):
     day = quoted(hal=True)
     day.buy("B1", "flashed", "10@1.10")
-    (day.sell if by_order else day.respond)("MM2", "r", "10@1.10")
+    (day.sell if by_order else day.respond)("B2" if by_order else "MM2", "r", "10@1.10")
     journal = day.forge()
     journal.move_away("AW1", **away)
     assert journal.broken() == broken

@@ -1,0 +1,69 @@
+"""Rules 4.6 and 4.8, from revision 2: what an arriving order must do about the flashes that face it."""
+
+from outcry.protocol import events as e
+from outcry.records.audit.state.book import NO_PRICE, Interest
+from outcry.records.audit.state.market import Auction, Market, Trade
+
+
+def _current_price(order: Interest) -> int:
+    """Rule 4.3, as a rank on the flashed order's side."""
+    return min(order.reach, -order.side.opposite.national)
+
+
+def _can_print(flash: Auction, price: int) -> bool:
+    """The three tests of rule 4.4. `price` is a rank on the flashed order's side."""
+    own, facing = flash.order.side, flash.order.side.opposite
+    least = own.best if own.national + facing.national > 0 else own.national
+    return flash.order.working > 0 and least <= price <= _current_price(flash.order) and price < -facing.best
+
+
+def _is_response(market: Market, flash: Auction, order: Interest) -> bool:
+    if not (market.is_maker(order.member, order.class_) and order.member in flash.notified):
+        return False
+    shares_a_print = any(order.rank >= rank for rank in flash.prints.values())
+    return order.is_limited and order.tif != "fok" and (shares_a_print or _can_print(flash, -order.rank))
+
+
+def check_arrival(market: Market, order: Interest) -> None:
+    flashes = market.classes[order.class_].flashes_facing(order)
+    flash = next((each for each in flashes if _is_response(market, each, order)), None)
+    if flash is None or any(type(x) is e.AuctionEnded and x.mechanism != "hal" for _, x in market.events):
+        return  # rule 7.3: an order that ends an auction ends the flashes first
+    market.log.examined["auctions"] += 1
+    loans = [(each.order_id, each.auction) for _, each in market.events if type(each) is e.Lent]
+    if (order.order_id, flash.number) not in loans:
+        market.log.violation("auctions", "4.6", f"{order} was not taken as a response to {flash}")
+
+
+def check_loan(market: Market, flash: Auction, order: Interest, qty: int) -> None:
+    """An arriving order is about to be lent."""
+    if not _is_response(market, flash, order) or qty > flash.qty:
+        market.log.violation("auctions", "4.6", f"{qty} of {order} are not a response that {flash} can take")
+
+
+def check_meeting(market: Market, trade: Trade) -> None:
+    for order in [part.interest for part in trade.parts if part.interest.tif == "fok"]:
+        if market.is_maker(order.member, order.class_):
+            text = f"in {trade}, {order} met a flash, which a market-maker's fill-or-kill ignores"
+            market.log.violation("auctions", "4.8", text)
+
+
+def check_killed(market: Market, order: Interest) -> None:
+    """A fill-or-kill is cancelled. It is not judged if its own member's interest may be the cause."""
+    facing, missing = order.side.opposite, order.qty
+    for flash in market.classes[order.class_].flashes_facing(order):
+        price = _current_price(flash.order)
+        if flash.order.member == order.member:
+            return
+        if (flash.order.is_limited or order.side.national != NO_PRICE) and _can_print(flash, price):
+            missing -= flash.order.working if price + order.reach >= 0 else 0
+    if missing == order.qty or market.is_maker(order.member, order.class_):
+        return
+    market.log.examined["all_or_none"] += 1
+    for rank in facing.ranks.irange(minimum=max(-order.reach, facing.away_best), reverse=True):
+        if missing <= 0 or facing.levels[rank].has_orders_of(order.member):
+            break
+        missing -= facing.levels[rank].qty
+    if missing <= 0:
+        text = f"{order} was cancelled, though the flashes and the book together could fill it"
+        market.log.violation("all_or_none", "4.8", text)
