@@ -15,12 +15,11 @@ function outcome({ ended, qty, mechanism, won }, response) {
 }
 
 /** The inputs and buttons of a response. A SizeQuote hides its side, so it can be answered on either. */
-function responseForm(app, auction) {
-  const { mechanism, side, series } = auction;
+function responseForm(app, auction, forOrder) {
+  const { mechanism, side } = auction;
   const isFlash = mechanism === "hal";
   const ticks = app.market.classes.get(auction.class)?.settings.ticks;
-  // To save typing, a flash's form starts with a broker's booked order as `for_order`, and a price on a tick.
-  const forOrder = isFlash && app.role !== "market_maker" ? app.account.bookedIn(series).find((order) => order.side !== side) : null;
+  // To save typing, a flash's form starts with a price on a tick.
   const start = isFlash && auction.price && ticks ? dollars(onTick(ticks, cents(auction.price), -signOf(side))) : auction.price;
   const qty = h("input", { type: "number", min: 1, required: true, ariaLabel: "Quantity", value: Math.min(auction.qty, forOrder?.leaves ?? Infinity) });
   const price = h("input", { inputMode: "decimal", required: true, ariaLabel: "Price", placeholder: "Price", value: start ?? "" });
@@ -56,13 +55,15 @@ export function auctionCard(app, auction) {
   const [clock, note, bar] = [h("span.countdown"), h("span"), h("i.bar")];
   const title = h("button.link.name", { title: name, tabIndex: -1, onclick: () => app.market.choose(auction.series ?? auction.legs[0].series) }, name);
   const terms = h("span", { className: side ?? "" }, `${SIDES[side] ?? "Size"} ${count(qty)}${price ? ` @ ${price}` : ""}`);
-  const form = isOwn ? executeForm(app, auction) : responseForm(app, auction);
+  const isForOrder = !isOwn && mechanism === "hal" && app.role !== "market_maker"; // rule 4.6
+  const forOrder = isForOrder ? app.account.bookedIn(auction.series).find((order) => order.side !== side) : null;
+  const form = isOwn ? executeForm(app, auction) : responseForm(app, auction, forOrder);
   const why = h("button.link", { onclick: () => app.story.open(isOwn ? auction : auction.response) }, "Why?");
   const result = h("p.outcome", {}, note, why);
   const element = h(
     "article", { ariaLabel: `${mechanismName(mechanism)} ${auction.auction}` },
     h("p", {}, h("b.mechanism", {}, mechanismName(mechanism)), title, clock),
-    h("p.terms", {}, terms, h("span.muted", {}, isOwn ? "yours" : "")),
+    h("p.terms", {}, terms, h("span.muted", {}, isOwn ? "yours" : forOrder ? `for ${forOrder.id}` : "")),
     h("div.answer", {}, form, result),
     bar,
   );

@@ -66,8 +66,8 @@ export function chainView(app) {
       const cell = element.appendChild(h("span"));
       cell.onclick = () => {
         market.choose(series);
-        const price = column.text(market.tops.get(series) ?? NO_TOP);
-        if (column.side) app.ticket.take(column.side, /\d/.test(price ?? "") ? price : null);
+        const price = cell.textContent; // the market may have moved since it was drawn
+        if (column.side) app.ticket.take(column.side, /\d/.test(price) ? price : null);
       };
       return cell;
     });

@@ -1,11 +1,13 @@
-// The legs of the spread on the ticket.
+// The legs of the spread on the ticket. They are kept as the buyer holds them, and shown as they would trade.
 
 import { h, keyed, write } from "../dom.js";
 import { MAX_LEG_RATIO, MAX_LEGS } from "../protocol.js";
-import { cents, opposite, shortName, SIDES, signOf } from "../terms.js";
+import { cents, opposite, parseSeries, shortName, SIDES, signOf } from "../terms.js";
 
 export function legsEditor(element, market, onChange) {
   let legs = [];
+  let packageSide = "buy";
+  const turnedIfSelling = (side) => (packageSide === "buy" ? side : opposite(side));
   const change = (next) => {
     legs = next;
     onChange();
@@ -13,12 +15,14 @@ export function legsEditor(element, market, onChange) {
 
   const drawLegs = keyed(element, (leg) => leg, (leg) => {
     const edit = (terms) => (Object.assign(leg, terms), onChange());
-    const name = shortName(leg.series);
+    const { root } = parseSeries(leg.series);
+    const name = `${root === market.class.symbol ? "" : `${root} `}${shortName(leg.series)}`;
     const side = h("button", { type: "button", title: "Turn this leg round", onclick: () => edit({ side: opposite(leg.side) }) });
     const ratio = h("input", { type: "number", min: 1, max: MAX_LEG_RATIO, value: leg.ratio, required: true, ariaLabel: `Ratio of ${name}` });
     ratio.oninput = () => edit({ ratio: Number(ratio.value) });
     const remove = h("button.link", { type: "button", ariaLabel: `Remove ${name}`, onclick: () => change(legs.filter((each) => each !== leg)) }, "✕");
-    return { element: h("div.leg", {}, side, ratio, h("span", {}, name), remove), draw: () => write(side, SIDES[leg.side], leg.side) };
+    const draw = () => write(side, SIDES[turnedIfSelling(leg.side)], turnedIfSelling(leg.side));
+    return { element: h("div.leg", {}, side, ratio, h("span", {}, name), remove), draw };
   });
 
   return {
@@ -26,7 +30,18 @@ export function legsEditor(element, market, onChange) {
       return legs;
     },
 
-    add(series, side) {
+    /** Whether the package is bought or sold. */
+    get side() {
+      return packageSide;
+    },
+    set side(side) {
+      packageSide = side;
+    },
+
+    /** `traded` is the side on which this leg is to trade. A new spread starts as one to buy. */
+    add(series, traded) {
+      if (!legs.length) packageSide = "buy";
+      const side = turnedIfSelling(traded);
       const known = legs.find((leg) => leg.series === series);
       if (known) known.side = side;
       change(known || legs.length === MAX_LEGS ? legs : [...legs, { series, side, ratio: 1 }]);

@@ -2,7 +2,7 @@
 // These are facts that the exchange has sent. What becomes of the order is for the exchange to say.
 
 import { CONTRACT_SIZE } from "../protocol.js";
-import { auctionTerms, cents, count, dollars, isBetterAway, mechanismName } from "../terms.js";
+import { auctionTerms, cents, count, dollars, isBetterAway, mechanismName, signOf } from "../terms.js";
 
 export function facingSeries(side, top) {
   const [edge, noun] = side === "buy" ? ["ask", "offer"] : ["bid", "bid"];
@@ -14,14 +14,15 @@ export function facingSeries(side, top) {
 /** `bid` and `ask` are net prices in cents, or null. */
 export function facingLegs(bid, ask) {
   const net = (amount) => (amount === null ? "–" : dollars(amount));
-  return `The legs make it ${net(bid)} / ${net(ask)}. A credit is negative.`;
+  return `The legs make it ${net(bid)} / ${net(ask)}. Negative pays the buyer.`;
 }
 
 /** Nothing, until there is a quantity and a price in whole cents. */
-export function orderValue({ qty, price, legs }) {
+export function orderValue({ side, qty, price, legs }) {
   if (!(qty > 0) || !/^-?(\d+\.?|\d*\.\d\d?)$/.test(price ?? "")) return "";
   const value = Math.abs((qty * CONTRACT_SIZE * cents(price)) / 100);
-  return `Value: ${count(qty)} × ${CONTRACT_SIZE}${legs ? "" : " shares"} × ${dollars(Math.abs(cents(price)))} = $${count(value)}.`;
+  const direction = cents(price) * signOf(side) < 0 ? "You receive" : "You pay"; // a net price's sign is easily misread
+  return `${legs ? direction : "Value"}: ${count(qty)} × ${CONTRACT_SIZE}${legs ? "" : " shares"} × ${dollars(Math.abs(cents(price)))} = $${count(value)}.`;
 }
 
 export function auctionInClass(mechanism, { symbol, settings }) {

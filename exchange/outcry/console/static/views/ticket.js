@@ -1,4 +1,4 @@
-// The order ticket: orders, spreads and crosses.
+// The order ticket: orders, spreads and crosses. It sends only what it has drawn.
 
 import { $, offer, set, write } from "../dom.js";
 import { CROSS_MECHANISMS, MAX_QTY, ORIGINS, TIMES_IN_FORCE, USUAL_CONTRA_ORIGIN } from "../protocol.js";
@@ -17,7 +17,10 @@ export function ticketView(app) {
   const field = form.elements;
   const [statusText, why] = $("#ticket-status").children;
   const mode = tabs($("#ticket .tabs"), { order: "Order", spread: "Spread", cross: "Cross" }, () => {
-    field.mechanism.replaceChildren(); // a choice made on one tab must not carry over to another
+    // A choice made on one tab must not carry over to another.
+    field.mechanism.replaceChildren();
+    field.kind.value = "limit";
+    if (isSpread()) field.side.value = spread.side;
     unprice();
     forgetRefusal();
     draw();
@@ -26,6 +29,7 @@ export function ticketView(app) {
   let pricedFor = null; // the instrument that the price was meant for
   let isOwnPrice = false; // typed or clicked, not suggested
   let last = {}; // the answer to what was last sent
+  let drawn = null; // the command that the ticket last showed, as JSON
   let previous = {}; // the ticket as it was last sent, and when
   let contraFor = null; // the mechanism that the contra's origin was chosen for
 
@@ -38,7 +42,7 @@ export function ticketView(app) {
   const mechanism = () => field.mechanism.value;
 
   function unprice() {
-    pricedFor = null;
+    price(null);
   }
 
   function forgetRefusal() {
@@ -59,8 +63,7 @@ export function ticketView(app) {
 
   const roundedToTick = (amount, side) => onTick(market.class.settings.ticks, amount, side === "buy" ? 1 : -1);
 
-  function command() {
-    const id = newId();
+  function command(id = "") {
     const qty = Number(field.qty.value);
     const terms = {
       id, qty,
@@ -78,22 +81,29 @@ export function ticketView(app) {
 
   form.onsubmit = async (event) => {
     event.preventDefault();
+    const terms = drawn;
     draw();
-    const terms = JSON.stringify([field.send.textContent, ...new FormData(form)]);
+    if (drawn !== terms) {
+      last = { type: "rejected", text: "not sent: the ticket has just changed" };
+      return drawStatus();
+    }
     const isDoublePress = terms === previous.terms && event.timeStamp - previous.time < DOUBLE_PRESS_MS;
     if (field.send.disabled || isDoublePress || !form.reportValidity()) return;
     previous = { terms, time: event.timeStamp };
-    const sent = command();
+    const sent = command(newId());
     if (sent.type === "cross") app.auctions.expect(sent);
     last = await link.send(sent);
   };
   form.onkeydown = (event) => {
     if (event.key === "Enter" && event.repeat) event.preventDefault();
   };
-  form.oninput = forgetRefusal;
-  form.onchange = ({ target }) => {
+  form.oninput = ({ target }) => {
+    forgetRefusal();
+    if (target.name === "side" && isSpread()) spread.side = field.side.value;
     if (target.name === "side" && !isOwnPrice) unprice();
+    draw();
   };
+  $("#legs").onclick = draw;
   field.price.oninput = () => {
     [pricedFor, isOwnPrice] = [instrument(), true];
   };
@@ -105,6 +115,7 @@ export function ticketView(app) {
     const { ticks, auction_increment: increment } = market.class.settings;
     const next = isSpread() || mechanism() ? amount + direction * cents(increment) : onTick(ticks, amount + direction, direction);
     if (next > 0 || isSpread()) price(dollars(next), true);
+    draw();
   };
   why.onclick = () => app.story.open(last);
 
@@ -161,11 +172,13 @@ export function ticketView(app) {
     // A suggested price follows the market, but never under the trader's hand.
     const isFollowing = !isOwnPrice && !form.matches(":hover, :focus-within");
     const isAwaitingTyping = pricedFor === null && document.activeElement === field.price;
-    if ((isFollowing || pricedFor !== instrument()) && !isAwaitingTyping) price(suggestion());
+    if (field.price.disabled) unprice();
+    else if ((isFollowing || pricedFor !== instrument()) && !isAwaitingTyping) price(suggestion());
+    drawn = JSON.stringify(command());
     const side = field.side.value;
     const what = isSpread() ? "× spread" : market.series ? seriesName(market.series) : "";
     const limit = field.price.disabled ? "at market" : `@ ${field.price.value || "…"}`;
-    write(field.send, `${SIDES[side]} ${field.qty.value} ${what} ${limit}`, `wide primary ${side}`);
+    write(field.send, `${SIDES[side]} ${Number(field.qty.value) || "…"} ${what} ${limit}`, `wide primary ${side}`);
     set(field.send, { disabled: link.status !== "live" || (isSpread() ? spread.legs.length < 2 : !market.series) });
     write($("#ticket-facts"), facts().filter(Boolean).join("\n"));
     drawStatus();
@@ -177,12 +190,17 @@ export function ticketView(app) {
     /** Get ready to trade the chosen series, at `at` or else the market's price. On a spread, add it as a leg. */
     take(side, at = null) {
       if (!app.isTrader || !market.series) return;
-      if (isSpread()) return spread.add(market.series, side);
       field.kind.value = "limit";
+      if (isSpread()) {
+        spread.add(market.series, side);
+        field.side.value = spread.side;
+        return draw();
+      }
       field.side.value = side;
       price(at === null ? suggestion() : mechanism() ? at : dollars(roundedToTick(cents(at), side)), at !== null);
       field.qty.focus();
       field.qty.select();
+      draw();
     },
   };
 }
