@@ -7,6 +7,7 @@ import sys
 import typer
 
 from outcry.cli import commands
+from outcry.cli.terminal import say
 from outcry.protocol.errors import OutcryError
 
 
@@ -28,5 +29,6 @@ def main() -> None:
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="outcry")
     except OutcryError as error:
-        print(f"outcry: {error}", file=sys.stderr)
+        for line in f"outcry: {error}".split("\n"):
+            say(line, file=sys.stderr)
         sys.exit(2)

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 import uvloop
 
+from outcry.cli.terminal import PrintableFormatter
 from outcry.clients.bots import Bot, Scenario, make_bot, run_bot
 from outcry.markets.market_file import load_market
 from outcry.protocol.errors import OutcryError, Refusal
@@ -35,7 +36,9 @@ def run_bots(
     """One bot for each member in `keys`, until SIGINT or SIGTERM."""
     scenario = Scenario(seed, load_market(market).quotes if market else None)
     bots = [make_bot(kind, member, scenario, settings) for member in keys]
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    handler = logging.StreamHandler()
+    handler.setFormatter(PrintableFormatter("%(asctime)s %(message)s", "%H:%M:%S"))
+    logging.basicConfig(level=logging.INFO, handlers=[handler])
     with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
         uvloop.run(_run_all(bots, keys, url, wait))
 

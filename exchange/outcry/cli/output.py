@@ -12,6 +12,7 @@ from rich.text import Text
 
 from outcry.protocol.errors import OutcryError
 from outcry.records.report.tables import Table
+from outcry.records.text import printable
 
 
 def progress_bar() -> Progress:
@@ -25,9 +26,9 @@ def print_tables(tables: Iterable[Table]) -> None:
         if each.rows:
             table = rich.table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
             for index, column in enumerate(each.columns):
-                table.add_column(Text(column), justify="left" if index < each.labels else "right")
+                table.add_column(Text(printable(column)), justify="left" if index < each.labels else "right")
             for row in each.rows:
-                table.add_row(*map(Text, row))
+                table.add_row(*(Text(printable(cell)) for cell in row))
             console.print(Text(each.title, "bold"), table, "", sep="\n")
 
 

@@ -14,8 +14,20 @@ def test_every_file_is_served_under_the_strict_policy(exchange):
         policy = response.headers["content-security-policy"]
         assert policy.startswith("default-src 'none';")
         assert set(re.findall(r" (\S+?)(?:;|$)", policy)) == {"'none'", "'self'", "'script'"}
-    assert exchange.get("/console/nothing.js").status_code == 404
-    assert exchange.get("/console/%2e%2e/__init__.py").status_code == 404
+
+
+def test_what_names_no_file_is_not_found(exchange):
+    for name in (
+        "nothing.js",
+        "%2e%2e/__init__.py",
+        "%00",
+        "main.js%00",
+        "main.js/x",
+        "a%0Ab",
+        "%ff",
+        "x" * 5000,
+    ):
+        assert exchange.get(f"/console/{name}").status_code == 404, name
 
 
 def test_the_protocols_tables_are_served_beside_the_page(exchange):

@@ -97,3 +97,13 @@ async def test_a_brokers_response_says_which_order_it_is_for(visit, serve):
     await expect_quote(page, "1.00", "1.20")
     await (await exchange.login("B2")).do(order("b", "buy", 5, "1.15"))
     await expect(page.get_by_role("article", name="Flash 1")).to_contain_text("for mine", timeout=5000)
+
+
+async def test_an_id_cannot_reverse_the_text_round_it_and_dots_have_a_story(visit, quoted):
+    broker = await quoted.login("B1")
+    for id in ("\u202eab", ".."):
+        await broker.do(order(id, "buy", 1, "1.00"))
+    page = await visit(quoted, "B1")
+    await expect_cells(rows(page, "Orders").last, "\\u202eab")
+    await rows(page, "Orders").first.get_by_text("Booked").click()
+    await expect(page.locator("#story .summary")).to_be_visible()

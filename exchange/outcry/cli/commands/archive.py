@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from outcry.cli.terminal import say
 from outcry.journal.archive import archive
 
 
@@ -20,4 +21,4 @@ def command(
     if moved is None:
         print(f"Nothing to archive: no batch is both before {before:%Y-%m-%d} and older than the snapshots.")
     else:
-        print(f"Moved {moved[1]} batches to {moved[0]}.")
+        say(f"Moved {moved[1]} batches to {moved[0]}.")

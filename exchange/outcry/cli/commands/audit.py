@@ -8,10 +8,10 @@ from rich.console import Console
 from rich.progress import Progress
 
 from outcry.cli.journal_source import open_journals
+from outcry.cli.terminal import printable_json
 from outcry.journal.batch import Batch
 from outcry.journal.directory import DirectoryReader
 from outcry.journal.store import Reader
-from outcry.protocol.codec import encode
 from outcry.records.audit import audit
 from outcry.records.audit.summary import summary
 
@@ -28,7 +28,7 @@ def command(
         results = [audit(_tracked(reader, progress)) for reader in open_journals(source)]
     passed = not any(findings.violations for findings in results)
     if as_json:
-        print(encode({"passed": passed, "journals": results}).decode())
+        print(printable_json({"passed": passed, "journals": results}))
     elif len(results) == 1:
         print(summary(results[0]))
     else:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from outcry.cli.terminal import say
 from outcry.journal.backup import back_up
 
 
@@ -13,4 +14,4 @@ def command(
     target: Annotated[Path, typer.Argument(help="A new directory, which `serve --data` can then use.")],
 ) -> None:
     """Copy a data directory as it is at one instant. The server may be running."""
-    print(f"Backed up to {target}, as of batch {back_up(directory, target)}.")
+    say(f"Backed up to {target}, as of batch {back_up(directory, target)}.")

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from outcry.cli.chain_options import with_chain_options
+from outcry.cli.terminal import say
 from outcry.markets.chains import Chain, ChainClass, ChainOptions, read_chain
 from outcry.protocol.prices import dollars
 from outcry.protocol.symbols import Series, parse_series
@@ -24,7 +25,7 @@ def command(
     chain = read_chain(file, options)
     print(_json(chain) if as_json else _summary(chain))
     for note in chain.notes:
-        print(note, file=sys.stderr if as_json else sys.stdout)
+        say(note, file=sys.stderr if as_json else sys.stdout)
 
 
 def _price(amount: int | None) -> str | None:

@@ -11,6 +11,7 @@ import typer
 
 from outcry.cli.chain_options import with_chain_options
 from outcry.cli.demo.run import Demo, run_demo
+from outcry.cli.terminal import say
 from outcry.markets.chains import ChainOptions
 from outcry.markets.starter import write_starter
 from outcry.protocol.errors import OutcryError
@@ -38,7 +39,7 @@ def command(
         demo = Demo((data or Path(scratch)).absolute(), port, seed, seconds)
         if not os.path.exists(demo.market):
             for note in write_starter(demo.directory, chain, options).notes:
-                print(f"{chain}: {note}", file=sys.stderr)
+                say(f"{chain}: {note}", file=sys.stderr)
         elif chain is not None:
             raise OutcryError(f"{data} already has a market: leave out --chain to carry on, or name another")
         asyncio.run(run_demo(demo))

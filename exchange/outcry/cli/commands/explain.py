@@ -9,10 +9,11 @@ from typing import Annotated
 import typer
 
 from outcry.cli.journal_source import open_journals
-from outcry.protocol.codec import encode
+from outcry.cli.terminal import printable_json
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.symbols import parse_series
 from outcry.records.explain import Story, StoryQuery, Table, explain, read_time
+from outcry.records.text import printable
 
 _MARGIN = " " * 20
 
@@ -42,29 +43,25 @@ def command(
         member, id, class_, symbol, date.date() if date else None, read_time(at) if at else None
     )
     story = explain(open_journals(source), wanted, names_others=True)
-    typer.echo(encode(story).decode() if as_json else "\n".join(_lines(story)))
+    typer.echo(printable_json(story) if as_json else "\n".join(_lines(story)))
 
 
 def _is_text(argument: str) -> bool:
     return argument.encode(errors="replace").decode() == argument
 
 
-def _plain(text: str) -> str:
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
-
-
 def _lines(story: Story) -> Iterator[str]:
     width = max(60, min(shutil.get_terminal_size().columns, 110))
     times = [dt.datetime(1970, 1, 1) + dt.timedelta(microseconds=step.time) for step in story.steps]
-    yield _plain(f"{story.member} {story.id} in {story.class_ or 'no class'}, {times[0]:%Y-%m-%d} (UTC)")
-    yield from (typer.style(line, bold=True) for line in textwrap.wrap(_plain(story.summary), width))
+    yield printable(f"{story.member} {story.id} in {story.class_ or 'no class'}, {times[0]:%Y-%m-%d} (UTC)")
+    yield from (typer.style(line, bold=True) for line in textwrap.wrap(printable(story.summary), width))
     yield ""
     for step, time, before in zip(story.steps, times, [None, *times], strict=False):
         if before is not None and before.date() != time.date():
             yield f"{time:%Y-%m-%d}"
         clock = "" if time == before else f"{time:%H:%M:%S.%f}"[:-3]
         margin = typer.style(f"{clock:<14}", dim=True) + typer.style(f"{step.rule or '':<6}", fg="cyan")
-        for line in textwrap.wrap(_plain(step.text), width - len(_MARGIN), break_on_hyphens=False):
+        for line in textwrap.wrap(printable(step.text), width - len(_MARGIN), break_on_hyphens=False):
             yield margin + line
             margin = _MARGIN
         if step.table is not None:
@@ -72,7 +69,7 @@ def _lines(story: Story) -> Iterator[str]:
 
 
 def _table(table: Table) -> Iterator[str]:
-    rows = [[_plain(cell) for cell in row] for row in [table.columns, *table.rows]]
+    rows = [[printable(cell) for cell in row] for row in [table.columns, *table.rows]]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for index, (first, *rest) in enumerate(rows):
         cells = [cell.rjust(size) for cell, size in zip(rest, widths[1:], strict=True)]

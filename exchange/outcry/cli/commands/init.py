@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from outcry.cli.chain_options import with_chain_options
+from outcry.cli.terminal import say
 from outcry.markets.chains import ChainOptions
 from outcry.markets.starter import write_starter
 from outcry.protocol.errors import OutcryError
@@ -25,8 +26,8 @@ def command(
         raise OutcryError("those flags say how to read a chain file: add --chain FILE")
     starter = write_starter(directory, chain, options)
     for note in starter.notes:
-        print(f"{chain}: {note}", file=sys.stderr)
-    print(f"Wrote {starter.market_path}, and {len(starter.keys)} members' keys in {directory / 'keys'}.")
+        say(f"{chain}: {note}", file=sys.stderr)
+    say(f"Wrote {starter.market_path}, and {len(starter.keys)} members' keys in {directory / 'keys'}.")
     print("Start the exchange with:")
-    print("  " + shlex.join(["outcry", "serve", str(starter.market_path), "--data", str(directory / "data")]))
-    print(f"Your own bot can log in as GUEST with the key in {starter.key_path('GUEST')}.")
+    say("  " + shlex.join(["outcry", "serve", str(starter.market_path), "--data", str(directory / "data")]))
+    say(f"Your own bot can log in as GUEST with the key in {starter.key_path('GUEST')}.")

@@ -11,9 +11,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from outcry.cli.member_options import Keys, Url, read_keys
+from outcry.cli.terminal import printable_json, say
 from outcry.clients import Client, Listing, load
 from outcry.clients.address import DEFAULT_URL
-from outcry.protocol.codec import encode
 from outcry.protocol.commands import Login
 from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.events import Top
@@ -70,10 +70,10 @@ def command(
         report = uvloop.run(
             load.run_load(url, script, plan, logins, lambda n: progress.update(bar, completed=n))
         )
-    print(encode(report).decode() if json else "\n".join(_lines(report)))
+    print(printable_json(report) if json else "\n".join(_lines(report)))
     if report.unanswered:
         problems = "; ".join(report.problems)
-        print(f"outcry: {report.unanswered:,} commands were not answered: {problems}", file=sys.stderr)
+        say(f"outcry: {report.unanswered:,} commands were not answered: {problems}", file=sys.stderr)
         raise typer.Exit(1)
 
 

@@ -7,6 +7,7 @@ import typer
 import uvloop
 
 from outcry.cli.cluster_options import Nats
+from outcry.cli.terminal import say
 
 
 def command(
@@ -19,4 +20,4 @@ def command(
 
     address = parse_address(nats)
     last = uvloop.run(migrate(data, address))
-    print(f"unit 1 of {address} has the journal up to batch {last}. Start its engine first.")
+    say(f"unit 1 of {address} has the journal up to batch {last}. Start its engine first.")

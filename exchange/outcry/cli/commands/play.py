@@ -8,10 +8,10 @@ from typing import Annotated
 import msgspec
 import typer
 
+from outcry.cli.terminal import printable_json
 from outcry.engine import Delivery, Exchange
 from outcry.markets.market_file import load_market
 from outcry.markets.script import read_script
-from outcry.protocol.codec import encode
 
 
 def command(
@@ -32,4 +32,6 @@ def command(
 
 def _print(deliveries: list[Delivery]) -> None:
     for at, to, event in deliveries:
-        sys.stdout.buffer.write(encode({"at": at, "to": to} | msgspec.to_builtins(event)) + b"\n")
+        sys.stdout.buffer.write(
+            printable_json({"at": at, "to": to} | msgspec.to_builtins(event)).encode() + b"\n"
+        )

@@ -10,10 +10,10 @@ import typer
 
 from outcry.cli.journal_source import open_journals
 from outcry.cli.output import open_output, print_tables, progress_bar
+from outcry.cli.terminal import printable_json
 from outcry.journal.batch import Step, steps
 from outcry.journal.directory import DirectoryReader
 from outcry.journal.store import Reader
-from outcry.protocol.codec import encode
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.events import Fill
 from outcry.records.report.builder import ReportBuilder
@@ -38,7 +38,7 @@ def command(
     except OSError as error:  # the journal's own are JournalErrors
         raise OutcryError(f"the report's files cannot be written: {error.strerror}") from None
     if as_json:
-        print(encode(report).decode())
+        print(printable_json(report))
     elif report.classes:
         print_tables(tables(report))
     else:

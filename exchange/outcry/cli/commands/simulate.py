@@ -11,9 +11,9 @@ import typer
 from outcry.cli.bot_settings import BotSettings, read_bot_settings
 from outcry.cli.output import open_output, print_tables, progress_bar
 from outcry.cli.setting_pairs import read_settings
+from outcry.cli.terminal import printable_json
 from outcry.clients.bots import Bot, load_bot
 from outcry.markets.market_file import load_market
-from outcry.protocol.codec import encode
 from outcry.protocol.errors import OutcryError, shown
 from outcry.records.report.page import report_page
 from outcry.records.report.tables import tables
@@ -71,17 +71,17 @@ def command(
         if values:
             comparison = compare(setup, setting, values, range(seed, seed + seeds))
             figures, shown_as, page = (
-                encode(comparison),
+                printable_json(comparison),
                 [comparison_table(comparison)],
                 partial(comparison_page, comparison),
             )
         else:
             report = simulate(setup, seed)
-            figures, shown_as, page = encode(report), tables(report), partial(report_page, report)
+            figures, shown_as, page = printable_json(report), tables(report), partial(report_page, report)
         if out:
             out.write(page())
     if as_json:
-        print(figures.decode())
+        print(figures)
     else:
         print_tables(shown_as)
         print(CAVEAT)

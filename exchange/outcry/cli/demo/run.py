@@ -21,6 +21,7 @@ from outcry.clients import Client
 from outcry.clients.address import DEFAULT_URL, socket_url
 from outcry.markets.key_files import read_key
 from outcry.protocol.events import LastSale, Top
+from outcry.records.text import printable
 
 _LISTENING: Final = re.compile(r"^listening on (http://\S+)\n", re.MULTILINE)
 _LOGGED_IN: Final = re.compile(" is logged in ")
@@ -130,5 +131,5 @@ def _greeting(demo: Demo, address: str) -> str:
         f"Connect   {url}\n"
         f"  as GUEST     (broker)        key {guest}\n"
         f"  as GUEST_MM  (market-maker)  key {demo.key('GUEST_MM')}\n"
-        f"Your bot  {shlex.quote(program)} bot mybot:MyBot {shlex.join(flags)}\n"
+        f"Your bot  {shlex.quote(program)} bot mybot:MyBot {printable(shlex.join(flags))}\n"
     )

@@ -2,12 +2,17 @@
 
 export const $ = (selector, within = document) => within.querySelector(selector);
 
+const DIRECTION_CONTROLS = /\p{Bidi_Control}/gu;
+
+/** In a member's id, these would reverse the prices and words that follow it. */
+const escaped = (text) => text.replace(DIRECTION_CONTROLS, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
 /** `h("td.num.buy", {title}, ...children)`. The second argument sets properties. */
 export function h(shape, properties = {}, ...children) {
   const [tag, ...classes] = shape.split(".");
   const element = Object.assign(document.createElement(tag), properties);
   element.classList.add(...classes);
-  element.append(...children);
+  element.append(...children.map((child) => (typeof child === "string" ? escaped(child) : child)));
   return element;
 }
 
@@ -19,7 +24,7 @@ export function set(element, properties) {
 }
 
 export function write(element, text, className = element.className) {
-  set(element, { textContent: String(text ?? ""), className });
+  set(element, { textContent: escaped(String(text ?? "")), className });
 }
 
 /** Like `set`, for attributes. */

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import BaseRoute, Mount, Route
@@ -33,7 +34,10 @@ _HEADERS: Final = {
 
 class _Files(StaticFiles):
     async def get_response(self, path: str, scope: Scope) -> Response:
-        response = await super().get_response(path, scope)
+        try:
+            response = await super().get_response(path, scope)
+        except (ValueError, OSError):  # no file can have such a name, and older starlettes do not catch that
+            raise HTTPException(404) from None
         response.headers.update(_HEADERS)
         return response
 

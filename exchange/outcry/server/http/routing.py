@@ -6,6 +6,7 @@ import logging
 from collections.abc import Awaitable, Callable
 from typing import Any, Final, NamedTuple
 
+from starlette.convertors import PathConvertor, register_url_convertor
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
@@ -29,6 +30,13 @@ _STATUS: Final = {
     "unit_down": 503,
     "history_unavailable": 410,
 }
+
+
+class _AnyText(PathConvertor):
+    regex = "(?s:.*)"  # a member's id may hold slashes and line breaks
+
+
+register_url_convertor("any_text", _AnyText())
 
 
 class Call(NamedTuple):
@@ -75,7 +83,7 @@ def route(gateway: Gateway, endpoint: Endpoint) -> Route:
             log.error("journal unreadable", extra={"route": endpoint.path, "problem": str(error)})
             return json_response(v.Problem("unit_down", "the journal cannot be read just now"), 503)
 
-    return Route(endpoint.path.replace("{id}", "{id:path}"), respond)  # a member's id may hold slashes
+    return Route(endpoint.path.replace("{id}", "{id:any_text}"), respond)
 
 
 def _limit(request: Request) -> int:

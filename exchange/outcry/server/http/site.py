@@ -11,7 +11,7 @@ from starlette.routing import BaseRoute, Route
 from outcry.journal.store import Reader
 from outcry.server.http.console import console_routes
 from outcry.server.http.endpoints import ENDPOINTS
-from outcry.server.http.explain import explain_endpoint
+from outcry.server.http.explain import explain_endpoints
 from outcry.server.http.openapi import describe
 from outcry.server.http.routing import json_response, route
 from outcry.server.sessions.gateway import Gateway
@@ -19,7 +19,7 @@ from outcry.server.sessions.gateway import Gateway
 
 def site(gateway: Gateway, readers: Callable[[], Sequence[Reader]]) -> Starlette:
     """`readers` gives each unit's journal."""
-    endpoints = [*ENDPOINTS, explain_endpoint(readers)]
+    endpoints = [*ENDPOINTS, *explain_endpoints(readers)]
 
     async def health(request: Request) -> Response:
         return json_response({"status": "ok"})

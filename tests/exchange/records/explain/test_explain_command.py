@@ -1,6 +1,7 @@
 import json
 import os
 from pathlib import Path
+from urllib.parse import quote as in_url
 
 from tests.exchange.records.small_market import journal
 from tests.wire import S, command, order, quote, run_outcry
@@ -24,6 +25,16 @@ async def test_over_http_and_on_the_command_line_while_the_server_runs(serve):
     assert "sold 5" in exchange.get("/v1/explain/XYZ/q", "MM1", series=S, at=fill["time"]).json()["summary"]
     printed = run_outcry("explain", *exchange.journal(), "B1", "a/\x1b[2J").stdout
     assert ("MM2's quote" in printed, "\x1b" in printed) == (True, False)
+
+
+async def test_any_id_has_its_story_over_http(exchange):
+    broker = await exchange.login("B1")
+    for id in ("a", "a\nb", "a\n", "\r\n", "a/", "/a//b", "\x00", "%0A?#", " ", ".", "..", "a/../b"):
+        await broker.do(order(id, "buy", 1, "1.00"))
+        in_path = in_url(id, safe="").replace(".", "%2E")
+        assert exchange.get(f"/v1/explain/XYZ/{in_path}", "B1").json()["id"] == id
+        assert exchange.get("/v1/explain/XYZ", "B1", id=id).json()["id"] == id
+    assert exchange.get("/v1/explain/XYZ", "B1").status_code == 400
 
 
 def test_the_example_in_the_manual_is_what_the_command_prints(tmp_path):

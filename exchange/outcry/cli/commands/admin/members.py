@@ -10,6 +10,7 @@ from outcry.cli.commands.admin.arguments import COMMAND_ID, Member, Settings, op
 from outcry.cli.commands.admin.operator import Operator
 from outcry.cli.commands.admin.printing import print_rows
 from outcry.cli.setting_pairs import read_settings
+from outcry.cli.terminal import say
 from outcry.clients import Disconnected
 from outcry.markets.key_files import write_key
 from outcry.protocol import commands as c
@@ -58,7 +59,7 @@ def _give_key(operator: Operator, member: str, settings: dict[str, Any], path: P
             raise
     except Disconnected as error:
         raise OutcryError(f"{error}. The key in {path} may have taken effect: try it") from None
-    print(f"{member}'s key is in {path}.")
+    say(f"{member}'s key is in {path}.")
 
 
 @commands.command()

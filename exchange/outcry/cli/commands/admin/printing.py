@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from outcry.protocol.codec import encode
+from outcry.cli.terminal import printable_json
 
 
 def print_rows(rows: Iterable[dict[str, Any]], columns: str, if_empty: str) -> None:
@@ -22,4 +22,4 @@ def _cell(value: object) -> str:
         return "-"
     if isinstance(value, list):
         return ",".join(map(_cell, value)) or "-"
-    return value if isinstance(value, str) and value.isprintable() else encode(value).decode()
+    return value if isinstance(value, str) and value.isprintable() else printable_json(value)

@@ -31,7 +31,7 @@ export function storyView({ api, account, link }) {
 
   async function read(about) {
     isReading = true;
-    const parts = await api.get(["explain", about.class, about.id], narrowing(about)).then(
+    const parts = await api.get(["explain", about.class], { id: about.id, ...narrowing(about) }).then(
       (story) => [h("p.summary", {}, readable(story.summary)), h("ol", {}, ...story.steps.map(step))],
       (error) => [h("p.empty.problem", {}, error.reason ? sentence(error.message) : "The exchange cannot be reached.")],
     );
