@@ -18,6 +18,8 @@ _FLAGS: Final = {
     "date_order": ("ORDER", "How to read 03/04/2025: month_first or day_first."),
     "decimal": ("MARK", "The decimal mark, which settles 1,250: point or comma."),
     "strike_unit": ("UNIT", "How strikes are given: dollars or thousandths."),
+    "part": ("NAME", "The file or sheet to take from an archive or a workbook. '*' takes them all."),
+    "odd_prices": ("keep", "Keep prices that look misread, such as many bids above their asks."),
 }
 
 

@@ -3,14 +3,16 @@
 import os
 from pathlib import Path
 
-from outcry.markets.text import read_text
+from outcry.markets.text import is_undecoded, read_text, stripped
 from outcry.protocol.errors import OutcryError
 
 
 def read_key(path: Path) -> str:
-    key = read_text(path).strip()
+    key = stripped(read_text(path, guess=False))
     if not key or "\n" in key:
         raise OutcryError(f"{path}: a key file holds one line, the key")
+    if is_undecoded(key):
+        raise OutcryError(f"{path}: the key has letters in a legacy code page: save it as UTF-8")
     return key
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import difflib
+import json
 import re
 import tomllib
 import zoneinfo
@@ -12,7 +13,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from outcry.markets.chains import AmbiguousChain, BidAsk, Chain, ChainClass, ChainOptions, read_chain
-from outcry.markets.text import read_text
+from outcry.markets.text import is_undecoded, read_text, with_plain_spaces, without_fence
 from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.prices import dollars
 from outcry.protocol.settings import (
@@ -40,7 +41,7 @@ class MarketFile(Struct, frozen=True):
 
 
 def load_market(path: Path) -> MarketFile:
-    text = read_text(path)
+    text = with_plain_spaces(without_fence(read_text(path, guess=False)))
     try:
         return _build(_parse(text), _Chains(path.parent))
     except OutcryError as error:
@@ -140,10 +141,14 @@ class _Chains:
         if not isinstance(symbol, str):
             raise OutcryError(f'{where}: give the class a symbol, as in symbol = "SPY"')
         options = {key.removeprefix("chain_"): value for key, value in given.items()}
+        if is_undecoded(name + str(options.get("part"))):
+            raise OutcryError(f"{where}: the chain's name is in a legacy code page: save this file as UTF-8")
         try:
             found = self._find(self._directory / name, _read_options(options), symbol)
         except AmbiguousChain as error:
-            keys = " or ".join(f'chain_{error.option} = "{value}"' for value in error.values)
+            keys = " or ".join(
+                f"chain_{error.option} = {json.dumps(value, ensure_ascii=False)}" for value in error.values
+            )
             raise OutcryError(f"{where}: {error.problem}: add {keys}") from None
         except OutcryError as error:
             raise OutcryError(f"{where}: {error}") from None

@@ -68,6 +68,27 @@ Bid,Ask,Strike,Bid,Ask
 Expires 17 April 2025
 --,$0.85,$40.00,$2.00,$2.10
 """,
+    "effective_date": """
+Effective Date,Last Trade Date,Root,Date of Expiry,Strike,Type,Bid,Ask,Price of Underlying
+03-14-2025,03-17-2025,LMN,04-17-2025,40,Call,2,2.1,41.2
+03-14-2025,03-03-2025,LMN,04-17-2025,40,Put,0,0.85,41.2
+""",
+    "nse_columns": """Symbol,Date,Spot,Expiry,PE Bid,PE Ask,Strike,CE Bid,CE Ask
+LMN,14-Mar-2025,41.2,17-Apr-2025,-,0.85,40,2,2.1
+""",
+    "nse_json": {
+        "timestamp": "14-Mar-2025 15:30:00",
+        "data": [
+            {
+                "strikePrice": 40,
+                "expiryDate": "17-Apr-2025",
+                "CE": {"strikePrice": 40, "underlying": "LMN", "bidprice": 2, "askPrice": 2.1},
+                "PE": {"strikePrice": 40, "underlying": "LMN", "bidprice": 0, "askPrice": 0.85},
+            }
+        ],
+        "underlyingValue": 41.2,
+        "PE": {"totOI": 12},
+    },
     "cboe_json": {
         "timestamp": "2025-03-14 16:20:11",
         "data": {
@@ -201,6 +222,15 @@ PUT|0.85|-1|0|40|17-Apr-2025|lmn|14-Mar-2025
             PUT: {"latestQuote": {"ap": 0.85, "as": 4, "bp": 0, "t": "2025-03-14T19:59:59Z"}},
         }
     },
+    "old_cboe_without_brackets": """As of 2025-03-14
+Symbol,Bid,Ask,Symbol,Bid,Ask
+LMN2517D40,2,2.1,LMN2517P40,,0.85
+""",
+    "json_pasted_from_a_page": f"""```json
+// saved by hand
+[{{"date":\u00a0"2025-03-14", "id": "{CALL}", "bid": 2, "ask": 2.1}},\u200b {{"id": "{PUT}", "ask": 0.85}}]
+```
+""",
     "json_lines": """{"date": "2025-03-14", "id": ".LMN250417C40", "bid": 2, "ask": 2.1}
 {"date": "2025-03-14", "id": "LMN_041725P40", "bid": NaN, "ask": 0.85}
 """,

@@ -30,6 +30,23 @@ def test_a_class_with_only_a_close_is_left_to_be_listed_by_rule(load, encoding):
     assert (loaded.quotes, loaded.notes) == ({}, [])
 
 
+@pytest.mark.parametrize(
+    ("space", "encoding"),
+    [("\u00a0", "utf-8"), ("\u00a0", "cp1252"), ("\u3000", "utf-16"), (" \u200b", "utf-8")],
+)
+def test_what_looks_like_a_space_is_one(load, space, encoding):
+    text = f"```toml\n # Léa's market\n {LISTED}```\n".replace(" ", space)
+    assert load(text.encode(encoding)) == load(LISTED)
+
+
+def test_a_chains_name_is_taken_exactly_or_not_at_all(load, save):
+    save(CHAIN, "é\u00a0.csv")
+    text = CHAINED.replace("chain.csv", "é\u00a0.csv")
+    assert list(load(text).quotes) == [CALL]
+    with pytest.raises(OutcryError, match="legacy code page: save this file as UTF-8"):
+        load(text.encode("cp1252"))
+
+
 def test_a_chain_beside_the_market_file_gives_series_and_defaults(load, save):
     save(CHAIN + "oops,2025-03-14,41.2,1,2\n")
     loaded = load(CHAINED)

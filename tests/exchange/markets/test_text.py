@@ -60,3 +60,13 @@ def test_a_key_file_holds_one_line_and_an_error_does_not_show_it(save, content):
     with pytest.raises(OutcryError, match="one line") as error:
         read_key(save(content, "A.key"))
     assert "secret" not in str(error.value).partition("A.key")[2]
+
+
+@pytest.mark.parametrize("content", ["\u200bsecret\u00a0\n", "secret\u2060", b"secret\xa0\r\n"])
+def test_what_cannot_be_seen_around_a_key_is_not_part_of_it(save, content):
+    assert read_key(save(content, "A.key")) == "secret"
+
+
+def test_a_keys_code_page_is_never_guessed(save):
+    with pytest.raises(OutcryError, match="legacy code page: save it as UTF-8"):
+        read_key(save("пароль".encode("cp1251"), "A.key"))

@@ -16,7 +16,10 @@ from outcry.protocol.symbols import Series, parse_series
 
 @with_chain_options
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="An option chain, as CSV or JSON.")],
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="An option chain: CSV, JSON, a workbook, Parquet or an archive."),
+    ],
     as_json: Annotated[bool, typer.Option("--json", help="Print every series, as JSON.")] = False,
     *,
     options: ChainOptions,

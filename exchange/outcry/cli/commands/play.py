@@ -20,10 +20,13 @@ def command(
     records: Annotated[
         bool, typer.Option(help="Also print the working, such as allocation arithmetic.")
     ] = False,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The script's code page, if it is not in Unicode.")
+    ] = None,
 ) -> None:
     """Run a script on a virtual clock, and print every event as a JSON line."""
     settings = load_market(market).market
-    lines = read_script(script, settings)
+    lines = read_script(script, settings, encoding)
     exchange = Exchange(settings, dt.date.today(), records)
     for line in lines:
         _print(exchange.send(line.member, line.command, line.at))

@@ -51,6 +51,8 @@ def command(
 ) -> None:
     """Run the bots, the away venues and the real engine on a virtual clock."""
     loaded, guests = load_market(market), _guests(bots or [], members or [])
+    for note in loaded.notes:
+        print(note, file=sys.stderr)
     if len(vary or []) > 1:
         raise OutcryError("--vary compares one setting at a time")
     if seeds and not vary:

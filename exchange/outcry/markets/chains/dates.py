@@ -35,6 +35,7 @@ _ZONED: Final = re.compile(r"20\d\d-\d\d-\d\d[T ][\d:.]+(?:Z|[-+][\d:]+)")
 _NEW_YORK: Final = ZoneInfo("America/New_York")
 
 Readings = dict[DateOrder, dt.date]
+Evidence = Iterable[tuple[str, dt.date | None]]  # each text with the date that it must mean, if that is known
 
 
 @lru_cache(maxsize=4096)
@@ -77,16 +78,23 @@ def _trading_day(moment: dt.datetime) -> dt.date:
     return (moment if moment.time() == dt.time() else moment.astimezone(_NEW_YORK)).date()
 
 
+def _orders_shown(texts: Evidence) -> dict[DateOrder, str]:
+    seen: dict[DateOrder, str] = {}
+    for text, meant in texts:
+        orders = [order for order, date in readings(text).items() if meant in (None, date)]
+        if len(orders) == 1:
+            seen.setdefault(orders[0], text)
+    return seen
+
+
 class Dates:
     """Reads one file's dates, in the order that the file itself shows or the user gives."""
 
-    def __init__(self, texts: Iterable[tuple[str, dt.date | None]], given: DateOrder | None) -> None:
-        """Each text comes with the date that it must mean, where an option symbol tells."""
-        seen: dict[DateOrder, str] = {}
-        for text, meant in texts:
-            orders = [order for order, date in readings(text).items() if meant in (None, date)]
-            if len(orders) == 1:
-                seen.setdefault(orders[0], text)
+    def __init__(self, texts: Evidence, hints: Evidence, given: DateOrder | None) -> None:
+        """The `hints` are from around the table, and count only if neither its `texts` nor the user tells."""
+        seen = _orders_shown(texts)
+        if not seen and not given:
+            seen = _orders_shown(hints)
         if given and seen and given not in seen:
             raise OutcryError(f"its dates are not {given}: it has {shown(seen.popitem()[1])}")
         self._order = given or (seen.popitem()[0] if len(seen) == 1 else None)

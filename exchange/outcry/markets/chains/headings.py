@@ -9,7 +9,7 @@ from msgspec import Struct
 from outcry.markets.chains.names import Right
 
 Meaning = Literal[
-    "bid", "ask", "strike", "expiry", "right", "root", "underlying",
+    "bid", "ask", "strike", "expiry", "right", "root", "underlying", "label",
     "date", "stamp", "spot", "spot_bid", "spot_ask"
 ]  # fmt: skip
 
@@ -21,6 +21,10 @@ _STOCK: Final = (
 )
 _NO_PRICE: Final = (
     "(?!.*(?:size|sz|qty|quant|iv|vol|exch|time|date|spread|cond|count|ch(?:an)?g|under|stock))"
+)
+_OF_QUOTES: Final = (
+    "(?:quote|data|asof|snapshot|snap|pricing|price|business|valuation|obs|observation|file|effective"
+    "|report|market|session|eod|cob)"
 )
 _NAME: Final = "(?:symbol|sym|ticker)"
 
@@ -37,13 +41,11 @@ _PATTERNS: Final[tuple[tuple[Meaning, str], ...]] = (
     ("root", f"{_OWN}root{_NAME}?"),
     ("spot_bid", f"{_STOCK}bid{_PRICE}*"),
     ("spot_ask", f"{_STOCK}(?:ask|offer){_PRICE}*"),
-    ("spot", f"{_PRICE}*{_STOCK}(?:asset)?{_PRICE}+|spot"),
+    ("spot", f"{_PRICE}*{_STOCK}(?:asset)?{_PRICE}+|{_PRICE}+{_STOCK}(?:asset)?|spot"),
     ("underlying", f"(?!index$){_STOCK}(?:asset)?{_NAME}?"),
     ("underlying", f"(?:act|base|chain)?{_NAME}"),
-    (
-        "date",
-        "(?:quote|data|asof|snapshot|snap|pricing|price|business|valuation|obs|file)(?:date|dt|day)|asof",
-    ),
+    ("label", f"(?:{_STOCK}|company|security|issuer|asset|product)(?:name|code|id)?|name|secid"),
+    ("date", f"{_OF_QUOTES}(?:date|dt|day)|asof"),
     ("date", "(?:trade|trading|t)?date|quotedatetime"),
     ("stamp", "(?:quote|bid|lastquote|latestquote)(?:read)?(?:time|timestamp|date|t|timeinlong|lastupdated)"),
     (
@@ -58,6 +60,11 @@ _PATTERNS: Final[tuple[tuple[Meaning, str], ...]] = (
 _COMPILED: Final = tuple((meaning, re.compile(pattern)) for meaning, pattern in _PATTERNS)
 _FIRST_LOOSE: Final = len(_PATTERNS) - 4
 _LONGEST: Final = 60
+_X_OF_Y: Final = re.compile(r"(.{1,30}?)(?<![Aa][Ss])(?:(?i:[ _]of[ _](?:the[ _])?)|Of(?=[A-Z]))(.{1,30})")
+_SIDES: Final[tuple[tuple[Right, str], ...]] = (
+    *(("C", "calls?"), ("P", "puts?")),
+    *(("C", "^ce|ce$"), ("P", "^pe|pe$"), ("C", "^c|c$"), ("P", "^p|p$")),
+)
 
 # JSON gives some facts once, outside the records. They become columns under this prefix.
 OUTER: Final = "(outer) "
@@ -70,7 +77,9 @@ class Heading(Struct, frozen=True):
 
 
 def normalise_heading(text: str) -> str:
-    """pandas tells a repeated heading apart as `Bid.1`, so that goes too."""
+    """`Date of Expiry` is `expirydate`. pandas tells a repeated heading apart as `Bid.1`, which is `bid`."""
+    if turned := _X_OF_Y.fullmatch(text):
+        text = turned[2] + turned[1]
     return re.sub(r"\.\d$|[^a-z0-9]", "", text.lower())
 
 
@@ -85,8 +94,7 @@ def read_heading(text: str) -> Heading | None:
     plain = _match(name)
     if plain and plain.rank < _FIRST_LOOSE:
         return plain
-    sides: tuple[tuple[Right, str], ...] = (("C", "calls?"), ("P", "puts?"), ("C", "^c|c$"), ("P", "^p|p$"))
-    for right, marker in sides:
+    for right, marker in _SIDES:
         rest, removed = re.subn(marker, "", name, count=1)
         sided = _match(rest) if removed else None
         if sided and sided.meaning in ("bid", "ask") and (sided.rank < _FIRST_LOOSE or "|" not in marker):

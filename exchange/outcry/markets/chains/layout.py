@@ -1,5 +1,6 @@
 """Which column holds what, judged by the headings and by a sample of the cells."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Final
 
@@ -10,6 +11,10 @@ from outcry.markets.chains.numbers import is_blank, is_number
 from outcry.markets.chains.sheet import OptionColumns
 
 _SAMPLE_ROWS: Final = 60
+_CLOCK: Final = re.compile(r"\d:\d\d")
+_TIME_HEADING: Final = re.compile("time(?!to|val)|hour|minute|dayms|snapshot")
+_NOT_QUOTE_TIME: Final = re.compile("last(?!update|quote)|trade|expir|matur")
+_NOT_STOCKS_NAME: Final = re.compile(r"(?i)[a-z].*\d\d|\b(?:call|put)s?\b")
 
 
 def find_option_columns(
@@ -22,7 +27,7 @@ def find_option_columns(
     shared = columns.shared()
     sides = columns.sides(puts_first)
     if not sides:
-        own = {"symbol": columns.symbols, "bid": columns.named("bid"), "ask": columns.named("ask")}
+        own = {"symbol": columns.symbols, "bid": columns.prices("bid"), "ask": columns.prices("ask")}
         return [OptionColumns(shared | _firsts(own | {"right": columns.rights}))]
     per_option = []
     for place, right in enumerate(sides):
@@ -57,6 +62,7 @@ class _Columns:
             column
             for column in self._holding(read_right, every)
             if "exch" not in self._names[column]
+            and not self._headings[column]
             and (not self.only_right(column) or len(self._cells[column][0]) > 1)
         ]
 
@@ -77,6 +83,10 @@ class _Columns:
         named = self.named(meaning)
         repeated = [column for column in named if self._names[column] == self._names[named[0]]]
         return repeated if len(repeated) > 1 else []
+
+    def prices(self, meaning: Meaning) -> list[int]:
+        """Of two bids for one option, one that is the same in every row is the stock's."""
+        return self._varying(self.repeated(meaning)) or self.named(meaning)
 
     def only_right(self, column: int) -> Right | None:
         """Whether a column of symbols or types holds nothing but calls, or nothing but puts."""
@@ -103,8 +113,19 @@ class _Columns:
         if "biddate" in self._names:  # beside it, `trade_date` is the last trade's, not the file's
             dated = [column for column in dated if self._names[column] != "tradedate"]
         stocks = [column for column in self.named("underlying") if "sym" not in self._names[column]]
+        labels = self._holding(
+            lambda cell: not _NOT_STOCKS_NAME.search(cell), self.named("underlying") + self.named("label")
+        )
+        times = [
+            column
+            for column, name in enumerate(self._names)
+            if not _NOT_QUOTE_TIME.search(name)
+            and (column in stamped or _TIME_HEADING.search(name) or self._holding(_CLOCK.search, [column]))
+        ]
         return _firsts(
             {
+                "label": self._varying(labels) or labels,
+                "time": self._varying(times) or times,
                 "strike": self._holding(is_number, self.named("strike")) or self.named("strike"),
                 "expiry": self._holding(dates.readings, self.named("expiry")) or self.named("expiry"),
                 "root": self._holding(read_ticker, self.named("root")),
@@ -116,6 +137,9 @@ class _Columns:
                 "spot_ask": self.named("spot_ask"),
             }
         )
+
+    def _varying(self, columns: list[int]) -> list[int]:
+        return [column for column in columns if len(set(self._cells[column])) > 1]
 
     def _holding(self, fits: Callable[[str], object], columns: Sequence[int]) -> list[int]:
         """Those of `columns` in which at least half of the cells fit."""

@@ -50,7 +50,10 @@ class ListingReader:
         pairs = zip(entries, self._named, strict=True)
         days = dict.fromkeys((each.expiry, named.series.expiry if named else None) for each, named in pairs)
         days |= {(text, None): None for each in entries for text in (each.date, each.stamp)}
-        self.dates = Dates([*days, (title.date, None)], options.date_order)
+        quote_days = {title.date, *title.other_dates, *(each.date for each in entries)}
+        hints = [(text, meant) for text in quote_days for meant in (None, *title.implied_dates)]
+        self.dates = Dates([*days, (title.date, None)], hints, options.date_order)
+        self._tickers = {each.root or each.underlying for each in entries} - {""}
         self._cents: dict[str, int | None] = {}
         self._rounded: list[str] = []
         self.title_price = self._spot(title.price, "the title")
@@ -103,7 +106,9 @@ class ListingReader:
         if entry.symbol is not None and not (ticker and is_blank(entry.symbol)):
             raise _Unreadable("option symbol", entry.symbol)
         strike = self._strike(entry)
-        root = read_ticker(ticker or self._options.symbol or self._title.ticker or "")
+        # Among the rows of several stocks, one that names none could be any's.
+        default = self._options.symbol or self._title.ticker if len(self._tickers) < 2 else None
+        root = read_ticker(ticker or default or "")
         if root is None:
             raise _Unreadable("ticker", ticker)
         if right is None:

@@ -1,6 +1,8 @@
 """What a chain file holds, and what a user can say about one that reads two ways."""
 
 import datetime as dt
+import shlex
+from collections.abc import Iterable
 from typing import Literal
 
 from msgspec import Struct
@@ -24,6 +26,8 @@ class ChainOptions(Table, frozen=True, kw_only=True):
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     strike_unit: StrikeUnit | None = None
+    part: str | None = None
+    odd_prices: Literal["keep"] | None = None
 
 
 class ChainClass(Struct, frozen=True):
@@ -53,7 +57,13 @@ class AmbiguousChain(OutcryError):
 
     def __init__(self, problem: str, option: str, *values: str) -> None:
         flag = "--" + option.replace("_", "-")
-        super().__init__(f"{problem}: add " + " or ".join(f"{flag} {value}" for value in values))
+        super().__init__(f"{problem}: add " + " or ".join(f"{flag} {shlex.quote(value)}" for value in values))
         self.problem = problem
         self.option = option
         self.values = values
+
+
+def some(names: Iterable[str]) -> str:
+    """A list for a message, with its middle left out if it is long."""
+    every = list(names)
+    return ", ".join(every if len(every) <= 8 else [*every[:4], "...", *every[-3:]])

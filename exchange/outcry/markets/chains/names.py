@@ -11,7 +11,10 @@ from outcry.protocol.symbols import Series
 
 Right = Literal["C", "P"]
 
-_RIGHTS: Final[dict[str, Right]] = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P"}
+_RIGHTS: Final[dict[str, Right]] = {
+    **dict.fromkeys(("c", "call", "calls", "ce"), "C"),  # in India, E is for European exercise
+    **dict.fromkeys(("p", "put", "puts", "pe"), "P"),
+}
 
 # Index options whose weekly or afternoon-settled series have a root of their own.
 _CLASS_OF_ROOT: Final = {
@@ -23,7 +26,11 @@ _CLASS_OF_ROOT: Final = {
 }
 
 _TICKER: Final = re.compile(r"(?:I:)?[\^_$.]?([A-Z][A-Z0-9]{0,5})(?:\.X|\.US| US.*|[./ -]([A-Z]))?")
-_START: Final = r"(?:.*/|[A-Z]{1,4}:|[-.^_$+])?(?P<root>[A-Z][A-Z0-9]{0,5})"
+# A root may have a share class, as BRK/B has. Any other slash ends a web address.
+_START: Final = (
+    r"(?:[A-Z]{1,4}:|US\.|[-.^_$+]|(?:.*/)??)(?P<root>[A-Z]{1,5}[./ _-][A-Z][0-9]?|[A-Z][A-Z0-9]{0,5})"
+)
+_OLD_CBOE: Final = r"(?P<year>[0-9]{2})(?P<day>[0-9]{2})(?P<letter>[A-X])"
 _DATE: Final = r"(?P<year>[0-9]{2})(?P<month>[0-9]{2})(?P<day>[0-9]{2})"
 _DOLLARS: Final = r"(?P<dollars>[0-9]{1,7}(?:[.,][0-9]{1,3})?)"
 _VENUE: Final = r"(?P<venue>-[A-Z0-9]{1,2})?"
@@ -33,11 +40,13 @@ _FORMS: Final = tuple(
         # OCC, however padded: XYZ300118C00050000, O:XYZ300118C00050000
         rf"{_START}[ _-]{{0,5}}{_DATE}(?P<right>[CP])(?P<mills>[0-9]{{8}}){_VENUE}",
         # Cboe before 2019: 30 Jan 50.00 (XYZ3018A50)
-        rf"(?:.*\()?{_START}(?P<year>[0-9]{{2}})(?P<day>[0-9]{{2}})(?P<letter>[A-X]){_DOLLARS}{_VENUE}\)",
+        rf"(?:.*\()?{_START}{_OLD_CBOE}{_DOLLARS}{_VENUE}\)",
         # Brokers' screens: .XYZ300118C50. OptionMetrics has XYZ 300118C50000.
         rf"{_START} *{_DATE}(?P<right>[CP]){_DOLLARS}",
         # TD Ameritrade: XYZ_011830C50
         rf"{_START}_(?P<month>[0-9]{{2}})(?P<day>[0-9]{{2}})(?P<year>[0-9]{{2}})(?P<right>[CP]){_DOLLARS}",
+        # Old Cboe without the brackets. It comes last, as a broker's XYZ300118C50 would fit it too.
+        rf"{_START}{_OLD_CBOE}{_DOLLARS}{_VENUE}",
     )
 )
 _HAS_DATE: Final = re.compile(r"[0-9]{4}[A-X][0-9]")
@@ -73,7 +82,8 @@ def _series(parts: dict[str, str]) -> Series | None:
         expiry = dt.date(2000 + int(parts["year"]), month, int(parts["day"]))
     except ValueError:
         return None
-    return Series(parts["root"], expiry, "P" if is_put else "C", mills) if mills else None
+    root = re.sub("[^A-Z0-9]", "", parts["root"])
+    return Series(root, expiry, "P" if is_put else "C", mills) if mills and len(root) <= 6 else None
 
 
 def read_right(text: str) -> Right | None:

@@ -11,17 +11,19 @@ from outcry.markets.chains.layout import find_option_columns
 from outcry.markets.chains.names import read_right, read_symbol, read_ticker
 from outcry.markets.chains.numbers import is_number
 from outcry.markets.chains.sheet import Sheet
+from outcry.markets.chains.tickers import could_name_stock
 from outcry.protocol.errors import OutcryError
 
 Record = dict[str, str]
 
-_START: Final = re.compile(r'\s*(\{|\[\s*[\[{"\]])')
+_START: Final = re.compile(r'(?:\s|//.*|#.*)*+(\{|\[\s*[\[{"\]])')
 # Outside the records, these are the underlying's price. The best comes first.
 _SPOT_KEYS: Final = ("currentprice", "regularmarketprice", "last", "lastprice", "price", "close")
 _ABOUT_UNDERLYING: Final = ("quote", "underlying", "stock", "meta", "metadata")
+_KEY: Final = OUTER + "key "  # it has no meaning, but it may turn out to hold the ticker that the user names
 _MOST_KEYS: Final = 1000
 _DECODER: Final = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
-_SPACE: Final = re.compile(r"\s*")
+_SPACE: Final = re.compile(r"(?:\s|//.*|#.*)*+")  # with any lines of comment
 
 
 def is_json(text: str) -> bool:
@@ -48,10 +50,9 @@ def read_json(text: str) -> Sheet:
 
 def _documents(text: str) -> object:
     """One document, or the list of those that follow one another."""
-    documents, place, text = [], 0, text.rstrip()
-    while place < len(text):
-        space = _SPACE.match(text, place)
-        document, place = _DECODER.raw_decode(text, space.end() if space else place)
+    documents, place = [], 0
+    while (space := _SPACE.match(text, place)) and space.end() < len(text):
+        document, place = _DECODER.raw_decode(text, space.end())
         documents.append(document)
     return documents[0] if len(documents) == 1 else documents
 
@@ -73,12 +74,17 @@ def _records(node: object, outer: Record, sheet: Sheet, *, in_list: bool) -> Ite
 
 
 def _records_within(node: dict[str, object], outer: Record, sheet: Sheet) -> Iterator[Record]:
+    has_tickers = any(could_name_stock(key) for key, value in node.items() if isinstance(value, dict | list))
+    depth = sum(key.startswith(_KEY) for key in outer)
     for key, value in node.items():
         if isinstance(value, dict) and read_symbol(key):
             yield {"option": key} | _flat(value) | outer
         elif isinstance(value, dict | list):
-            told = {}
-            if read_right(key):
+            told = {f"{_KEY}{depth}": key}
+            # Beside other tickers, C is not for call, nor MAR for March.
+            if could_name_stock(key) or (has_tickers and re.fullmatch("(?!PUT)[A-Z]{1,3}", key)):
+                told[OUTER + "name"] = key
+            elif read_right(key):
                 told[OUTER + "type"] = key
             elif is_number(key) and not re.fullmatch(r"\d{6,}", key):
                 told[OUTER + "strike"] = key
@@ -146,4 +152,6 @@ def _facts(node: dict[str, object]) -> Record:
                 facts[OUTER + "date"] = value
         elif meaning in ("spot", "expiry", "strike") or (meaning == "underlying" and read_ticker(value)):
             facts[f"{OUTER}{meaning}"] = value
+        elif meaning in ("label", "underlying"):
+            facts[OUTER + "name"] = value
     return facts

@@ -1,81 +1,62 @@
 """A chain file to its classes: one day's quotes, one for each series."""
 
 import datetime as dt
-import unicodedata
 from pathlib import Path
 
 from outcry.markets.chains.dates import Dates
-from outcry.markets.chains.delimited import read_delimited
 from outcry.markets.chains.listings import Listing, ListingReader
-from outcry.markets.chains.model import AmbiguousChain, Chain, ChainClass, ChainOptions
+from outcry.markets.chains.misreading import Repeats, check_prices
+from outcry.markets.chains.model import AmbiguousChain, Chain, ChainClass, ChainOptions, some
 from outcry.markets.chains.names import class_of, read_ticker
-from outcry.markets.chains.nested import is_json, read_json
 from outcry.markets.chains.sheet import Skipped
-from outcry.markets.chains.title import Title, read_title
-from outcry.markets.text import read_text
+from outcry.markets.chains.source import read_source
+from outcry.markets.chains.tickers import assign_tickers
+from outcry.markets.chains.title import Title
+from outcry.markets.text import read_bytes
 from outcry.protocol.errors import OutcryError, shown
-from outcry.protocol.symbols import Series
 
 Classes = dict[str, list[Listing]]
 
 
 def read_chain(path: Path, options: ChainOptions | None = None) -> Chain:
     """Read any layout. Raises `AmbiguousChain` where an option would decide, and never returns no series."""
-    text = unicodedata.normalize("NFKC", read_text(path))  # no-break spaces, full-width digits
     try:
-        return _read(text, path.name, options or ChainOptions())
+        return _read(read_bytes(path), path.name, options or ChainOptions())
     except AmbiguousChain as error:
         raise AmbiguousChain(f"{path}: {error.problem}", error.option, *error.values) from None
     except OutcryError as error:
         raise OutcryError(f"{path}: {error}") from None
 
 
-def _read(text: str, file_name: str, options: ChainOptions) -> Chain:
+def _read(data: bytes, file_name: str, options: ChainOptions) -> Chain:
     if options.symbol is not None and not read_ticker(options.symbol):
         raise OutcryError(f"symbol {shown(options.symbol)} is not a ticker such as SPY")
-    sheet = read_json(text) if is_json(text) else read_delimited(text)
-    if not sheet.entries:
-        raise _nothing_listed(text, sheet.skipped)
-    title = read_title(sheet.remarks, file_name)
+    sheet, title = read_source(data, file_name, options.part)
+    assign_tickers(sheet.entries, options.symbol, title.ticker)
     reader = ListingReader(sheet, title, options)
     listings = reader.read()
     if not listings:
-        raise _nothing_listed(text, sheet.skipped)
+        raise OutcryError(f"no option series found. {' '.join(sheet.skipped.notes())}")
 
     classes = _by_class(listings)
     titled = next(iter(classes)) if len(classes) == 1 else title.ticker
     if options.symbol:
         listings = _of_class(classes, options.symbol, sheet.skipped)
     date, listings = _one_day(listings, reader.dates, options.quote_date, sheet.skipped)
-    notes = reader.notes
+    notes = sheet.notes + reader.notes
     date = date or _date_outside_rows(listings, title, reader.dates, notes)
-    found = tuple(
-        _chain_class(symbol, listed, reader.title_price if symbol == titled else None, sheet.skipped)
-        for symbol, listed in sorted(_by_class(listings).items())
-    )
+    found = []
+    for symbol, listed in sorted(_by_class(listings).items()):
+        repeats = _by_series(listed, sheet.skipped)
+        notes += check_prices(repeats, keep=options.odd_prices == "keep")
+        found.append(_chain_class(symbol, repeats, reader.title_price if symbol == titled else None))
     sides = {
         "bids": any(each.entry.bid for each in listings),
         "asks": any(each.entry.ask for each in listings),
     }
     if lacking := [side for side, given in sides.items() if not given]:
         notes.append(f"No {' or '.join(lacking)} were found: the series are listed without them.")
-    return Chain(date, found, (*sheet.skipped.notes(), *notes))
-
-
-def _nothing_listed(text: str, skipped: Skipped) -> OutcryError:
-    words = " ".join(text[:1000].split())
-    if reasons := skipped.notes():
-        cause = " ".join(reasons)
-    elif not words:
-        cause = "The file is empty. If it is a download, the download failed."
-    elif words.startswith("<"):
-        cause = "The file is a web page or XML. If it is a download, the download failed."
-    else:
-        cause = (
-            "A chain needs rows with an OCC symbol, or with a root, expiry, strike and type, but this "
-            f"file starts {shown(words)}. If it is a download, the download may have failed."
-        )
-    return OutcryError(f"no option series found. {cause}")
+    return Chain(date, tuple(found), (*sheet.skipped.notes(), *notes))
 
 
 def _by_class(listings: list[Listing]) -> Classes:
@@ -94,7 +75,7 @@ def _by_class(listings: list[Listing]) -> Classes:
 def _of_class(classes: Classes, symbol: str, skipped: Skipped) -> list[Listing]:
     wanted = class_of(read_ticker(symbol) or symbol)
     if wanted not in classes:
-        raise OutcryError(f"it holds {_some(sorted(classes))}, not {wanted}")
+        raise OutcryError(f"it holds {some(sorted(classes))}, not {wanted}")
     kept = classes.pop(wanted)
     for others in classes.values():
         for listing in others:
@@ -117,7 +98,7 @@ def _one_day(
         return wanted, listings
     if wanted not in held and (wanted or len(held) > 1):
         problem = f"it has no quotes of {wanted}, only" if wanted else f"it has {len(held)} quote dates:"
-        raise AmbiguousChain(f"{problem} {_some([str(day) for day in held])}", "quote_date", str(held[-1]))
+        raise AmbiguousChain(f"{problem} {some([str(day) for day in held])}", "quote_date", str(held[-1]))
     wanted = wanted or held[0]
     kept = []
     for listing, day in zip(listings, days, strict=True):
@@ -145,24 +126,22 @@ def _date_outside_rows(
     return None
 
 
-def _chain_class(
-    symbol: str, listings: list[Listing], title_price: int | None, skipped: Skipped
-) -> ChainClass:
-    kept: dict[Series, Listing] = {}
+def _by_series(listings: list[Listing], skipped: Skipped) -> Repeats:
+    """The last row of a series is used, unless it is one exchange's quote."""
+    repeats: Repeats = {}
     for listing in listings:
-        dropped = kept.setdefault(listing.series, listing)
-        if dropped is listing:
-            continue
-        if listing.one_venue:
-            dropped = listing
-        else:
-            kept[listing.series] = listing
-        reason = "one exchange's quote" if dropped.one_venue else "a later row has the same series"
-        skipped.add(reason, dropped.entry.where)
-    close = next((listing.spot for listing in kept.values() if listing.spot), title_price)
-    quotes = {str(series): (listing.bid, listing.ask) for series, listing in kept.items()}
+        rows = repeats.setdefault(listing.series, [])
+        if rows:
+            dropped = listing if listing.one_venue else rows[-1]
+            reason = "one exchange's quote" if dropped.one_venue else "a later row has the same series"
+            skipped.add(reason, dropped.entry.where)
+        if not (rows and listing.one_venue):
+            rows.append(listing)
+    return repeats
+
+
+def _chain_class(symbol: str, repeats: Repeats, title_price: int | None) -> ChainClass:
+    used = [rows[-1] for rows in repeats.values()]
+    close = next((listing.spot for listing in used if listing.spot), title_price)
+    quotes = {str(listing.series): (listing.bid, listing.ask) for listing in used}
     return ChainClass(symbol, close, dict(sorted(quotes.items())))
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names if len(names) <= 8 else [*names[:4], "...", *names[-3:]])

@@ -10,9 +10,11 @@ class Entry(Struct, gc=False):
     """One option's cells."""
 
     where: str  # "line 12"
+    cells: list[str]  # its whole row
     symbol: str | None = None  # None: the file has no column of symbols
     root: str = ""
     underlying: str = ""
+    label: str = ""  # the name or heading that it comes under, which may be its ticker
     expiry: str = ""
     strike: str = ""
     right: str = ""
@@ -20,6 +22,7 @@ class Entry(Struct, gc=False):
     ask: str = ""
     date: str = ""  # the day that the quote is of
     stamp: str = ""  # when it last changed or traded, which may be days earlier
+    time: str = ""  # what tells one day's snapshots apart
     spot: str = ""  # the underlying's price
     spot_bid: str = ""
     spot_ask: str = ""
@@ -36,7 +39,7 @@ class OptionColumns(Struct, frozen=True):
         cells = {name: row[column] if column < len(row) else "" for name, column in self.columns.items()}
         if self.right:
             cells["right"] = self.right
-        return Entry(where, paired=self.right is not None, **cells)
+        return Entry(where, row, paired=self.right is not None, **cells)
 
 
 class Skipped:
@@ -47,6 +50,11 @@ class Skipped:
 
     def add(self, reason: str, where: str, value: str = "") -> None:
         self._places.setdefault(reason, {}).setdefault(where, value)
+
+    def include(self, other: "Skipped", part: str) -> None:
+        for reason, places in other._places.items():
+            for where, value in places.items():
+                self.add(reason, f"{part}, {where}", value)
 
     def notes(self) -> list[str]:
         notes = []
@@ -63,5 +71,11 @@ class Sheet(Struct):
     entries: list[Entry] = field(default_factory=list)
     remarks: list[list[str]] = field(default_factory=list)  # the rows of titles and footers
     skipped: Skipped = field(default_factory=Skipped)
+    notes: list[str] = field(default_factory=list)
     usual_decimal: DecimalMark | None = "point"  # what to go by if no number shows the mark
     usual_unit: StrikeUnit | None = None  # and if no price shows the strikes' unit
+
+
+def is_widespread(faults: int, cases: int) -> bool:
+    """One fault is never enough, however small the file. Beyond that one, a fifth of the cases are."""
+    return 5 * (faults - 1) >= cases > 0

@@ -1,5 +1,6 @@
 """What a file says outside its table: in title rows, in a footer, or in its own name."""
 
+import datetime as dt
 import re
 from itertools import pairwise
 from typing import Final
@@ -18,13 +19,14 @@ _TICKERS: Final = (
 _PRICE_LABEL: Final = re.compile(
     r"(?:last|close|spot|underlying|stock price)(?: price| trade| sale)? *(:|$)", re.I
 )
-_DATE_LABEL: Final = re.compile(r"(?:^date\b|quote date|\bas of|quote for \S+ on)(.*)|(.*) @ \d", re.I)
+_DATE_LABEL: Final = re.compile(r"(?:^date\b|quote date|\bas of|quotes? for \S+ on)(.*)|(.*) @ \d", re.I)
 _EXPIRY_LABEL: Final = re.compile(r"\bexp(?:ir\w+)?\b(.{6,40})", re.I)
 
 # Only vendors' own patterns: `chain.csv` does not name the ticker CHAIN.
 _NAMED_TICKER: Final = re.compile(r"([^-_]+)(?:-[a-z-]+-exp-\d|_eod_\d{6}|_quotedata)", re.I)
 _NAMED_EXPIRY: Final = re.compile(r"-exp-(\d{4}-\d\d-\d\d)", re.I)
 _BARCHART_DATE: Final = re.compile(r"(?<=barchart\.com as of )(\d\d)-(\d\d)-(\d{4})", re.I)
+_DAYS_TO_EXPIRY: Final = re.compile(r"(.{6,20}?) +\((\d{1,4})(?: days?| DTE)?\)", re.I)
 _MOST_ROWS: Final = 50
 _LONGEST: Final = 300
 
@@ -35,6 +37,7 @@ class Title(Struct, frozen=True):
     expiry: str
     date: str  # labelled as the quotes' date
     other_dates: list[str]  # perhaps only the day that someone saved the file
+    implied_dates: list[dt.date]  # what the file's name, or a count of days to expiry, says of `date`
 
 
 def read_title(remarks: list[list[str]], file_name: str) -> Title:
@@ -52,7 +55,23 @@ def read_title(remarks: list[list[str]], file_name: str) -> Title:
         other_dates=[
             line for line in lines if not is_number(line) and dates.readings(line) and not expiry_in([line])
         ],
+        implied_dates=_implied_dates(lines, _NAMED_EXPIRY.sub("", file_name)),
     )
+
+
+def _implied_dates(lines: list[str], file_name: str) -> list[dt.date]:
+    counts = [(match[1], int(match[2])) for line in lines if (match := _DAYS_TO_EXPIRY.match(line))]
+    return [
+        day - dt.timedelta(days=days)
+        for text, days in [(file_name, 0), *counts]
+        for day in set(dates.readings(text).values())
+        if day.year >= 2000 and len(set(dates.readings(text).values())) == 1
+    ]
+
+
+def ticker_in(row: list[str]) -> str:
+    matches = (pattern.search(_line(row)) for pattern in _TICKERS)
+    return next((read_ticker(match[1]) or "" for match in matches if match), "")
 
 
 def expiry_in(row: list[str]) -> str:
