@@ -40,7 +40,9 @@ def events(result):
     return [json.loads(line) for line in result.stdout.splitlines()]
 
 
-@pytest.mark.parametrize("title", ["HAL", "AIM", "SAM", "A complex order", "SizeQuote"])
+@pytest.mark.parametrize(
+    "title", ["HAL", "A maker's order in a flash", "AIM", "SAM", "A complex order", "SizeQuote"]
+)
 def test_an_example_gives_the_fills_in_its_table(play, title):
     printed = events(play(block(SECTIONS[title], "jsonl")))
     table = [
