@@ -3,6 +3,7 @@
 from collections import Counter
 
 from outcry.protocol import events as e
+from outcry.protocol.revisions import LATEST
 from outcry.records.audit import audit
 from tests.exchange.engine.harness import S, build_market, terms
 from tests.exchange.records.journals import Journal, rebatch
@@ -11,8 +12,10 @@ from tests.exchange.records.journals import Journal, rebatch
 class Day(Journal):
     """Sizes and prices are written "10@1.15". `hal` is off unless asked for, so that orders rest at once."""
 
-    def __init__(self, members=None, **settings):
-        super().__init__(build_market(members, **{"hal": False, "aim_min_quoters": 0} | settings))
+    def __init__(self, members=None, revision=LATEST, **settings):
+        super().__init__(
+            build_market(members, **{"hal": False, "aim_min_quoters": 0} | settings), 1, revision
+        )
 
     def do(self, member, type, id, /, **fields):
         self.send(member, {"type": type, "id": id, "class": "XYZ"} | fields)

@@ -3,7 +3,6 @@
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.records.audit.checks import exposure
-from outcry.records.audit.state.book import NO_PRICE
 from outcry.records.audit.state.market import Auction, Market
 
 
@@ -46,7 +45,7 @@ def check_running(market: Market) -> None:
         bid = max(own.best, market.classes[cross.order.class_].net(own, lambda side: side.best))
         if series := _locked_series(market, cross):
             why = f"quotes lock in {series}"
-        elif bid != NO_PRICE and bid + cross.best_response() >= 0:
+        elif bid + cross.top_response >= 0 and bid + cross.best_response() >= 0:
             why = f"our {own.noun} of {own.price(bid)} has reached a response"
         else:
             continue

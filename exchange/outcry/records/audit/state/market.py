@@ -34,6 +34,7 @@ class Auction:
     responses: list[Interest] = field(default_factory=list)
     prints: dict[int, int] = field(default_factory=dict)  # unallocated: trade -> the responses' rank
     others_at: int = NO_PRICE  # the last rank at which a flash's allocation served a non-customer
+    top_response: int = NO_PRICE  # the best that there has been, though it may be cancelled
     declined: int = NO_PRICE  # the best response when a SizeQuote was cancelled
 
     def best_response(self) -> int:

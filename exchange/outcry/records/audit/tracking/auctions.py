@@ -100,6 +100,7 @@ def respond(market: Market, option_class: OptionClass, response: Interest, comma
     if command.for_order is None:
         notices.check_responder(market, auction, response)
         auction.responses.append(response)
+        auction.top_response = max(auction.top_response, response.rank)
     if market.is_corrected and auction.mechanism == "size_quote":
         size_quotes.check_response(market, auction, response)
     elif market.is_corrected and auction.mechanism != "hal":

@@ -2,6 +2,9 @@
 
 import pytest
 
+from tests.exchange.engine.harness import S
+from tests.exchange.records.audit.forgery import Day
+
 
 def end_flashes(day, count):
     for number in range(count):
@@ -54,3 +57,33 @@ def test_a_size_quote_cancelled_and_tried_at_a_worse_price(flash_day, has_respon
     flash_day.do("FB1", "cancel", "request")
     getattr(flash_day, side)("FB1", "again", size)
     assert [text[:25] for text in alerts(flash_day)] == (["11.6 FB1's order 'again' "] if is_alerted else [])
+
+
+def test_a_member_that_ends_its_own_sam(day):
+    day.cross("sam", "500@1.10")
+    day.buy("B1", "ender", "1@1.20")
+    assert alerts(day) == [f"8.1 B1's order 'ender' ended SAM 1 in {S}, which the same member had sent"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "listed"),
+    [
+        ({}, " by MM3 (one side only), MM4 (no response)"),
+        (
+            {"max_quote_width": "0.20"},
+            ", within 0.20, by MM2 (0.40 wide), MM3 (one side only), MM4 (no response)",
+        ),
+        (
+            {"max_quote_width": "0.20", "width_relief": 2},
+            ", within 0.40, by MM3 (one side only), MM4 (no response)",
+        ),
+    ],
+)
+def test_makers_who_do_not_answer_a_size_quote(settings, listed):
+    day = Day(**settings)
+    day.size_quote()
+    for maker, offer in (("MM1", "1.20"), ("MM2", "1.40"), ("MM3", "1.20")):
+        day.respond(maker, "bid", "10@1.00", side="buy")
+        day.respond(maker, "offer", f"10@{offer}", side="sell")
+    day.do("MM3", "cancel", "bid")
+    assert alerts(day) == [f"11.2 SizeQuote 1 in {S} was not answered on both sides{listed}"]
