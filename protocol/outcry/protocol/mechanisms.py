@@ -82,7 +82,7 @@ MECHANISMS: Final[dict[Via, Wording]] = {
             "better_order": "an unrelated order bettered a response",
             "order_reached_stop": "an opposite order reached the stop price",
             "same_side_quote": "a quote on the same side bettered the stop price",
-            "response_matched_quote": "a response matched our quote on the other side",
+            "response_matched_quote": "a response and our quote on the other side came to the same price",
             "quote_lock": "two quotes locked",
         },
     ),

@@ -33,14 +33,42 @@ def passages(allocation: Allocation, viewer: Viewer) -> list[Passage]:
             is_package = " " in allocation.series  # whose side and sign depend on how each owner wrote it
             crowd = "packages at one net price" if is_package else f"{who} at {allocation.price}"
             text = f"The {crowd} had more than the {allocation.qty} to be shared. {text}"
+        if _crowd(step) > len(step.shares):
+            text += f" Of the {_crowd(step):,} that took part, {len(step.shares):,} got something."
         table = _table(step, viewer, allocation.auction is not None, is_hidden and is_sharing, shows_sizes)
         told.append(Passage(allocation.time, step.rule, text, table))
     return told
 
 
+def is_abridged(allocation: Allocation) -> bool:
+    """Whether the crowd was so large that the record lists only those who got something."""
+    return any(step.crowd is not None for step in allocation.steps)
+
+
+def total_size(step: Step) -> int:
+    return sum(each.size for each in step.shares) if step.size is None else step.size
+
+
+def _crowd(step: Step) -> int:
+    return len(step.shares) if step.crowd is None else step.crowd
+
+
+def unlisted(allocation: Allocation, size: int) -> Passage:
+    """Why an order of this size, in a large crowd, got nothing."""
+    step = allocation.steps[-1]
+    if step.method == "pro_rata":
+        share = _decimal(Fraction(step.qty * size, total_size(step)))
+        why = f"Its share was {step.qty} x {size} / {total_size(step)}, or {share}, which rounded to nothing"
+    elif step.method == "uma":
+        why = "Its member's share rounded to nothing, or went to that member's older orders"
+    else:
+        why = "Those ahead of it took all that there was"
+    return Passage(allocation.time, step.rule, f"{why}.")
+
+
 def _sentence(step: Step, shows_sizes: bool) -> str:
-    qty, total, percent = step.qty, sum(each.size for each in step.shares), step.percent or 0
-    got, due = step.shares[0].qty, step.qty * percent // 100
+    qty, total, percent = step.qty, total_size(step), step.percent or 0
+    got, due = sum(each.qty for each in step.shares[:1]), step.qty * percent // 100
     sums = f"{percent}% of {qty}, which is {due}{' rounded down' if qty * percent % 100 else ''}"
     match step.method:
         case "customer":
@@ -66,17 +94,20 @@ def _sentence(step: Step, shows_sizes: bool) -> str:
         return f"Of {qty}, {sum(each.qty for each in step.shares)} go by {phrases.plain(step.method)}."
     if total <= qty:
         return f"With {qty} left, the others' {total} fill in full."
-    if len(step.shares) == 1:
+    if _crowd(step) == 1:
         return f"The only one left to share takes the other {qty}."
     if step.method == "pro_rata":
         formula = f"{qty} x its size / {total if shows_sizes else 'their total'}"
-        is_rounded = any(qty * each.size % total for each in step.shares)
+        is_rounded = _crowd(step) > len(step.shares) or any(qty * each.size % total for each in step.shares)
         return f"Pro rata: each gets {formula}.{_ROUNDING if is_rounded else ''}"
-    shares = _uma(step)
     if not shows_sizes:
         return f"By UMA: {percent}% of {qty} is split evenly among the members, and the rest by their sizes."
-    text = f"By UMA: {percent}% of {qty} is split evenly among {len(shares)} member{'s' * (len(shares) > 1)}"
+    members = step.members or len({each.member for each in step.shares})
+    text = f"By UMA: {percent}% of {qty} is split evenly among {members} member{'s' * (members > 1)}"
     text += f", and {100 - percent}% by their sizes, out of {total}."
+    if _crowd(step) > len(step.shares):  # the record lacks each member's whole size
+        return f"{text} A member's own orders fill oldest first.{_ROUNDING}"
+    shares = _uma(step)
     if any(each.is_cut for each in shares.values()):
         text += " A share above a member's size is cut to it, and the others start over with what is left."
     if len(shares) < len(step.shares):
@@ -115,8 +146,9 @@ def _decimal(value: Fraction) -> str:
 
 
 def _working(step: Step) -> tuple[list[str], list[_Row]]:
-    total = sum(each.size for each in step.shares)
-    if step.method not in ("pro_rata", "uma") or total <= step.qty or len(step.shares) == 1:
+    total = total_size(step)
+    has_sums = step.method == "pro_rata" or (step.method == "uma" and _crowd(step) == len(step.shares))
+    if not has_sums or total <= step.qty or _crowd(step) == 1:
         return [], [_Row(each, []) for each in step.shares]
     if step.method == "pro_rata":
         return ["Share"], [
@@ -143,8 +175,9 @@ def _table(step: Step, viewer: Viewer, in_auction: bool, lumps_others: bool, sho
             listed.append([name, str(share.size), *working, str(share.qty)])
         else:
             rest.append(share)
-    if rest:
-        size = str(sum(each.size for each in rest))
+    unlisted_size = total_size(step) - sum(each.size for each in step.shares) if shows_sizes else 0
+    if rest or unlisted_size:
+        size = str(unlisted_size + sum(each.size for each in rest))
         listed.append(["all others", size, *[""] * len(columns), str(sum(each.qty for each in rest))])
     if not shows_sizes:
         return Table(["Who", "Gets"], [[row[0], row[-1]] for row in listed])

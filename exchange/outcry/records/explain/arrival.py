@@ -5,7 +5,7 @@ from typing import Final
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
-from outcry.protocol.prices import cents
+from outcry.protocol.prices import cents, dollars
 from outcry.records.explain import phrases
 from outcry.records.explain.passages import Passage, Table
 from outcry.records.explain.search import IdUse, unpadded
@@ -33,7 +33,14 @@ def passages(use: IdUse, command: c.Command) -> list[Passage]:
     contra = next((each for each in first.contras or () if each.id == use.history.id), None)
     if contra is not None:
         text += f" This is its contra side, to {'sell' if first.side == 'buy' else 'buy'} up to {contra.qty}."
-    return [Passage(first.time, rule, f"{text} {_market(first)}" if first.series else text)]
+    told = [Passage(first.time, rule, f"{text} {_market(first)}" if first.series else text)]
+    if isinstance(command, c.Respond) and cents(command.price) != cents(first.price):
+        text = (
+            f"It was sent at {dollars(cents(command.price))}, where a customer was booked on the agency "
+            f"order's side. It was moved to {first.price}, so that the agency order would not go ahead."
+        )
+        told.append(Passage(first.time, "7.2", text))
+    return told
 
 
 def opening(event: e.Accepted, command: c.Command) -> tuple[str | None, str]:

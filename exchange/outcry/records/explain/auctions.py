@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from outcry.journal.batch import Step
+from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.mechanisms import AUCTIONS, Mechanism
@@ -83,12 +84,13 @@ def ended_early(event: record.EarlyEnd, viewer: Viewer) -> Passage:
     return Passage(event.time, event.rule, text + cause)
 
 
-def responded(member: str, event: e.Accepted | e.Lent, mechanism: Mechanism) -> list[Passage]:
-    """For those who see all. An order that is lent has its response's `accepted` too."""
+def responded(member: str, event: e.Accepted | e.Lent, mechanism: Mechanism, step: Step) -> list[Passage]:
+    """For those who see all. An order that a `respond` lends has that response's `accepted` too."""
     terms = f"to {event.side} {event.qty} at {event.price}"
     if isinstance(event, e.Lent):
-        text = f"{member}'s quote was taken as a response {terms}."
-        return [] if event.order_id else [Passage(event.time, "4.6", text)]
+        what = f"order {event.id}" if event.order_id else "quote"
+        text = f"{member}'s {what} was taken as a response {terms}."
+        return [] if isinstance(step.entry.command, c.Respond) else [Passage(event.time, "4.6", text)]
     rule = AUCTIONS[mechanism].response_rule
     return [Passage(event.time, rule, f"{member} responded {terms}, as {event.id}.")]
 

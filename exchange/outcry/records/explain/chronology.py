@@ -8,7 +8,7 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.mechanisms import Mechanism
-from outcry.records.explain import allocations, arrival, auctions, phrases
+from outcry.records.explain import allocations, arrival, auctions, openings, phrases
 from outcry.records.explain.history import ReadBudget
 from outcry.records.explain.passages import Passage
 from outcry.records.explain.search import IdUse
@@ -77,6 +77,7 @@ class Chronology:
         coming: list[record.Allocation] = []
         behind_sale: list[record.Allocation] = []
         sale, self._was_shared = None, False
+        unexplained = self._opening_series(own)
         for to, event in events:
             is_own = self._is_own(to, event)
             for ending in ends.values():
@@ -87,7 +88,12 @@ class Chronology:
                     self._allocation(event)
                 elif event.auction is None:
                     coming.append(event)
+            elif isinstance(event, record.OpeningPrice) and event.series in unexplained:
+                unexplained.remove(event.series)
+                self.passages.append(openings.working(event))
             elif isinstance(event, e.LastSale):
+                if event.via == "opening" and event.series in unexplained:
+                    self.passages.append(openings.without_working(event))
                 sale, behind_sale, coming = event, coming, []
             elif is_own and isinstance(event, e.MemberEvent):
                 if behind_sale and isinstance(event, e.Fill) and _has_taker(to, event, step):
@@ -95,15 +101,30 @@ class Chronology:
                         self._allocation(allocation)
                 self._own(event, step)
             else:
-                self._others(to, event, sale, bool(own))
+                self._others(to, event, sale, step, bool(own))
             if isinstance(event, e.Fill):
                 behind_sale = []
+
+    def _opening_series(self, own: list[e.EngineEvent]) -> set[str | None]:
+        """Those whose opening, if this step has one, is part of the story."""
+        if self.use.is_quote:
+            return {each.series for each in own if isinstance(each, e.Fill)}
+        return {getattr(self.use.first, "series", None)} if own else set()
+
+    def _offered_in(self, allocation: record.Allocation) -> bool:
+        return allocation.auction not in self._started and any(
+            (each.auction, each.side, each.price) == (allocation.auction, allocation.side, allocation.price)
+            for each in self.use.events
+            if isinstance(each, e.Accepted | e.Lent) and each.auction is not None
+        )
 
     def _concerns(self, allocation: record.Allocation, own: list[e.EngineEvent]) -> bool:
         fills = [each for each in own if isinstance(each, e.Fill)]
         if allocation.auction is not None and any(
             (each.auction, each.net or each.price) == (allocation.auction, allocation.price) for each in fills
         ):
+            return True
+        if own and allocations.is_abridged(allocation) and self._offered_in(allocation):
             return True
         if self.use.is_quote:  # its id may be another message's too
             return self.viewer.is_in(allocation) and (
@@ -131,7 +152,9 @@ class Chronology:
             price = next(each.price for each in offers if each.auction == ending.auction)
             self.passages.append(auctions.left_out(ending, step, price))
 
-    def _others(self, to: str, event: e.EngineEvent, sale: e.LastSale | None, is_own_step: bool) -> None:
+    def _others(
+        self, to: str, event: e.EngineEvent, sale: e.LastSale | None, step: Step, is_own_step: bool
+    ) -> None:
         """Others' part in an auction. A member hears none of it until the auction is over."""
         viewer, auction = self.viewer, getattr(event, "auction", None)
         if isinstance(event, e.Accepted) and to == viewer.member and event.for_order == self.use.history.id:
@@ -154,7 +177,7 @@ class Chronology:
         elif viewer.sees_all and isinstance(event, e.Accepted | e.Lent):
             # Only a flash can have begun in a batch that is left out.
             mechanism = self._mechanisms.get((self._class, event.auction or 0), "hal")
-            self.passages += auctions.responded(to, event, mechanism)
+            self.passages += auctions.responded(to, event, mechanism, step)
 
     def _own(self, event: e.MemberEvent, step: Step) -> None:
         command, is_held = step.entry.command, isinstance(self._previous, e.Held)
@@ -167,7 +190,11 @@ class Chronology:
         elif isinstance(event, e.Booked):
             self.passages.append(Passage(event.time, event.rule, phrases.booked(event)))
         elif isinstance(event, e.Accepted) and isinstance(command, c.SizeQuoteExecute):
-            self.passages.append(Passage(event.time, "11.3", phrases.chosen_price(command.increments)))
+            has_response = any(isinstance(each, e.SizeQuoteResult) and each.price for each in self.use.events)
+            text = phrases.chosen_price(command.increments, has_response)
+            self.passages.append(Passage(event.time, "11.3", text))
+        elif isinstance(event, e.Lent) and isinstance(command, c.Order | c.Replace):
+            self.passages.append(Passage(event.time, "4.6", phrases.lent_on_arrival(event)))
         else:
             rule = getattr(event, "rule", None) or _RULES.get(type(event))
             self.passages.append(Passage(event.time, rule, phrases.sentence(event)))

@@ -27,7 +27,7 @@ _CANCELS: Final = _ENDINGS | {
     "ioc": "it is immediate-or-cancel, and no more could trade here at once without trading through",
     "fok": "it is fill-or-kill, and could not fill whole here at once",
     "no_market": "there was no price to trade at",
-    "price_band": "the next price was outside the price band",
+    "price_band": "it would have traded outside the price band",
     "self_trade": "it would have traded with its own member",
     "crossing_exposure": "it would have met its member's agency order before that had been exposed",
     "auction_ended": "the auction ended without needing it",
@@ -43,6 +43,13 @@ _CANCELS: Final = _ENDINGS | {
     "expired": "its series expired",
     "delisted": "delisted",
 }
+_CANCELS_BY_RULE: Final[dict[tuple[str, str | None], str]] = {
+    ("ioc", "4.6"): "it is immediate-or-cancel, and the flash that it answered did not need them",
+    ("crossing_exposure", "6.2"): (
+        "its member's agency order reached it, and may trade only with a firm order that was already old "
+        "when the agency order arrived"
+    ),
+}
 _FLASHES: Final = {
     "better_away": "another exchange had a better price within its limit, which our crowd may match",
     "improves_quote": "it would improve our quote, so our crowd may fill it before it is booked",
@@ -56,6 +63,7 @@ _FILLS: Final = _QUEUED | {
 _SHARED_FILLS: Final = _FILLS | dict.fromkeys(_QUEUED, "that was its share")
 _BOOKINGS: Final = {
     "3.5": "nothing within its limit was left to trade with, here or away",
+    "4.6": "that is all that it has on the book, now that the flash is over",
     "5.1": "no exchange then had a price within its limit",
     "10.2": "neither the legs' books nor another package made its net price",
     "13.1": "the class was not open, so it waits for the opening",
@@ -120,11 +128,24 @@ def booked(event: e.Booked) -> str:
     return f"{event.qty} booked {f'at {event.price}' if event.price else 'at the market'}{why}."
 
 
-def chosen_price(increments: int) -> str:
+def chosen_price(increments: int, has_response: bool) -> str:
+    if not has_response and increments:
+        return (
+            f"The floor broker chose {increments} increment{'s' * (increments > 1)}. With no response, "
+            "they count from the best price on any exchange (11.4, from revision 2)."
+        )
+    if not has_response:
+        return "The floor broker chose to trade at the best price on any exchange."
     if increments == 0:
         return "The floor broker chose to trade at the best response."
     steps = "one increment" if increments == 1 else f"{increments} increments"
     return f"The floor broker chose to better the best response by {steps}."
+
+
+def lent_on_arrival(event: e.Lent) -> str:
+    return (
+        f"{event.qty} became a response to flash {event.auction} at {event.price}, as a maker's order does."
+    )
 
 
 def sentence(event: e.MemberEvent) -> str:
@@ -147,7 +168,8 @@ def sentence(event: e.MemberEvent) -> str:
             who = "at PAR, for an operator" if event.desk == "par" else "in the booth, for its own firm"
             return f"{event.qty} held {who}: another exchange had a better price."
         case e.Cancelled():
-            return f"{event.qty} cancelled because {_CANCELS.get(event.reason) or ending(event.reason)}."
+            cause = _CANCELS_BY_RULE.get((event.reason, event.rule)) or _CANCELS.get(event.reason)
+            return f"{event.qty} cancelled because {cause or ending(event.reason)}."
         case e.CancelPending():
             return f"A cancel came while {event.qty} were routed or lent. It takes them if they come back."
         case e.Lent():
@@ -155,7 +177,9 @@ def sentence(event: e.MemberEvent) -> str:
                 f"{event.qty} {event.series} left the book to answer flash {event.auction} at {event.price}."
             )
         case e.Returned():
-            return f"{event.qty} that flash {event.auction} did not need went back to their old place."
+            return (
+                f"{event.qty} that flash {event.auction} did not need came back, and lost no time priority."
+            )
         case e.QuoteAdjusted():
             return f"Its {'bid' if event.side == 'buy' else 'offer'} in {event.series}: {event.text}."
         case e.SizeQuoteResult():

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from outcry.journal.batch import decode_stream
 from outcry.protocol import events as e
 from outcry.protocol import record
@@ -10,7 +12,7 @@ from outcry.protocol.addresses import RECORD, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.prices import cents, dollars
 from outcry.records.citations import Fact, cited
-from outcry.records.explain import allocations, arrival, phrases
+from outcry.records.explain import allocations, arrival, openings, phrases
 from outcry.records.explain.chronology import Chronology
 from outcry.records.explain.history import EventInBatch, ReadBudget
 from outcry.records.explain.passages import Passage
@@ -34,7 +36,7 @@ def reasons(chronology: Chronology, first: e.Accepted, leaves: int) -> list[Pass
         who = "an operator to release it from PAR" if places[-1].desk == "par" else "its firm to release it"
         return [*told, Passage(time, "5.7", f"It waits for {who}.")]
     last = next(each for each in reversed(use.stored) if not isinstance(each.event, e.Rejected))
-    return told + _MarketSince(chronology, first, last).reasons()
+    return told + _MarketSince(chronology, first, last).reasons(leaves - away)
 
 
 def _away(events: list[e.MemberEvent]) -> int:
@@ -57,6 +59,7 @@ class _MarketSince:
         )
         self.sales: Counter[tuple[str, bool]] = Counter()  # by price, and whether it was on the book
         self.passed_over: record.Allocation | None = None
+        self.opening: record.OpeningPrice | None = None
         self.reached = self.time
         self.budget = ReadBudget()
         for event in self._since(chronology.use, last):
@@ -69,13 +72,14 @@ class _MarketSince:
                 if is_past and event.class_ == class_:
                     yield event
                 is_past |= to == history.member and getattr(event, "seq", None) == last.event.seq
-        marks = {topic("classes", class_): b'"class_status"'}
+        marks = {topic("classes", class_): [b'"class_status"']}
         if self.first.series is not None:
-            marks |= {topic("last_sale", class_): encode(self.first.series), RECORD: encode(history.id)}
+            marks[topic("last_sale", class_)] = [encode(self.first.series)]
+            marks[RECORD] = [encode(history.id), b'"crowd"', b'"opening_price"']
         for batch in history.following(last.number, self.budget):
             self.reached = batch.time
-            for name, mark in marks.items():
-                if mark in batch.streams.get(name, b""):
+            for name, wanted in marks.items():
+                if any(mark in batch.streams.get(name, b"") for mark in wanted):
                     yield from decode_stream(batch.streams[name])
 
     def _see(self, event: e.Event) -> None:
@@ -83,15 +87,34 @@ class _MarketSince:
             self.is_open = event.phase == "open"
         elif isinstance(event, e.LastSale) and event.series == self.first.series:
             self.sales[event.price, event.via in ("book", "opening")] += event.qty
+        elif isinstance(event, record.OpeningPrice) and event.series == self.first.series:
+            self.opening = event
         elif isinstance(event, record.Allocation) and event.series == self.first.series:
-            if not self.viewer.is_in(event):
+            if not (self.viewer.is_in(event) or self._was_in_crowd(event)):
                 return
             self.passed_over = event
         else:
             return
         self.time = max(self.time, event.time)
 
-    def reasons(self) -> list[Passage]:
+    def _was_in_crowd(self, allocation: record.Allocation) -> bool:
+        """A large crowd's record does not name those who got nothing, but all at that price were in it."""
+        if (
+            allocation.side != self.first.side
+            or allocation.auction
+            or not allocations.is_abridged(allocation)
+        ):
+            return False
+        opening = self.opening
+        if opening is None or opening.time != allocation.time or self.price is None:
+            return self.price in (allocation.price, None)
+        # An opening may share a better level than its own price. It is ours if no other was left waiting.
+        (chosen,) = [each for each in opening.candidates if each.price == opening.price]
+        left_over = (chosen.demand if self.sign > 0 else chosen.supply) - opening.qty
+        left_in_level = allocations.total_size(allocation.steps[-1]) - allocation.steps[-1].qty
+        return self.sign * (cents(self.price) - cents(opening.price)) >= 0 and left_over == left_in_level
+
+    def reasons(self, size: int) -> list[Passage]:
         told = []
         if self.price is None or (not self.is_open and not self.budget.is_spent):
             told.append(Passage(self.time, "13.1", "It waits for the class to open."))
@@ -101,10 +124,14 @@ class _MarketSince:
         else:
             told += self._trading(cents(self.price))
             told += self._distance(cents(self.price))
+        if self.opening is not None:
+            told.append(replace(openings.working(self.opening), time=self.time))
         if self.passed_over is not None:
             told.append(Passage(self.time, None, "The last sharing at its price gave it nothing:"))
-            for each in allocations.passages(self.passed_over, self.viewer):
-                told.append(Passage(self.time, each.rule, each.text, each.table))
+            sharing = allocations.passages(self.passed_over, self.viewer)
+            if not self.viewer.is_in(self.passed_over):
+                sharing.append(allocations.unlisted(self.passed_over, size))
+            told += [replace(each, time=self.time) for each in sharing]
         if self.budget.is_spent:
             text = f"(Trading was searched as far as {phrases.clock(self.reached)}.)"
             told.append(Passage(self.time, None, text))

@@ -62,6 +62,8 @@ class ReportBuilder:
                     self._accept(to, event)
             elif isinstance(event, e.OrderEvent) and event.order_id in self._open:
                 self._follow(self._open[event.order_id], event)
+            elif type(event) is e.Lent and event.order_id and type(entry.command) is not c.Respond:
+                self._open[event.order_id].is_measured = False  # rule 4.6: a maker's order is a response
             elif type(event) is e.LastSale:
                 self._classes[event.class_].volumes[event.via] += event.qty
                 self._volumes.add(event)

@@ -141,3 +141,12 @@ def test_an_order_that_waits_for_the_opening_is_not_measured():
     report = measure(day)
     assert (report.customers.contracts, report.customers.seconds_to_fill) == (2, 0)
     assert report.customer_outcomes.filled == 1
+
+
+def test_a_makers_order_that_answers_a_flash_is_not_measured():
+    day = journal()
+    day.send("MM1", quote("1.00", "1.20"))
+    day.send("B1", order("a", "buy", 10, "1.10"))
+    day.send("MM2", order("r", "sell", 15, "1.00"))
+    (xyz,) = measure(day.finish()).classes
+    assert (xyz.volumes, xyz.mechanisms) == ({"book": 5, "hal": 10}, {})
