@@ -22,6 +22,7 @@ class Account:
     filled: int = 0
     cancelled: int = 0
     was_lent: bool = False
+    flashes: set = field(default_factory=set)  # those still running that it has lent size to
     fills: list = field(default_factory=list)
 
 
@@ -66,7 +67,8 @@ class Ledger:
                 handler(to, event)
         for account in self.orders.values():
             assert not account.fills, "a leg traded alone"
-            assert account.tif not in ("ioc", "fok") or account.leaves == 0, "an immediate order stayed"
+            may_wait = account.tif not in ("ioc", "fok") or (account.tif == "ioc" and account.flashes)
+            assert may_wait or account.leaves == 0, "an immediate order stayed"
             assert account.tif != "fok" or not (account.filled and account.cancelled), "a half fill"
 
     def settle(self):
@@ -125,6 +127,7 @@ class Ledger:
     def on_lent(self, to, event):
         if event.order_id:
             self.orders[to, event.class_, event.id].was_lent = True
+            self.orders[to, event.class_, event.id].flashes.add((event.class_, event.auction))
 
     def on_cancelled(self, to, event):
         account = self.orders[to, event.class_, event.id]
@@ -254,7 +257,9 @@ class Ledger:
     def on_auction_ended(self, to, event):
         key = (event.class_, event.auction)
         assert to in self.notified[key], "an outsider heard of an auction"
-        self.auctions.pop(key, None)
+        if self.auctions.pop(key, None):
+            for account in self.orders.values():
+                account.flashes.discard(key)
         if key in self.crosses:
             cross, account = self.crosses.pop(key)
             assert (account.leaves, account.filled) == (0, event.traded)

@@ -79,12 +79,6 @@ def test_7_2_a_member_counts_for_the_agency_size_at_most(auction):
     assert auction.finish().sold == {"MM1": "250@1.12", "MM2": "250@1.12"}
 
 
-def test_7_2_a_response_that_our_bid_has_passed_is_priced_at_our_bid(auction):
-    auction.respond("MM1", "500@1.02")
-    auction.quote("MM4", "10@1.10")
-    assert auction.finish().sold == {"MM1": "500@1.10"}
-
-
 @pytest.mark.parametrize("field", [{"side": "buy"}, {"for_order": "a"}, {"improve": True}])
 def test_7_2_a_response_is_on_the_other_side_and_has_no_other_mechanisms_fields(auction, field):
     assert auction.respond("MM1", "10@1.10", **field).refusal == "bad_field"

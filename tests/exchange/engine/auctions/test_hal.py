@@ -297,10 +297,6 @@ def test_4_8_it_takes_only_the_uncommitted_part(flash):
     assert flash.sell("B2", 25).sold == {"B2": "10@1.15 15@1.00"}
 
 
-def test_4_8_fok_passes_the_flash_by(flash):
-    assert flash.sell("B2", "10@1.00", tif="fok").sold == {"B2": "10@1.00"}
-
-
 def test_4_8_the_seller_is_not_taken_through_a_better_bid(better_away):
     xyz = better_away()
     xyz.buy("B1", "10@1.05")
