@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from outcry.engine.registry import FROM_EXCHANGE, FROM_MEMBERS, FROM_SESSIONS
+from outcry.engine.registry import FROM_EXCHANGE, FROM_MEMBERS, FROM_SESSIONS, PARTS
 from outcry.engine.state.members import Member
 from outcry.engine.state.unit import UnitState
 from outcry.protocol import record
@@ -18,7 +18,7 @@ EXCHANGE: Final = ""  # the sender of the exchange's own commands
 
 class Engine:
     def __init__(self, unit: int = 1, revision: int = LATEST) -> None:
-        self.state = UnitState(unit, revision)
+        self.state = UnitState(unit, revision, list(PARTS.values()))
 
     def apply(self, time: int, sender: str, session: int, command: Command) -> int:
         """Fire the deadlines that are due, carry out a command, and return how many events wait to be taken.

@@ -184,6 +184,14 @@ def test_7_2_a_response_does_not_step_ahead_of_a_booked_customer(quoted, mechani
     assert xyz.finish().sold == {"MM2": "500@1.06"}
 
 
+def test_7_2_nor_does_the_trade_with_the_order_that_ends_an_aim(quoted):
+    xyz = quoted()
+    xyz.bid("B2", "10@1.05")
+    xyz.cross("aim", "100@1.10")
+    xyz.respond("MM2", "100@1.06")
+    assert xyz.sell("B3", "20@1.05").sold["B3"] == "20@1.06"
+
+
 def test_7_2_it_is_refused_if_one_increment_would_pass_the_cross(quoted):
     xyz = quoted()
     xyz.bid("B2", "10@1.05")

@@ -7,8 +7,8 @@ from outcry.engine.auctions.cross import CrossAuction
 from outcry.engine.auctions.instruments import Tier
 from outcry.engine.book.allocation import Share, total_shared
 from outcry.engine.book.book import BookSide
+from outcry.engine.book.crowd import crowd_of
 from outcry.engine.book.legs import LegWalk
-from outcry.engine.book.level import total_resting
 from outcry.engine.book.ranks import EMPTY, MARKET
 from outcry.engine.state.interest import Interest, Places
 from outcry.engine.state.option_class import OptionClass
@@ -123,12 +123,12 @@ class Aim(CrossAuction):
 
     # The allocation
 
-    def allocate(self, ender: Order | None) -> str:
+    def allocate(self, ender: Order | None) -> str | None:
         """Rule 9.3: best price first, until the final price."""
         order = self.order
         if ender is not None and ender.book_side is self.other_side:
             self._trade_at_midpoint(ender)
-        final = Tier(self.contra.rank, [])
+        final = Tier(self.contra.rank, crowd_of([]))
         for tier in self.tiers():
             size = tier.size()
             if tier.rank == self.contra.rank or (self.auto_match and 2 * size >= order.working):
@@ -142,7 +142,7 @@ class Aim(CrossAuction):
         self._share_final_price(final)
         if order.working:  # a package that the legs kept from a better price still has its stop
             self.trade_with_contra("9.4")
-        return "no_leg_prices"
+        return None
 
     def _share_final_price(self, tier: Tier) -> None:
         """Rule 9.4: customers, the contra side's percentage, the others, and the contra side again."""
@@ -151,16 +151,16 @@ class Aim(CrossAuction):
             self.trade_legs(tier, min(order.working, LegWalk(self.other_side).for_customers()), "9.4")
             if not self.instrument.can_price(tier.rank):  # the contra side cannot have this net
                 self.trade_legs(tier, order.working, "9.4")
-        in_legs = [each for each in tier.in_legs if each.resting and tier.from_legs]
-        customers = [each for each in tier.crowd if each.is_customer]
-        others = [each for each in tier.crowd if not each.is_customer]
-        shares = self.share(tier, customers, order.working)
+        customers = tier.crowd.first_customers(order.working)
+        shares = self.share(tier, crowd_of(customers), order.working)
         left = order.working - total_shared(shares)
-        rivals = {each.member for each in others + in_legs} - {order.member}
+        others = tier.crowd.without(customers)  # if anything is left, those were all the customers
+        crowds = [others, *tier.in_legs] if tier.from_legs else [others]
+        rivals = {member for crowd in crowds for member in crowd.sizes_by_member()} - {order.member}
         percent = 50 if len(rivals) == 1 else 40
         guaranteed = min(left, max(1, left * percent // 100))
         for_legs = min(tier.from_legs, left - guaranteed)
-        for_others = min(left - guaranteed - for_legs, total_resting(others))
+        for_others = min(left - guaranteed - for_legs, others.size())
         if left:
             shares.append(Share(self.contra, left - for_legs - for_others, "9.4"))
             self._record_guarantee(tier, left, percent, shares[-1].qty)
@@ -185,6 +185,8 @@ class Aim(CrossAuction):
         if ender.is_fill_or_kill or ender.working == 0 or reach == MARKET or is_self_trade:
             return
         rank = max(best, -(-(best + reach) // (2 * increment)) * increment)
+        if self.option_class.is_corrected and rank + bid == 0:
+            rank = min(rank, self.best_allowed())  # rule 7.2: not ahead of a booked customer
         if rank > ender.rank or rank + bid > 0 or rank < offer or not self.instrument.can_price(rank):
             return
         self.trade(rank, [Share(ender, min(order.working, ender.working), "9.5", is_arriving=True)], "9.5")

@@ -22,6 +22,7 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.addresses import audience
 from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.limits import MAX_RESPONSES
 from outcry.protocol.settings import micros
 from outcry.protocol.terms import Leg, Mechanism
 
@@ -168,6 +169,11 @@ class Auction(AuctionHooks):
             self.still_qualifies(member) or not self.option_class.is_corrected
         )
 
+    def has_room(self, member: Member) -> bool:
+        """Cancelled responses count too."""
+        sent = sum([1 for each in self.responses if each.member == member.id])
+        return sent < MAX_RESPONSES or not self.option_class.is_corrected
+
     def draft_response(self, responder: MemberState, command: c.Respond, price: int) -> Order:
         """A response against the order, in the terms of the notice, not yet admitted."""
         side = self.order.side
@@ -301,6 +307,8 @@ def respond(state: UnitState, member: Member, command: c.Respond) -> None:
     auction = option_class.part(Auctions).running.get(command.auction)
     if auction is None or not auction.is_open_to(member):  # one answer for both, so that nothing leaks
         raise Refusal("unknown_auction", "no auction with that number is open to you: it may have ended")
+    if not auction.has_room(member):
+        raise Refusal("too_many_orders", f"you have sent this auction {MAX_RESPONSES} responses, the limit")
     if command.for_order is not None and not auction.takes_for_order:
         raise Refusal("bad_field", "for_order is for flashes only: leave it out")
     if command.improve and not auction.takes_improve:

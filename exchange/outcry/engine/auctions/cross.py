@@ -7,6 +7,7 @@ from outcry.engine.auctions.instruments import Tier, instrument_of
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
 from outcry.engine.book.allocation import Share
 from outcry.engine.book.book import BookSide, Watcher
+from outcry.engine.book.crowd import Crowd
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.packages.complex_book import ComplexBook, find_side
 from outcry.engine.packages.matching import trade_legs
@@ -71,17 +72,20 @@ class CrossAuction(Auction):
         self.instrument = instrument_of(option_class, order)
         self._watcher = _MarketWatcher(self)
 
-    # What each mechanism must say
+    # What each mechanism must say, besides `entitled`
 
     def check_entry(self, command: c.Cross) -> None:
-        """Take the mechanism's own terms from the command, and raise if its conditions are not met."""
+        """Take the mechanism's own terms from the command, and raise if its conditions are not met.
+
+        Nothing else checks the cross's price against the market.
+        """
         raise NotImplementedError
 
     def period(self) -> float:
         raise NotImplementedError
 
-    def allocate(self, ender: Order | None) -> str:
-        """Trade what the mechanism's rules give. Return the reason for cancelling any rest of the order."""
+    def allocate(self, ender: Order | None) -> str | None:
+        """Trade what the mechanism's rules give. If they forbid the trade, return the reason."""
         raise NotImplementedError
 
     def on_accepted(self) -> None:
@@ -124,8 +128,8 @@ class CrossAuction(Auction):
         if response.rank + bid > 0:
             text = f"price {response.price} is through our quote of {self.order.price_at(bid)}"
             raise Refusal("bad_response_price", text, "7.2")
-        if response.rank > self._best_allowed():
-            response.rank = self._best_allowed()
+        if response.rank > self.best_allowed():
+            response.rank = self.best_allowed()
             if response.rank < self.contra.rank:
                 text = f"price {response.price} is that of a customer's booked order, which has priority"
                 raise Refusal("bad_response_price", text, "7.2")
@@ -138,7 +142,7 @@ class CrossAuction(Auction):
         """Our quote on the agency order's side. As in the rules, the words are those for a buyer."""
         return self.instrument.best(self.own_side)
 
-    def _best_allowed(self) -> int:
+    def best_allowed(self) -> int:
         """The best rank that a response can have: our bid, or the next increment if a customer is there."""
         bid, increment = self.our_bid(), self.option_class.ticks.increment
         if self.option_class.is_corrected and self.instrument.has_customer(self.own_side, bid):
@@ -147,7 +151,7 @@ class CrossAuction(Auction):
 
     def response_ranks(self) -> list[int]:
         """A response that our bid has passed is moved up."""
-        best = self._best_allowed()
+        best = self.best_allowed()
         return [min(each.rank, best) for each in self.responses if each.resting]
 
     # Rule 7.3: the end
@@ -205,7 +209,7 @@ class CrossAuction(Auction):
         """Any flashes in the series are ended first."""
         self.stop()
         self.option_class.tell_auctions(self.book, lambda other: other.make_way())
-        return self.allocate(ender)
+        return self.allocate(ender) or "no_leg_prices"  # rule 10.3 alone can leave part of an allowed trade
 
     def finish(self, reason: str, rule: str, cancel_reason: str, cancel_rule: str) -> None:
         self.dismiss(self.contra, cancel_reason if self.order.working else "auction_ended", cancel_rule)
@@ -217,7 +221,7 @@ class CrossAuction(Auction):
 
     def tiers(self) -> list[Tier]:
         """Booked interest and responses, by price, best first."""
-        best = self._best_allowed()
+        best = self.best_allowed()
         for response in self.responses:
             response.rank = min(response.rank, best)
         responses = self.counted_responses(self.order.leaves + self.order.filled)
@@ -231,11 +235,11 @@ class CrossAuction(Auction):
     def _first_own(self, tiers: list[Tier]) -> list[Interest]:
         """The sender's own interest, at the best price that has any."""
         for tier in tiers:
-            if own := own_among(self.order, tier.crowd + tier.in_legs):
+            if own := own_among(self.order, [tier.crowd, *tier.in_legs]):
                 return own
         return []
 
-    def share(self, tier: Tier, crowd: list[Interest], qty: int) -> Shares:
+    def share(self, tier: Tier, crowd: Crowd[Interest], qty: int) -> Shares:
         """Public customers first, then the class's algorithm."""
         option_class, price = self.option_class, self.order.price_at(-tier.rank)
         return allocate(option_class, crowd, qty, option_class.customers_first, price, self.number)

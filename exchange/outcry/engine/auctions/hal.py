@@ -6,6 +6,7 @@ from outcry.engine.auctions.base import Auction, makers_and_agents
 from outcry.engine.auctions.surveillance import EarlyEnds
 from outcry.engine.book.allocation import Share
 from outcry.engine.book.book import BookSide
+from outcry.engine.book.crowd import crowd_of
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.state.interest import Interest, Places
 from outcry.engine.state.member_state import MemberState
@@ -50,6 +51,9 @@ class SavedFlash(TypedDict):
 
 def flash(option_class: OptionClass, order: Order, reason: Literal["better_away", "improves_quote"]) -> None:
     """Rule 3.3."""
+    if not option_class.has_room_for_auction(order.book):
+        work_remainder(option_class, order)
+        return
     auction, opposite = Flash(option_class, order, []), order.book_side.opposite
     if opposite.best + order.rank >= 0:
         quotes = option_class.quotes_on(opposite)
@@ -160,7 +164,10 @@ class Flash(Auction):
             order.cancelling = order.instructions.tif
 
     def _is_response(self, incoming: Interest) -> bool:
-        is_eligible = incoming.book_side is self.other_side and self.is_open_to(incoming.account.member)
+        member = incoming.account.member
+        is_eligible = (
+            incoming.book_side is self.other_side and self.is_open_to(member) and self.has_room(member)
+        )
         return incoming.working > 0 and is_eligible and self._why_no_response(incoming.rank) is None
 
     def _take(self, response: Interest, incoming: Interest) -> None:
@@ -223,7 +230,7 @@ class Flash(Auction):
         if order is None:
             return
         price = order.price_at(-self.current_rank())
-        if incoming.account.member.prevents_self_trade and prevent_self_trade(incoming, [order]):
+        if prevent_self_trade(incoming, [crowd_of([order])]):
             return
         shares: Shares = [Share(incoming, min(order.working, incoming.working), "4.8", is_arriving=True)]
         self.traded += trade(self.option_class, order, shares, price, "hal", "4.8", self.number)
@@ -303,7 +310,9 @@ class Flash(Auction):
             prints = [each for each in self.prints if each["rank"] == rank]
             crowd = [each for each in responses if each.resting and each.rank >= rank]
             qty, price = sum([each["qty"] for each in prints]), self.order.price_at(-rank)
-            shares = allocate(option_class, crowd, qty, option_class.plain_policy, price, self.number)
+            shares = allocate(
+                option_class, crowd_of(crowd), qty, option_class.plain_policy, price, self.number
+            )
             shares.reverse()
             for each in prints:
                 self.order.fill(each["qty"], price, each["trade"], "hal", "4.5", self.number)

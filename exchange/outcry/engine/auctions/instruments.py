@@ -1,8 +1,9 @@
 """What AIM and SAM need to know of a series or a package, so that one set of rules serves both."""
 
 from outcry.engine.book.book import Book, BookSide
+from outcry.engine.book.crowd import Crowd, crowd_of
 from outcry.engine.book.legs import LegWalk
-from outcry.engine.book.level import oldest_first, total_resting
+from outcry.engine.book.level import oldest_first
 from outcry.engine.packages.matching import plan, trade_packages
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
@@ -15,14 +16,14 @@ from outcry.protocol.terms import Via
 class Tier:
     """All that an agency order can have at one price."""
 
-    def __init__(self, rank: int, crowd: list[Interest]) -> None:
+    def __init__(self, rank: int, crowd: Crowd[Interest]) -> None:
         self.rank = rank
-        self.crowd = crowd  # booked interest and responses, oldest first
+        self.crowd = crowd  # booked interest and responses
         self.from_legs = 0  # packages that the leg books offer
-        self.in_legs: list[Interest] = []  # those whom legging would meet
+        self.in_legs: list[Crowd[Interest]] = []  # those whom legging would meet
 
     def size(self) -> int:
-        return self.from_legs + total_resting(self.crowd)
+        return self.from_legs + self.crowd.size()
 
 
 class Instrument:
@@ -92,13 +93,17 @@ class Package(Instrument):
         tiers: list[Tier] = []
         for step in plan(self.option_class, self.order, responses):
             if not tiers or tiers[-1].rank != step.rank:
-                tiers.append(Tier(step.rank, []))
+                tiers.append(Tier(step.rank, crowd_of([])))
             tier = tiers[-1]
             if step.is_legging:
                 tier.from_legs += step.qty
-                tier.in_legs += step.crowd
-            else:
-                tier.crowd = sorted(tier.crowd + step.crowd, key=oldest_first)
+                tier.in_legs += step.crowds
+            elif tier.crowd.count() == 0:
+                tier.crowd = step.crowds[0]
+            else:  # rule 10.3 has moved several prices to this net
+                tier.crowd = crowd_of(
+                    sorted(tier.crowd.entries() + step.crowds[0].entries(), key=oldest_first)
+                )
         return tiers
 
     def trade(self, shares: Shares, rank: int, via: Via, rule: str, auction: int) -> None:

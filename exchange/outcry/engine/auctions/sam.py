@@ -77,7 +77,7 @@ class Sam(CrossAuction):
             raise Refusal("bad_origin", text, "8.1")
         super().respond(responder, command)
 
-    def allocate(self, ender: Order | None) -> str:
+    def allocate(self, ender: Order | None) -> str | None:
         """Rule 8.2: the first outcome that applies."""
         rank, tiers = self.contra.rank, self.tiers()
         if self._is_through_away():
@@ -88,7 +88,9 @@ class Sam(CrossAuction):
             self._take(better)
         elif self._is_through_away():
             return "trade_through"
-        elif self.instrument.has_customer(self.other_side, rank) or any(each.is_customer for each in in_legs):
+        elif self.instrument.has_customer(self.other_side, rank) or any(
+            each.first_customers(0) for each in in_legs
+        ):
             if not self._is_enough(tiers):
                 return "customer_priority"
             self._take(tiers)
@@ -98,7 +100,7 @@ class Sam(CrossAuction):
             return "customer_priority"
         else:
             self.trade_with_contra("8.2")
-        return "no_leg_prices"
+        return None
 
     def _is_enough(self, tiers: list[Tier]) -> bool:
         return sum([tier.size() for tier in tiers]) >= self.order.working

@@ -5,6 +5,7 @@ from typing import ClassVar, Final, TypedDict
 from outcry.engine.auctions.base import Auction, draft_contras
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
 from outcry.engine.book.allocation import Policy, total_shared
+from outcry.engine.book.crowd import Crowd, crowd_of
 from outcry.engine.book.level import total_resting
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.state.interest import Interest, Places
@@ -51,6 +52,8 @@ def request(state: UnitState, member: Member, command: c.SizeQuote) -> None:
     if covered < command.qty:
         text = f"contras cover {covered} of {command.qty} contracts: cover them all"
         raise Refusal("not_covered", text, "11.1")
+    if not option_class.has_room_for_auction(book):
+        raise Refusal("series_busy", "a SizeQuote cannot start here just now: try again in a moment", "11.1")
     auction = SizeQuote(option_class, order, contras)
     auction.admit_with_contras("size_quote", settings.size_quote_period)
     option_class.part(WithdrawnSizeQuotes).watch(order)
@@ -181,17 +184,17 @@ class SizeQuote(Auction):
 
     def _allocate(self, rank: int, price: str) -> Shares:
         """Rule 11.5: booked customers, then the best responses pro rata, then the contra orders in turn."""
-        order, level = self.order, self.other_side.level_at(rank)
-        customers = [each for each in level.entries() if each.is_customer] if level is not None else []
+        order, booked = self.order, Crowd(self.other_side.level_at(rank), [], [])
         if order.account.member.prevents_self_trade:
-            cancel_own(own_among(order, customers))
+            cancel_own([each for each in own_among(order, [booked]) if each.is_customer])
+        customers = booked.first_customers(order.working)
         responses = [each for each in self._best_responses() if self._trades_at(each, rank)]
         contras: list[Interest] = [*self.contras]
         shares: Shares = []
         for group, algorithm in ((customers, "price_time"), (responses, "pro_rata"), (contras, "price_time")):
-            crowd, left = [each for each in group if each.resting], order.working - total_shared(shares)
+            left = order.working - total_shared(shares)
             policy = Policy(self.option_class.settings, (), algorithm)
-            shares += allocate(self.option_class, crowd, left, policy, price, self.number)
+            shares += allocate(self.option_class, crowd_of(group), left, policy, price, self.number)
         for share in shares:
             share.rule = "11.5"
         return shares

@@ -1,8 +1,10 @@
 """Section 2: who gets how much at one price. This is the arithmetic alone: it changes nothing."""
 
+from collections.abc import Callable, Iterable
 from typing import Final, Generic
 
-from outcry.engine.book.level import E, Level
+from outcry.engine.book.index import DEEP
+from outcry.engine.book.level import BookEntry, E, Level, sizes_by_member
 from outcry.protocol import record
 from outcry.protocol.settings import ClassSettings
 
@@ -51,25 +53,44 @@ def is_by_queue(level: Level[E], qty: int, policy: Policy) -> bool:
 
 def share_by_queue(level: Level[E], qty: int, policy: Policy) -> list[Share[E]]:
     shares: list[Share[E]] = []
-    if policy.customers_first:
-        for_customers = min(qty, level.customer_qty)
-        _serve_queue(level, for_customers, True, "2.4", shares)
-        _serve_queue(level, qty - for_customers, False, "2.1", shares)
-    else:
-        _serve_queue(level, qty, None, "2.1", shares)
+    for_customers = min(qty, level.customer_qty) if policy.customers_first else 0
+    if for_customers and not _serve_queue(level, for_customers, True, "2.4", shares):
+        parts = _in_turn(level.customers(), for_customers, _resting)
+        shares = [Share(each, part, "2.4") for each, part in parts.items()]
+    _serve_queue(level, qty - for_customers, False if policy.customers_first else None, "2.1", shares)
     return shares
 
 
 def _serve_queue(
     level: Level[E], qty: int, customers: bool | None, rule: str, shares: list[Share[E]]
-) -> None:
-    entry = level.first
+) -> bool:
+    """Give up, and return False, if the customers turn out to be far back in the queue."""
+    entry, passed = level.first, 0
     while qty and entry is not None:
         if customers is None or entry.is_customer is customers:
             part = min(qty, entry.resting)
             shares.append(Share(entry, part, rule))
             qty -= part
+        elif customers:
+            passed += 1
+            if passed > DEEP:
+                return False
         entry = entry.behind
+    return True
+
+
+def _resting(entry: BookEntry) -> int:
+    return entry.resting
+
+
+def _in_turn(entries: Iterable[E], qty: int, size_of: Callable[[E], int]) -> dict[E, int]:
+    parts = {}
+    for entry in entries:
+        if qty == 0:
+            break
+        parts[entry] = min(size_of(entry), qty)
+        qty -= parts[entry]
+    return parts
 
 
 class Allocation(Generic[E]):
@@ -78,83 +99,100 @@ class Allocation(Generic[E]):
     def __init__(self, crowd: list[E], qty: int, policy: Policy) -> None:
         self.shares: dict[E, Share[E]] = {}
         self.steps: list[record.Step] = []  # the working, for `explain`
-        self._policy = policy
-        self._left = qty
+        self.policy = policy
+        self.left = qty
         self._sizes = {entry: entry.resting for entry in crowd}
         self._entitled: E | None = None
-        self._share_out(policy)
 
-    def _share_out(self, policy: Policy) -> None:
+    def run(self) -> None:
+        policy = self.policy
         for overlay in policy.overlays:
-            if overlay == "customer":
-                self._customers()
+            if overlay == "customer":  # rule 2.4
+                self._give("customer", self.in_turn(self.customers(), self.left))
             elif overlay == "turner":
                 self._turner()
             else:
                 self._entitlement()
-        others = {entry: size for entry, size in self._sizes.items() if entry is not self._entitled}
+        entitled, its_size = self._entitled, 0
+        if entitled is not None:  # rule 2.6: it gets more only once the others are full
+            its_size = self.size_of(entitled)
+            self.set_size(entitled, 0)
         parity = policy.parity_percent if policy.algorithm == "uma" else None
-        self._give(policy.algorithm, self._by_algorithm(others), parity)
-        if self._entitled is not None:  # rule 2.6: it gets more only once the others are full
-            self._give("entitlement_rest", {self._entitled: self._left})
-
-    def _customers(self) -> None:
-        """Rule 2.4: ahead of others, by age."""
-        customers = {entry: size for entry, size in self._sizes.items() if entry.is_customer}
-        self._give("customer", _by_age(customers, self._left))
+        self._give(policy.algorithm, self.by_algorithm(), parity)
+        if entitled is not None:
+            self.set_size(entitled, its_size)
+            self._give("entitlement_rest", {entitled: self.left})
 
     def _turner(self) -> None:
         """Rule 2.5: its percentage first; it then shares in the rest with its reduced size."""
-        percent = self._policy.turner_percent
-        turners = [entry for entry in self._sizes if entry.is_turner]
-        if turners:
-            oldest = turners[0]
-            self._give("turner", {oldest: min(self._sizes[oldest], self._left * percent // 100)}, percent)
+        percent = self.policy.turner_percent
+        for oldest in self.turners()[:1]:
+            self._give("turner", {oldest: min(self.size_of(oldest), self.left * percent // 100)}, percent)
 
     def _entitlement(self) -> None:
         """Rule 2.6: the greater of the DPM's percentage and what the algorithm alone would give it."""
-        quotes = [entry for entry in self._sizes if entry.is_quote]
+        quotes = self.quotes()
         for quote in quotes:
-            if quote.member == self._policy.dpm and len(quotes) > 1:
+            if quote.member == self.policy.dpm and len(quotes) > 1:
                 percent = 50 if len(quotes) == 2 else 40 if len(quotes) == 3 else 30
-                due = max(self._left * percent // 100, self._by_algorithm(self._sizes).get(quote, 0))
+                due = max(self.left * percent // 100, self.by_algorithm().get(quote, 0))
                 self._entitled = quote
-                self._give("entitlement", {quote: min(due, self._sizes[quote])}, percent)
-
-    def _by_algorithm(self, sizes: dict[E, int]) -> dict[E, int]:
-        qty = min(self._left, sum(sizes.values()))
-        if qty == 0 or self._policy.algorithm == "price_time":
-            return _by_age(sizes, qty)
-        if self._policy.algorithm == "pro_rata":
-            return dict(zip(sizes, apportion(qty, list(sizes.values())), strict=True))
-        return _by_uma(sizes, qty, self._policy.parity_percent)
+                self._give("entitlement", {quote: min(due, self.size_of(quote))}, percent)
 
     def _give(self, method: str, parts: dict[E, int], percent: int | None = None) -> None:
-        if not parts or self._left == 0:
+        if not parts or self.left == 0:
             return
-        rule, sizes = _RULES[method], self._sizes
+        rule = _RULES[method]
         working = [
-            record.Share(entry.member, entry.id, entry.is_quote, sizes[entry], qty)
+            record.Share(entry.member, entry.id, entry.is_quote, self.size_of(entry), qty)
             for entry, qty in parts.items()
         ]
-        self.steps.append(record.Step(method, rule, self._left, working, percent))
+        self.steps.append(record.Step(method, rule, self.left, working, percent))
+        self.describe_crowd(self.steps[-1])
         for entry, qty in parts.items():
             if qty:
                 self.shares.setdefault(entry, Share(entry, 0, rule)).qty += qty
-                self._left -= qty
-                sizes[entry] -= qty
-                if sizes[entry] == 0:
-                    del sizes[entry]
+                self.left -= qty
+                self.set_size(entry, self.size_of(entry) - qty)
 
+    def in_turn(self, entries: Iterable[E], qty: int) -> dict[E, int]:
+        return _in_turn(entries, qty, self.size_of)
 
-def _by_age(sizes: dict[E, int], qty: int) -> dict[E, int]:
-    parts = {}
-    for entry, size in sizes.items():
-        if qty == 0:
-            break
-        parts[entry] = min(size, qty)
-        qty -= parts[entry]
-    return parts
+    # The crowd as it stands, after the steps so far. `DeepAllocation` reads the same from an index.
+
+    def size_of(self, entry: E) -> int:
+        return self._sizes.get(entry, 0)
+
+    def set_size(self, entry: E, size: int) -> None:
+        if size:
+            self._sizes[entry] = size
+        else:
+            self._sizes.pop(entry, None)
+
+    def customers(self) -> Iterable[E]:
+        return [entry for entry in self._sizes if entry.is_customer]
+
+    def turners(self) -> list[E]:
+        return [entry for entry in self._sizes if entry.is_turner]
+
+    def quotes(self) -> list[E]:
+        return [entry for entry in self._sizes if entry.is_quote]
+
+    def by_algorithm(self) -> dict[E, int]:
+        sizes, policy = self._sizes, self.policy
+        qty = min(self.left, sum(sizes.values()))
+        if qty == 0 or policy.algorithm == "price_time":
+            return self.in_turn(sizes, qty)
+        if policy.algorithm == "pro_rata":
+            return dict(zip(sizes, apportion(qty, list(sizes.values())), strict=True))
+        due, parts = uma_by_member(sizes_by_member(sizes), qty, policy.parity_percent), {}
+        for entry, size in sizes.items():  # rule 2.2: a member's own orders fill by age
+            parts[entry] = min(size, due[entry.member])
+            due[entry.member] -= parts[entry]
+        return parts
+
+    def describe_crowd(self, step: record.Step) -> None:
+        """Nothing need be added to a step that lists everyone."""
 
 
 def apportion(qty: int, weights: list[int]) -> list[int]:
@@ -167,11 +205,9 @@ def apportion(qty: int, weights: list[int]) -> list[int]:
     return parts
 
 
-def _by_uma(sizes: dict[E, int], qty: int, parity: int) -> dict[E, int]:
-    """Rule 2.2: by member, `parity` percent evenly and the rest by size; within a member, oldest first."""
-    sharing: dict[str, int] = {}
-    for entry, size in sizes.items():
-        sharing[entry.member] = sharing.get(entry.member, 0) + size
+def uma_by_member(sizes: dict[str, int], qty: int, parity: int) -> dict[str, int]:
+    """Rule 2.2: `parity` percent evenly, and the rest by size."""
+    sharing = dict(sizes)
     due: dict[str, int] = {}
     while sharing:
         total, count = sum(sharing.values()), len(sharing)
@@ -185,8 +221,4 @@ def _by_uma(sizes: dict[E, int], qty: int, parity: int) -> dict[E, int]:
         for member in over:
             due[member] = sharing.pop(member)
             qty -= due[member]
-    parts = {}
-    for entry, size in sizes.items():
-        parts[entry] = min(size, due[entry.member])
-        due[entry.member] -= parts[entry]
-    return parts
+    return due

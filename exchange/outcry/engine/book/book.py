@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, ClassVar, Generic
 
 from outcry.engine.book.ladder import Ladder
@@ -55,8 +56,8 @@ class BookSide(Generic[E]):
     """The bids or the offers of a book, with the away quotes on that side."""
 
     __slots__ = (
-        "_levels", "away", "away_best", "away_price", "best", "book", "opposite", "side", "sign",
-        "top",
+        "_levels", "away", "away_best", "away_price", "best", "book", "changed_ranks", "opposite", "side",
+        "sign", "top",
     )  # fmt: skip
 
     def __init__(self, book: Book[E], sign: int) -> None:
@@ -67,6 +68,7 @@ class BookSide(Generic[E]):
         self.top: Level[E] | None = None  # the best level is kept at hand: most orders look no further
         self.best = EMPTY  # its rank
         self._levels: Ladder[E] = Ladder()
+        self.changed_ranks: set[int] | None = None  # noted only once someone watches the depth
         self.away: dict[str, AwayQuote] = {}
         self.away_best = EMPTY
         self.away_price: str | None = None
@@ -77,20 +79,23 @@ class BookSide(Generic[E]):
     def level_at(self, rank: int) -> Level[E] | None:
         return self._levels.in_use(rank)
 
-    def within(self, limit: int) -> list[Level[E]]:
-        """The levels that an opposite order of rank `limit` reaches, best first."""
-        levels = []
+    def within(self, limit: int) -> Iterator[Level[E]]:
+        """The levels that an opposite order of rank `limit` reaches, best first, as far as they are read."""
         level = self.top
         while level is not None and level.rank + limit >= 0:
-            levels.append(level)
+            yield level
             level = level.next_worse()
-        return levels
 
     def entries_within(self, limit: int) -> list[E]:
         return [entry for level in self.within(limit) for entry in level.entries()]
 
-    def levels(self) -> list[Level[E]]:
-        return self.within(MARKET)
+    def levels(self, best: int = MARKET) -> Iterator[Level[E]]:
+        """From the rank `best` down."""
+        return self._levels.down_from(best)
+
+    def depth(self) -> int:
+        """How many levels there are."""
+        return self._levels.count()
 
     def top_priced(self) -> Level[E] | None:
         """The best level that has a price. Market orders that wait for an opening have none."""
@@ -106,34 +111,30 @@ class BookSide(Generic[E]):
 
     def add(self, entry: E, qty: int) -> None:
         """Show `qty` more of an entry, in the place that its priority gives it."""
-        level = entry.level
+        level, rank = entry.level, entry.rank
         if level is None:
-            rank = entry.rank
             level = self._levels.take_up(rank) or self._levels.insert(Level(rank, self.price(rank)))
-            level.link(entry)
-            if rank > self.best:
-                self._set_top(level)
-        entry.resting += qty
-        level.qty += qty
-        if entry.is_customer:
-            level.customer_qty += qty
-        self.book.touch()
+        level.change_size(entry, qty)
+        if rank > self.best:
+            self._set_top(level)
+        self._touch(rank)
 
     def reduce(self, entry: E, qty: int) -> None:
         """Take `qty` off what an entry has resting, whether here or in an auction."""
-        entry.resting -= qty
         level = entry.level
         if level is None:
+            entry.resting -= qty
             return
-        level.qty -= qty
-        if entry.is_customer:
-            level.customer_qty -= qty
-        if entry.resting == 0:
-            level.unlink(entry)
-            if level.first is None:
-                if level is self.top:
-                    self._set_top(level.next_worse())
-                self._levels.release(level)
+        level.change_size(entry, -qty)
+        if level.first is None:
+            if level is self.top:
+                self._set_top(level.next_worse())
+            self._levels.release(level)
+        self._touch(level.rank)
+
+    def _touch(self, rank: int) -> None:
+        if self.changed_ranks is not None:
+            self.changed_ranks.add(rank)
         self.book.touch()
 
     def remove(self, entry: E) -> int:

@@ -1,5 +1,6 @@
 """The price levels of one side of a book, in order."""
 
+from collections.abc import Iterator
 from typing import Final, Generic
 
 from sortedcontainers import SortedList
@@ -23,6 +24,13 @@ class Ladder(Generic[E]):
     def in_use(self, rank: int) -> Level[E] | None:
         level = self._by_rank.get(rank)
         return None if level is None or level.first is None else level
+
+    def count(self) -> int:
+        return len(self._by_rank) - len(self._empty)
+
+    def down_from(self, rank: int) -> Iterator[Level[E]]:
+        levels = map(self._by_rank.__getitem__, self._ranks.irange(maximum=rank, reverse=True))
+        return (level for level in levels if level.first is not None)
 
     def take_up(self, rank: int) -> Level[E] | None:
         """The level, if there is one, for an entry that is about to rest at `rank`."""

@@ -43,23 +43,20 @@ class LegWalk(Generic[E]):
         counts = [(level.qty - self._used[i]) // self._ratios[i] for i, level in enumerate(self.levels())]
         return min(counts, default=0)
 
-    def crowd(self) -> list[E]:
-        return [entry for level in self.levels() for entry in level.entries()]
-
     def for_customers(self) -> int:
         """The fewest packages that would fill every customer at the legs' best prices."""
         counts = [-(-level.customer_qty // self._ratios[i]) for i, level in enumerate(self.levels())]
         return max(counts, default=0)
 
-    def within(self, limit: int) -> list[E]:
-        """All in any leg that a package of rank `limit` reaches, with its other legs at their best."""
+    def within(self, limit: int) -> list[Level[E]]:
+        """The levels in any leg that a package of rank `limit` reaches, with its other legs at their best."""
         spare = self.derived() + limit
         if spare < 0:
             return []
         return [
-            entry
+            level
             for i, best in enumerate(self.levels())
-            for entry in self._sides[i].entries_within(spare // self._ratios[i] - best.rank)
+            for level in self._sides[i].within(spare // self._ratios[i] - best.rank)
         ]
 
     def take(self, packages: int) -> None:

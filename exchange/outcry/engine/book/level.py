@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, Generic, Self, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, Final, Generic, Self, TypeVar
 
+from outcry.engine.book.index import DEEP, LevelIndex, Search
 from outcry.protocol.terms import Origin
+
+# A deep level is indexed when a trade first needs it, but by this size at the latest, as that takes time.
+_ALWAYS_INDEXED: Final = 4096
 
 
 class BookEntry:
@@ -55,14 +60,25 @@ def total_resting(entries: list[E]) -> int:
     return total
 
 
+def sizes_by_member(sizes: dict[E, int]) -> dict[str, int]:
+    totals: dict[str, int] = {}
+    for entry, size in sizes.items():
+        totals[entry.member] = totals.get(entry.member, 0) + size
+    return totals
+
+
 class Level(Generic[E]):
     """All that rests at one price, oldest first, in a linked list so that a cancel scans nothing."""
 
-    __slots__ = ("_agents", "better", "customer_qty", "first", "last", "price", "qty", "rank", "worse")
+    __slots__ = (
+        "_agents", "_index", "better", "count", "customer_qty", "first", "last", "price", "qty", "rank",
+        "worse",
+    )  # fmt: skip
 
     def __init__(self, rank: int, price: str | None) -> None:
         self.rank = rank
         self.price = price
+        self.count = 0
         self.qty = 0
         self.customer_qty = 0
         self.first: E | None = None
@@ -70,6 +86,7 @@ class Level(Generic[E]):
         self.better: Level[E] | None = None  # its neighbours on its side of the book, which may be empty
         self.worse: Level[E] | None = None
         self._agents: dict[str, int] | None = None  # counted from when they are first asked for
+        self._index: LevelIndex[E] | None = None
 
     def next_worse(self) -> Level[E] | None:
         """The next level at which something rests."""
@@ -86,6 +103,44 @@ class Level(Generic[E]):
             entry = entry.behind
         return entries
 
+    def indexed(self) -> LevelIndex[E]:
+        if self._index is None:
+            self._index = LevelIndex()
+            for entry in self.entries():
+                self._index.set_size(entry, entry.resting)
+        return self._index
+
+    def customers(self) -> Iterable[E]:
+        """Oldest first. Read them before the level changes."""
+        if self.count > DEEP:
+            return self.indexed().customers_by_age()
+        return [entry for entry in self.entries() if entry.is_customer]
+
+    def quotes(self) -> list[E]:
+        if self.count > DEEP:
+            return list(self.indexed().quotes.values())
+        return [entry for entry in self.entries() if entry.is_quote]
+
+    def of_member(self, member: str) -> list[E]:
+        if self.count > DEEP:
+            return list(self.indexed().of_member(member))
+        return [entry for entry in self.entries() if entry.member == member]
+
+    def size_of_member(self, member: str) -> int:
+        if self.count > DEEP:
+            return self.indexed().size_of_member(member)
+        return total_resting(self.of_member(member))
+
+    def sizes_by_member(self) -> dict[str, int]:
+        if self.count > DEEP:
+            return self.indexed().sizes_by_member()
+        return sizes_by_member({entry: entry.resting for entry in self.entries()})
+
+    def first_of_member(self, member: str, search: Search, test: Callable[[E], bool]) -> E | None:
+        if self.count > DEEP:
+            return self.indexed().first_of_member(member, search, test)
+        return next((entry for entry in self.of_member(member) if test(entry)), None)
+
     def agents(self) -> list[str]:
         """The members with an agency order here."""
         if self._agents is None:
@@ -94,14 +149,33 @@ class Level(Generic[E]):
                 _count_agent(self._agents, entry, 1)
         return list(self._agents)
 
-    def link(self, entry: E) -> None:
+    def change_size(self, entry: E, change: int) -> None:
+        """An entry joins the queue with its first size, and leaves it with its last."""
+        if entry.level is None:
+            self._link(entry)
+        entry.resting += change
+        self.qty += change
+        if entry.is_customer:
+            self.customer_qty += change
+        if self._index is not None:
+            self._index.set_size(entry, entry.resting)
+        elif self.count >= _ALWAYS_INDEXED:
+            self.indexed()
+        if entry.resting == 0:
+            self._unlink(entry)
+
+    def _link(self, entry: E) -> None:
         if self._agents is not None:
             _count_agent(self._agents, entry, 1)
         ahead = self.last
-        behind = None
+        if self.count > DEEP and ahead is not None and ahead.priority > entry.priority:
+            ahead = self.indexed().ahead_of(entry.priority)
         while ahead is not None and ahead.priority > entry.priority:  # only for size that regains its place
-            behind = ahead
             ahead = ahead.ahead
+        if self._index is not None:
+            self._index.rewind_searches(entry)
+        behind = self.first if ahead is None else ahead.behind
+        self.count += 1
         entry.level = self
         entry.ahead = ahead
         entry.behind = behind
@@ -114,7 +188,10 @@ class Level(Generic[E]):
         else:
             behind.ahead = entry
 
-    def unlink(self, entry: E) -> None:
+    def _unlink(self, entry: E) -> None:
+        self.count -= 1
+        if self.count < DEEP // 2:
+            self._index = None
         if self._agents is not None:
             _count_agent(self._agents, entry, -1)
         ahead = entry.ahead

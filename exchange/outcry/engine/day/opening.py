@@ -3,6 +3,7 @@
 from heapq import merge
 
 from outcry.engine.book.book import Book, BookSide
+from outcry.engine.book.crowd import crowd_at
 from outcry.engine.book.level import oldest_first
 from outcry.engine.book.ranks import EMPTY, MARKET
 from outcry.engine.day.opening_price import Opening
@@ -66,7 +67,7 @@ def _allocate_side(option_class: OptionClass, side: BookSide[Interest], qty: int
     shares: Shares = []
     for level in side.within(-price * side.sign):
         part = min(qty, level.qty)
-        shares += allocate(option_class, level.entries(), part, option_class.customers_first, dollars(price))
+        shares += allocate(option_class, crowd_at(level), part, option_class.customers_first, dollars(price))
         qty -= part
     return shares
 

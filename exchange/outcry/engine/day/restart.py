@@ -40,6 +40,6 @@ def revise_rules(state: UnitState, sender: None, command: record.Rules) -> None:
 
 def _count_as_unexposed(option_class: OptionClass) -> None:
     """Section 6: revision 1 did not note when its held and routed orders went out of sight."""
-    held = [order for each in option_class.members.values() for order in each.orders.held]
+    held = [order for each in option_class.members.values() for order in each.orders.held_after(0)]
     for order in held + [route.order for route in option_class.part(Routes).waiting.values()]:
         order.hidden_at = order.exposed_from

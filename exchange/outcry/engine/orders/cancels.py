@@ -74,7 +74,7 @@ def disconnect(state: UnitState, member: Member, command: record.Disconnect) -> 
     session = state.shared.session
     for each in state.states_of(member):
         if session in state.cancel_on_disconnect:
-            _cancel_orders([order for order in each.orders.all() if order.session == session], "disconnect")
+            _cancel_orders(each.orders.of_session(session), "disconnect")
         _withdraw_quotes(state, each, "disconnect", session, None)
     state.cancel_on_disconnect.discard(session)
 

@@ -58,9 +58,10 @@ def release(state: UnitState, member: Member, command: c.Release) -> None:
     option_class = state.find_class(command.class_)
     orders = option_class.state_of(owner).orders
     order = orders.find(command.id)
-    if order not in orders.held:
+    hold = order.hold
+    if hold is None:
         raise Refusal("not_held", f"order {shown(order.id)} is not held at PAR or in a booth", "5.7")
-    desk = orders.held[order].desk
+    desk = hold.desk
     if (desk == "booth") != (owner is member):
         who = "its own firm" if desk == "booth" else "an operator"
         raise Refusal("not_permitted", f"order {shown(order.id)} is held at {desk}: {who} releases it", "5.7")

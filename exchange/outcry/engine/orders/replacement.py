@@ -5,7 +5,7 @@ from outcry.engine.orders.arrival import arrive
 from outcry.engine.orders.entry import check_order
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
-from outcry.engine.state.order import Hold, Order
+from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.limits import check_may_trade
 from outcry.engine.trading.terms import draft, limit_price
@@ -33,7 +33,7 @@ def replace(state: UnitState, member: Member, command: c.Replace) -> None:
         orders.take_request(request_id)
         order.withdraw("replaced", "1.3", request_id)
         return
-    is_held = order in orders.held
+    is_held = order.hold is not None
     arrives_anew = moves or (is_held and (grows or order.resting > 0))
     if arrives_anew or grows:
         _check_new_terms(option_class, order, leaves, price)
@@ -54,9 +54,9 @@ def _check_new_terms(option_class: OptionClass, order: Order, leaves: int, price
 
 
 def _resize(order: Order, leaves: int) -> None:
-    side, held = order.book_side, order.orders.held
-    if order in held:
-        held[order] = Hold(held[order].desk, leaves)
+    side, hold = order.book_side, order.hold
+    if hold is not None:
+        order.orders.hold(order, hold.desk, leaves)
     elif leaves <= order.resting:
         side.reduce(order, order.resting - leaves)
     else:

@@ -2,8 +2,9 @@
 
 from outcry.engine.book.allocation import Share, total_shared
 from outcry.engine.book.book import Book, BookSide, PackageLeg
+from outcry.engine.book.crowd import Crowd, crowd_at
 from outcry.engine.book.legs import LegWalk
-from outcry.engine.book.level import oldest_first, total_resting
+from outcry.engine.book.level import oldest_first
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
@@ -11,37 +12,38 @@ from outcry.engine.state.order import Order
 from outcry.engine.trading import exposure
 from outcry.engine.trading.booking import book_or_cancel
 from outcry.engine.trading.matching import crowds
-from outcry.engine.trading.self_trade import own_among, prevent_self_trade, separate_resting
+from outcry.engine.trading.self_trade import meets_itself, own_among, prevent_self_trade, separate_resting
 from outcry.engine.trading.trades import Shares, allocate, allocate_level, fill_shares, take_size
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import Via
 
 
 class Step:
-    """`qty` packages at one net price, from `crowd`: the legs' best levels, or other packages."""
+    """`qty` packages at one net price, from `crowds`: each leg's best level, or other packages."""
 
-    def __init__(self, rank: int, qty: int, crowd: list[Interest], is_legging: bool) -> None:
+    def __init__(self, rank: int, qty: int, crowds: list[Crowd[Interest]], is_legging: bool) -> None:
         self.rank = rank
         self.qty = qty
-        self.crowd = crowd
+        self.crowds = crowds
         self.is_legging = is_legging
 
 
 def plan(option_class: OptionClass, order: Order, responses: list[Interest]) -> list[Step]:
     """What the order can trade, best net price first and the leg books first at a price. Nothing changes."""
-    walk, waiting = LegWalk(order.book_side.opposite), crowds(order, responses)
+    walk, later = LegWalk(order.book_side.opposite), crowds(order, responses)
+    waiting = next(later, None)
     steps: list[Step] = []
     left, increment = order.working, option_class.ticks.increment
     while left > 0 or steps:
         derived, available = walk.derived(), walk.packages()
         can_leg = available > 0 and derived + order.rank >= 0
-        rank = walk.nearest_priced(waiting[0][0], -order.rank, increment) if waiting else EMPTY
+        rank = EMPTY if waiting is None else walk.nearest_priced(waiting[0], -order.rank, increment)
         if can_leg and derived >= rank:
-            step = Step(derived, available, walk.crowd(), True)
+            step = Step(derived, available, [crowd_at(level) for level in walk.levels()], True)
             walk.take(available)
-        elif rank != EMPTY:
-            crowd = waiting.pop(0)[1]
-            step = Step(rank, total_resting(crowd), crowd, False)
+        elif waiting is not None and rank != EMPTY:
+            step = Step(rank, waiting[1].size(), [waiting[1]], False)
+            waiting = next(later, None)
         else:
             break
         if left <= 0 and step.rank != steps[-1].rank:  # an auction needs all of the last price
@@ -77,14 +79,14 @@ def _match(option_class: OptionClass, order: Order) -> None:
         return
 
 
-def _steps_to_fill(option_class: OptionClass, order: Order) -> tuple[list[Step], list[Interest]]:
-    """The steps that fill the order, short of any that meets its own member; and that step's crowd."""
+def _steps_to_fill(option_class: OptionClass, order: Order) -> tuple[list[Step], list[Crowd[Interest]]]:
+    """The steps that fill the order, short of any that meets its own member; and that step's crowds."""
     steps, left = plan(option_class, order, []), order.working
     for index, step in enumerate(steps):
         if left <= 0:
             return steps[:index], []
-        if order.account.member.prevents_self_trade and own_among(order, step.crowd):
-            return steps[:index], step.crowd
+        if meets_itself(order, step.crowds):
+            return steps[:index], step.crowds
         left -= step.qty
     return steps, []
 
@@ -95,7 +97,7 @@ def _take(option_class: OptionClass, order: Order, steps: list[Step]) -> None:
             trade_legs(option_class, order, min(order.working, step.qty), "complex", "10.2", None)
         else:
             price = order.price_at(-step.rank)
-            shares = allocate(option_class, step.crowd, order.working, option_class.plain_policy, price)
+            shares = allocate(option_class, step.crowds[0], order.working, option_class.plain_policy, price)
             trade_packages(option_class, order, shares, step.rank, "complex", "10.3", None)
 
 
@@ -138,7 +140,7 @@ def _retry(option_class: OptionClass, order: Interest, qty: int) -> bool:
     order.working = qty
     steps, blocked_by = _steps_to_fill(option_class, order)
     order.working = 0
-    if order.orders.has_principal and any(exposure.keep_apart(option_class, order, s.crowd) for s in steps):
+    if order.orders.has_principal and any(exposure.keep_apart(option_class, order, s.crowds) for s in steps):
         return True
     order.working = qty
     _take(option_class, order, steps)

@@ -35,6 +35,8 @@ class Clock:
         self._heap: list[tuple[int, int, Timer]] = []
 
     def after(self, period: int, action: Callable[[], None]) -> Timer:
+        """`period` is in microseconds."""
+        assert period >= 0
         self.timers_set += 1
         return self._set(self.now + period, self.timers_set, action)
 

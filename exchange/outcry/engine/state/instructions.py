@@ -25,4 +25,4 @@ PLAIN: Final = Instructions()
 
 
 def read_instructions(command: c.Order) -> Instructions:
-    return Instructions(command.tif, command.solicited, command.booth)
+    return Instructions(tif=command.tif, solicited=command.solicited, booth=command.booth)

@@ -1,10 +1,12 @@
 """The members of the exchange, as every class in a unit knows them."""
 
 from collections import deque
+from collections.abc import Iterator
 from typing import Any, Final, TypedDict
 
 import msgspec
 from msgspec.structs import replace
+from sortedcontainers import SortedList
 
 from outcry.engine.state.outbox import Outbox
 from outcry.protocol.errors import Refusal, shown
@@ -62,27 +64,40 @@ class Members:
         self.by_id: dict[str, Member] = {}  # oldest first, the removed included
         self.alerts: deque[Alert] = deque(maxlen=_ALERTS_KEPT)
         self._outbox = outbox
-        self._makers: dict[str, list[str]] = {}  # by class; emptied whenever a member changes
+        self._ids: SortedList[str] = SortedList()
+        # These two are emptied whenever a member changes.
+        self._makers: dict[str, list[str]] = {}  # by class
+        self._by_role: dict[str, list[Member]] = {}
 
     def configure(self, settings: MemberSettings) -> Member:
         """Add a member, change it, or bring it back."""
         member = self.by_id.get(settings.id)
         if member is None:
             member = self.by_id[settings.id] = Member(settings, self._outbox)
+            self._ids.add(member.id)
         member.configure(settings)
         member.removed = False
         self._makers.clear()
+        self._by_role.clear()
         return member
 
     def remove(self, member: Member) -> None:
         member.removed = True
         self._makers.clear()
+        self._by_role.clear()
 
     def active(self) -> list[Member]:
         return [member for member in self.by_id.values() if not member.removed]
 
     def with_role(self, role: str) -> list[Member]:
-        return [member for member in self.active() if member.role == role]
+        """The list is shared: do not change it."""
+        if role not in self._by_role:
+            self._by_role[role] = [member for member in self.active() if member.role == role]
+        return self._by_role[role]
+
+    def from_id(self, id: str) -> Iterator[Member]:
+        """The active members in the order of their ids, as far as they are read."""
+        return (self.by_id[each] for each in self._ids.irange(id) if not self.by_id[each].removed)
 
     def makers(self, class_: str) -> list[str]:
         """The market-makers appointed to a class. The list is shared: do not change it."""

@@ -23,6 +23,7 @@ from outcry.engine.state.ticks import Ticks
 from outcry.protocol.addresses import PUBLIC
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Alert, ClassStatus, EngineEvent, LastSale
+from outcry.protocol.limits import MAX_AUCTIONS_IN_SERIES
 from outcry.protocol.prices import cents
 from outcry.protocol.revisions import CORRECTED
 from outcry.protocol.settings import ClassSettings
@@ -82,7 +83,9 @@ class SavedStanding(TypedDict):
 
 
 class OptionClass:
-    def __init__(self, shared: Shared, settings: ClassSettings, date: dt.date) -> None:
+    def __init__(
+        self, shared: Shared, settings: ClassSettings, date: dt.date, parts: list[type[Part]]
+    ) -> None:
         self.shared = shared
         self.symbol = settings.symbol
         self.date = date
@@ -93,9 +96,9 @@ class OptionClass:
         self.books: SortedDict[str, Book[Interest]] = SortedDict()
         self.auctions: dict[Book[Interest], list[AuctionHooks]] = {}  # those that run, oldest first
         self.members: dict[str, MemberState] = {}
-        self.parts: dict[type[Part], Part] = {}
         self.enter(settings.start)
         self.configure(settings)
+        self.parts: dict[type[Part], Part] = {kind: kind(self) for kind in parts}
 
     def configure(self, settings: ClassSettings) -> None:
         """`settings.series` only says how the class is listed: None by rule, else empty."""
@@ -121,8 +124,7 @@ class OptionClass:
 
     def part(self, kind: type[P]) -> P:
         part = self.parts.get(kind)
-        if part is None:
-            part = self.parts[kind] = kind(self)
+        assert part is not None, "add it to PARTS in registry.py, or snapshots would lose it"
         return cast(P, part)
 
     def new_book(self, symbol: str, legs: tuple[PackageLeg[Interest], ...] = ()) -> Book[Interest]:
@@ -170,6 +172,10 @@ class OptionClass:
     def auctions_in(self, book: Book[Interest]) -> list[AuctionHooks]:
         running = self.auctions.get(book)
         return [] if running is None else running.copy()
+
+    def has_room_for_auction(self, book: Book[Interest]) -> bool:
+        """Every order in a series is shown to all its auctions, so there is a limit to them."""
+        return len(self.auctions.get(book, ())) < MAX_AUCTIONS_IN_SERIES or not self.is_corrected
 
     def tell_auctions(self, book: Book[Interest], hook: Callable[[AuctionHooks], None]) -> None:
         """Give the book's auctions news that may end them. Their orders then finish before the caller's."""

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypedDict
+from collections.abc import Iterator
+from typing import Any, Final, NamedTuple, TypedDict
+
+from sortedcontainers import SortedDict
 
 from outcry.engine.book.book import BookSide
 from outcry.engine.book.ranks import MARKET
@@ -13,6 +16,8 @@ from outcry.engine.state.interest import Interest, Places, SavedInterest
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Cancelled
 from outcry.protocol.terms import Desk, Origin
+
+_WORTH_INDEXING: Final = 100  # open orders
 
 
 class OrdersAuction:
@@ -78,6 +83,11 @@ class Order(Interest):
     def limit(self) -> int:
         return MARKET if self.price is None else self.rank
 
+    @property
+    def hold(self) -> Hold | None:
+        """The part that waits at a desk."""
+        return self.orders.held.get(self.order_id)
+
     def renew(self) -> None:
         """It is new, has a new price, or has grown. So it has not been exposed at all."""
         self.arrived_at = self.exposed_from = self.account.shared.clock.now
@@ -119,6 +129,7 @@ class Order(Interest):
 
 
 class Hold(NamedTuple):
+    order: Order
     desk: Desk
     qty: int
 
@@ -143,11 +154,13 @@ class OpenOrders:
     def __init__(self, account: Account) -> None:
         self.account = account
         self.by_id: dict[str, Order] = {}  # oldest first
-        self.held: dict[Order, Hold] = {}
+        self.held: SortedDict[int, Hold] = SortedDict()  # by order_id
         self.has_principal = False  # until it has sent one, rule 6 need not search its orders
         self._taken_ids = TakenIds({})
         self._taken_requests = TakenIds({})
-        self._by_series: dict[str, dict[Order, None]] | None = None  # kept from when it is first asked for
+        # Each of these is kept from when it is first needed.
+        self._groups: dict[str | int, dict[Order, None]] | None = None  # by series, and by session
+        self._by_number: SortedDict[int, Order] | None = None
 
     def check_id(self, id: str) -> None:
         if self._taken_ids.has(id):
@@ -168,16 +181,20 @@ class OpenOrders:
         order.renew()
         self.by_id[order.id] = order
         self._taken_ids.add(order.id)
-        if self._by_series is not None:
-            _index(self._by_series, order)
+        if self._groups is not None:
+            _group(self._groups, order)
+        if self._by_number is not None:
+            self._by_number[order.order_id] = order
 
     def forget(self, order: Order) -> None:
         del self.by_id[order.id]
-        if self._by_series is not None:
-            for series in order.book.series():
-                del self._by_series[series][order]
-                if not self._by_series[series]:
-                    del self._by_series[series]
+        if self._by_number is not None:
+            del self._by_number[order.order_id]
+        if self._groups is not None:
+            for key in _keys(order):
+                del self._groups[key][order]
+                if not self._groups[key]:
+                    del self._groups[key]
 
     def find(self, id: str) -> Order:
         order = self.by_id.get(id)
@@ -193,14 +210,36 @@ class OpenOrders:
 
     def in_series(self, series: str) -> list[Order]:
         """Those in a series or with a leg in it, oldest first."""
-        if self._by_series is None:
-            self._by_series = {}
+        return self._in_group(series)
+
+    def of_session(self, session: int) -> list[Order]:
+        return self._in_group(session)
+
+    def _in_group(self, key: str | int) -> list[Order]:
+        if self._groups is None:
+            if len(self.by_id) < _WORTH_INDEXING:
+                return [order for order in self.by_id.values() if key in _keys(order)]
+            self._groups = {}
             for order in self.by_id.values():
-                _index(self._by_series, order)
-        return list(self._by_series.get(series, ()))
+                _group(self._groups, order)
+        return list(self._groups.get(key, ()))
+
+    def after(self, order_id: int) -> Iterator[Order]:
+        """Those with a higher `order_id`, in order, as far as they are read."""
+        if self._by_number is None:
+            if order_id == 0 or len(self.by_id) < _WORTH_INDEXING:
+                return (order for order in self.by_id.values() if order.order_id > order_id)
+            self._by_number = SortedDict({order.order_id: order for order in self.by_id.values()})
+        return map(self._by_number.__getitem__, self._by_number.irange(order_id + 1))
+
+    def held_after(self, order_id: int) -> Iterator[Order]:
+        return (self.held[each].order for each in self.held.irange(order_id + 1))
+
+    def hold(self, order: Order, desk: Desk, qty: int) -> None:
+        self.held[order.order_id] = Hold(order, desk, qty)
 
     def unhold(self, order: Order) -> int:
-        hold = self.held.pop(order, None)
+        hold = self.held.pop(order.order_id, None)
         return 0 if hold is None else hold.qty
 
     def start_day(self) -> None:
@@ -214,8 +253,8 @@ class OpenOrders:
         return {
             "open": [places.of(order) for order in self.by_id.values()],
             "held": [
-                {"order": places.of(order), "desk": hold.desk, "qty": hold.qty}
-                for order, hold in self.held.items()
+                {"order": places.of(hold.order), "desk": hold.desk, "qty": hold.qty}
+                for hold in self.held.values()
             ],
             "taken_ids": self._taken_ids.pages(),
             "taken_requests": self._taken_requests.pages(),
@@ -239,14 +278,17 @@ class OpenOrders:
         for place in saved["open"]:
             order = places.at(place, Order)
             self.by_id[order.id] = order
-        self.held = {
-            places.at(each["order"], Order): Hold(each["desk"], each["qty"]) for each in saved["held"]
-        }
+        for each in saved["held"]:
+            self.hold(places.at(each["order"], Order), each["desk"], each["qty"])
         self._taken_ids = TakenIds(saved["taken_ids"])
         self._taken_requests = TakenIds(saved["taken_requests"])
         self.has_principal = saved["has_principal"]
 
 
-def _index(by_series: dict[str, dict[Order, None]], order: Order) -> None:
-    for series in order.book.series():
-        by_series.setdefault(series, {})[order] = None
+def _keys(order: Order) -> list[str | int]:
+    return [*order.book.series(), order.session]
+
+
+def _group(groups: dict[str | int, dict[Order, None]], order: Order) -> None:
+    for key in _keys(order):
+        groups.setdefault(key, {})[order] = None

@@ -104,27 +104,29 @@ class StandingQuotes:
             self._away_sides.add(side)
         side.set_away(venue, AwayQuote(venue, rank, qty, priority, shared.session))
 
-    def sides(self, only: Book[Interest] | None = None) -> list[BookSide[Interest]]:
-        """Where it may have a quote: by series, the bid first."""
-        if only is not None:
-            return [only.bids, only.asks]
-        return sorted(self._away_sides.union(self.by_side), key=_by_series)
+    def sides(self, session: int | None, only: Book[Interest] | None) -> list[BookSide[Interest]]:
+        """Where it has a quote: anywhere, from one session, or in one series. By series, the bid first."""
+        sides = self._away_sides.union(self.by_side) if only is None else {only.bids, only.asks}
+        return sorted([side for side in sides if self._has_quote(side, session)], key=_by_series)
+
+    def _has_quote(self, side: BookSide[Interest], session: int | None) -> bool:
+        quote, away = self.by_side.get(side), side.away.get(self.account.member.id)
+        if quote is not None:
+            return session in (None, quote.session)
+        return away is not None and session in (None, away.session)
 
     def pull(self, reason: str, session: int | None = None, only: Book[Interest] | None = None) -> None:
         """Take down all of them, one session's, or one series'."""
-        pulled, venue = 0, self.account.member.id
-        for side in self.sides(only):
-            quote, away = self.by_side.get(side), side.away.get(venue)
-            if quote is not None and session in (None, quote.session):
-                quote.drop()
-                pulled += 1
-            if away is not None and session in (None, away.session):
-                side.set_away(venue, None)
-                pulled += 1
+        sides = self.sides(session, only)
+        for side in sides:
+            if side in self.by_side:
+                self.by_side[side].drop()
+            else:
+                side.set_away(self.account.member.id, None)
         if session is None and only is None:
             self._away_sides.clear()
-        if pulled or reason == "risk":
-            self.account.tell(QuotesPulled(reason, pulled, None if only is None else only.symbol))
+        if sides or reason == "risk":
+            self.account.tell(QuotesPulled(reason, len(sides), None if only is None else only.symbol))
 
     def monitor_fill(self, qty: int, quoted: int) -> None:
         """Rule 14.1: when the monitor trips, the order in hand finishes, and then the quotes are pulled."""
@@ -144,7 +146,9 @@ class StandingQuotes:
         venue = self.account.member.id
         return {
             "standing": [places.of(quote) for quote in self.by_side.values()],
-            "away": [_save_away(side, side.away[venue]) for side in self.sides() if venue in side.away],
+            "away": [
+                _save_away(side, side.away[venue]) for side in self.sides(None, None) if venue in side.away
+            ],
             "risk": self.risk.save(),
         }
 

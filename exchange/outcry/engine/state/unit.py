@@ -6,7 +6,7 @@ from outcry.engine.book.book import Book
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.member_state import MemberState
 from outcry.engine.state.members import Member
-from outcry.engine.state.option_class import Numbers, OptionClass
+from outcry.engine.state.option_class import Numbers, OptionClass, Part
 from outcry.engine.state.shared import Shared
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.settings import ClassSettings, Market
@@ -14,7 +14,7 @@ from outcry.protocol.symbols import parse_series
 
 
 class UnitState:
-    def __init__(self, unit: int, revision: int) -> None:
+    def __init__(self, unit: int, revision: int, parts: list[type[Part]]) -> None:
         self.unit = unit
         self.shared = Shared(unit, revision)
         self.clock = self.shared.clock
@@ -23,10 +23,11 @@ class UnitState:
         self.classes: dict[str, OptionClass] = {}
         self.removed_classes: dict[str, Numbers] = {}
         self.cancel_on_disconnect: set[int] = set()  # sessions
+        self._parts = parts  # what each class is given
         self._books: dict[str, Book[Interest]] = {}  # every class's series
 
     def add_class(self, settings: ClassSettings, date: dt.date) -> OptionClass:
-        option_class = self.classes[settings.symbol] = OptionClass(self.shared, settings, date)
+        option_class = self.classes[settings.symbol] = OptionClass(self.shared, settings, date, self._parts)
         option_class.numbers = self.removed_classes.pop(settings.symbol, option_class.numbers)
         return option_class
 

@@ -2,7 +2,7 @@
 
 from outcry.engine.book.ranks import MARKET
 from outcry.engine.state.option_class import OptionClass
-from outcry.engine.state.order import Hold, Order
+from outcry.engine.state.order import Order
 from outcry.engine.trading.exposure import note_whereabouts
 from outcry.engine.trading.price_band import is_stopped_by_band
 from outcry.engine.trading.self_trade import prevent_self_cross
@@ -47,6 +47,6 @@ def hold(option_class: OptionClass, order: Order, desk: Desk, rule: str) -> None
     """Rule 5.7: what is being worked waits for an operator at PAR, or for its own firm in the booth."""
     qty = order.working + order.orders.unhold(order)
     order.working = 0
-    order.orders.held[order] = Hold(desk, qty)
+    order.orders.hold(order, desk, qty)
     note_whereabouts(option_class, order)
     order.account.tell(Held(order.id, order.order_id, qty, desk, rule))

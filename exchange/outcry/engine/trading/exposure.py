@@ -1,32 +1,45 @@
 """Section 6: a member may not trade with its own agency order until others have had time to."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
+
+from outcry.engine.book.crowd import Crowd
+from outcry.engine.book.index import Search
 from outcry.engine.book.legs import LegWalk
-from outcry.engine.book.level import oldest_first
+from outcry.engine.book.level import Level, oldest_first
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
+from outcry.engine.trading.self_trade import own_among
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.settings import micros
 
 
 def objection(option_class: OptionClass, principal: Order) -> Refusal | None:
     """Rule 6.1: why this firm or solicited order may not arrive yet, if it may not."""
-    for own in _own_within_limit(option_class, principal):
-        if own.is_agency and _is_young(option_class, own, option_class.shared.clock.now):
-            period = option_class.settings.crossing_exposure
-            text = (
-                f"it reaches your agency order {shown(own.id)}, which must first be exposed for {period:g} s"
-            )
-            return Refusal("crossing_exposure", text, "6.1")
-    return None
+    now = option_class.shared.clock.now
+
+    def is_unexposed(own: Order) -> bool:
+        return own.is_agency and _is_young(option_class, own, now)
+
+    own = next(_own_within_limit(option_class, principal, "unexposed", now, is_unexposed), None)
+    if own is None:
+        return None
+    period = option_class.settings.crossing_exposure
+    text = f"it reaches your agency order {shown(own.id)}, which must first be exposed for {period:g} s"
+    return Refusal("crossing_exposure", text, "6.1")
 
 
 def cancel_own_principal_orders(option_class: OptionClass, agency: Order) -> None:
     """Rule 6.2: before an agency order trades, it cancels those that it may not trade with."""
     if agency.orders.has_principal:
-        for own in _own_within_limit(option_class, agency):
-            if _must_give_way(option_class, own, agency):
-                own.withdraw("crossing_exposure", "6.2")
+        time = _reckoned_at(option_class, agency)
+        # Orders that are worked again ask about earlier times than those that arrive, so they search apart.
+        name = "arriving" if time == option_class.shared.clock.now else "worked again"
+        test = partial(_must_give_way, option_class, time)
+        for own in _own_within_limit(option_class, agency, name, time, test):
+            own.withdraw("crossing_exposure", "6.2")
 
 
 def check_again(option_class: OptionClass, order: Order) -> None:
@@ -42,7 +55,7 @@ def note_whereabouts(option_class: OptionClass, order: Order) -> None:
     if not option_class.is_corrected:
         return
     now, hidden_at = option_class.shared.clock.now, order.hidden_at
-    if order.routed or order.lent or order in order.orders.held:
+    if order.routed or order.lent or order.hold is not None:
         order.hidden_at = now if hidden_at is None else hidden_at
     elif hidden_at is not None:
         if _is_young(option_class, order, now):
@@ -50,23 +63,26 @@ def note_whereabouts(option_class: OptionClass, order: Order) -> None:
         order.hidden_at = None
 
 
-def keep_apart(option_class: OptionClass, package: Order, crowd: list[Interest]) -> bool:
-    """Rules 6.1 and 6.2, for a resting package about to trade with `crowd`. Say if either applied."""
+def keep_apart(option_class: OptionClass, package: Order, crowds: list[Crowd[Interest]]) -> bool:
+    """Rules 6.1 and 6.2, for a resting package about to trade with `crowds`. Say if either applied."""
     now = option_class.shared.clock.now
-    for own in _own_orders(package, crowd):
+    for own in [each for each in own_among(package, crowds) if isinstance(each, Order)]:
         first, second = sorted([package, own], key=oldest_first)
         if second.is_principal and first.is_agency and _is_young(option_class, first, now):
             second.withdraw("crossing_exposure", "6.1")
             return True
-        if second.is_agency and _must_give_way(option_class, first, second):
+        if second.is_agency and _must_give_way(option_class, _reckoned_at(option_class, second), first):
             first.withdraw("crossing_exposure", "6.2")
             return True
     return False
 
 
-def _must_give_way(option_class: OptionClass, own: Order, agency: Order) -> bool:
+def _reckoned_at(option_class: OptionClass, agency: Order) -> int:
     """CBOE 6.45A.01(ii): a firm order is spared only if it was there long enough before the agency order."""
-    time = agency.arrived_at if option_class.is_corrected else option_class.shared.clock.now
+    return agency.arrived_at if option_class.is_corrected else option_class.shared.clock.now
+
+
+def _must_give_way(option_class: OptionClass, time: int, own: Order) -> bool:
     return own.instructions.solicited or (own.origin == "firm" and _is_young(option_class, own, time))
 
 
@@ -80,18 +96,33 @@ def _age(option_class: OptionClass, order: Order, time: int) -> int:
     return max(0, until - max(order.exposed_from, option_class.opened_at)) if option_class.is_open else 0
 
 
-def _own_within_limit(option_class: OptionClass, order: Order) -> list[Order]:
-    """Booked, flashed, or in a package's legs."""
+def _own_within_limit(
+    option_class: OptionClass, order: Order, name: str, time: int, test: Callable[[Order], bool]
+) -> Iterator[Order]:
+    """Its member's orders that pass `test`: booked, flashed, or in a package's legs.
+
+    The caller must cancel each before it asks for the next.
+    """
     opposite = order.book_side.opposite
-    reached = opposite.entries_within(order.rank)
-    for auction in option_class.auctions_in(order.book):
-        flashed = auction.exposed_order()
-        if flashed is not None and flashed.book_side is opposite and flashed.rank + order.rank >= 0:
-            reached.append(flashed)
-    if order.book.legs:
-        reached += LegWalk(opposite).within(order.rank)
-    return _own_orders(order, reached)
+    terms = (option_class.is_open, option_class.opened_at, option_class.settings.crossing_exposure)
+    search = Search(name, terms, time)
 
+    def passes(each: Interest) -> bool:
+        return isinstance(each, Order) and test(each)
 
-def _own_orders(order: Order, crowd: list[Interest]) -> list[Order]:
-    return [each for each in crowd if each.account is order.account and isinstance(each, Order)]
+    def booked(levels: list[Level[Interest]]) -> Iterator[Interest]:
+        for level in levels:
+            while (own := level.first_of_member(order.member, search, passes)) is not None:
+                yield own
+
+    exposed = [auction.exposed_order() for auction in option_class.auctions_in(order.book)]
+    flashed = [
+        each
+        for each in exposed
+        if each is not None and each.account is order.account and each.book_side is opposite
+        if each.rank + order.rank >= 0 and test(each)
+    ]
+    in_legs = LegWalk(opposite).within(order.rank) if order.book.legs else []
+    for own in chain(booked(list(opposite.within(order.rank))), flashed, booked(in_legs)):
+        assert isinstance(own, Order)
+        yield own

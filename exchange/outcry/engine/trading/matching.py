@@ -1,9 +1,11 @@
 """Rule 1.2: trading against a series' book, best price first."""
 
-from outcry.engine.book.level import oldest_first, total_resting
+from collections.abc import Iterator
+
+from outcry.engine.book.crowd import Crowd, crowd_at, crowd_of
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
-from outcry.engine.trading.self_trade import own_among, prevent_self_trade
+from outcry.engine.trading.self_trade import prevent_self_trade
 from outcry.engine.trading.trades import allocate_level, trade
 
 
@@ -15,7 +17,7 @@ def sweep(option_class: OptionClass, taker: Interest, worst: int, rule: str) -> 
         level = opposite.top
         if level is None or level.rank < worst:
             return
-        if taker.account.member.prevents_self_trade and prevent_self_trade(taker, level.entries()):
+        if taker.account.member.prevents_self_trade and prevent_self_trade(taker, [crowd_at(level)]):
             continue
         shares = allocate_level(option_class, level, min(taker.working, level.qty), option_class.book_policy)
         trade(option_class, taker, shares, level.price or "", "book", rule)
@@ -26,7 +28,7 @@ def can_fill(taker: Interest, qty: int) -> bool:
     opposite, member = taker.book_side.opposite, taker.account.member
     available = 0
     for level in opposite.within(min(taker.rank, -opposite.away_best)):
-        own = total_resting(own_among(taker, level.entries())) if member.prevents_self_trade else 0
+        own = level.size_of_member(member.id) if member.prevents_self_trade else 0
         if own and member.self_trade != "cancel_resting":
             return False
         available += level.qty - own
@@ -35,10 +37,18 @@ def can_fill(taker: Interest, qty: int) -> bool:
     return False
 
 
-def crowds(taker: Interest, responses: list[Interest]) -> list[tuple[int, list[Interest]]]:
-    """Booked interest and responses within its limit, by rank: best first, and oldest first within each."""
-    by_rank = {level.rank: level.entries() for level in taker.book_side.opposite.within(taker.rank)}
+def crowds(taker: Interest, responses: list[Interest]) -> Iterator[tuple[int, Crowd[Interest]]]:
+    """Booked interest and responses within its limit, by rank, best first. `responses` are oldest first."""
+    by_rank: dict[int, list[Interest]] = {}
     for response in responses:
         if response.rank + taker.rank >= 0:
             by_rank.setdefault(response.rank, []).append(response)
-    return [(rank, sorted(by_rank[rank], key=oldest_first)) for rank in sorted(by_rank, reverse=True)]
+    ranks = sorted(by_rank)
+    for level in taker.book_side.opposite.within(taker.rank):
+        while ranks and ranks[-1] > level.rank:
+            rank = ranks.pop()
+            yield rank, crowd_of(by_rank[rank])
+        is_shared = bool(ranks) and ranks[-1] == level.rank
+        yield level.rank, Crowd(level, by_rank[ranks.pop()] if is_shared else [], [])
+    for rank in reversed(ranks):
+        yield rank, crowd_of(by_rank[rank])

@@ -1,6 +1,7 @@
 """Rules 1.3 and 1.4: putting one side of a market-maker's quote on the book."""
 
 from outcry.engine.book.book import Book, BookSide
+from outcry.engine.book.crowd import crowd_at
 from outcry.engine.book.level import total_resting
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.state.interest import Interest
@@ -98,9 +99,8 @@ def withdraw_quotes(
 ) -> None:  # fmt: skip
     """Pull quotes as their maker would: rule 4.10 first holds them to the flashes that count on them."""
     if option_class.auctions:
-        for side in quotes.sides(only):
-            standing = quotes.by_side.get(side)
-            if standing is not None and session in (None, standing.session):
+        for side in quotes.sides(session, only):
+            if side in quotes.by_side:
                 _tell_auctions(option_class, quotes, QuoteUpdate(side))
         option_class.shared.follow_ups.between_orders()
     quotes.pull(reason, session, only)
@@ -122,18 +122,23 @@ def _screen(option_class: OptionClass, quotes: StandingQuotes, update: QuoteUpda
 
 def _look_ahead(option_class: OptionClass, quotes: StandingQuotes, update: QuoteUpdate) -> tuple[bool, bool]:
     """Whether the side would trade through the away market, and whether it would lock another quote."""
-    opposite, account, left = update.side.opposite, quotes.account, update.qty
-    for level in opposite.within(update.rank) if option_class.is_open else []:
-        crowd = level.entries()
-        if account.member.prevents_self_trade:
-            crowd = [each for each in crowd if each.account is not account]
-        in_orders = total_resting([each for each in crowd if not each.is_quote])
+    opposite, member, left = update.side.opposite, quotes.account.member, update.qty
+    if not option_class.is_open:
+        return False, False
+    for level in opposite.within(update.rank):
+        others, own = level.quotes(), 0
+        if member.prevents_self_trade:
+            others, own = (
+                [each for each in others if each.member != member.id],
+                level.size_of_member(member.id),
+            )
+        in_orders = level.qty - own - total_resting(others)
         if in_orders and level.rank < opposite.away_best:
             return True, False
         left -= in_orders
         if left <= 0:
             break
-        if any(each.is_quote for each in crowd):
+        if others:
             return False, True
     return False, False
 
@@ -180,11 +185,11 @@ def _meet_book(option_class: OptionClass, quote: Quote) -> None:
     """Rules 1.4 and 1.5: trade with booked orders, and stop at the first other quote."""
     opposite = quote.book_side.opposite
     while quote.working and opposite.top is not None and opposite.best + quote.rank >= 0:
-        crowd, price = opposite.top.entries(), opposite.top.price or ""
-        if quote.account.member.prevents_self_trade and prevent_self_trade(quote, crowd):
+        level, price = opposite.top, opposite.top.price or ""
+        if prevent_self_trade(quote, [crowd_at(level)]):
             continue
-        orders = [each for each in crowd if not each.is_quote]
-        if not orders:
+        orders = crowd_at(level).without(level.quotes())
+        if orders.count() == 0:
             move_back_to_lock(quote)
             return
         shares = allocate(option_class, orders, quote.working, option_class.book_policy, price)

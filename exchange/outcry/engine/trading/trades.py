@@ -1,7 +1,9 @@
 """Making one trade at one price: the allocation, the last sale and the fills."""
 
 from outcry.engine.book.allocation import Allocation, Policy, Share, is_by_queue, share_by_queue, total_shared
-from outcry.engine.book.level import Level, total_resting
+from outcry.engine.book.crowd import Crowd, crowd_at
+from outcry.engine.book.deep_allocation import DeepAllocation
+from outcry.engine.book.level import Level
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
 from outcry.protocol import record
@@ -12,17 +14,23 @@ Shares = list[Share[Interest]]
 
 
 def allocate(
-    option_class: OptionClass, crowd: list[Interest], qty: int, policy: Policy, price: str,
+    option_class: OptionClass, crowd: Crowd[Interest], qty: int, policy: Policy, price: str,
     auction: int | None = None,
 ) -> Shares:  # fmt: skip
-    """Section 2: share up to `qty` among `crowd`, which is oldest first, and put the working on record."""
+    """Section 2: share up to `qty` among `crowd`, and put the working on record."""
     if qty == 0:
         return []
-    if len(crowd) == 1 or total_resting(crowd) <= qty:
-        return [Share(each, min(qty, each.resting), "1.2") for each in crowd]
-    allocation, first = Allocation(crowd, qty, policy), crowd[0]
+    if crowd.count() == 1 or crowd.size() <= qty:
+        return [Share(each, min(qty, each.resting), "1.2") for each in crowd.entries()]
+    allocation: Allocation[Interest]
+    if crowd.is_deep() and option_class.is_corrected:  # revision 1's working lists the whole crowd
+        allocation = DeepAllocation(crowd, qty, policy)
+    else:
+        allocation = Allocation(crowd.entries(), qty, policy)
+    allocation.run()
+    oldest = crowd.oldest()
     option_class.send(
-        RECORD, record.Allocation(first.book.symbol, first.side, price, qty, allocation.steps, auction)
+        RECORD, record.Allocation(oldest.book.symbol, oldest.side, price, qty, allocation.steps, auction)
     )
     return list(allocation.shares.values())
 
@@ -30,7 +38,7 @@ def allocate(
 def allocate_level(option_class: OptionClass, level: Level[Interest], qty: int, policy: Policy) -> Shares:
     if is_by_queue(level, qty, policy):
         return share_by_queue(level, qty, policy)
-    return allocate(option_class, level.entries(), qty, policy, level.price or "")
+    return allocate(option_class, crowd_at(level), qty, policy, level.price or "")
 
 
 def trade(

@@ -22,19 +22,21 @@ from outcry.protocol import events as e
 from outcry.protocol.prices import dollars
 
 _BOOKS_IN_PAGE: Final = 500
+_SHALLOW_BOOK: Final = 200  # levels
+_MICROS_PER_LEVEL: Final = 100
 _NO_TOP: Final = (EMPTY, 0, EMPTY, 0, EMPTY, EMPTY)
 
 
 class _Published:
     """What subscribers were last told of a book."""
 
-    __slots__ = ("asks", "bids", "opening", "top")
+    __slots__ = ("depth", "opening", "opening_due", "top")
 
     def __init__(self) -> None:
         self.top: tuple[int, int, int, int, int, int] = _NO_TOP
         self.opening: tuple[int, int] = (0, 0)
-        self.bids: dict[int, int] | None = None  # None until someone asks for depth
-        self.asks: dict[int, int] | None = None
+        self.opening_due = 0  # the earliest time at which to work it out again
+        self.depth: dict[int, int] = {}  # by rank, which is positive for a bid and negative for an offer
 
 
 class Feed:
@@ -43,6 +45,7 @@ class Feed:
         self._tops: set[str] = set()  # the classes that are watched
         self._depths: set[str] = set()  # the classes, or series, whose depth is
         self._published: dict[str, _Published] = {}
+        self._lagging: dict[Book[Interest], None] = {}  # those whose expected opening is out of date
 
     def watch(self, option_class: OptionClass) -> None:
         if option_class.symbol not in self._tops:
@@ -54,7 +57,8 @@ class Feed:
     def updates(self) -> list[e.EngineEvent]:
         """What has changed since the last call."""
         events: list[e.EngineEvent] = []
-        for book in self.state.shared.changes.take_books():
+        lagging, self._lagging = self._lagging, {}
+        for book in [*self.state.shared.changes.take_books(), *lagging]:
             if book.class_ in self._tops:
                 self._update(book, events)
         return events
@@ -74,25 +78,39 @@ class Feed:
         if top != published.top:
             published.top = top
             events.append(self.top(book))
+        self._update_opening(book, published, events)
+        if top == _NO_TOP and published.opening[1] == 0:
+            del self._published[book.symbol]  # so that expired series and spent packages leave nothing
+
+    def _update_opening(
+        self, book: Book[Interest], published: _Published, events: list[e.EngineEvent]
+    ) -> None:
+        """Finding the price reads every level. So in a very deep book it is found less often, and may lag."""
+        now, levels = self.state.clock.now, book.bids.depth() + book.asks.depth()
+        if levels > _SHALLOW_BOOK and self._awaits_opening(book):
+            if now < published.opening_due:
+                self._lagging[book] = None
+                return
+            published.opening_due = now + levels * _MICROS_PER_LEVEL
         opening = self._expected(book)
         if opening != published.opening:
             published.opening = opening
             events.append(self._expected_open(book, opening))
-        if top == _NO_TOP and published.opening[1] == 0:
-            del self._published[book.symbol]  # so that expired series and spent packages leave nothing
 
     def _depth_changes(self, book: Book[Interest], published: _Published) -> list[e.EngineEvent]:
         """Emptied levels come first, so that a reader's book is never crossed between two events."""
         emptied: list[e.EngineEvent] = []
         changed: list[e.EngineEvent] = []
-        bids, asks = _ladder(book.bids), _ladder(book.asks)
-        for side, old, new in (
-            (book.bids, published.bids or {}, bids),
-            (book.asks, published.asks or {}, asks),
-        ):
-            emptied += [self._depth(side, rank, 0) for rank in old if rank not in new]
-            changed += [self._depth(side, rank, qty) for rank, qty in new.items() if old.get(rank) != qty]
-        published.bids, published.asks = bids, asks
+        for side in (book.bids, book.asks):
+            ranks = _ladder(side) if side.changed_ranks is None else side.changed_ranks
+            side.changed_ranks = set()
+            for rank in sorted(ranks, reverse=True):
+                level = side.level_at(rank)
+                qty = 0 if level is None or rank == MARKET else level.qty
+                if qty != published.depth.pop(rank, 0):
+                    (changed if qty else emptied).append(self._depth(side, rank, qty))
+                if qty:
+                    published.depth[rank] = qty
         return emptied + changed
 
     def _stamped(self, book: Book[Interest], event: e.EngineEvent) -> e.EngineEvent:
@@ -103,13 +121,15 @@ class Feed:
     def _depth(self, side: BookSide[Interest], rank: int, qty: int) -> e.EngineEvent:
         return self._stamped(side.book, e.Depth(side.book.symbol, side.side, dollars(abs(rank)), qty))
 
-    def _expected(self, book: Book[Interest]) -> tuple[int, int]:
+    def _awaits_opening(self, book: Book[Interest]) -> bool:
         if book.legs or not book.is_locked():
+            return False
+        return self.state.classes[book.class_].phase in ("pre_open", "halted")
+
+    def _expected(self, book: Book[Interest]) -> tuple[int, int]:
+        if not self._awaits_opening(book):
             return 0, 0
-        option_class = self.state.classes[book.class_]
-        if option_class.phase not in ("pre_open", "halted"):
-            return 0, 0
-        opening = Opening(option_class, book)
+        opening = Opening(self.state.classes[book.class_], book)
         return opening.price, opening.qty
 
     def _expected_open(self, book: Book[Interest], opening: tuple[int, int]) -> e.EngineEvent:

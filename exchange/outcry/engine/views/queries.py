@@ -22,6 +22,7 @@ from outcry.protocol.errors import Refusal
 Rows = Iterable[tuple[str, Struct]]
 _NEWEST_FIRST: Final = 10**18
 _CURSOR_DIGITS: Final = 16
+_LEVEL_DIGITS: Final = 13
 _by_order_id: Final = attrgetter("order_id")
 
 
@@ -63,9 +64,13 @@ def _series(feed: Feed, query: v.Query) -> Rows:
 
 def _levels(feed: Feed, query: v.Query) -> Rows:
     book = feed.state.find_book(query.series or "", None)
+    last_side, _, place = query.after.partition("-")
     for side in (book.bids, book.asks):
-        for level in side.levels():
-            cursor = f"{side.side}-{MARKET - level.rank:013d}"
+        is_next = side.side == last_side and place.isdecimal() and len(place) == _LEVEL_DIGITS
+        if not is_next and f"{side.side}-~" < query.after:  # the cursor is past this whole side
+            continue
+        for level in side.levels(MARKET - int(place) if is_next else MARKET):
+            cursor = f"{side.side}-{MARKET - level.rank:0{_LEVEL_DIGITS}d}"
             yield cursor, v.LevelView(side.side, level.price, level.qty, level.customer_qty)
 
 
@@ -76,7 +81,7 @@ def _sales(feed: Feed, query: v.Query) -> Rows:
 
 
 def _members(feed: Feed, query: v.Query) -> Rows:
-    for member in sorted(feed.state.members.active(), key=attrgetter("id")):
+    for member in feed.state.members.from_id(query.after):
         settings: dict[str, Any] = asdict(member.settings)
         del settings["key_sha256"]
         yield member.id, v.MemberView(member.id, member.settings.role, member.killed, settings)
@@ -96,15 +101,15 @@ def _positions(feed: Feed, query: v.Query) -> Rows:
 def _orders(feed: Feed, query: v.Query) -> Rows:
     states = feed.state.states_of(feed.state.members.find(query.member or ""))
     after = _order_id_in(query.after)
-    later = [(order for order in each.orders.by_id.values() if order.order_id > after) for each in states]
+    later = [each.orders.after(after) for each in states]
     return map(_order_row, merge(*later, key=_by_order_id))
 
 
 def _held(feed: Feed, query: v.Query) -> Rows:
     states = [each for option_class in feed.state.classes.values() for each in option_class.members.values()]
     after = _order_id_in(query.after)
-    held = [order for each in states for order in each.orders.held if order.order_id > after]
-    return map(_order_row, sorted(held, key=_by_order_id))
+    later = [each.orders.held_after(after) for each in states if each.orders.held]
+    return map(_order_row, merge(*later, key=_by_order_id))
 
 
 def _order_id_in(cursor: str) -> int:
@@ -112,7 +117,7 @@ def _order_id_in(cursor: str) -> int:
 
 
 def _order_row(order: Order) -> tuple[str, Struct]:
-    book, hold = order.book, order.orders.held.get(order)
+    book, hold = order.book, order.hold
     legs = written_legs(book, order.sign != order.book_side.sign)
     return f"{order.order_id:0{_CURSOR_DIGITS}d}", v.OrderView(
         member=order.member,
