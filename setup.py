@@ -36,7 +36,7 @@ def extensions():
     try:
         from mypyc.build import mypycify
 
-        return mypycify(modules, opt_level="1", debug_level="0", group_name="outcry_engine")
+        return mypycify(modules, opt_level="2", debug_level="0", group_name="outcry_engine")
     except (Exception, SystemExit) as error:
         print(f"outcry: mypyc failed ({error!r}), so the engine stays pure Python", file=sys.stderr)
         return []

@@ -5,6 +5,7 @@ in and events on the way out, so a test reads the same in both. Sizes and prices
 """
 
 import datetime as dt
+import sys
 from collections import Counter, defaultdict
 from types import SimpleNamespace
 
@@ -258,3 +259,20 @@ def entry(bid=None, ask=None, series=S):
 
 def _instrument(fields):
     return fields if "legs" in fields else {"series": S} | fields
+
+
+def lines_run(action, *arguments):
+    """The cost of a call, which unlike its time is the same on every run."""
+    count, previous = 0, sys.gettrace()
+
+    def trace(*_):
+        nonlocal count
+        count += 1
+        return trace
+
+    sys.settrace(trace)
+    try:
+        assert action(*arguments)
+    finally:
+        sys.settrace(previous)
+    return count

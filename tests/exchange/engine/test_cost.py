@@ -1,7 +1,7 @@
 """A command's cost follows what it does, and not what rests. Cost is counted in lines run, never timed."""
 
 import datetime as dt
-import sys
+from functools import partial
 
 import pytest
 
@@ -15,7 +15,7 @@ from outcry.protocol.limits import MAX_AUCTIONS_IN_SERIES, MAX_RESPONSES
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import SECOND, Leg
 from outcry.protocol.views import Query
-from tests.exchange.engine.harness import build_market
+from tests.exchange.engine.harness import build_market, lines_run
 
 SERIES = [f"XYZ300118C{strike:05d}000" for strike in range(1, 1003)]
 S, T = SERIES[:2]
@@ -148,16 +148,15 @@ def a_session_that_ends(size):
     return run
 
 
+OVERLAYS = {"overlays": ["customer", "turner", "entitlement"], "dpm": "MM1", "turner_percent": 40}
 SITUATIONS = {
     "uma": one_lot,
     "pro_rata": lambda size: one_lot(size, algorithm="pro_rata", overlays=[]),
-    "overlays": lambda size: one_lot(
-        size, algorithm="price_time", overlays=["customer", "turner", "entitlement"], dpm="MM1", turner_percent=40
-    ),
+    "overlays": lambda size: one_lot(size, algorithm="price_time", **OVERLAYS),
     "a_maker_who_must_not_meet_itself": lambda size: one_lot(size, "MM3"),
     "customer_against_its_own_firm": lambda size: one_lot(size, "B2", {"origin": "firm"}),
     "packages_that_lack_size": lambda size: packages_on_one_leg(size, ratio=2, price=500),
-    **{f"a_last_page_of_{view}": lambda size, view=view: a_last_page(size, view) for view in ("book", "orders", "held")},
+    **{f"a_last_page_of_{view}": partial(a_last_page, view=view) for view in ("book", "orders", "held")},
     **{
         each.__name__: each
         for each in (
@@ -168,27 +167,14 @@ SITUATIONS = {
 }  # fmt: skip
 
 
-def lines_run(action):
-    """The first time may build an index, which all that rests has paid for."""
-    assert action()
-    count, previous = 0, sys.gettrace()
-
-    def trace(*_):
-        nonlocal count
-        count += 1
-        return trace
-
-    sys.settrace(trace)
-    try:
-        assert action()
-    finally:
-        sys.settrace(previous)
-    return count
+def cost(action):
+    action()  # the first time may build an index, which all that rests has paid for
+    return lines_run(action)
 
 
 @pytest.mark.parametrize("situation", SITUATIONS)
 def test_eight_times_as_much_at_rest_costs_little_more(situation):
-    assert lines_run(SITUATIONS[situation](960)) < 1.3 * lines_run(SITUATIONS[situation](120))
+    assert cost(SITUATIONS[situation](960)) < 1.3 * cost(SITUATIONS[situation](120))
 
 
 def test_an_order_is_not_flashed_in_a_series_that_is_full_of_flashes():

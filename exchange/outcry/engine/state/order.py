@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, Final, NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from sortedcontainers import SortedDict
 
@@ -16,8 +16,6 @@ from outcry.engine.state.interest import Interest, Places, SavedInterest
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Cancelled
 from outcry.protocol.terms import Desk, Origin
-
-_WORTH_INDEXING: Final = 100  # open orders
 
 
 class OrdersAuction:
@@ -217,8 +215,6 @@ class OpenOrders:
 
     def _in_group(self, key: str | int) -> list[Order]:
         if self._groups is None:
-            if len(self.by_id) < _WORTH_INDEXING:
-                return [order for order in self.by_id.values() if key in _keys(order)]
             self._groups = {}
             for order in self.by_id.values():
                 _group(self._groups, order)
@@ -227,8 +223,8 @@ class OpenOrders:
     def after(self, order_id: int) -> Iterator[Order]:
         """Those with a higher `order_id`, in order, as far as they are read."""
         if self._by_number is None:
-            if order_id == 0 or len(self.by_id) < _WORTH_INDEXING:
-                return (order for order in self.by_id.values() if order.order_id > order_id)
+            if order_id == 0:
+                return iter(self.by_id.values())
             self._by_number = SortedDict({order.order_id: order for order in self.by_id.values()})
         return map(self._by_number.__getitem__, self._by_number.irange(order_id + 1))
 

@@ -1,11 +1,9 @@
 """Cancelling one order, all of them, or everything with the kill switch (rule 14.5)."""
 
-import sys
-
 import pytest
 
 from outcry.engine import Exchange
-from tests.exchange.engine.harness import EVERY_CLASS, S, T, U, build_market, legs
+from tests.exchange.engine.harness import EVERY_CLASS, S, T, U, build_market, legs, lines_run
 from tests.wire import many_series
 
 
@@ -43,21 +41,6 @@ def test_cancel_all_in_a_series_finds_orders_and_packages_that_came_after_the_la
     assert list(xyz.send("B1", "cancel_all", series=T).cancelled) == ["other"]
 
 
-def lines_run(exchange, member, command):
-    lines, tracer = [], sys.gettrace()
-
-    def count(frame, event, arg):
-        lines.append(event)
-        return count
-
-    sys.settrace(count)
-    try:
-        exchange.send(member, command)
-    finally:
-        sys.settrace(tracer)
-    return len(lines)
-
-
 def test_cancelling_does_no_more_work_among_20000_orders_than_among_180():
     def work(orders):
         exchange, in_series = (
@@ -69,7 +52,9 @@ def test_cancelling_does_no_more_work_among_20000_orders_than_among_180():
             order = {"type": "order", "id": str(n), "series": S, "side": "buy", "qty": 1}
             exchange.send("B1", order | {"price": f"1.{n % 60:02d}"})
         cancel = {"type": "cancel", "id": str(orders // 120 * 60), "class": "XYZ"}
-        return lines_run(exchange, "B1", cancel), lines_run(exchange, "B1", in_series | {"id": "again"})
+        return lines_run(exchange.send, "B1", cancel), lines_run(
+            exchange.send, "B1", in_series | {"id": "again"}
+        )
 
     (cancel, cancel_all), (few_cancel, few_cancel_all) = work(20_000), work(180)
     assert cancel <= few_cancel
@@ -81,7 +66,7 @@ def test_pulling_a_quote_does_no_more_work_among_2000_series_than_among_three():
         exchange = Exchange(build_market(series=series))
         quotes = [{"series": series[0], "bid": "1.00", "bid_qty": 1}]
         exchange.send("MM1", {"type": "quote", "id": "q", "class": "XYZ", "quotes": quotes})
-        return lines_run(exchange, "MM1", {"type": "cancel_all", "id": "c"})
+        return lines_run(exchange.send, "MM1", {"type": "cancel_all", "id": "c"})
 
     assert work(many_series(2000)) <= work(many_series(3))
 
