@@ -21,25 +21,31 @@ _CONTEXT.set_forkserver_preload(
 )
 
 
-def _run(arguments, out, log, env):
+def _run(arguments, out, log, env, script):
     for descriptor, path in [(1, out), (2, log)]:
         with open(path, "a") as file:
             os.dup2(file.fileno(), descriptor)
     os.environ.clear()
     os.environ.update(env)
     sys.argv = ["outcry", *arguments]
-    main()
+    if script:
+        exec(script, {})
+    else:
+        main()
 
 
 class Forked:
-    """As much of `subprocess.Popen` as the tests use. Its output goes to `log` too, unless `out` is given."""
+    """As much of `subprocess.Popen` as the tests use. Its output goes to `log` too, unless `out` is given.
 
-    def __init__(self, arguments, log, out=None):
+    A `script` is Python that runs in place of `outcry`, to change something before it calls `main`.
+    """
+
+    def __init__(self, arguments, log, out=None, script=None):
         out = out or log
         log.touch()
         out.touch()
         self._process = _CONTEXT.Process(
-            target=_run, args=(list(map(str, arguments)), out, log, dict(os.environ))
+            target=_run, args=(list(map(str, arguments)), out, log, dict(os.environ), script)
         )
         self._process.start()
         self.pid = self._process.pid

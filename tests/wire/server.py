@@ -52,6 +52,8 @@ class Server:
         out.write_text("")
         if self.launcher == OUTCRY and not options:
             self.process = Forked(self.arguments(), self.log, out)
+        elif self.launcher[1] == "-c" and not options:
+            self.process = Forked(self.arguments(), self.log, out, script=self.launcher[2])
         else:
             with out.open("a") as stdout, self.log.open("a") as log:
                 line = [*self.launcher, *self.arguments()]

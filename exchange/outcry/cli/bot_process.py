@@ -3,18 +3,17 @@
 import asyncio
 import contextlib
 import logging
-import signal
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
-import uvloop
 
 from outcry.cli.terminal import PrintableFormatter
 from outcry.clients.bots import Bot, Scenario, make_bot, run_bot
 from outcry.markets.market_file import load_market
 from outcry.protocol.errors import OutcryError, Refusal
+from outcry.server.process import event_loop
 
 Seed = Annotated[int, typer.Option(help="Bots with the same seed see the same underlying.")]
 MarketPath = Annotated[
@@ -40,12 +39,12 @@ def run_bots(
     handler.setFormatter(PrintableFormatter("%(asctime)s %(message)s", "%H:%M:%S"))
     logging.basicConfig(level=logging.INFO, handlers=[handler])
     with contextlib.suppress(KeyboardInterrupt, asyncio.CancelledError):
-        uvloop.run(_run_all(bots, keys, url, wait))
+        event_loop.run(_run_all(bots, keys, url, wait))
 
 
 async def _run_all(bots: list[Bot], keys: Mapping[str, str], url: str, wait: float) -> None:
     running = asyncio.gather(*(_run_one(bot, keys[bot.member], url, wait) for bot in bots))
-    asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, running.cancel)
+    event_loop.on_stop_signal(running.cancel)
     await running
 
 

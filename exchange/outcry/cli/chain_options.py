@@ -1,12 +1,12 @@
 """The flags that settle an ambiguous chain file, for every command that reads one."""
 
 import functools
-import inspect
 from collections.abc import Callable
 from typing import Annotated, Any, Final
 
 import typer
 
+from outcry.cli.added_options import add_options
 from outcry.markets.chains import ChainOptions
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.settings import read_table
@@ -30,18 +30,14 @@ def with_chain_options(command: Callable[..., None]) -> Callable[..., None]:
     def gathered(**arguments: Any) -> None:
         command(options=_read({name: arguments.pop(name) for name in _FLAGS}), **arguments)
 
-    signature = inspect.signature(command, eval_str=True)
-    parameters = [each for each in signature.parameters.values() if each.name != "options"]
-    for name, (metavar, text) in _FLAGS.items():
-        flag = typer.Option(
-            _flag(name), metavar=metavar, help=text, rich_help_panel="If the chain is unclear"
-        )
-        kind = Annotated[str | None, flag]
-        parameters.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
-        )
-    gathered.__dict__["__signature__"] = signature.replace(parameters=parameters)
-    gathered.__annotations__ = {each.name: each.annotation for each in parameters}
+    panel = "If the chain is unclear"
+    flags: dict[str, object] = {
+        name: Annotated[
+            str | None, typer.Option(_flag(name), metavar=metavar, help=text, rich_help_panel=panel)
+        ]
+        for name, (metavar, text) in _FLAGS.items()
+    }
+    add_options(gathered, command, flags, without="options")
     return gathered
 
 

@@ -11,7 +11,7 @@ from outcry.cluster.journal.snapshots import Snapshots
 from outcry.cluster.journal.writer import Writer, write_header
 from outcry.journal.batch import FORMAT, JournalError, named_ids
 from outcry.journal.directory import DirectoryReader
-from outcry.journal.files import MOVED, as_journal_error, moved_to
+from outcry.journal.files import MOVED, as_journal_error, moved_to, rename_durably
 from outcry.journal.recovery import recover
 from outcry.journal.snapshots import encode_snapshot
 from outcry.journal.sqlite import SqliteStore
@@ -35,7 +35,9 @@ async def migrate(directory: Path, address: Address) -> int:
             if (await journal.header() or await write_header(journal, header)) != header:
                 raise JournalError(f"{address} already holds another journal: end the URL with a new /NAME")
             with as_journal_error(directory, "cannot write in"):
-                (directory / MOVED).write_text(f"{address}\n")
+                draft = directory / f"{MOVED}.draft"
+                draft.write_text(f"{address}\n", "utf-8")
+                rename_durably(draft, directory / MOVED)
             end = await journal.stream.end()
             writer = Writer(journal.stream, await journal.tail_at(end), end)
             if writer.tail.page.number < recorder.number:  # else it is done, and an engine may be leading

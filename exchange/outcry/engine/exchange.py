@@ -2,11 +2,12 @@
 
 import datetime as dt
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
+from outcry.engine.day import hours
 from outcry.engine.engine import EXCHANGE, Engine
 from outcry.engine.views.feed import Feed
 from outcry.protocol import record
@@ -30,6 +31,7 @@ class Delivery(NamedTuple):
 class Exchange:
     """The clock starts at midnight UTC of the market's date, or of `today` if it has none.
 
+    If the market has hours, its classes follow them from that date on.
     Every member counts as logged in, and as subscribed to all but depth. With `records`, the working that
     only a journal would hold is delivered too, to `record`.
     """
@@ -44,6 +46,11 @@ class Exchange:
         self._feed = Feed(self._engine.state)
         in_one_unit = replace(market, classes=tuple(replace(each, unit=1) for each in market.classes))
         self._apply(EXCHANGE, record.Adopt(in_one_unit, date), self._start)
+        self._schedule: Iterator[hours.PhaseChange] = iter(())
+        if market.hours is not None:  # east of Greenwich, the date's hours may start before the clock does
+            changes = hours.schedule(market.hours, self._start - 86_400 * SECOND)
+            self._schedule = (each for each in changes if each.date >= date)
+        self._next_change = next(self._schedule, None)
 
     @property
     def now(self) -> float:
@@ -64,13 +71,25 @@ class Exchange:
         return deliveries + self._apply(member, decoded)
 
     def advance(self, to: float) -> list[Delivery]:
-        """Run the clock to `to` seconds from the start, firing the deadlines on the way."""
+        """Run the clock to `to` seconds from the start, with the deadlines and hours on the way."""
         if not math.isfinite(to):
             raise OutcryError(f"the time is {to}, but must be a number of seconds")
         clock, time = self._engine.state.clock, self._start + micros(to)
         if time < clock.now:
             raise OutcryError(f"time cannot go back from {self.now} to {to}")
-        deliveries: list[Delivery] = []
+        return self._run_to(time)
+
+    def _run_to(self, time: int) -> list[Delivery]:
+        state, deliveries = self._engine.state, []
+        while (change := self._next_change) is not None and change.time <= time:
+            deliveries += self._fire_until(max(change.time, self._start))
+            for command in hours.commands_due(state, change.time - 1, change.time):
+                deliveries += self._apply(EXCHANGE, command)
+            self._next_change = next(self._schedule)
+        return deliveries + self._fire_until(time)
+
+    def _fire_until(self, time: int) -> list[Delivery]:
+        clock, deliveries = self._engine.state.clock, []
         while clock.next_due <= time:
             self._engine.fire_next()
             deliveries += self._collect()
@@ -81,8 +100,7 @@ class Exchange:
         """Run the clock until no auction, lock or Linkage order is pending."""
         deliveries: list[Delivery] = []
         while self._engine.state.clock.pending():
-            self._engine.fire_next()
-            deliveries += self._collect()
+            deliveries += self._run_to(self._engine.state.clock.next_live())
         return deliveries
 
     def disconnect(self, member: str) -> list[Delivery]:

@@ -1,7 +1,6 @@
 """Moving old days out of the live journal. It works while a server runs."""
 
 import datetime as dt
-import os
 import sqlite3
 import time
 from contextlib import closing, suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Final
 
 from outcry.journal.batch import JournalError
+from outcry.journal.damage import damage_in
 from outcry.journal.directory import DirectoryReader
 from outcry.journal.files import (
     ARCHIVE,
@@ -17,7 +17,7 @@ from outcry.journal.files import (
     rename_durably,
     snapshot_files,
 )
-from outcry.journal.schema import draft_journal
+from outcry.journal.schema import draft_journal, open_to_write
 from outcry.protocol.terms import SECOND
 
 _ROWS_IN_DELETE: Final = 200  # the server waits for each of these, so they are short
@@ -30,11 +30,8 @@ def archive(directory: Path, before: dt.date) -> tuple[Path, int] | None:
     What a restart may need stays: all from the older snapshot on, and all that is not yet indexed.
     """
     source = DirectoryReader(directory)
-    lock = lock_directory(directory, "archive")  # a second would copy what the first is deleting
-    try:
+    with lock_directory(directory, "archive"):  # a second would copy what the first is deleting
         return _archive(source, before)
-    finally:
-        os.close(lock)
 
 
 def _archive(source: DirectoryReader, before: dt.date) -> tuple[Path, int] | None:
@@ -43,7 +40,7 @@ def _archive(source: DirectoryReader, before: dt.date) -> tuple[Path, int] | Non
     midnight = (before - dt.date(1970, 1, 1)).days * 86_400 * SECOND
     with (
         as_journal_error(source.path, "cannot archive"),
-        closing(sqlite3.connect(source.path, 30, isolation_level=None)) as db,
+        closing(open_to_write(source.path)) as db,
     ):
         sql = "SELECT min(number), max(number) FROM batches WHERE time < ? AND number < ?"
         needed = min(needed, db.execute("SELECT max(batch) FROM names").fetchone()[0] or 0)
@@ -51,24 +48,23 @@ def _archive(source: DirectoryReader, before: dt.date) -> tuple[Path, int] | Non
         if last is None:
             return None
         path = directory / ARCHIVE / f"{first:012d}-{last:012d}.sqlite"
-        _copy(source, path, last)
+        _copy(source, path, first, last)
         _delete(db, first, last)
-        with suppress(JournalError):  # a running server reuses the space instead
-            lock = lock_directory(directory)
-            try:
-                db.execute("VACUUM")
-            finally:
-                os.close(lock)
+        with suppress(JournalError), lock_directory(directory):  # a running server reuses the space instead
+            db.execute("VACUUM")
     return path, last - first + 1
 
 
-def _copy(source: DirectoryReader, path: Path, last: int) -> None:
+def _copy(source: DirectoryReader, path: Path, first: int, last: int) -> None:
     path.parent.mkdir(mode=0o700, exist_ok=True)
     draft = draft_journal(path, source.epoch)
-    with closing(sqlite3.connect(draft, isolation_level=None)) as db:
+    with closing(open_to_write(draft)) as db:
         db.execute("ATTACH ? AS live", (str(source.path),))
         for table, column in _BATCH_COLUMN.items():
             db.execute(f"INSERT INTO main.{table} SELECT * FROM live.{table} WHERE {column} <= ?", (last,))
+    if damage := next(damage_in(draft, source.path, first, last), None):
+        draft.unlink()
+        raise JournalError(f"nothing was archived: {damage}")
     rename_durably(draft, path)
 
 

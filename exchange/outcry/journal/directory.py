@@ -6,11 +6,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Final
 
-from outcry.journal.batch import Batch, JournalError, named_ids, unpack
+from outcry.journal.batch import Batch, JournalError, named_ids
 from outcry.journal.epochs import origin
 from outcry.journal.files import JOURNAL, archive_files, as_journal_error, refuse_url
 from outcry.journal.last_batch import read_last_batch_file
-from outcry.journal.schema import last_batch, open_to_read, read_epoch, unindexed
+from outcry.journal.schema import batch_in_row, last_batch, open_to_read, read_epoch, unindexed
 from outcry.protocol.codec import encode, raw_items
 
 _BATCHES_IN_READ: Final = 64
@@ -53,16 +53,20 @@ class DirectoryReader:
         return last
 
     def read(self, after: int = 0) -> Iterator[Batch]:
-        path, last, count = self.path, self.last(), 1
+        """The oldest archives may have been taken away, so it may start late. Any later gap raises."""
+        path, last, count, has_begun = self.path, self.last(), 1, False
         while after < last:  # in short reads, so that the server can go on recycling its log
             rows = self._rows(path, after, count)
             if (not rows or rows[0][0] != after + 1) and (holder := self._file_after(after)) != path:
                 path = holder
                 continue
             if not rows:
-                raise JournalError(f"{path} is damaged: batch {after + 1} is missing. Restore a backup")
-            for after, body in rows:
-                yield unpack(body, f"batch {after} of {path}")
+                raise _missing(path, after + 1)
+            for number, body in rows:
+                if number != after + 1 and (has_begun or self._rows(path, 0, 1)[0][0] != number):
+                    raise _missing(path, after + 1)
+                yield batch_in_row(number, body, path)
+                after, has_begun = number, True
             count = min(2 * count, _BATCHES_IN_READ)
 
     def _file_after(self, number: int) -> Path:
@@ -104,9 +108,18 @@ class DirectoryReader:
         return found
 
 
+def _missing(path: Path, number: int) -> JournalError:
+    return JournalError(
+        f"{path} is damaged: batch {number} is missing. Restore a backup, or put back an archive that held it"
+    )
+
+
 def _batches_for(db: sqlite3.Connection, member: str, after: int) -> Iterator[Batch]:
     sql = "SELECT number, body FROM seqs JOIN batches ON batch = number WHERE member = ? AND seq > ?"
     db.execute("BEGIN")
     for number, body in db.execute(sql + " ORDER BY seq", (member, after)):
-        yield unpack(body, f"batch {number}")
+        batch = batch_in_row(number, body, "the journal")
+        if batch.seqs.get(member, 0) <= after:
+            raise JournalError(f"the journal is damaged: its index is wrong about batch {number}")
+        yield batch
     yield from (batch for batch in unindexed(db) if batch.seqs.get(member, 0) > after)

@@ -1,20 +1,26 @@
 """The files of a data directory: their names, its lock, and writing one durably."""
 
-import fcntl
 import os
 import re
 import sqlite3
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Final
 
 from outcry.journal.batch import JournalError
 
+try:
+    import fcntl
+except ImportError:  # Windows
+    fcntl = None  # type: ignore[assignment]
+
 JOURNAL: Final = "journal.sqlite"
 SNAPSHOTS: Final = "snapshots"
 ARCHIVE: Final = "archive"
 MOVED: Final = "moved-to"  # it names the cluster that has taken over this journal and its epoch
+_SNAPSHOT_NAME: Final = re.compile(r"(?P<last>[0-9]{12})\.snapshot")
 _ARCHIVE_NAME: Final = re.compile(r"[0-9]{12}-(?P<last>[0-9]{12})\.sqlite")
 
 
@@ -33,44 +39,70 @@ def refuse_url(directory: Path) -> None:
 
 def snapshot_files(directory: Path) -> list[Path]:
     """Newest first."""
-    return sorted((directory / SNAPSHOTS).glob("[0-9]*.snapshot"), reverse=True)
+    return [path for _, path in reversed(_numbered_files(directory / SNAPSHOTS, _SNAPSHOT_NAME))]
 
 
 def moved_to(directory: Path) -> str | None:
     path = directory / MOVED
-    return path.read_text().strip() if path.exists() else None
+    return path.read_text("utf-8", "replace").strip() if path.is_file() else None
 
 
 def archive_files(directory: Path) -> list[tuple[int, Path]]:
     """Oldest first, each with the number of its last batch."""
-    names = [(_ARCHIVE_NAME.fullmatch(path.name), path) for path in sorted((directory / ARCHIVE).glob("*"))]
-    return [(int(match["last"]), path) for match, path in names if match]
+    return _numbered_files(directory / ARCHIVE, _ARCHIVE_NAME)
 
 
-def lock_directory(directory: Path, job: str = "server") -> int:
-    """Take the directory for this process's job. The lock goes when the descriptor, or the process, does."""
+def _numbered_files(folder: Path, name: re.Pattern[str]) -> list[tuple[int, Path]]:
+    """Whatever else is in the folder is not Outcry's, and is left alone."""
+    matches = [(name.fullmatch(path.name), path) for path in sorted(folder.glob("*"))]
+    return [(int(match["last"]), path) for match, path in matches if match and path.is_file()]
+
+
+def lock_directory(directory: Path, job: str = "server") -> ExitStack:
+    """Take the directory for this process's job, until the result is closed or the process ends."""
     refuse_url(directory)
-    with as_journal_error(directory, "cannot use the data directory"):
+    path = directory / f"{job}.lock"
+    with as_journal_error(directory, "cannot use the data directory"), ExitStack() as lock:
         directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor = os.open(directory / f"{job}.lock", os.O_CREAT | os.O_RDWR, 0o600)
+        path.touch(0o600)
+        if not _try_lock(path, lock):
+            raise JournalError(f"{directory} is in use by another {job}: stop that one first")
+        return lock.pop_all()
+
+
+def _try_lock(path: Path, lock: ExitStack) -> bool:
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if fcntl is not None:
+            fcntl.flock(lock.enter_context(path.open("r+b")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        else:  # SQLite knows how to lock a file on every system
+            db = lock.enter_context(closing(sqlite3.connect(path, 0, check_same_thread=False)))
+            db.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
     except BlockingIOError:
-        os.close(descriptor)
-        raise JournalError(f"{directory} is in use by another {job}: stop that one first") from None
-    return descriptor
+        return False
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+            raise
+        return False
+    return True
 
 
 def rename_durably(draft: Path, path: Path) -> None:
-    """Give a finished file its name, durably: after a crash it is there whole, or not at all."""
-    _sync(draft)
+    """Give a finished file or folder its name, durably: after a crash it is there whole, or not at all."""
+    for each in [*draft.rglob("*"), draft]:
+        _sync(each)
     draft.replace(path)
     _sync(path.parent)
 
 
 def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+    is_windows = sys.platform == "win32"  # it syncs only what is open for writing, and cannot open a folder
+    if is_windows and path.is_dir():
+        return
+    descriptor = os.open(path, os.O_RDWR if is_windows else os.O_RDONLY)
     try:
         os.fsync(descriptor)
+        if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync goes no further than the drive's cache
+            with suppress(OSError):  # some file systems can do no more
+                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     finally:
         os.close(descriptor)

@@ -4,7 +4,6 @@ SQLite takes a damaged or missing write-ahead log for a short one, and says noth
 It is written after each commit and never synced, so it may be behind the journal but never ahead.
 """
 
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Final
@@ -16,14 +15,16 @@ _NAME: Final = "last-batch"
 
 class LastBatchFile:
     def __init__(self, directory: Path) -> None:
-        self._descriptor = os.open(directory / _NAME, os.O_CREAT | os.O_WRONLY, 0o600)
+        (directory / _NAME).touch(0o600)
+        self._file = (directory / _NAME).open("r+b", buffering=0)
 
     def write(self, number: int) -> None:
         with suppress(OSError):  # the batch is stored all the same
-            os.pwrite(self._descriptor, add_checksum(number.to_bytes(8)), 0)
+            self._file.seek(0)
+            self._file.write(add_checksum(number.to_bytes(8)))
 
     def close(self) -> None:
-        os.close(self._descriptor)
+        self._file.close()
 
 
 def read_last_batch_file(directory: Path) -> int:

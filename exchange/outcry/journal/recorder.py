@@ -1,6 +1,8 @@
 """Runs an engine, and records its commands, stamped with their time, and its events in batches."""
 
 from collections.abc import Sequence
+from math import inf
+from time import perf_counter
 from typing import Any, Final
 
 from outcry.engine.engine import EXCHANGE, Engine
@@ -38,18 +40,24 @@ class Recorder:
         self._lateness: list[int] = []
         self.is_firing_deadlines = False
 
-    def apply(self, time: int, sender: str, session: int, commands: Sequence[Any]) -> None:
-        """If the engine raises, `entries` holds the commands that came before the fault."""
+    def apply(self, time: int, sender: str, session: int, commands: Sequence[Any], until: float = inf) -> int:
+        """Stop after the command that takes `perf_counter` past `until`, and return how many were applied.
+
+        If the engine raises, `entries` holds the commands that came before the fault.
+        """
         engine, entries = self.engine, self.entries
         clock = engine.state.clock
         time = max(time, clock.now)
-        for command in commands:
+        for count, command in enumerate(commands, 1):
             if clock.next_due <= time and clock.next_live() <= time:
                 self._fire_deadlines(time)
             if type(command) is not Wake:
                 entries.append(
                     Entry(time, sender, session, engine.apply(time, sender, session, command), command)
                 )
+            if perf_counter() >= until:
+                return count
+        return len(commands)
 
     def _fire_deadlines(self, time: int) -> None:
         """Deadlines get an entry of their own, so that no member's command seems to be their cause."""

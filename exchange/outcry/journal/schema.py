@@ -9,6 +9,7 @@ from typing import Final
 from outcry.journal.batch import FORMAT, Batch, JournalError, unpack
 from outcry.journal.files import as_journal_error
 
+_BUSY_SECONDS: Final = 30
 _APPLICATION_ID: Final = int.from_bytes(b"OCRY")
 _SCHEMA: Final = f"""
     BEGIN;
@@ -26,11 +27,20 @@ def draft_journal(path: Path, epoch: str) -> Path:
     draft = path.with_suffix(".draft")
     draft.unlink(missing_ok=True)
     draft.touch(0o600)
-    with closing(sqlite3.connect(draft, isolation_level=None)) as db:
+    with closing(open_to_write(draft)) as db:
         db.executescript(_SCHEMA)
         db.execute("INSERT INTO journal VALUES (?)", (epoch,))
         db.execute("COMMIT")
     return draft
+
+
+def open_to_write(path: Path) -> sqlite3.Connection:
+    """Every commit is on the disk when it returns. On macOS that takes `fullfsync`."""
+    db = sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+    db.execute("PRAGMA synchronous = FULL")
+    db.execute("PRAGMA fullfsync = ON")
+    db.execute("PRAGMA checkpoint_fullfsync = ON")
+    return db
 
 
 def open_to_read(path: Path) -> sqlite3.Connection:
@@ -54,7 +64,16 @@ def last_batch(db: sqlite3.Connection) -> int:
     return int(db.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
 
 
+def batch_in_row(number: int, body: object, where: object) -> Batch:
+    """The checksum covers only the body, so the row's own number is checked against it."""
+    what = f"batch {number} of {where}"
+    batch = unpack(body if isinstance(body, bytes) else b"", what)
+    if batch.number != number:
+        raise JournalError(f"{what} is damaged: it holds batch {batch.number}. Restore a backup")
+    return batch
+
+
 def unindexed(db: sqlite3.Connection) -> Iterator[Batch]:
     """The last few batches, which `names` and `seqs` do not cover yet."""
     sql = "SELECT number, body FROM batches WHERE number > (SELECT coalesce(max(batch), 0) FROM names)"
-    return (unpack(body, f"batch {number}") for number, body in db.execute(sql))
+    return (batch_in_row(number, body, "the journal") for number, body in db.execute(sql))

@@ -49,7 +49,14 @@ def decode_snapshot(data: bytes, epoch: str, name: str) -> tuple[Engine, int]:
 
 
 def encode_in_background(engine: Engine, epoch: str, batch: int) -> Awaitable[bytes]:
-    """Fork, so that a child encodes the engine as it is now while the parent trades on."""
+    """Fork, so that a child encodes the engine as it is now while the parent trades on.
+
+    Windows cannot fork, so there trading waits.
+    """
+    if not hasattr(os, "fork"):
+        encoded: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
+        encoded.set_result(encode_snapshot(engine, epoch, batch))
+        return encoded
     reading, writing = os.pipe()
     with warnings.catch_warnings():
         # Forking beside threads is safe here: the child takes no lock, and leaves by _exit.

@@ -1,7 +1,6 @@
 """The journal of one machine: SQLite in WAL mode, with every commit synced."""
 
 import asyncio
-import os
 import sqlite3
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
@@ -22,11 +21,10 @@ from outcry.journal.files import (
     snapshot_files,
 )
 from outcry.journal.last_batch import LastBatchFile, read_last_batch_file
-from outcry.journal.schema import draft_journal, unindexed
+from outcry.journal.schema import draft_journal, open_to_write, unindexed
 from outcry.protocol.codec import encode
 
 _SNAPSHOTS_KEPT: Final = 2
-_BUSY_SECONDS: Final = 30
 _SMALL_BATCH: Final = 32  # events
 _CHECKPOINT_BYTES: Final = 4 << 20
 _MOST_UNINDEXED: Final = 100
@@ -46,7 +44,7 @@ class SqliteStore:
         try:
             self._open(epoch)
         except BaseException:
-            os.close(self._lock)
+            self._lock.close()
             raise
 
     def _open(self, epoch: str | None) -> None:
@@ -68,10 +66,9 @@ class SqliteStore:
 
     def _connect(self) -> sqlite3.Connection:
         """Not before the first write, so that a journal that recovery refuses is left untouched."""
-        self._db = sqlite3.connect(self.path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+        self._db = open_to_write(self.path)
         self._db.execute("PRAGMA wal_autocheckpoint = 0")  # it would fall on the event loop's thread
         self._db.execute("PRAGMA journal_mode = WAL")
-        self._db.execute("PRAGMA synchronous = FULL")
         self._db.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
         if self.epoch != self.reader.epoch:
             self._db.execute("UPDATE journal SET epoch = ?", (self.epoch,))
@@ -167,11 +164,12 @@ class SqliteStore:
             finally:
                 draft.unlink(missing_ok=True)
             for old in snapshot_files(self.directory)[_SNAPSHOTS_KEPT:]:
-                old.unlink()
+                with suppress(PermissionError):  # on Windows, while a backup is reading it
+                    old.unlink()
 
     def close(self) -> None:
         self._committer.shutdown()
         if self._db is not None:
             self._db.close()
         self._last_batch.close()
-        os.close(self._lock)
+        self._lock.close()

@@ -6,7 +6,7 @@ from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.symbols import parse_series
 from outcry.protocol.views import Directory
-from outcry.server.unit import Unit
+from outcry.server.unit import Delivery, Unit
 
 
 class Router:
@@ -24,6 +24,18 @@ class Router:
     def seq(self, unit: int, member: str) -> int:
         """That of the member's last event to have reached this gateway."""
         return self.directories[unit].seqs.get(member, 0)
+
+    def is_killed(self, member: str) -> bool:
+        return any(member in each.killed for each in self.directories.values())
+
+    def note(self, delivery: Delivery) -> None:
+        if (directory := self.directories.get(delivery.unit)) is not None:
+            directory.seqs.update(delivery.seqs)
+            for member, is_killed in delivery.killed.items():
+                if is_killed:
+                    directory.killed.add(member)
+                else:
+                    directory.killed.discard(member)
 
     def learn(self, directory: Directory) -> None:
         self.directories[directory.unit] = directory

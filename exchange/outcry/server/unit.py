@@ -18,16 +18,21 @@ class Delivery(Struct, array_like=True):
     streams: dict[str, bytes]
     seqs: dict[str, int]  # the last `seq` in each member's stream
     directory: Directory | None = None  # if it has changed
+    killed: dict[str, bool] = {}  # for each member in `seqs`, whether its kill switch is engaged
 
 
 class Unit(History, Protocol):
     def submit(self, sender: str, session: int, commands: Sequence[Command]) -> bool:
         """Hand commands over, in order. If it returns True, await `room` before handing over more."""
 
-    async def room(self) -> None: ...
+    async def room(self, sender: str) -> None:
+        """Wait until this member may hand over more."""
 
     def ask(self, query: Query, reply: Callable[[Answer], None]) -> None:
-        """`reply` is called between two deliveries, with the state that the first of them left."""
+        """`reply` is called between two deliveries, with the state that the first of them left.
+
+        It comes after the commands that the query's member has already handed over.
+        """
 
 
 async def ask(unit: Unit, query: Query) -> Answer:

@@ -126,8 +126,9 @@ class VirtualExchange:
         session = self.sessions[bot.member] = Session(bot, next(self._numbers))
         member = self.engine.state.members.find(bot.member)
         role, appointments = member.settings.role, list(member.settings.appointments)
+        units = {1: member.seq}
         self.send(
-            session, [e.Welcome(member.id, role, "simulation", {1: member.seq}, appointments, self.now)]
+            session, [e.Welcome(member.id, role, "simulation", units, appointments, self.now, member.killed)]
         )
         return session
 

@@ -35,6 +35,7 @@ class Welcome(Event, tag="welcome"):
     units: dict[int, int]
     appointments: list[str]
     time: int
+    killed: bool = False
 
 
 class Resumed(Event, tag="resumed"):

@@ -11,11 +11,15 @@ from outcry.protocol.terms import Desk, Leg, Origin, Phase, Role, Side, TimeInFo
 T = TypeVar("T")
 
 
-class Page(Struct, Generic[T]):
-    """Pass `next` as `after` for the following page; it is null on the last."""
+class Page(Struct, Generic[T], omit_defaults=True):
+    """Pass `next` as `after` for the following page; it is null on the last.
+
+    `missing` names the classes that are left out because their unit is down.
+    """
 
     items: list[T]
     next: str | None
+    missing: list[str] = []
 
 
 class Problem(Struct):
@@ -107,3 +111,4 @@ class Directory(Struct):
     members: list[MemberSettings]
     seqs: dict[str, int]
     roots: dict[str, str]  # root -> class
+    killed: set[str] = set()

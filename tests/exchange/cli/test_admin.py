@@ -90,3 +90,12 @@ async def test_the_operator_lists_configures_and_adds_members_with_no_restart(ex
     admin(exchange, "new-key", "MM9", "--key-file", tmp_path / "second.key")
     await maker.expect("rejected", reason="credentials_changed")
     await exchange.login("MM9", key=(tmp_path / "second.key").read_text().strip())
+
+
+def test_the_login_options_may_follow_the_command_and_then_override(exchange, tmp_path):
+    (tmp_path / "OPS.key").write_text(key_of("OPS"))
+    after = ["--url", exchange.url, "--member", "OPS", "--keys", tmp_path]
+    assert run_outcry("admin", "par", *after).stdout == "Nothing is held.\n"
+    assert (
+        run_outcry("admin", "--member", "B2", "kill", "B1", *after).stdout == "B1's kill switch is engaged.\n"
+    )

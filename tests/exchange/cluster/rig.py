@@ -5,6 +5,7 @@ import secrets
 import signal
 import socket
 import subprocess
+import sys
 import sysconfig
 from contextlib import ExitStack, closing, suppress
 from http.client import HTTPConnection
@@ -50,6 +51,9 @@ class Process:
     def start(self):
         if self.line[: len(OUTCRY)] == OUTCRY:
             self.process = Forked(self.line[len(OUTCRY) :], self.log)
+            return
+        if self.line[:2] == [sys.executable, "-c"]:
+            self.process = Forked(self.line[3:], self.log, script=self.line[2])
             return
         with self.log.open("a") as log:
             self.process = subprocess.Popen(self.line, stdout=log, stderr=log, **self.options)

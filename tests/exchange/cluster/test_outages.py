@@ -51,6 +51,11 @@ async def test_while_a_unit_is_down_the_other_trades_on_and_nothing_is_lost(clus
     await operator.do({"type": "kill", "id": "k", "member": "B2"})
     await leaver.socket.close()
     assert later.get(f"/v1/books/{A}").status_code == 503
+    assert later.get(f"/v1/books/{S}").status_code == 200
+    classes = later.get("/v1/classes").json()
+    assert ([each["symbol"] for each in classes["items"]], classes["missing"]) == (["XYZ"], ["ABC"])
+    assert later.get("/v1/orders", "B1").json()["missing"] == ["ABC"]
+    assert "missing" not in later.get("/v1/members", "OPS").json()
     resumed = await later.login("B1", resume={"1": 0, "2": 1})
     await resumed.expect("booked", id="a", unit=2, seq=2)
     await resumed.expect("resumed", unit=2)
@@ -79,7 +84,7 @@ async def test_cancel_all_and_a_halt_of_all_say_which_unit_they_did_not_reach(cl
     (tmp_path / "OPS.key").write_text(key_of("OPS"))
     run = run_outcry("admin", "--url", gateway.url, "--keys", tmp_path, "phase", "all", "halted")
     assert (run.returncode, run.stdout) == (2, "XYZ is halted; its trading date is 2026-12-18.\n")
-    assert "the other classes are unchanged: unit 2 is down" in run.stderr
+    assert "the other classes are unchanged: the unit that has ABC is down" in run.stderr
 
 
 async def test_a_flood_kept_for_a_unit_that_is_down_does_not_block_the_kill_switch(cluster):
@@ -120,7 +125,7 @@ async def test_cancel_on_disconnect_holds_in_a_unit_that_hears_of_the_member_aft
     cluster.engine(1)
     await eventually(lambda: gateway.get("/v1/members", "B9").status_code == 403)
     broker = await gateway.login("B9", cancel_on_disconnect=True)
-    await eventually(lambda: gateway.get("/v1/orders", "B9").status_code == 200)
+    await eventually(lambda: gateway.get("/v1/orders", "B9").json() == {"items": [], "next": None})
     await broker.do(order("a", "buy", 1, "1.00", series=A), "booked")
     await broker.socket.close()
     await eventually(lambda: gateway.items("/v1/orders", "B9") == [])

@@ -1,7 +1,6 @@
 """`outcry archive`, and reading the days that it has moved."""
 
 import datetime as dt
-import os
 import re
 import shutil
 
@@ -55,7 +54,7 @@ async def test_a_reader_follows_batches_into_the_archive_and_no_other_journal_ta
     assert (
         "in use by another archive" in run_outcry("archive", exchange.data, "--before", "2098-01-01").stderr
     )
-    os.close(lock)
+    lock.close()
     assert archive(exchange.data, dt.date(2098, 1, 1))[1] > 2
     assert [first, *reading] == whole
 

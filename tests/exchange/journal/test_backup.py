@@ -47,6 +47,7 @@ async def test_a_log_that_has_lost_its_end_is_refused_and_what_is_left_can_be_sa
 
     assert "were stored. Its -wal file may be damaged or missing" in refused_start(exchange)
     assert run_outcry("audit", exchange.data).returncode == 2
-    assert run_outcry("backup", exchange.data, tmp_path / "rest").returncode == 0
+    backup = run_outcry("backup", exchange.data, tmp_path / "rest")
+    assert (backup.returncode, "were stored" in backup.stderr) == (2, True)
     exchange.data = tmp_path / "rest"
     assert open_ids(exchange.start())[0] == "a"

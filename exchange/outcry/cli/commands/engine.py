@@ -3,10 +3,10 @@
 from typing import Annotated
 
 import typer
-import uvloop
 
 from outcry.cli import server_options as flags
 from outcry.cli.cluster_options import Nats, load_and_log
+from outcry.server.process import event_loop
 from outcry.server.sequencer import SNAPSHOT_BYTES
 
 
@@ -31,4 +31,4 @@ def command(
 
     address = parse_address(nats)
     options = EngineOptions(unit, snapshot_bytes, takeover_after, gateway_timeout)
-    uvloop.run(run_engine(load_and_log(market), address, options, None if port is None else (host, port)))
+    event_loop.run(run_engine(load_and_log(market), address, options, None if port is None else (host, port)))

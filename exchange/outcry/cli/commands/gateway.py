@@ -1,10 +1,9 @@
 """`outcry gateway`: a cluster's sessions, HTTP and console."""
 
-import uvloop
-
 from outcry.cli import server_options as flags
 from outcry.cli.cluster_options import Nats, load_and_log
 from outcry.server.options import Options
+from outcry.server.process import event_loop
 
 DEFAULT = Options()
 
@@ -29,4 +28,4 @@ def command(
     address = parse_address(nats)
     limits = (max_sessions, max_member_sessions, login_timeout, dead_after)
     options = Options(host, port, tls_cert, tls_key, tuple(origins or ()), *limits)
-    uvloop.run(run_gateway(load_and_log(market), address, options))
+    event_loop.run(run_gateway(load_and_log(market), address, options))

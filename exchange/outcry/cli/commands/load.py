@@ -6,7 +6,6 @@ import sys
 from typing import Annotated, Final
 
 import typer
-import uvloop
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
@@ -18,6 +17,7 @@ from outcry.protocol.commands import Login
 from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.events import Top
 from outcry.protocol.prices import cents
+from outcry.server.process import event_loop
 
 _PRICE_IF_UNQUOTED: Final = 100
 _BUSY_CLIENT: Final = 0.9
@@ -57,7 +57,7 @@ def command(
     plan = load.Plan(commands=count, clients=clients, per_frame=per_frame, in_flight=in_flight, rate=rate)
     member_keys = read_keys(members or ["GUEST" if flow is Flow.ORDERS else "GUEST_MM"], keys)
     logins = [Login(member=member, key=key, cancel_on_disconnect=True) for member, key in member_keys.items()]
-    listing, prices = uvloop.run(_read_prices(url, logins[0], class_, series))
+    listing, prices = event_loop.run(_read_prices(url, logins[0], class_, series))
     rules = listing.settings
     if flow is Flow.ORDERS:
         script = load.orders(prices, rules.ticks, seed)
@@ -67,7 +67,7 @@ def command(
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         bar = progress.add_task("", total=count)
-        report = uvloop.run(
+        report = event_loop.run(
             load.run_load(url, script, plan, logins, lambda n: progress.update(bar, completed=n))
         )
     print(printable_json(report) if json else "\n".join(_lines(report)))

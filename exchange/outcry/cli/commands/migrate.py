@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-import uvloop
 
 from outcry.cli.cluster_options import Nats
 from outcry.cli.terminal import say
+from outcry.server.process import event_loop
 
 
 def command(
@@ -19,5 +19,5 @@ def command(
     from outcry.cluster.migration import migrate
 
     address = parse_address(nats)
-    last = uvloop.run(migrate(data, address))
+    last = event_loop.run(migrate(data, address))
     say(f"unit 1 of {address} has the journal up to batch {last}. Start its engine first.")

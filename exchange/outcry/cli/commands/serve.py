@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-import uvloop
 
 from outcry.cli import server_options as flags
 from outcry.markets.market_file import load_market
 from outcry.server.options import Options
+from outcry.server.process import event_loop
 from outcry.server.process.logs import log_to_stderr
 from outcry.server.sequencer import SNAPSHOT_BYTES
 from outcry.server.standalone import serve
@@ -38,4 +38,4 @@ def command(
         logging.getLogger("outcry").warning("chain file", extra={"note": note})
     limits = (max_sessions, max_member_sessions, login_timeout, dead_after)
     options = Options(host, port, tls_cert, tls_key, tuple(origins or ()), *limits)
-    uvloop.run(serve(loaded.market, data, options, snapshot_bytes))
+    event_loop.run(serve(loaded.market, data, options, snapshot_bytes))

@@ -29,7 +29,7 @@ class Processes:
     def __exit__(self, *_: object) -> None:
         """Stop the last started first, so that the exchange outlives its clients."""
         for process in reversed(self._started.values()):
-            process.terminate()
+            process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM))  # the first is Windows'
             try:
                 process.wait(_SECONDS_TO_STOP)
             except subprocess.TimeoutExpired:
@@ -46,6 +46,7 @@ class Processes:
                 stdout=log,
                 stderr=log,
                 process_group=0,  # Ctrl-C is for the demo alone, which then stops them in order
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same, on Windows
                 preexec_fn=_end_with_parent if sys.platform == "linux" else None,
             )
 

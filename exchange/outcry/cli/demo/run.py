@@ -5,7 +5,6 @@ import contextlib
 import re
 import shlex
 import shutil
-import signal
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +21,7 @@ from outcry.clients.address import DEFAULT_URL, socket_url
 from outcry.markets.key_files import read_key
 from outcry.protocol.events import LastSale, Top
 from outcry.records.text import printable
+from outcry.server.process.event_loop import on_stop_signal
 
 _LISTENING: Final = re.compile(r"^listening on (http://\S+)\n", re.MULTILINE)
 _LOGGED_IN: Final = re.compile(" is logged in ")
@@ -58,8 +58,7 @@ class Demo:
 async def run_demo(demo: Demo) -> None:
     with Processes(demo.directory / "logs") as processes, contextlib.suppress(asyncio.CancelledError):
         running = asyncio.create_task(_run(demo, processes))
-        for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            asyncio.get_running_loop().add_signal_handler(stop, running.cancel)
+        on_stop_signal(running.cancel, "SIGINT", "SIGHUP")
         await running
 
 

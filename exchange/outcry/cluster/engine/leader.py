@@ -9,9 +9,10 @@ from typing import Final
 from nats.aio.msg import Msg
 
 from outcry.cluster.connection.bus import Bus
+from outcry.cluster.engine.busy_signal import busy_signal
 from outcry.cluster.engine.member_sync import MemberSync
 from outcry.cluster.engine.options import EngineOptions
-from outcry.cluster.journal.records import UnitStatus, status_of
+from outcry.cluster.journal.records import Receipt, UnitStatus, status_of
 from outcry.cluster.journal.store import StreamStore
 from outcry.cluster.messaging.channel import TICK, Channel, Packet, decode_packet
 from outcry.cluster.messaging.messages import (
@@ -57,13 +58,20 @@ class Leader:
         self._sequencer = Sequencer(store, options.unit, self._deliver, metrics, options.snapshot_bytes)
         self._peers: dict[int, _Peer] = {}
         self._generations = 0
-        self._unstored: dict[int, int] = {}  # each gateway's last bundle, if it came since the last batch
-        self._storing: dict[int, int] = {}
+        self._unstored: dict[
+            int, int
+        ] = {}  # each gateway's last bundle, until all its commands are in batches
+        self._storing: dict[int, Receipt] = {}
+        self._status: UnitStatus | None = None
+        self._killed: set[str] = set()
         self._inbox: asyncio.Queue[bytes] = asyncio.Queue()
         self._has_output = asyncio.Event()
 
     async def run(self, market: Market, recorder: Recorder, stop: asyncio.Event) -> None:
         """Lead until `stop`, or raise Fenced. Nothing is said to a gateway before the first write is in."""
+        await race(self._lead(market, recorder, stop), busy_signal(self._bus.address, self._options))
+
+    async def _lead(self, market: Market, recorder: Recorder, stop: asyncio.Event) -> None:
         client, unit = self._bus.client, self._options.unit
         subscriptions = [await client.subscribe(self._bus.subject("leader", unit), cb=self._on_probe)]
         try:
@@ -128,7 +136,7 @@ class Leader:
 
     def _take_bundle(self, peer: _Peer, bundle: Bundle) -> None:
         for sender, session, commands in map(decode_submission, bundle.submissions):
-            self._sequencer.submit(sender, session, commands)
+            self._sequencer.submit(sender, session, commands, peer.channel.gateway)
             self._unstored[peer.channel.gateway] = bundle.number
             if type(commands[-1]) is record.Disconnect:
                 peer.sessions.pop(session, None)
@@ -157,23 +165,35 @@ class Leader:
 
     # To the journal, and back to the gateways
 
-    def _annotate(self, batch: Batch) -> tuple[dict[int, int], UnitStatus]:
+    def _annotate(self, batch: Batch) -> tuple[dict[int, Receipt], UnitStatus]:
         recorder = self._sequencer.recorder
         if recorder.entries or recorder.number != batch.number:
-            raise AssertionError("receipts are true only if a batch holds all that was submitted")
-        self._storing, self._unstored = self._unstored, {}
-        return self._storing, status_of(recorder.engine.state)
+            raise AssertionError("receipts are true only if a batch holds all that was applied")
+        self._storing = {gateway: Receipt(bundle) for gateway, bundle in self._unstored.items()}
+        for (gateway, member), count in self._sequencer.backlog.counts.items():
+            if gateway in self._storing:
+                self._storing[gateway].waiting[member] = count
+        self._unstored = {gateway: each.bundle for gateway, each in self._storing.items() if each.waiting}
+        return self._storing, self._status_after(self._sequencer.delivery)
+
+    def _status_after(self, delivery: Delivery) -> UnitStatus:
+        """It lists every member, so it is made afresh only when it may have changed."""
+        has_switched = any(killed != (member in self._killed) for member, killed in delivery.killed.items())
+        if self._status is None or delivery.directory is not None or has_switched:
+            self._status = status_of(self._sequencer.recorder.engine.state)
+            self._killed = set(self._status.killed)
+        return self._status
 
     def _deliver(self, delivery: Delivery) -> None:
         has_news = delivery.streams or delivery.directory is not None
         for gateway, peer in self._peers.items():
-            receipt = self._writer.tail.page.receipts.get(gateway, 0)
+            receipt = self._writer.tail.page.receipt(gateway)
             if peer.has_joined and (has_news or gateway in self._storing):
                 self._send(peer, Delivered(delivery, receipt))
             elif not peer.has_joined and delivery.directory is not None and gateway not in self._unstored:
                 peer.has_joined = True
                 self._send(peer, Joined(delivery.directory, receipt))
-            elif not peer.has_joined:
+            elif not peer.has_joined and gateway not in self._unstored:
                 self._sequencer.resend_directory()
         self._storing = {}
 

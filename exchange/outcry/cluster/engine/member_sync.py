@@ -59,13 +59,14 @@ class MemberSync:
 
     async def keep_in_sync(self) -> None:
         """Repair only what two checks in a row show: a change may be on its way here."""
-        before: list[Repair] = []
+        before: set[bytes] = set()
         tried: list[Repair] = []
         tried_at = 0.0
         while True:
             await asyncio.sleep(_POLL_SECONDS)
             now = await self._find_repairs()
-            lasting, before = [each for each in now if each in before], now
+            lasting = [each for each in now if msgspec.json.encode(each) in before]
+            before = set(map(msgspec.json.encode, now))
             if lasting != tried or time.monotonic() - tried_at > _TRY_AGAIN_AFTER:
                 self._submit(lasting)
                 tried, tried_at = lasting, time.monotonic()
@@ -79,7 +80,7 @@ class MemberSync:
                     others[journal.unit] = status
 
         await asyncio.gather(*map(read, self._others))
-        return repairs(status_of(self._sequencer.recorder.engine.state), others)
+        return repairs(status_of(self._sequencer.recorder.engine.state), others) if others else []
 
     def _submit(self, due: list[Repair]) -> None:
         for sender, command in due:

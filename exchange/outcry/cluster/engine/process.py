@@ -4,8 +4,10 @@ import asyncio
 import gc
 import logging
 import math
+from http.server import ThreadingHTTPServer
+from threading import Thread
 
-from prometheus_client import Gauge, start_http_server
+from prometheus_client import Gauge, MetricsHandler
 
 from outcry.cluster.connection.address import Address
 from outcry.cluster.connection.bus import Bus, connected
@@ -14,10 +16,11 @@ from outcry.cluster.engine.options import EngineOptions
 from outcry.cluster.engine.standby import Standby, Takeover
 from outcry.cluster.journal.stream import Fenced
 from outcry.cluster.tasks import race
-from outcry.protocol.errors import OutcryError
 from outcry.protocol.settings import Market
 from outcry.server.metrics import Metrics
+from outcry.server.options import Options
 from outcry.server.process.startup import prepare_process
+from outcry.server.transport.listener import bind
 
 log = logging.getLogger("outcry")
 
@@ -36,11 +39,14 @@ async def run_engine(
 
 
 def _serve_metrics(metrics: Metrics, host: str, port: int) -> None:
-    try:
-        server, _ = start_http_server(port, host, metrics.registry)
-    except (OSError, UnicodeError) as error:
-        raise OutcryError(f"cannot listen on {host}:{port}: {error}. Try another --port") from None
-    print(f"listening on http://{f'[{host}]' if ':' in host else host}:{server.server_port}", flush=True)
+    server = ThreadingHTTPServer(
+        (host, port), MetricsHandler.factory(metrics.registry), bind_and_activate=False
+    )
+    server.socket.close()
+    server.socket = bind(Options(host, port))
+    Thread(target=server.serve_forever, daemon=True).start()
+    port = server.socket.getsockname()[1]
+    print(f"listening on http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
 
 
 class _EngineProcess:

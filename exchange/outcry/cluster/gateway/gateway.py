@@ -109,24 +109,23 @@ class ClusterGateway(Gateway):
             if each.symbol in classes:
                 roots |= dict.fromkeys(map(root_of, each.series or ()), each.symbol)
         epoch = self.router.epoch if header is None else header.epoch
-        members = [] if status is None else status.members
-        self.learn(Directory(link.unit, epoch, _NO_RUN, members, dict(totals.seqs), roots))
+        members, killed = ([], []) if status is None else (status.members, status.killed)
+        self.learn(Directory(link.unit, epoch, _NO_RUN, members, dict(totals.seqs), roots, set(killed)))
 
-    async def sync_with(self, unit: int) -> bool:
+    async def sync_with(self, unit: int, member: str) -> bool:
         link = self.links[unit]
         # Any answer will do, for it comes after the deliveries. This question costs the unit nothing.
-        problem = (await ask(link, Query("snapshot"))).problem
+        problem = (await ask(link, Query("snapshot", member=member))).problem
         if problem is None or problem.reason != "unit_down":
             return True
         try:
             stored = (await asyncio.wait_for(link.journal.tail(), REQUEST_SECONDS)).page.seqs
         except TimeoutError:
             return False
-        for member, seq in stored.items():
-            if seq > self.router.seq(unit, member):
-                self.router.directories[unit].seqs[member] = seq
-                for session in self.sessions_of(member):
-                    session.catch_up(unit)
+        if (seq := stored.get(member, 0)) > self.router.seq(unit, member):
+            self.router.directories[unit].seqs[member] = seq
+            for session in self.sessions_of(member):
+                session.catch_up(unit)
         return True
 
     async def flush(self) -> None:

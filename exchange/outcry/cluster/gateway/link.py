@@ -42,6 +42,7 @@ log = logging.getLogger("outcry")
 DOWN_SECONDS: Final = 3.0  # of silence, after which commands are refused. A takeover is usually sooner
 _QUIET_TICKS: Final = 3  # after which commands are held here, so that they can still be refused
 _MOST_KEPT: Final = 100  # of one member's commands, for a unit that is down
+_MOST_TAKEOVERS: Final = 3  # a command that so many leaders failed to store may be what stopped them
 
 
 def is_for_every_unit(command: c.Command) -> bool:
@@ -89,10 +90,13 @@ class Link:
             self._hold(sender, session, commands)
         return self._is_full()
 
-    async def room(self) -> None:
+    async def room(self, sender: str) -> None:
+        """Those whose commands the leader keeps waiting have filled it, and only they wait for long."""
         await asyncio.sleep(0)
-        if self._is_full():
+        while self._is_full():
             await self.unstored.shrunk()
+            if sender not in self.unstored.waiting:
+                return
 
     def ask(self, query: Query, reply: Callable[[Answer], None]) -> None:
         if self.is_down:
@@ -127,19 +131,20 @@ class Link:
             return self._kept[sender] <= _MOST_KEPT
         return isinstance(command, record.Connect | record.Disconnect)
 
-    def _hold(self, sender: str, session: int, commands: Sequence[c.Command]) -> None:
-        self.unstored.hold(sender, session, commands)
+    def _hold(self, sender: str, session: int, commands: Sequence[c.Command], takeovers: int = 0) -> None:
+        self.unstored.hold(sender, session, commands, takeovers)
         self._has_output.set()
 
     def _hold_or_refuse(
-        self, sender: str, number: int, commands: Sequence[c.Command], is_kept: Callable[[c.Command], bool]
-    ) -> None:
+        self, sender: str, number: int, commands: Sequence[c.Command], is_kept: Callable[[c.Command], bool],
+        takeovers: int = 0,
+    ) -> None:  # fmt: skip
         kept: list[c.Command] = []
         refused: list[c.Command] = []
         for command in commands:
             (kept if is_kept(command) else refused).append(command)
         if kept:
-            self._hold(sender, number, kept)
+            self._hold(sender, number, kept, takeovers)
         if refused and (session := self._session(sender, number)):
             refusal = self.refusal()
             session.refuse([rejection(each, refusal) for each in refused])
@@ -250,13 +255,18 @@ class Link:
 
     def _send_again(self, submission: Submission) -> None:
         """The unit has ended every session that it knew of, so no Disconnect is owed. A quote is stale."""
-        sender, number, commands, _ = submission
+        sender, number, commands, _, takeovers = submission
         session = self._session(sender, number)
         if session is None or session.dismissed.done():
             if shared := [each for each in commands if self._is_shared(each)]:
                 self._hold(sender, number, [*shared, record.Disconnect()])
         elif not isinstance(commands[0], record.Connect):
-            self._hold_or_refuse(sender, number, commands, lambda each: not isinstance(each, c.Quote))
+
+            def is_kept(command: c.Command) -> bool:
+                is_fresh = takeovers < _MOST_TAKEOVERS and not isinstance(command, c.Quote)
+                return is_fresh or self._is_shared(command)
+
+            self._hold_or_refuse(sender, number, commands, is_kept, takeovers)
 
     def _without_repeats(self, delivery: Delivery) -> Delivery:
         """While the unit was silent, the gateway may have read ahead in its journal."""

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Final, NamedTuple
 
+from outcry.cluster.journal.records import Receipt
 from outcry.protocol.codec import encode
 from outcry.protocol.commands import Command
 
@@ -17,15 +18,17 @@ class Submission(NamedTuple):
     session: int
     commands: Sequence[Command]
     data: bytes
+    takeovers: int  # how many leaders were sent it, and lost the unit before they stored it
 
 
 class Unstored:
-    """Each submission is first held, then sent in a numbered bundle."""
+    """Each submission is first held, then sent in a numbered bundle. The leader may then keep it waiting."""
 
     def __init__(self) -> None:
         self.count = 0  # of commands, held or sent
         self.held: list[Submission] = []
         self._sent: deque[tuple[int, list[Submission]]] = deque()
+        self.waiting: dict[str, list[Submission]] = {}  # by member
         self._bytes = 0
         self._has_shrunk = asyncio.Event()
 
@@ -37,9 +40,9 @@ class Unstored:
         self._has_shrunk.clear()
         await self._has_shrunk.wait()
 
-    def hold(self, sender: str, session: int, commands: Sequence[Command]) -> None:
+    def hold(self, sender: str, session: int, commands: Sequence[Command], takeovers: int = 0) -> None:
         data = encode((sender, session, commands))
-        self.held.append(Submission(sender, session, commands, data))
+        self.held.append(Submission(sender, session, commands, data, takeovers))
         self.count += len(commands)
         self._bytes += len(data)
 
@@ -50,16 +53,36 @@ class Unstored:
             self._sent.append((bundle, held))
         return [each.data for each in held]
 
-    def take_receipt(self, bundle: int) -> None:
-        while self._sent and self._sent[0][0] <= bundle:
-            self._forget(self._sent.popleft()[1])
+    def take_receipt(self, receipt: Receipt) -> None:
+        if not self.waiting and not (self._sent and self._sent[0][0] <= receipt.bundle):
+            return
+        while self._sent and self._sent[0][0] <= receipt.bundle:
+            for each in self._sent.popleft()[1]:
+                self.waiting.setdefault(each.sender, []).append(each)
+        for member, submissions in list(self.waiting.items()):
+            self._keep_last(submissions, receipt.waiting.get(member, 0))
+            if not submissions:
+                del self.waiting[member]
+
+    def _keep_last(self, submissions: list[Submission], commands: int) -> None:
+        start = len(submissions)
+        while start and commands > 0:
+            start -= 1
+            commands -= len(submissions[start].commands)
+        if commands < 0:  # so many at the start of this one are stored
+            submissions[start] = submissions[start]._replace(commands=submissions[start].commands[-commands:])
+            self.count += commands
+        self._forget(submissions[:start])
+        del submissions[:start]
 
     def take_back_held(self) -> list[Submission]:
         held, self.held = self.held, []
         return self._forget(held)
 
     def take_back_all(self) -> list[Submission]:
-        sent = [each for _, submissions in self._sent for each in submissions]
+        groups = [*self.waiting.values(), *(submissions for _, submissions in self._sent)]
+        sent = [each._replace(takeovers=each.takeovers + 1) for group in groups for each in group]
+        self.waiting.clear()
         self._sent.clear()
         return self._forget(sent) + self.take_back_held()
 

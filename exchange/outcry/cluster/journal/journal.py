@@ -77,6 +77,9 @@ class Journal:
         end = await self.stream.end()
         async for record in self.stream.scan(await self.position_before(after, end), end):
             if record.kind == "batch" and (batch := self.batch_in(record)).number > after:
+                after += 1
+                if batch.number != after:
+                    raise JournalError(f"the journal {self.stream.name} is damaged: batch {after} is missing")
                 yield batch
 
     async def _batch_at(self, entry: IndexEntry) -> Batch:

@@ -29,14 +29,22 @@ class Header(Struct):
     migrated: int = 0
 
 
+class Receipt(Struct, array_like=True):
+    """A gateway's commands are stored up to a bundle, except for the last few of those members who wait."""
+
+    bundle: int = 0
+    waiting: dict[str, int] = {}
+
+
 class Stored(Struct, array_like=True):
-    """A batch. `receipts` has, for each gateway with commands in it, the number of its last bundle."""
+    """A batch. `receipts` and `waiting` are the two parts of each `Receipt` that it changes, by gateway."""
 
     number: int
     seqs: dict[str, int]
     ids: bytes  # their fingerprints
     receipts: dict[int, int]
     packed: bytes
+    waiting: dict[int, dict[str, int]] = {}
 
 
 class UnitStatus(Struct):
@@ -67,6 +75,10 @@ class IndexPage(Struct):
     seqs: dict[str, int] = {}
     receipts: dict[int, int] = {}
     entries: list[IndexEntry] = msgspec.field(default_factory=list, name="places")
+    waiting: dict[int, dict[str, int]] = {}
+
+    def receipt(self, gateway: int) -> Receipt:
+        return Receipt(self.receipts.get(gateway, 0), self.waiting.get(gateway, {}))
 
 
 class IndexTail:
@@ -96,8 +108,12 @@ class IndexTail:
             for gateway, bundle in stored.receipts.items():
                 page.receipts.pop(gateway, None)  # so that the longest silent comes first
                 page.receipts[gateway] = bundle
+                page.waiting.pop(gateway, None)
+            page.waiting.update(stored.waiting)
             while len(page.receipts) > _GATEWAYS_REMEMBERED:
-                del page.receipts[next(iter(page.receipts))]
+                forgotten = next(iter(page.receipts))
+                del page.receipts[forgotten]
+                page.waiting.pop(forgotten, None)
 
 
 def decode_record(record: Record, kind: type[T]) -> T:

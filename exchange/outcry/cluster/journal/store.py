@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Callable
 
 from outcry.cluster.connection.bus import Bus
 from outcry.cluster.journal.journal import Journal
-from outcry.cluster.journal.records import Header, UnitStatus
+from outcry.cluster.journal.records import Header, Receipt, UnitStatus
 from outcry.cluster.journal.snapshots import Snapshots
 from outcry.cluster.journal.writer import Writer, write_header
 from outcry.journal.batch import FORMAT, Batch, JournalError
@@ -14,7 +14,7 @@ from outcry.journal.epochs import new_epoch
 log = logging.getLogger("outcry")
 
 # Called as a batch is handed over: the gateways' receipts that go with it, and the status that it leaves.
-Annotate = Callable[[Batch], tuple[dict[int, int], UnitStatus]]
+Annotate = Callable[[Batch], tuple[dict[int, Receipt], UnitStatus]]
 
 
 class StreamStore:

@@ -7,7 +7,15 @@ from contextlib import suppress
 from typing import Final
 
 from outcry.cluster.journal.journal import Journal
-from outcry.cluster.journal.records import Header, IndexTail, Stored, UnitStatus, encode_record, fingerprints
+from outcry.cluster.journal.records import (
+    Header,
+    IndexTail,
+    Receipt,
+    Stored,
+    UnitStatus,
+    encode_record,
+    fingerprints,
+)
 from outcry.cluster.journal.stream import Fenced, Kind, Stream
 from outcry.journal.batch import Batch, JournalError, pack
 
@@ -37,14 +45,16 @@ class Writer:
         self._confirmed = -LEASE_SECONDS
         self._turn = asyncio.Lock()
 
-    async def append(self, batch: Batch, ids: list[str], receipts: dict[int, int]) -> None:
-        stored = Stored(batch.number, batch.seqs, fingerprints(ids), receipts, pack(batch))
+    async def append(self, batch: Batch, ids: list[str], receipts: dict[int, Receipt]) -> None:
+        bundles = {gateway: each.bundle for gateway, each in receipts.items()}
+        waiting = {gateway: each.waiting for gateway, each in receipts.items() if each.waiting}
+        stored = Stored(batch.number, batch.seqs, fingerprints(ids), bundles, pack(batch), waiting)
         if self.tail.is_full:
             await self._write("page", self.tail.page)
         await self._write("batch", stored)
 
     async def write_status(self, status: UnitStatus) -> None:
-        if status != self._status:
+        if status is not self._status and status != self._status:
             await self._write("standing", status)
             self._status = status
 

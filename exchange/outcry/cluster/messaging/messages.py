@@ -5,6 +5,7 @@ from typing import Final
 import msgspec
 from msgspec import Struct
 
+from outcry.cluster.journal.records import Receipt
 from outcry.protocol.record import StoredCommand
 from outcry.protocol.views import Answer, Directory, Query
 from outcry.server.unit import Delivery
@@ -13,7 +14,7 @@ ANY_TERM: Final = 0  # in the subject on which a gateway calls for whichever eng
 
 
 class Bundle(Struct, array_like=True):
-    """From a gateway. Its commands all go in one batch, which holds the bundle's number as a receipt."""
+    """From a gateway. The batches that hold its commands also hold a receipt with the bundle's number."""
 
     number: int
     submissions: list[bytes]  # JSON, as in the journal: a sender, a session and its commands
@@ -21,15 +22,15 @@ class Bundle(Struct, array_like=True):
 
 
 class Joined(Struct, array_like=True, tag=True):
-    """A channel's first message. No bundle past `receipt` from an earlier channel will ever be taken."""
+    """A channel's first message. What an earlier channel sent, and `receipt` lacks, will never be taken."""
 
     directory: Directory
-    receipt: int
+    receipt: Receipt
 
 
 class Delivered(Struct, array_like=True, tag=True):
     delivery: Delivery
-    receipt: int
+    receipt: Receipt
 
 
 class Answered(Struct, array_like=True, tag=True):

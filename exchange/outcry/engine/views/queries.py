@@ -41,7 +41,8 @@ def directory(state: UnitState, epoch: str, run: int) -> v.Directory:
     members = state.members.active()
     owners = {root: symbol for symbol, each in state.classes.items() for root in roots(each)}
     seqs = {each.id: each.seq for each in members}
-    return v.Directory(state.unit, epoch, run, [each.settings for each in members], seqs, owners)
+    killed = {each.id for each in members if each.killed}
+    return v.Directory(state.unit, epoch, run, [each.settings for each in members], seqs, owners, killed)
 
 
 def _snapshot(feed: Feed, query: v.Query) -> v.Answer:

@@ -1,5 +1,6 @@
 """The routes that show the market and a member's own business. One table serves them and describes them."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any, Final
 
@@ -9,31 +10,38 @@ from outcry.protocol import events as e
 from outcry.protocol import views as v
 from outcry.protocol.codec import raw_items
 from outcry.protocol.errors import Refusal
-from outcry.server.http.fills import fills
 from outcry.server.http.routing import Call, Endpoint
 from outcry.server.unit import ask
 
 
 def _view(view: Any) -> Callable[[Call], Awaitable[object]]:
-    """Ask the unit of the class that the path names, or else every unit, and merge their rows."""
+    """Ask the unit of the class that the path names, or else every unit that is up, and merge their rows."""
 
     async def serve(call: Call) -> object:
         router, request = call.router, call.request
         class_ = request.path_params.get("class")
         series = request.path_params.get("series") or request.query_params.get("series")
-        units = list(router.units.values())
+        units = list(router.units)
         if class_ or view == "book":
-            units = [router.units[router.classes[router.class_of(class_, series)]]]
+            units = [router.classes[router.class_of(class_, series)]]
+        query = v.Query(view, class_, series, call.member, after=call.after, limit=call.limit)
+        answers = await asyncio.gather(*(ask(router.units[unit], query) for unit in units))
         rows: dict[str, msgspec.Raw] = {}
-        for unit in reversed(units):  # where two have the same row, the first unit's stands
-            answer = await ask(
-                unit, v.Query(view, class_, series, call.member, after=call.after, limit=call.limit)
-            )
-            if answer.problem is not None:
+        down: set[int] = set()
+        for unit, answer in reversed(list(zip(units, answers, strict=True))):  # the first unit's row stands
+            if answer.problem is None:
+                rows.update(zip(answer.cursors, raw_items(answer.items), strict=True))
+                continue
+            down.add(unit)
+            if answer.problem.reason != "unit_down" or len(down) == len(units):
                 raise Refusal(answer.problem.reason, answer.problem.text)
-            rows.update(zip(answer.cursors, raw_items(answer.items), strict=True))
         cursors = sorted(rows)[: call.limit]
-        return v.Page([rows[cursor] for cursor in cursors], cursors[-1] if len(rows) > call.limit else None)
+        missing = sorted(each for each, unit in router.classes.items() if unit in down)
+        return v.Page(
+            [rows[cursor] for cursor in cursors],
+            cursors[-1] if len(rows) > call.limit else None,
+            [] if view == "members" else missing,  # every unit knows every member
+        )
 
     return serve
 
@@ -59,7 +67,6 @@ ENDPOINTS: Final = [
         _view("book"),
     ),
     Endpoint("/v1/orders", "Your open orders", v.Page[v.OrderView], _view("orders"), "own"),
-    Endpoint("/v1/fills", "Your fills, oldest first", v.Page[e.Fill], fills, "own"),
     Endpoint(
         "/v1/positions",
         "Your net contracts in each series",

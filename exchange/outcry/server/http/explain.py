@@ -11,7 +11,7 @@ from outcry.server.http.routing import Call, Endpoint
 
 
 def explain_endpoints(readers: Callable[[], Sequence[Reader]]) -> list[Endpoint]:
-    turn = asyncio.Lock()  # one at a time, so that explanations cannot crowd out trading
+    turn = asyncio.Semaphore(2)  # so few cannot crowd out trading, and one member takes only one
 
     async def serve(call: Call) -> Story:
         path, query = call.request.path_params, call.request.query_params
@@ -23,7 +23,7 @@ def explain_endpoints(readers: Callable[[], Sequence[Reader]]) -> list[Endpoint]
         series = str(parse_series(query["series"])) if query.get("series") else None
         at = read_time(query["at"]) if query.get("at") else None
         wanted = StoryQuery(call.member or "", id, path["class"], series, at=at)
-        async with turn:
+        async with call.share.reading_journal, turn:
             return await asyncio.to_thread(explain, readers(), wanted, names_others=False)
 
     summary = "The story of your order or quote, each step with its rule"

@@ -18,6 +18,7 @@ from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.roles import RIGHTS, View
 from outcry.server.router import Router
 from outcry.server.sessions.gateway import Gateway
+from outcry.server.sessions.time_share import TimeShare
 
 log = logging.getLogger("outcry")
 
@@ -45,6 +46,7 @@ class Call(NamedTuple):
     member: str | None
     after: str
     limit: int
+    share: TimeShare
 
 
 class Endpoint(NamedTuple):
@@ -72,9 +74,8 @@ def route(gateway: Gateway, endpoint: Endpoint) -> Route:
                     raise Refusal(
                         "bad_field", f"unknown parameter {shown(name)}: use {', '.join(endpoint.parameters)}"
                     )
-            call = Call(
-                gateway.router, request, member, request.query_params.get("after", ""), _limit(request)
-            )
+            after, share = request.query_params.get("after", ""), gateway.shares[member or ""]
+            call = Call(gateway.router, request, member, after, _limit(request), share)
             return json_response(await endpoint.serve(call))
         except Refusal as refusal:
             status = _STATUS.get(refusal.reason, 404 if refusal.reason.startswith("unknown_") else 400)

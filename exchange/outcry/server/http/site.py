@@ -1,6 +1,7 @@
 """Every HTTP route, in one application."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.applications import Starlette
@@ -12,6 +13,7 @@ from outcry.journal.store import Reader
 from outcry.server.http.console import console_routes
 from outcry.server.http.endpoints import ENDPOINTS
 from outcry.server.http.explain import explain_endpoints
+from outcry.server.http.fills import fills_endpoint
 from outcry.server.http.openapi import describe
 from outcry.server.http.routing import json_response, route
 from outcry.server.sessions.gateway import Gateway
@@ -19,7 +21,8 @@ from outcry.server.sessions.gateway import Gateway
 
 def site(gateway: Gateway, readers: Callable[[], Sequence[Reader]]) -> Starlette:
     """`readers` gives each unit's journal."""
-    endpoints = [*ENDPOINTS, *explain_endpoints(readers)]
+    endpoints = [*ENDPOINTS, fills_endpoint(), *explain_endpoints(readers)]
+    description = cache(lambda: describe(endpoints))
 
     async def health(request: Request) -> Response:
         return json_response({"status": "ok"})
@@ -30,7 +33,7 @@ def site(gateway: Gateway, readers: Callable[[], Sequence[Reader]]) -> Starlette
         )
 
     async def openapi(request: Request) -> Response:
-        return json_response(describe(endpoints))
+        return json_response(description())
 
     routes: list[BaseRoute] = [
         Route("/healthz", health),

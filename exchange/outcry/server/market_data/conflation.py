@@ -1,6 +1,7 @@
 """Market data for a reader that is behind: only the latest values, or a count of what it missed."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from functools import cached_property
 from typing import Any, Final
 
 import msgspec
@@ -36,8 +37,37 @@ class Update(msgspec.Struct, gc=False):
 _updates: Final = msgspec.json.Decoder(list[Update]).decode
 
 
-def read_updates(events: bytes) -> list[tuple[Update, msgspec.Raw]]:
-    return list(zip(_updates(events), raw_items(events), strict=True))
+class Updates:
+    """A JSON array of one channel's events. However many readers it has, it is parsed once at most."""
+
+    def __init__(self, events: bytes) -> None:
+        self.events = events
+
+    @cached_property
+    def items(self) -> list[msgspec.Raw]:
+        return raw_items(self.events)
+
+    @cached_property
+    def latest(self) -> dict[object, tuple[Update, msgspec.Raw]]:
+        pairs = zip(_updates(self.events), self.items, strict=True)
+        return {update.subject(): (update, raw.copy()) for update, raw in pairs}
+
+    @cached_property
+    def _places(self) -> dict[str | None, list[int]]:
+        places = defaultdict(list)
+        for place, update in enumerate(_updates(self.events)):
+            places[update.series].append(place)
+        return places
+
+    def _among(self, series: set[str]) -> list[Any]:
+        few, many = (series, self._places) if len(series) < len(self._places) else (self._places, series)
+        return [each for each in few if each in many]
+
+    def only(self, series: set[str]) -> "Updates | None":
+        chosen = sorted(place for each in self._among(series) for place in self._places[each])
+        if len(chosen) == len(self.items):
+            return self
+        return Updates(encode([self.items[place] for place in chosen])) if chosen else None
 
 
 class Conflator:
@@ -49,16 +79,15 @@ class Conflator:
         self._missed: Counter[Any] = Counter()  # by channel
         self._is_waiting = False  # for the reader to catch up
 
-    def offer(self, channel: str, events: bytes) -> None:
+    def offer(self, channel: str, updates: Updates) -> None:
         outbox = self._outbox
         if channel == "classes" or (outbox.size < BEHIND_BYTES and not self._latest):
-            outbox.put_encoded(events)
+            outbox.put_encoded(updates.events)
             return
         if channel in ("last_sale", "auctions"):
-            self._missed[channel] += len(raw_items(events))
+            self._missed[channel] += len(updates.items)
         else:
-            for update, raw in read_updates(events):
-                self._latest[update.subject()] = (update, raw.copy())
+            self._latest.update(updates.latest)
         if not self._is_waiting:
             self._is_waiting = True
             outbox.when_caught_up(self._on_caught_up)

@@ -11,6 +11,7 @@ from outcry.protocol.errors import Refusal
 from outcry.protocol.roles import RIGHTS
 from outcry.protocol.settings import MemberSettings
 from outcry.protocol.symbols import parse_series
+from outcry.protocol.terms import Channel
 from outcry.protocol.views import Answer, Problem, Query
 from outcry.server.market_data.conflation import Conflator
 from outcry.server.market_data.subscriptions import EVERY, Interest, Subscriptions
@@ -32,6 +33,7 @@ class Subscriber:
         self._router = router
         self._subscriptions = subscriptions
         self._interests: dict[Interest, c.Subscribe] = {}
+        self._topics: set[tuple[Channel, str]] = set()  # each channel and class that it has ever wanted
         self._due: asyncio.Queue[tuple[Interest, c.Subscribe | None]] = asyncio.Queue()
         self._owing: set[int] = set()  # the units that were down when asked for a snapshot
 
@@ -52,6 +54,7 @@ class Subscriber:
             )
         interest = self._interest(command)
         self._interests[interest] = command
+        self._topics.add((interest.channel, interest.class_))
         self._subscriptions.add(self.conflator, interest)
         self._due.put_nowait((interest, command))
 
@@ -64,8 +67,8 @@ class Subscriber:
         self._subscriptions.remove(self.conflator, interest)
 
     def close(self) -> None:
-        for interest in list(self._interests):
-            self._forget(interest)
+        for channel, class_ in self._topics:
+            self._subscriptions.remove_all(self.conflator, channel, class_)
 
     def unit_returned(self, unit: int) -> None:
         """It was silent for a while, but has lost nothing."""
@@ -80,8 +83,8 @@ class Subscriber:
 
     def class_added(self, class_: str) -> None:
         """A unit works out a class's market data only once it has been asked for a snapshot."""
-        for channel, wanted, _ in self._interests:
-            if wanted == EVERY and channel != "classes":
+        for channel, wanted in self._topics:
+            if wanted == EVERY and channel != "classes" and Interest(channel) in self._interests:
                 self._due.put_nowait((Interest(channel, class_), None))
 
     async def send_snapshots(self) -> None:

@@ -1,15 +1,16 @@
 """Who wants which market data and notices, and fanning them out."""
 
 from collections import defaultdict
+from itertools import compress
 from typing import Final, NamedTuple
 from weakref import WeakSet
 
 import msgspec
 
 from outcry.protocol.addresses import channel_and_class
-from outcry.protocol.codec import encode, raw_items
+from outcry.protocol.codec import encode
 from outcry.protocol.terms import Channel
-from outcry.server.market_data.conflation import Conflator, read_updates
+from outcry.server.market_data.conflation import Conflator, Updates
 
 EVERY: Final = ""  # in place of a class or a series
 
@@ -45,39 +46,33 @@ class Subscriptions:
         if not readers.get(reader):
             readers.pop(reader, None)
 
+    def remove_all(self, reader: Conflator, channel: str, class_: str) -> None:
+        self._wanted[channel, class_].pop(reader, None)
+
     def publish(self, topic: str, events: bytes) -> None:
         channel, class_ = channel_and_class(topic)
-        everywhere = self._wanted[channel, EVERY]
+        everywhere, updates = self._wanted[channel, EVERY], Updates(events)
         for reader in everywhere:
-            reader.offer(channel, events)
-        updates = None
+            reader.offer(channel, updates)
         for reader, series in self._wanted[channel, class_].items():
-            if reader in everywhere:
-                continue
-            if EVERY in series:
-                reader.offer(channel, events)
-                continue
-            updates = updates or read_updates(events)
-            if chosen := [raw for update, raw in updates if update.series in series]:
-                reader.offer(channel, encode(chosen))
+            if reader not in everywhere and (chosen := updates if EVERY in series else updates.only(series)):
+                reader.offer(channel, chosen)
 
     def notify(self, entitled: list[Conflator], events: bytes) -> None:
         """Send notices to those of the entitled who have elected to get them."""
-        everywhere, notices = self._wanted["auctions", EVERY], None
+        everywhere, updates, notices = self._wanted["auctions", EVERY], Updates(events), None
         for reader in entitled:
             if reader in everywhere:
-                reader.offer("auctions", events)
+                reader.offer("auctions", updates)
                 continue
             if reader not in self._ever_elected:
                 continue
             notices = notices or _notices(events)
             wanted = [self._wants(reader, notice) for notice in notices]
             if all(wanted):
-                reader.offer("auctions", events)
+                reader.offer("auctions", updates)
             elif any(wanted):
-                reader.offer(
-                    "auctions", encode([raw for raw, w in zip(raw_items(events), wanted, strict=True) if w])
-                )
+                reader.offer("auctions", Updates(encode(list(compress(updates.items, wanted)))))
 
     def _wants(self, reader: Conflator, notice: _Notice) -> bool:
         series = self._wanted["auctions", notice.class_].get(reader, ())

@@ -42,6 +42,8 @@ class Publisher:
         if recorded is not None:
             delivery.streams, delivery.seqs = dict(recorded.batch.streams), recorded.batch.seqs
             delivery.streams.pop(RECORD, None)
+            members = self._state.members.by_id
+            delivery.killed = {member: members[member].killed for member in delivery.seqs}
             self._note_changes(recorded)
         if updates := self._feed.updates():
             for name, events in group([PUBLIC] * len(updates), updates).items():

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Final
 
+from outcry.engine.day import hours
 from outcry.engine.engine import EXCHANGE
 from outcry.journal.recorder import Recorded, Recorder
 from outcry.journal.store import Store
@@ -17,7 +18,7 @@ from outcry.protocol.revisions import LATEST
 from outcry.protocol.settings import Market
 from outcry.protocol.views import Answer, Query
 from outcry.server.metrics import Metrics
-from outcry.server.sequencer import hours
+from outcry.server.sequencer.backlog import Backlog, RoundRobin
 from outcry.server.sequencer.publisher import Publisher
 from outcry.server.sequencer.snapshots import SNAPSHOT_BYTES, Snapshotter
 from outcry.server.sequencer.supervisor import Supervisor
@@ -29,6 +30,9 @@ from outcry.server.unit import Delivery
 _FULL_WHILE_STORING: Final = 500  # commands
 _FULL_WHILE_IDLE: Final = 100  # commands; an idle journal starts on these while the next are matched
 _FULL_SECONDS: Final = 0.02  # of the engine's time, so a batch of costly commands is full sooner
+_SLOW_SECONDS: Final = 0.03  # after so long a batch, the backlog waits until that batch has been delivered
+_ANSWER_SECONDS: Final = 0.005  # for the questions that go with one batch
+_GAP_SECONDS: Final = 0.001  # between two spells of waiting work, in which sockets are read and written
 
 
 class Sequencer:
@@ -48,7 +52,10 @@ class Sequencer:
         )
         self._has_work = asyncio.Event()
         self._has_room = asyncio.Event()
-        self._asked: list[tuple[Query, Callable[[Answer], None]]] = []
+        self.backlog = Backlog(self._apply)
+        self.delivery = Delivery(unit, {}, {})  # of the batch that was taken last
+        self._out_of_time: set[str] = set()  # the members who have had their turn in this batch
+        self._asked: RoundRobin[tuple[Query, Callable[[Answer], None]]] = RoundRobin()
         self._full_at = _FULL_WHILE_IDLE
         self._is_stopping = False
         self._loop = asyncio.get_running_loop()
@@ -87,7 +94,7 @@ class Sequencer:
 
     async def run(self) -> None:
         """Commit until `stop`. A failed write raises, with nothing of its batch delivered."""
-        while not self._is_stopping or self._has_work.is_set():
+        while not self._is_stopping or self._has_work.is_set() or self.backlog.members:
             await self._has_work.wait()
             self._has_work.clear()
             await self._rebuild_if_failed()
@@ -106,20 +113,32 @@ class Sequencer:
 
     # What a gateway uses: see `Unit`
 
-    def submit(self, sender: str, session: int, commands: Sequence[Command]) -> bool:
+    def submit(self, sender: str, session: int, commands: Sequence[Command], gateway: int = 0) -> bool:
+        """Each member gets at least one command into a batch. Those for which it has no time must wait."""
         supervisor = self._supervisor
-        supervisor.apply((self._clock.now(), sender, session, commands))
         self._has_work.set()
-        is_full = len(supervisor.recorder.entries) >= self._full_at
-        return is_full or supervisor.busy_seconds >= _FULL_SECONDS or supervisor.has_failed
+        if not session:  # the exchange's own
+            supervisor.apply((self._clock.now(), sender, session, commands))
+            return False
+        must_wait = sender in self.backlog.members or sender in self._out_of_time
+        taken = 0 if must_wait else self._apply(sender, session, commands)
+        if taken < len(commands):
+            self.backlog.add(sender, session, commands[taken:], gateway)
+            return True
+        return len(supervisor.recorder.entries) >= self._full_at or not self._has_time()
 
-    async def room(self) -> None:
+    async def room(self, sender: str) -> None:
+        if sender in self.backlog.members:
+            applied = asyncio.Event()
+            self.backlog.after(sender, applied.set)
+            await applied.wait()
         self._has_room.clear()
         self._has_work.set()
         await self._has_room.wait()
 
     def ask(self, query: Query, reply: Callable[[Answer], None]) -> None:
-        self._asked.append((query, reply))
+        member = query.member or ""
+        self.backlog.after(member, partial(self._asked.add, member, (query, reply)))
         self._has_work.set()
 
     async def history(self, member: str, after: int) -> list[tuple[int, bytes]]:
@@ -130,22 +149,57 @@ class Sequencer:
         self._publisher.resend_directory()
         self._has_work.set()
 
+    # Sharing the engine's time
+
+    def _has_time(self) -> bool:
+        return self._supervisor.busy_seconds < _FULL_SECONDS and not self._supervisor.has_failed
+
+    def _apply(self, sender: str, session: int, commands: Sequence[Command]) -> int:
+        seconds = _FULL_SECONDS - self._supervisor.busy_seconds
+        taken = self._supervisor.apply((self._clock.now(), sender, session, commands), seconds)
+        if not self._has_time():
+            self._out_of_time.add(sender)
+        return taken
+
+    def _serve_backlog_soon(self) -> None:
+        if self.backlog.members or self._asked.queues:
+            # The gap is counted from when the loop next turns, as a small batch is stored without a turn.
+            self._loop.call_soon(self._loop.call_later, _GAP_SECONDS, self._serve_backlog)
+
+    def _serve_backlog(self) -> None:
+        while self.backlog.members and self._has_time():
+            self.backlog.serve_next()
+        self._has_work.set()
+
+    def _answer_some(self) -> list[tuple[Callable[[Answer], None], Answer]]:
+        answers, until = [], time.perf_counter() + _ANSWER_SECONDS
+        while self._asked.queues:
+            _, (query, reply) = self._asked.take()
+            answers.append((reply, self._publisher.answer(query)))
+            if time.perf_counter() >= until:
+                break
+        return answers
+
     # The commit
 
     async def _commit(self) -> None:
         recorder = self._supervisor.recorder
         recorded = recorder.take_batch() if recorder.entries else None
         # Read the engine now: by the time that the batch is stored, it may have moved on.
-        delivery = self._publisher.delivery(recorded)
-        asked, self._asked = self._asked, []
-        answers = [(reply, self._publisher.answer(query)) for query, reply in asked]
+        delivery = self.delivery = self._publisher.delivery(recorded)
+        answers = self._answer_some()
         busy_seconds = self._supervisor.take_busy_seconds()
+        self._out_of_time.clear()
         self._timers.watch_deadlines()
         self._has_room.set()  # the next batch fills while this one is stored
+        if busy_seconds < _SLOW_SECONDS:
+            self._serve_backlog_soon()
         store_seconds = 0.0 if recorded is None else await self._append(recorded, busy_seconds)
         self._deliver(delivery)
         for reply, answer in answers:
             reply(answer)
+        if busy_seconds >= _SLOW_SECONDS:
+            self._serve_backlog_soon()
         if recorded is not None:  # after the sessions' writers, which the delivery has just woken
             members = recorder.engine.state.members.by_id
             has_away_member = any(members[member].role == "away" for member in recorded.batch.seqs)

@@ -5,6 +5,7 @@ given the unstored commands again, with a stand-in for the bad one that tells it
 """
 
 import logging
+import math
 import time
 from collections.abc import Sequence
 from typing import Final
@@ -41,19 +42,22 @@ class Supervisor:
     async def start(self, recovered: Recorder | None) -> None:
         self.recorder = recovered or await recover(self._store, self._unit)
 
-    def apply(self, submission: Submission) -> None:
+    def apply(self, submission: Submission, seconds: float = math.inf) -> int:
+        """Take commands until `seconds` have passed, and at least one. Return how many were taken."""
+        taken = len(submission[-1])
         if self.has_failed:
             self._to_redo.append(submission)
-            return
+            return taken
         done, began = len(self.recorder.entries), time.perf_counter()
         try:
-            self.recorder.apply(*submission)
+            taken = self.recorder.apply(*submission, began + seconds)
         except Exception:
             log.exception("the engine failed on a command; rebuilding it from the journal")
             self._metrics.faults.inc()
             self.has_failed = True
             self._to_redo = self._plan_redo(submission, done)
         self.busy_seconds += time.perf_counter() - began
+        return taken
 
     def take_busy_seconds(self) -> float:
         seconds, self.busy_seconds = self.busy_seconds, 0.0

@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Callable, Sequence
 from typing import Final
 
+from outcry.engine.day import hours
 from outcry.engine.state.clock import NEVER
 from outcry.engine.state.unit import UnitState
 from outcry.protocol import record
 from outcry.protocol.commands import Command
 from outcry.protocol.terms import SECOND
-from outcry.server.sequencer import hours
 from outcry.server.sequencer.wall_clock import WallClock
 
 _CHECK_HOURS_SECONDS: Final = 30.0  # at least this often: the machine may sleep, or its clock be set

@@ -19,6 +19,7 @@ from outcry.server.router import Router
 from outcry.server.sessions.authenticator import Authenticator
 from outcry.server.sessions.rate_limit import RateLimit
 from outcry.server.sessions.session import Session
+from outcry.server.sessions.time_share import TimeShare
 from outcry.server.unit import Delivery
 
 log = logging.getLogger("outcry")
@@ -31,6 +32,7 @@ class Gateway:
         self.router = router
         self.members: dict[str, MemberSettings] = {}
         self.connections = 0  # of every transport, logged in or not
+        self.shares: defaultdict[str, TimeShare] = defaultdict(TimeShare)  # by member; "" for all others
         self._sessions: defaultdict[str, list[Session]] = defaultdict(list)
         self._rate_limits: defaultdict[str, RateLimit] = defaultdict(RateLimit)
         self._subscriptions = Subscriptions()
@@ -68,9 +70,9 @@ class Gateway:
             raise Refusal("too_many_sessions", f"a member has {most} sessions at most")
         self._last_session += 1
         subscriber = Subscriber(member, outbox, self.router, self._subscriptions)
-        rate_limit = self._rate_limits[member.id]
+        rate_limit, share = self._rate_limits[member.id], self.shares[member.id]
         session = Session(
-            member, self._last_session, outbox, subscriber, rate_limit, self.router, self.metrics
+            member, self._last_session, outbox, subscriber, rate_limit, share, self.router, self.metrics
         )
         self._sessions[member.id].append(session)
         return session
@@ -91,15 +93,14 @@ class Gateway:
 
     # From the units
 
-    async def sync_with(self, unit: int) -> bool:
+    async def sync_with(self, unit: int, member: str) -> bool:
         """Learn of all that the unit has stored, and say if that was possible. One process always knows."""
         return True
 
     def deliver(self, delivery: Delivery) -> None:
         """A member's own events first, then notices, then market data."""
         unit, streams, sessions = delivery.unit, delivery.streams, self._sessions
-        if unit in self.router.directories:
-            self.router.directories[unit].seqs.update(delivery.seqs)
+        self.router.note(delivery)
         for member, seq in delivery.seqs.items():
             for session in sessions.get(member, ()):
                 session.deliver(unit, seq, streams[member])
@@ -123,10 +124,11 @@ class Gateway:
         router.learn(directory)
         if unit == min(router.units) and (before is None or before.members != directory.members):
             self._learn_members(directory.members)
+        new_classes = router.classes.keys() - known_classes
         for session in self.every_session():
             if before is None or before.run != directory.run:
                 session.unit_restarted(unit)
-            for class_ in router.classes.keys() - known_classes:
+            for class_ in new_classes:
                 session.subscriber.class_added(class_)
 
     def _learn_members(self, members: list[MemberSettings]) -> None:

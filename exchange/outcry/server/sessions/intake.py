@@ -1,6 +1,7 @@
 """A session's commands on their way in: allowed, and handed to their units, with turns for other sessions."""
 
 import asyncio
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -15,6 +16,7 @@ from outcry.protocol.settings import MemberSettings
 from outcry.server.market_data.subscriber import Subscriber
 from outcry.server.router import Router
 from outcry.server.sessions.rate_limit import RateLimit
+from outcry.server.sessions.time_share import TimeShare
 
 _SLICE: Final = 100  # commands; between two slices of a long run, other sessions may get a turn
 
@@ -26,10 +28,11 @@ class Intake:
 
     def __init__(
         self, member: MemberSettings, session: int, router: Router, rate_limit: RateLimit,
-        subscriber: Subscriber, refuse: Callable[[list[Rejected]], None],
+        share: TimeShare, subscriber: Subscriber, refuse: Callable[[list[Rejected]], None],
     ) -> None:  # fmt: skip
         self.may_send = RIGHTS[member.role].sends  # to a unit
         self.has_traded = False
+        self.share = share
         self._member = member
         self._session = session
         self._router = router
@@ -50,15 +53,28 @@ class Intake:
         """The same but faster, if the transport has made sure that each command's type is in `may_send`."""
         return self._submit(commands) if len(commands) <= _SLICE else self.take(commands)
 
+    async def take_in_turn(self, items: Iterable[Item]) -> None:
+        """Take them all, within the member's share of time."""
+        if await self._take_rested(items):
+            await self.pause()
+
     async def pause(self) -> None:
         """Let others have a turn, and finish what was taken."""
         while True:
             if (wait := self._rate_limit.pause_seconds()) > 0:
                 await asyncio.sleep(wait)
             for unit in list(self._router.units.values()):
-                await unit.room()
-            if not self.take(self._rest):
+                await unit.room(self._member.id)
+            if not await self._take_rested(self._rest):
                 return
+
+    async def _take_rested(self, items: Iterable[Item]) -> bool:
+        if self.share.is_spent:
+            await self.share.rest()
+        began = time.perf_counter()
+        is_full = self.take(items)
+        self.share.charge(began)
+        return is_full
 
     def close(self) -> None:
         self._is_closed = True

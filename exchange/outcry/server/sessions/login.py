@@ -13,6 +13,10 @@ async def log_in(gateway: Gateway, login: Login, address: str, outbox: Outbox) -
     """Open a session, or raise the Refusal. The transport ends it with `Gateway.close_session`."""
     member = await gateway.authenticate(login.member, login.key, address)
     resume = {unit: seq for unit, seq in (login.resume or {}).items() if unit not in gateway.router.retired}
+    for unit in list(
+        gateway.router.units.values()
+    ):  # or each fresh session could add to its member's backlog
+        await unit.room(member.id)
     await _check_resume(gateway, login, resume)
     if gateway.members.get(member.id) != member:  # it changed during the wait
         member = await gateway.authenticate(login.member, login.key, address)
@@ -30,7 +34,7 @@ async def _check_resume(gateway: Gateway, login: Login, resume: dict[int, int]) 
             units = ", ".join(map(str, router.directories))
             raise Refusal("bad_resume", f"there is no unit {unit}: use {units}")
     # Another gateway may have been ahead of this one, and the replay must answer all that got through.
-    synced = await asyncio.gather(*map(gateway.sync_with, resume))
+    synced = await asyncio.gather(*(gateway.sync_with(unit, login.member) for unit in resume))
     for (unit, seq), is_synced in zip(resume.items(), synced, strict=True):
         last = router.seq(unit, login.member)
         if seq > last and is_synced:

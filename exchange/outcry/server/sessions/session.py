@@ -22,6 +22,7 @@ from outcry.server.outbox import HOPELESS_BYTES, Outbox, caught_up
 from outcry.server.router import Router
 from outcry.server.sessions.intake import Intake
 from outcry.server.sessions.rate_limit import RateLimit
+from outcry.server.sessions.time_share import TimeShare
 
 log = logging.getLogger("outcry")
 
@@ -29,15 +30,16 @@ log = logging.getLogger("outcry")
 class Session:
     def __init__(
         self, member: MemberSettings, number: int, outbox: Outbox, subscriber: Subscriber,
-        rate_limit: RateLimit, router: Router, metrics: Metrics,
+        rate_limit: RateLimit, share: TimeShare, router: Router, metrics: Metrics,
     ) -> None:  # fmt: skip
         self.member = member
         self.number = number
         self.outbox = outbox
         self.subscriber = subscriber
-        self.intake = Intake(member, number, router, rate_limit, subscriber, self.refuse)
+        self.intake = Intake(member, number, router, rate_limit, share, subscriber, self.refuse)
         self.dismissed: asyncio.Future[str] = asyncio.get_running_loop().create_future()  # with the reason
         self._router = router
+        self._share = share
         self._metrics = metrics
         self._cancel_on_disconnect = False
         self._seen: dict[int, int] = {}  # each unit's last `seq` in the outbox
@@ -50,9 +52,8 @@ class Session:
         router, member, now = self._router, self.member, time.time_ns() // 1000
         self._cancel_on_disconnect = cancel_on_disconnect
         self._seen = {unit: router.seq(unit, member.id) for unit in router.directories}
-        self.outbox.put(
-            e.Welcome(member.id, member.role, router.epoch, dict(self._seen), list(member.appointments), now)
-        )
+        units, appointments, killed = dict(self._seen), list(member.appointments), router.is_killed(member.id)
+        self.outbox.put(e.Welcome(member.id, member.role, router.epoch, units, appointments, now, killed))
         for unit, seq in resume.items():
             self._seen[unit] = seq
             self._start_replay(unit)
@@ -139,7 +140,8 @@ class Session:
         try:
             while self._seen[unit] < router.seq(unit, member):
                 await caught_up(self.outbox)
-                self._put_history(unit, await router.units[unit].history(member, self._seen[unit]))
+                async with self._share.reading_journal:
+                    self._put_history(unit, await router.units[unit].history(member, self._seen[unit]))
         except (JournalError, Refusal) as error:
             log.error("resume failed", extra={"member": member, "problem": str(error)})
             self.dismiss("history_unavailable", f"your events after seq {self._seen[unit]} cannot be read")

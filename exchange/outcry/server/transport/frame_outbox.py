@@ -1,6 +1,7 @@
 """A WebSocket's outbox. Events go out as JSON arrays, joined or cut to fit a frame but not encoded again."""
 
 import asyncio
+import time
 from collections import deque
 from collections.abc import Awaitable, Callable
 from functools import lru_cache
@@ -12,6 +13,8 @@ from outcry.protocol.limits import MAX_FRAME_BYTES
 from outcry.server.outbox import CAUGHT_UP_BYTES
 
 _FRAME_BYTES: Final = MAX_FRAME_BYTES - 1024
+_SMALL_BYTES: Final = 4096
+_SPELL_SECONDS: Final = 0.01  # of sending, after which the event loop gets a turn
 
 
 class FrameOutbox:
@@ -51,7 +54,7 @@ class FrameOutbox:
 
     def _schedule(self) -> None:
         self._is_idle = False
-        self._writer.schedule(self._flush)
+        self._writer.schedule(self._flush, self.size <= _SMALL_BYTES)
 
     async def _flush(self) -> None:
         finished = self.finished
@@ -92,21 +95,23 @@ class _SharedWriter:
     """Flushes outboxes one after another in a single task, since waking one for each costs as much as a send.
 
     If a socket makes that task wait, it stays with that socket, and a fresh task takes the others.
+    Small outboxes go first, so that an answer does not wait for another member's megabytes.
     """
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self._loop = loop
-        self._flushes: deque[Callable[[], Awaitable[None]]] = deque()
+        self._small: deque[Callable[[], Awaitable[None]]] = deque()
+        self._large: deque[Callable[[], Awaitable[None]]] = deque()
         self._tasks: set[asyncio.Task[None]] = set()
         self._is_started = False
 
-    def schedule(self, flush: Callable[[], Awaitable[None]]) -> None:
-        self._flushes.append(flush)
+    def schedule(self, flush: Callable[[], Awaitable[None]], is_small: bool) -> None:
+        (self._small if is_small else self._large).append(flush)
         if not self._is_started:
             self._start_task()
 
     def _start_task(self) -> None:
-        self._is_started = bool(self._flushes)
+        self._is_started = bool(self._small or self._large)
         if self._is_started:
             task = self._loop.create_task(self._flush_all())
             self._tasks.add(task)
@@ -114,8 +119,13 @@ class _SharedWriter:
             self._loop.call_soon(self._start_task)  # it runs once the task has ended, or is stuck
 
     async def _flush_all(self) -> None:
-        while self._flushes:
-            await self._flushes.popleft()()
+        until = time.perf_counter() + _SPELL_SECONDS
+        while self._small and time.perf_counter() < until:
+            await self._small.popleft()()
+        while self._large:  # one at least, however many small ones there are
+            await self._large.popleft()()
+            if time.perf_counter() >= until:
+                return
 
 
 _writer_of: Final = lru_cache(maxsize=1)(_SharedWriter)

@@ -6,11 +6,48 @@ run tests/exchange/server/transport/test_uvicorn_internals.py with the new versi
 
 import asyncio
 import socket
+import time
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
+from typing import Final
 
 import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
+from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
+
+_PIECE_BYTES: Final = 8 << 10
+_SPELL_SECONDS: Final = 0.005
+
+
+class PacedWebSocket(WebSocketsSansIOProtocol):
+    """Parses a large read in spells. One can hold 40,000 tiny frames, and uvicorn takes all at once."""
+
+    _unparsed = b""
+
+    def data_received(self, data: bytes) -> None:
+        if self._unparsed:
+            self._unparsed += data
+        elif len(data) <= _PIECE_BYTES:
+            super().data_received(data)
+        else:
+            self._unparsed = data
+            self._parse_some()
+
+    def _parse_some(self) -> None:
+        data, start, until = self._unparsed, 0, time.perf_counter() + _SPELL_SECONDS
+        while start < len(data) and time.perf_counter() < until and not self.transport.is_closing():
+            super().data_received(data[start : start + _PIECE_BYTES])
+            start += _PIECE_BYTES
+        self._unparsed = data[start:]
+        if self.transport.is_closing():
+            return
+        # uvicorn reads on once its queue is empty, if `read_paused`. It must not while any is unparsed.
+        self.read_paused = not (self._unparsed or self.queue.empty() or self.close_sent)
+        if self._unparsed:
+            self.transport.pause_reading()
+            self.loop.call_later(0.001, self._parse_some)
+        elif not self.read_paused:
+            self.transport.resume_reading()
 
 
 def limited_http(

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.limits import MAX_FRAME_BYTES
 from outcry.server.sessions.gateway import Gateway
-from outcry.server.transport.uvicorn_internals import EmbeddedServer, limited_http
+from outcry.server.transport.uvicorn_internals import EmbeddedServer, PacedWebSocket, limited_http
 from outcry.server.transport.websocket import serve_websocket
 
 SPARE_CONNECTIONS: Final = 256  # beyond the sessions: for HTTP, and to say `too_many_sessions`
@@ -49,9 +49,11 @@ class WebServer:
 
 
 def _config(gateway: Gateway, site: ASGIApp) -> uvicorn.Config:
-    options = gateway.options
+    options, admission = gateway.options, asyncio.Lock()
 
     async def application(scope: Scope, receive: Receive, send: Send) -> None:
+        async with admission:  # one to a turn of the loop, so that a flood of requests cannot fill a turn
+            await asyncio.sleep(0)
         # Sessions go round the site's middleware, which would otherwise wrap every frame sent.
         if scope["type"] == "websocket" and scope["path"] == "/v1/ws":
             await serve_websocket(gateway, scope, receive, send)
@@ -66,7 +68,7 @@ def _config(gateway: Gateway, site: ASGIApp) -> uvicorn.Config:
     config = uvicorn.Config(
         application,
         http=limited_http(options.max_sessions + SPARE_CONNECTIONS, options.login_timeout, count_drop),
-        ws="websockets-sansio",
+        ws=PacedWebSocket,
         ws_max_size=4 * MAX_FRAME_BYTES,  # so that a frame a little too large is refused, not cut off
         ws_per_message_deflate=False,
         ws_ping_interval=options.dead_after / 4,

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Final
@@ -81,8 +82,12 @@ class _Connection:
             raise Refusal("login_timeout", f"log in within {timeout:g} s of connecting") from None
         if message["type"] != "websocket.receive":
             return None
+        share = self._gateway.shares[""]
+        await share.rest()
+        began = time.perf_counter()
         self._after_login = decode_frame(message.get("text") or message.get("bytes") or b"")
         login = next(self._after_login)
+        share.charge(began)
         if isinstance(login, Rejected):
             raise Refusal(login.reason, login.text)
         if not isinstance(login, c.Login):
@@ -113,14 +118,18 @@ class _Connection:
             log.info("session closed", extra=details)
 
     async def _read(self, intake: Intake) -> None:
-        receive, read = self._receive, FrameReader(intake).read
-        if intake.take(self._after_login):
-            await intake.pause()
+        receive, read, share = self._receive, FrameReader(intake).read, intake.share
+        await intake.take_in_turn(self._after_login)
         while True:
             message = await receive()
             if message["type"] != "websocket.receive":
                 return
-            if read(message.get("text") or message.get("bytes") or b""):
+            if share.is_spent:
+                await share.rest()
+            began = time.perf_counter()
+            is_full = read(message.get("text") or message.get("bytes") or b"")
+            share.charge(began)
+            if is_full:
                 await intake.pause()
 
     async def _flush_and_close(self, reason: str) -> None:

@@ -11,7 +11,7 @@ import pytest
 from outcry.cluster.connection.address import parse_address
 from outcry.cluster.connection.bus import connected
 from outcry.cluster.journal.journal import Journal
-from outcry.cluster.journal.records import IndexEntry, IndexPage, UnitStatus, decode_record
+from outcry.cluster.journal.records import IndexEntry, IndexPage, Receipt, UnitStatus, decode_record
 from outcry.cluster.journal.store import StreamStore
 from outcry.cluster.journal.stream import Fenced, Record
 from outcry.cluster.journal.writer import LEASE_SECONDS
@@ -43,7 +43,7 @@ async def follow(bus):
 
 async def lead(bus):
     store, numbers = await follow(bus)
-    return store, await store.lead(max(numbers, default=0), lambda each: ({7: each.number}, STATUS))
+    return store, await store.lead(max(numbers, default=0), lambda each: ({7: Receipt(each.number)}, STATUS))
 
 
 async def test_engines_that_start_at_once_agree_on_one_epoch(bus):

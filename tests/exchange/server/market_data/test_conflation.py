@@ -1,6 +1,10 @@
 """Market data for a reader that is behind."""
 
+from unittest.mock import Mock
+
 from outcry.protocol.prices import dollars
+from outcry.server.market_data import conflation
+from outcry.server.market_data.subscriptions import Interest, Subscriptions
 from outcry.server.outbox import BEHIND_BYTES
 from tests.wire import T, many_series, order, quote
 
@@ -24,3 +28,14 @@ async def test_a_stalled_reader_of_market_data_gets_the_latest_prices_not_a_back
     latest = {top["series"]: top["bid"] for top in slow.seen("top")}
     assert {latest[each] for each in series} == {"2.00"}
     assert len(slow.seen("top")) < 30 * len(series)
+
+
+def test_updates_are_parsed_once_however_many_readers_are_behind_or_want_one_series(monkeypatch):
+    parse, subscriptions = Mock(wraps=conflation._updates), Subscriptions()
+    monkeypatch.setattr(conflation, "_updates", parse)
+    outboxes = [Mock(size=size) for size in (BEHIND_BYTES, 0) for _ in range(20)]
+    for outbox in outboxes:
+        subscriptions.add(conflation.Conflator(outbox), Interest("top", "XYZ", "" if outbox.size else "b"))
+    subscriptions.publish("#top XYZ", b'[{"type":"top","series":"a"},{"type":"top","series":"b"}]')
+    outboxes[-1].put_encoded.assert_called_once_with(b'[{"type":"top","series":"b"}]')
+    assert parse.call_count <= 2  # by subject, and by series

@@ -3,11 +3,11 @@
 import datetime as dt
 import itertools
 
+from outcry.engine.day.hours import commands_due, local_date, schedule
 from outcry.engine.engine import EXCHANGE, Engine
 from outcry.protocol.commands import SetPhase
 from outcry.protocol.record import Adopt
 from outcry.protocol.settings import ClassSettings, Hours, Market, MemberSettings
-from outcry.server.sequencer.hours import commands_due, local_date, schedule
 from tests.wire import S, command, order
 
 CHICAGO = Hours(

@@ -6,12 +6,15 @@ import typer
 
 from outcry.cli import member_options
 from outcry.cli.commands.admin import classes, members, supervision
+from outcry.cli.commands.admin.login_options import with_login_options
 from outcry.cli.commands.admin.operator import Operator
 from outcry.clients.address import DEFAULT_URL
 
 command = typer.Typer(no_args_is_help=True)
 for topic in (classes, members, supervision):
-    command.add_typer(topic.commands)
+    for each in topic.commands.registered_commands:
+        assert each.callback is not None
+        command.command(each.name)(with_login_options(each.callback))
 
 
 @command.callback()

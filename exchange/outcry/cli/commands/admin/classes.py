@@ -7,12 +7,11 @@ from typing import Annotated, cast, get_args
 import typer
 
 from outcry.cli.commands.admin.arguments import COMMAND_ID, Class, Settings, operator_of
-from outcry.cli.commands.admin.operator import Operator
 from outcry.cli.commands.admin.printing import print_rows
 from outcry.cli.setting_pairs import read_settings
 from outcry.protocol import commands as c
 from outcry.protocol import terms
-from outcry.protocol.errors import OutcryError, Refusal, shown
+from outcry.protocol.errors import OutcryError, shown
 
 commands = typer.Typer()
 
@@ -25,6 +24,7 @@ def classes(context: typer.Context) -> None:
     rows = [row["settings"] | row for row in operator_of(context).rows("/v1/classes")]
     unit = "unit" if any(row["unit"] != 1 for row in rows) else ""
     print_rows(rows, f"symbol {unit} phase date series close ticks algorithm overlays hal", "No classes.")
+    operator_of(context).check_nothing_missing("the list is not whole")
 
 
 @commands.command()
@@ -41,25 +41,14 @@ def phase(
     operator = operator_of(context)
     if class_ == "all" and close is not None:
         raise OutcryError("--close is one underlying's price: name its class")
-    symbols, outage = _every_class(operator) if class_ == "all" else ([class_], None)
+    symbols = [row["symbol"] for row in operator.rows("/v1/classes")] if class_ == "all" else [class_]
     for symbol in symbols:
         wanted = cast(terms.Phase, phase.value)
         change = c.SetPhase(
             id=COMMAND_ID, class_=symbol, phase=wanted, close=close, date=date.date() if date else None
         )
         print(f"{symbol} is {wanted}; its trading date is {operator.set_phase(change)}.")
-    if outage is not None:
-        raise OutcryError(f"the other classes are unchanged: {outage}")
-
-
-def _every_class(operator: Operator) -> tuple[list[str], str | None]:
-    """One unit's outage must not keep the others from being halted."""
-    try:
-        return [row["symbol"] for row in operator.rows("/v1/classes")], None
-    except Refusal as refusal:
-        if refusal.reason != "unit_down":
-            raise
-        return operator.classes_up(), refusal.text
+    operator.check_nothing_missing("the other classes are unchanged")
 
 
 @commands.command("list")
@@ -89,5 +78,7 @@ def set_class(context: typer.Context, class_: Class, settings: Settings = None) 
         return
     found = [row["settings"] for row in operator.rows("/v1/classes") if row["symbol"] == class_]
     if not found:
+        if class_ in operator.missing:
+            operator.check_nothing_missing("its settings cannot be read")
         raise OutcryError(f"there is no class {shown(class_)}")
     print_rows(({"key": k, "value": v} for k, v in found[0].items() if k != "series"), "key value", "")

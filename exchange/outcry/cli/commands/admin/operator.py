@@ -28,6 +28,7 @@ class Operator:
         self.url = url
         self.member = member
         self.keys = keys
+        self.missing: set[str] = set()  # the classes that a list left out, because their unit is down
 
     def key(self) -> str:
         return read_keys([self.member], self.keys)[self.member]
@@ -53,27 +54,24 @@ class Operator:
 
         return asyncio.run(run())
 
-    def classes_up(self) -> list[str]:
-        """In a cluster, those of the units that answer."""
-
-        async def look(client: Client) -> list[str]:
-            return sorted(client.view.classes)
-
-        return self._in_session(look)
-
     def rows(self, path: str) -> list[dict[str, Any]]:
         return [row for page in self._pages(path) for row in page.items]
+
+    def check_nothing_missing(self, outcome: str) -> None:
+        if self.missing:
+            raise OutcryError(f"{outcome}: the unit that has {', '.join(sorted(self.missing))} is down")
 
     def _pages(self, path: str) -> Iterator[Page[dict[str, Any]]]:
         address = socket_url(self.url).replace("ws", "http", 1).removesuffix("/v1/ws") + path
         credentials = base64.b64encode(f"{self.member}:{self.key()}".encode()).decode()
+        opener = build_opener(ProxyHandler({}))
         after: str | None = ""
         while after is not None:
             request = Request(
                 f"{address}?{urlencode({'after': after})}", None, {"Authorization": f"Basic {credentials}"}
             )
             try:
-                with build_opener(ProxyHandler({})).open(request, timeout=30) as response:
+                with opener.open(request, timeout=30) as response:
                     page = msgspec.json.decode(response.read(), type=Page[dict[str, Any]])
             except HTTPError as error:
                 raise _refusal(address, error) from None
@@ -81,6 +79,7 @@ class Operator:
                 raise OutcryError(f"{address} does not answer as an exchange would: check --url") from None
             except OSError as error:
                 raise OutcryError(f"cannot read {address}: {error}. Is the exchange running there?") from None
+            self.missing.update(page.missing)
             yield page
             after = page.next
 

@@ -23,6 +23,7 @@ def par(context: typer.Context) -> None:
         "desk class member id series side held price origin",
         "Nothing is held.",
     )
+    operator_of(context).check_nothing_missing("the list is not whole")
 
 
 @commands.command()
@@ -60,3 +61,4 @@ def alerts(context: typer.Context) -> None:
     for row in rows:
         row["time"] = f"{dt.datetime.fromtimestamp(row['time'] // terms.SECOND, dt.UTC):%Y-%m-%d %H:%M:%S}"
     print_rows(rows, "time kind rule text", "No alerts.")
+    operator_of(context).check_nothing_missing("the list is not whole")
