@@ -123,6 +123,15 @@ def depth_of_many_levels(size):
     return lambda: xyz.order("B1", "buy", 1, 5000)
 
 
+def many_prices(size, member, owner, qty=1, start="open", **fields):
+    """An order whose limit reaches them all, though it trades at one price or none."""
+    xyz = Busy(start=start)
+    for price in range(size):
+        xyz.order(owner, "sell", 10, 200 + price)
+    xyz.wait()
+    return lambda: xyz.order(member, "buy", qty, 5000, **fields)
+
+
 def a_last_page(size, view):
     xyz = Busy()
     xyz.quote("AW1", T, ask="1.00", ask_qty=1)
@@ -155,6 +164,9 @@ SITUATIONS = {
     "overlays": lambda size: one_lot(size, algorithm="price_time", **OVERLAYS),
     "a_maker_who_must_not_meet_itself": lambda size: one_lot(size, "MM3"),
     "customer_against_its_own_firm": lambda size: one_lot(size, "B2", {"origin": "firm"}),
+    "a_fok_that_fails": partial(many_prices, member="MM1", owner="MM1", qty=100_000, tif="fok"),
+    "firm_through_many_prices": partial(many_prices, member="B2", owner="B2", origin="firm"),
+    "a_maker_before_the_opening": partial(many_prices, member="MM1", owner="B2", start="pre_open"),
     "packages_that_lack_size": lambda size: packages_on_one_leg(size, ratio=2, price=500),
     **{f"a_last_page_of_{view}": partial(a_last_page, view=view) for view in ("book", "orders", "held")},
     **{

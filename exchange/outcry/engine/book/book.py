@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any, ClassVar, Generic
 
+from outcry.engine.book.index import DEEP, Search
 from outcry.engine.book.ladder import Ladder
 from outcry.engine.book.level import E, Level
 from outcry.engine.book.ranks import EMPTY, MARKET
+from outcry.engine.book.side_index import SideIndex, size_at
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import Side
 
@@ -56,8 +59,8 @@ class BookSide(Generic[E]):
     """The bids or the offers of a book, with the away quotes on that side."""
 
     __slots__ = (
-        "_levels", "away", "away_best", "away_price", "best", "book", "changed_ranks", "opposite", "side",
-        "sign", "top",
+        "_index", "_levels", "away", "away_best", "away_price", "best", "book", "changed_ranks", "opposite",
+        "side", "sign", "top",
     )  # fmt: skip
 
     def __init__(self, book: Book[E], sign: int) -> None:
@@ -68,6 +71,7 @@ class BookSide(Generic[E]):
         self.top: Level[E] | None = None  # the best level is kept at hand: most orders look no further
         self.best = EMPTY  # its rank
         self._levels: Ladder[E] = Ladder()
+        self._index: SideIndex[E] | None = None
         self.changed_ranks: set[int] | None = None  # noted only once someone watches the depth
         self.away: dict[str, AwayQuote] = {}
         self.away_best = EMPTY
@@ -97,6 +101,32 @@ class BookSide(Generic[E]):
         """How many levels there are."""
         return self._levels.count()
 
+    def size_within(self, limit: int, member: str | None = None) -> int:
+        """All that an opposite order of rank `limit` reaches, or one member's part of that."""
+        index = self._index_for(limit)
+        if index is not None:
+            return index.size_down_to(-limit, member)
+        return sum([size_at(level, member) for level in self.within(limit)])
+
+    def first_of_member(self, member: str, limit: int, search: Search, test: Callable[[E], bool]) -> E | None:
+        """The member's best, and then oldest, entry within `limit` that passes `test`."""
+        index = self._index_for(limit)
+        if index is not None:
+            return index.first_of_member(member, -limit, search, test)
+        for level in self.within(limit):
+            found = level.first_of_member(member, search, test)
+            if found is not None:
+                return found
+        return None
+
+    def _index_for(self, limit: int) -> SideIndex[E] | None:
+        """None, if `limit` reaches few enough levels to read them all."""
+        if self.depth() <= DEEP // 2:
+            self._index = None
+        elif self._index is None and next(islice(self.within(limit), DEEP, None), None) is not None:
+            self._index = SideIndex(self._levels)
+        return self._index
+
     def top_priced(self) -> Level[E] | None:
         """The best level that has a price. Market orders that wait for an opening have none."""
         top = self.top
@@ -117,7 +147,7 @@ class BookSide(Generic[E]):
         level.change_size(entry, qty)
         if rank > self.best:
             self._set_top(level)
-        self._touch(rank)
+        self._note(entry, qty)
 
     def reduce(self, entry: E, qty: int) -> None:
         """Take `qty` off what an entry has resting, whether here or in an auction."""
@@ -130,11 +160,13 @@ class BookSide(Generic[E]):
             if level is self.top:
                 self._set_top(level.next_worse())
             self._levels.release(level)
-        self._touch(level.rank)
+        self._note(entry, -qty)
 
-    def _touch(self, rank: int) -> None:
+    def _note(self, entry: E, change: int) -> None:
+        if self._index is not None:
+            self._index.note(entry, change)
         if self.changed_ranks is not None:
-            self.changed_ranks.add(rank)
+            self.changed_ranks.add(entry.rank)
         self.book.touch()
 
     def remove(self, entry: E) -> int:

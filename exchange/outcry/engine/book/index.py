@@ -34,7 +34,15 @@ class Search:
         self.name = name
         self.terms = terms
         self.time = time
-        self.start = 0  # a priority
+
+    def follows(self, last: "Search") -> bool:
+        return self.terms == last.terms and self.time >= last.time
+
+
+class _Progress:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.start = 0  # the first priority that has not failed its test
 
 
 class _Holding:
@@ -43,7 +51,7 @@ class _Holding:
     def __init__(self) -> None:
         self.size = 0
         self.queue: SortedList[int] = SortedList()  # priorities
-        self.searches: dict[str, Search] = {}
+        self.searches: dict[str, _Progress] = {}
 
 
 class LevelIndex(Generic[T]):
@@ -107,8 +115,8 @@ class LevelIndex(Generic[T]):
     def rewind_searches(self, entry: T) -> None:
         """It is about to join the level, perhaps at a place that a search has already passed."""
         holding = self._holdings.get(entry.member)
-        for search in () if holding is None else holding.searches.values():
-            search.start = min(search.start, entry.priority)
+        for progress in () if holding is None else holding.searches.values():
+            progress.start = min(progress.start, entry.priority)
 
     def ahead_of(self, priority: int) -> T | None:
         """The youngest entry that is older than `priority`."""
@@ -145,9 +153,9 @@ class LevelIndex(Generic[T]):
         if holding is None:
             return None
         last = holding.searches.get(search.name)
-        if last is None or last.terms != search.terms or last.time > search.time:
-            last = holding.searches[search.name] = Search(search.name, search.terms, search.time)
-        last.time = search.time
+        if last is None or not search.follows(last.search):
+            last = holding.searches[search.name] = _Progress(search)
+        last.search = search
         for priority in holding.queue.irange(last.start):
             if test(self._entries[priority]):
                 return self._entries[priority]

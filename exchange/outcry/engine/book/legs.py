@@ -48,15 +48,13 @@ class LegWalk(Generic[E]):
         counts = [-(-level.customer_qty // self._ratios[i]) for i, level in enumerate(self.levels())]
         return max(counts, default=0)
 
-    def within(self, limit: int) -> list[Level[E]]:
-        """The levels in any leg that a package of rank `limit` reaches, with its other legs at their best."""
+    def limits(self, limit: int) -> list[tuple[BookSide[E], int]]:
+        """How far a package of rank `limit` reaches into each leg, with its other legs at their best."""
         spare = self.derived() + limit
         if spare < 0:
             return []
         return [
-            level
-            for i, best in enumerate(self.levels())
-            for level in self._sides[i].within(spare // self._ratios[i] - best.rank)
+            (self._sides[i], spare // self._ratios[i] - best.rank) for i, best in enumerate(self.levels())
         ]
 
     def take(self, packages: int) -> None:

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain
 
+from outcry.engine.book.book import BookSide
 from outcry.engine.book.crowd import Crowd
 from outcry.engine.book.index import Search
 from outcry.engine.book.legs import LegWalk
-from outcry.engine.book.level import Level, oldest_first
+from outcry.engine.book.level import oldest_first
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
@@ -110,9 +111,9 @@ def _own_within_limit(
     def passes(each: Interest) -> bool:
         return isinstance(each, Order) and test(each)
 
-    def booked(levels: list[Level[Interest]]) -> Iterator[Interest]:
-        for level in levels:
-            while (own := level.first_of_member(order.member, search, passes)) is not None:
+    def booked(limits: list[tuple[BookSide[Interest], int]]) -> Iterator[Interest]:
+        for side, limit in limits:
+            while (own := side.first_of_member(order.member, limit, search, passes)) is not None:
                 yield own
 
     exposed = [auction.exposed_order() for auction in option_class.auctions_in(order.book)]
@@ -122,7 +123,7 @@ def _own_within_limit(
         if each is not None and each.account is order.account and each.book_side is opposite
         if each.rank + order.rank >= 0 and test(each)
     ]
-    in_legs = LegWalk(opposite).within(order.rank) if order.book.legs else []
-    for own in chain(booked(list(opposite.within(order.rank))), flashed, booked(in_legs)):
+    in_legs = LegWalk(opposite).limits(order.rank) if order.book.legs else []
+    for own in chain(booked([(opposite, order.rank)]), flashed, booked(in_legs)):
         assert isinstance(own, Order)
         yield own

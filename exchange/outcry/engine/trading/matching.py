@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from outcry.engine.book.crowd import Crowd, crowd_at, crowd_of
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
-from outcry.engine.trading.self_trade import prevent_self_trade
+from outcry.engine.trading.self_trade import first_own, prevent_self_trade
 from outcry.engine.trading.trades import allocate_level, trade
 
 
@@ -26,15 +26,13 @@ def sweep(option_class: OptionClass, taker: Interest, worst: int, rule: str) -> 
 def can_fill(taker: Interest, qty: int) -> bool:
     """Rule 3.2: whether a sweep would fill `qty`, given the away market and self-trade prevention."""
     opposite, member = taker.book_side.opposite, taker.account.member
-    available = 0
-    for level in opposite.within(min(taker.rank, -opposite.away_best)):
-        own = level.size_of_member(member.id) if member.prevents_self_trade else 0
-        if own and member.self_trade != "cancel_resting":
-            return False
-        available += level.qty - own
-        if available >= qty:
-            return True
-    return False
+    limit = min(taker.rank, -opposite.away_best)
+    own = first_own(taker, limit)
+    if own is None:
+        return opposite.size_within(limit) >= qty
+    if member.self_trade == "cancel_resting":
+        return opposite.size_within(limit) - opposite.size_within(limit, member.id) >= qty
+    return opposite.size_within(-own.rank - 1) >= qty  # it must be filled before it gets to that price
 
 
 def crowds(taker: Interest, responses: list[Interest]) -> Iterator[tuple[int, Crowd[Interest]]]:

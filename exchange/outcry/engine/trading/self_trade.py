@@ -1,8 +1,13 @@
 """Rule 14.2: keeping a member from trading with itself."""
 
-from outcry.engine.book.crowd import Crowd, crowd_at
+from typing import Final
+
+from outcry.engine.book.crowd import Crowd
+from outcry.engine.book.index import Search
 from outcry.engine.book.level import oldest_first
 from outcry.engine.state.interest import Interest
+
+_ANY_ENTRY: Final = Search("any", None, 0)
 
 
 def meets_itself(taker: Interest, crowds: list[Crowd[Interest]]) -> bool:
@@ -28,9 +33,21 @@ def prevent_self_trade(taker: Interest, crowds: list[Crowd[Interest]]) -> bool:
 
 def prevent_self_cross(incoming: Interest) -> None:
     """For a class that is not open: what rests against its member's own interest would trade later."""
-    if incoming.account.member.prevents_self_trade:
-        reached = incoming.book_side.opposite.within(incoming.rank)
-        prevent_self_trade(incoming, [crowd_at(level) for level in reached])
+    own, mode = first_own(incoming, incoming.rank), incoming.account.member.self_trade
+    if own is None:
+        return
+    while own is not None and mode != "cancel_incoming":
+        cancel_own([own])
+        own = first_own(incoming, incoming.rank)
+    if mode != "cancel_resting":
+        incoming.cancel_working("self_trade", "14.2")
+
+
+def first_own(taker: Interest, limit: int) -> Interest | None:
+    """The first booked interest within `limit` that its member has asked not to trade with."""
+    if not taker.account.member.prevents_self_trade:
+        return None
+    return taker.book_side.opposite.first_of_member(taker.member, limit, _ANY_ENTRY, lambda _: True)
 
 
 def separate_resting(one: Interest, other: Interest) -> None:
