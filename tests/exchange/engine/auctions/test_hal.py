@@ -255,7 +255,7 @@ def test_4_6_a_pulled_quote_hears_only_of_its_fills_from_the_flashes_that_it_len
     xyz = better_away()
     xyz.buy("B1", "10@1.20")
     xyz.buy("B2", "10@1.15")
-    xyz.quote("MM2", ask="20@1.15")
+    xyz.quote("MM2", ask="25@1.15")
     xyz.respond("MM3", "10@1.15", auction=1)
     xyz.quote("MM2")
     told = [each for each in xyz.finish() if each.to == "MM2" and each.type != "auction_ended"]

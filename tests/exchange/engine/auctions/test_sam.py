@@ -101,3 +101,9 @@ def test_8_3_both_sides_are_told_that_the_away_market_cancelled_them(three_maker
     xyz.cross("sam", "500@1.15")
     xyz.quote("AW1", ask="1@1.10")
     assert xyz.finish().cancelled == {"agency": (500, "trade_through"), "contra": (500, "trade_through")}
+
+
+def test_13_3_a_halt_cancels_it_for_good(xyz):
+    xyz.cross("sam", "500@1.15")
+    assert xyz.phase("halted").ended == {1: "halt"}
+    assert xyz.finish() == []

@@ -89,3 +89,11 @@ def test_a_side_keeps_only_a_few_of_the_levels_that_have_emptied():
     while level := level.worse:
         kept += 1
     assert kept < 10
+
+
+def test_a_book_is_reported_once_however_often_it_changes():
+    changes = Changes()
+    book = Book("S", "XYZ", changes)
+    for id in "ab":
+        book.bids.add(BookEntry("A", id, "firm", 100), 1)
+    assert (changes.take_books(), changes.take_books()) == ([book], [])

@@ -135,3 +135,10 @@ def test_13_2_of_two_quotes_that_cross_the_newer_is_moved_back(xyz):
     xyz.quote("MM1", ask="10@1.10")
     xyz.quote("MM2", bid="10@1.20")
     assert xyz.phase("open").one("quote_adjusted", price="1.10").to == "MM2"
+
+
+def test_13_2_quotes_that_do_not_meet_start_no_lock_period(xyz):
+    xyz.quote("MM1", "10@1.00", "10@1.20")
+    xyz.phase("open")
+    xyz.finish()
+    assert xyz.exchange.now == 0

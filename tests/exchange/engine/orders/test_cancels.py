@@ -120,3 +120,12 @@ def test_14_5_a_member_that_is_killed_cannot_respond(market):
     xyz.buy("B1", "5@1.10")
     xyz.send("MM1", "kill", **EVERY_CLASS)
     assert xyz.respond("MM1", "5@1.10").refusal == "killed"
+
+
+def test_cancel_all_in_a_series_does_no_work_for_orders_that_have_gone():
+    exchange, work = Exchange(build_market(hal=False)), []
+    for n in range(4):
+        order = {"type": "order", "id": str(n), "series": S, "side": "buy", "qty": 1, "price": "1.00"}
+        exchange.send("B1", order)
+        work.append(lines_run(exchange.send, "B1", {"type": "cancel_all", "id": "c", "series": S}))
+    assert work[3] <= work[2]

@@ -94,3 +94,9 @@ def test_a_quote_goes_with_the_session_that_sent_it_last():
         unit.send("MM1", quote, session)
     assert unit.send("MM1", record.Disconnect(), session=1) == []
     assert unit.send("MM1", record.Disconnect(), session=2).one("quotes_pulled").sides == 1
+
+
+def test_1_4_a_refused_entry_leaves_no_quote_behind(market):
+    xyz = market()
+    xyz.quote("MM1", "10@1.20", "10@1.10")
+    assert xyz.disconnect("MM1") == []

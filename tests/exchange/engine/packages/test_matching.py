@@ -102,7 +102,7 @@ def test_10_2_an_order_that_is_booked_by_a_deadline_lines_the_legs_up_at_once(qu
 
 def test_10_2_nothing_is_shared_among_packages_that_the_legs_do_not_reach(xyz):
     for member in ("B1", "B2"):
-        xyz.buy(member, "10@0.65", legs=SPREAD)
+        xyz.buy(member, "10@0.65", legs=SPREAD, origin="firm")
     assert xyz.log.all("allocation") == []
 
 

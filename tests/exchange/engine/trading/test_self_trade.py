@@ -112,7 +112,7 @@ def test_14_2_an_arriving_package_meets_its_member_in_a_leg(quoted_legs, mode, q
     xyz = quoted_legs(members={"B1": {"self_trade": mode}})
     xyz.offer("B2", "5@1.20")
     xyz.offer("B1", "5@1.25", id="own")
-    out = xyz.buy("B1", f"{qty}@0.80", legs=SPREAD, id="package")
+    out = xyz.buy("B1", f"{qty}@0.80", legs=SPREAD, tif="ioc", id="package")
     assert out.cancelled == {id: (size, "self_trade") for id, size in cancelled.items()}
     assert [each.qty for each in out.all("last_sale", series=S)] == packages
 
@@ -133,3 +133,10 @@ def test_14_2_size_that_a_halt_brings_back_from_a_flash_does_not_rest_against_it
     xyz.set_class(hal=False)
     xyz.bid("B2", "5@1.20", id="own")
     assert xyz.phase("halted").cancelled == {"own": (5, "self_trade")}
+
+
+def test_14_2_a_package_that_the_legs_fill_leaves_its_members_package_at_the_same_net(quoted_legs):
+    xyz = quoted_legs(members={"B1": {"self_trade": "cancel_resting"}})
+    xyz.sell("B1", "5@0.80", legs=SPREAD)
+    out = xyz.buy("B1", "5@0.80", legs=SPREAD)
+    assert (out.sales, out.cancelled) == (["5@1.30", "5@0.50"], {})
