@@ -5,6 +5,7 @@ from collections import Counter
 
 import pytest
 
+from outcry.clients import compose
 from outcry.clients.away import Venue
 from outcry.clients.bots import Bot, Broker, Maker, Scenario, load_bot, make_bot
 from outcry.protocol import commands as c
@@ -229,3 +230,67 @@ def test_a_bot_can_give_any_field_of_the_order_command_by_name():
     assert bot.wake(START) == [
         c.Order(id=id, series=S, side="buy", qty=5, price="1.00", tif="gtc", origin="firm", booth=True)
     ]
+
+
+@pytest.mark.parametrize(("series", "relief"), [(S, 1), (S, 2), ("XYZ300118P00030000", 1)])
+def test_a_maker_answers_a_size_quote_on_both_sides_within_the_width(series, relief):
+    market = BotMarket(Maker("MM1", SEED, size=1, edge=20), max_quote_width="0.25", width_relief=relief).run(
+        1
+    )
+    market.do("FB", compose.size_quote("a", series, "buy", 250)).run(1)
+    bid, ask = (each for each in market.seen(e.Accepted) if each.command == "respond")
+    assert (bid.side, ask.side) == ("buy", "sell")
+    assert 0 < cents(ask.price) - cents(bid.price) <= 25 * relief
+    assert min(bid.qty, ask.qty) >= 10
+
+
+def test_a_broker_sends_no_cross_while_quotes_are_locked():
+    market = BotMarket(Broker("B1", SEED, rate=0), lock_period=600, aim_min_quoters=0).run(0.1)
+    for maker, bid, ask in [("MM1", "1.00", "1.20"), ("MM2", "1.20", "1.40")]:
+        entries = [c.QuoteEntry(series, bid, 5000, ask, 5000) for series in SERIES]
+        market.do(maker, c.Quote(id="q", class_="XYZ", quotes=entries))
+    assert (market.tops[S].bid, market.tops[S].ask) == ("1.20", "1.20")
+    assert [each for each in market.run(20).entries if isinstance(each.command, c.Cross)] == []
+
+
+def test_a_bot_hears_of_a_running_auction_once_however_often_it_subscribes():
+    bot, notices = Bot("MM1", SEED), []
+    bot.on_event = lambda event: isinstance(event, e.AuctionNotice) and notices.append(event.auction)
+    market = BotMarket(bot).run(0.1).do("FB", compose.size_quote("a", S, "buy", 250))
+    bot.subscribe("auctions")
+    bot.subscribe("auctions", "XYZ")
+    market.world.log_in(bot)
+    market.run(0.1)
+    assert (list(bot.view.auctions), notices) == ([("XYZ", 1)], [1])
+    market.world.log_in(bot)
+    market.run(0.1)
+    assert (list(bot.view.auctions), notices) == ([("XYZ", 1)], [1])
+    market.run(11)
+    assert bot.view.auctions == {}
+
+
+@pytest.mark.parametrize(("tif", "status", "leaves"), [("day", "booked", 4), ("ioc", "cancelled", 0)])
+def test_the_view_follows_a_makers_order_that_is_lent_as_it_arrives(tif, status, leaves):
+    maker = Bot("MM1", SEED)
+    market = BotMarket(maker).run(0.1).do("B1", c.Order(id="a", series=S, side="buy", qty=8, price="1.10"))
+    for member in ("MM1", "MM2"):  # they share the 8 equally
+        market.do(member, c.Order(id="m", series=S, side="sell", qty=8, price="1.10", tif=tif))
+    order = maker.view.order("XYZ", "m")
+    assert (len(market.seen(e.Lent)), order.status, order.leaves) == (2, "working", 8)
+    market.run(2)
+    assert (order.status, order.filled, order.leaves) == (status, 4, leaves)
+
+
+def test_bots_that_log_in_killed_send_nothing_until_they_are_reinstated():
+    market = BotMarket().run(0)
+    for bot in (Maker("MM1", SEED), Broker("B1", SEED)):
+        market.do("OPS", c.Kill(id=bot.member, member=bot.member)).world.log_in(bot)
+    assert market.run(5).seen(e.Rejected) == []
+    assert market.do("OPS", c.Reinstate(id="r", member="MM1")).run(1).quoted == 20
+
+
+def test_a_brokers_spreads_stay_inside_a_price_band():
+    bots = (Maker("MM1", SEED), Broker("B1", SEED, rate=0))
+    market = BotMarket(*bots, price_band="0.05", max_quote_width="0.20").run(60)
+    assert len([each for each in market.seen(e.Accepted) if each.command == "order" and each.legs]) >= 7
+    assert [each for each in market.seen(e.Rejected) if each.command == "order"] == []

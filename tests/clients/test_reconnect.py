@@ -14,7 +14,7 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.keys import hash_key
 from tests.clients.waiting import next_event, soon
-from tests.wire import S, eventually
+from tests.wire import S, T, eventually
 
 
 class Proxy:
@@ -167,3 +167,19 @@ async def test_history_that_cannot_be_read_is_not_asked_for_without_end(log_in):
         with pytest.raises(Refusal) as refused:
             await soon(log_in(exchange, "B1", retry_for=0.2))
     assert refused.value.reason == "history_unavailable"
+
+
+async def test_a_notice_is_read_once_though_the_next_sessions_snapshot_repeats_it(serve, log_in):
+    exchange = serve(size_quote_period=600)
+    broker = await log_in(exchange, "FB")
+    async with Proxy(exchange.port) as proxy:
+        maker = await log_in(proxy, "MM1")
+        await maker.subscribe("auctions")
+        await broker.size_quote(S, "buy", 250)
+        await next_event(maker, e.AuctionNotice)
+        proxy.losing = "down"
+        await broker.size_quote(T, "buy", 250)
+        await eventually(lambda: proxy.lost)
+        proxy.cut()
+        assert (await next_event(maker, e.AuctionNotice)).series == T
+        assert [notice.series for notice in maker.view.auctions.values()] == [S, T]

@@ -9,6 +9,7 @@ from typing import Final, Self, TypeVar
 
 from outcry.clients.connection import Connection
 from outcry.clients.errors import Disconnected, EventsLost, refusal_in
+from outcry.clients.notices import HeardNotices
 from outcry.clients.view import View
 from outcry.protocol.commands import CancelAll, Command, Login, Subscribe, Unsubscribe, name_of
 from outcry.protocol.errors import Refusal
@@ -60,6 +61,7 @@ class Session:
         self._running: asyncio.Task[None] | None = None
         self._unread: deque[Event] = deque(maxlen=backlog)
         self._lost = 0
+        self._notices = HeardNotices()
         self._changed = asyncio.Event()
         self._awaited_units: dict[str, set[int]] = {}  # by command, those that have yet to answer
         self._topics: dict[_Topic, None] = {}
@@ -218,8 +220,9 @@ class Session:
             self._awaited_units[event.id].discard(event.unit)
         elif self._subscription_queue:
             self._settle_subscription(event)
-        self._lost += len(self._unread) == self._unread.maxlen
-        self._unread.append(event)
+        if not self._notices.is_repeat(event):
+            self._lost += len(self._unread) == self._unread.maxlen
+            self._unread.append(event)
         self._changed.set()
 
     def _settle_subscription(self, event: Event) -> None:

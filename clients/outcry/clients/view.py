@@ -63,6 +63,8 @@ class View:
         self.tops: dict[str, e.Top] = {}
         self.depth: dict[tuple[str, Side], dict[str, int]] = {}
         self.orders: dict[tuple[str, str], OrderState] = {}
+        self.auctions: dict[tuple[str, int], e.AuctionNotice] = {}
+        self.killed = False
         self.positions: Counter[str] = Counter()
         self.cash = 0
         self._finished: OrderedDict[tuple[str, str], OrderState] = OrderedDict()
@@ -90,6 +92,14 @@ class View:
                 levels[event.price] = event.qty
                 if not event.qty:
                     del levels[event.price]
+            case e.AuctionNotice():
+                self.auctions[event.class_, event.auction] = event
+            case e.AuctionEnded():
+                self.auctions.pop((event.class_, event.auction), None)
+            case e.Missed(channel="auctions") | e.Unsubscribed(channel="auctions"):  # ends may go unheard
+                self.auctions.clear()
+            case e.KillSwitch():
+                self.killed = event.engaged
             case e.ClassStatus():
                 self._describe(event)
             case e.Listed() if event.class_ in self._incoming:
@@ -105,8 +115,9 @@ class View:
             case e.Unsubscribed():
                 self._unsubscribe(event)
             case e.UnitRestarted():  # a snapshot does not name the levels that have gone
-                for listing in self.classes.values():
+                for class_, listing in self.classes.items():
                     if listing.settings.unit == event.unit:
+                        self.auctions = {key: each for key, each in self.auctions.items() if key[0] != class_}
                         self._forget("top", listing.series)
                         self._forget("depth", listing.series)
             case e.Welcome():
@@ -118,7 +129,9 @@ class View:
             self._incoming = {}
         self.tops.clear()
         self.depth.clear()
+        self.auctions.clear()
         self._topics.clear()
+        self.killed = welcome.killed
         if self._epoch not in (None, welcome.epoch):  # a new journal knows nothing of the old business
             for order in list(self.orders.values()):
                 self._leave(order, 0, "cancelled")

@@ -69,7 +69,7 @@ def _items_in(frame: str | bytes) -> Sequence[bytes | msgspec.Raw]:
     try:
         items: Sequence[bytes | msgspec.Raw] = raw_items(data) if data.lstrip().startswith(b"[") else [data]
     except UNREADABLE as error:
-        raise Refusal("malformed", f"the frame is not JSON: {why_not_json(data, error)}") from None
+        raise Refusal("malformed", f"the frame is not JSON: {_why_not_json(data, error)}") from None
     if not items:
         raise Refusal("malformed", "the frame is an empty array: send at least one command")
     if len(items) > MAX_COMMANDS_IN_FRAME:
@@ -100,7 +100,7 @@ def _names_in(command: Command) -> dict[str, Any]:
     return {"type": name_of(type(command)), **msgspec.structs.asdict(command)}
 
 
-def why_not_json(data: bytes, error: Exception) -> str:
+def _why_not_json(data: bytes, error: Exception) -> str:
     """Python's own `json` writes NaN, and the parser would say only where it stopped."""
     return f"{error}; NaN and Infinity are not numbers" if _NOT_FINITE.search(data) else str(error)
 
@@ -123,7 +123,7 @@ def _read_closely(data: bytes, problem: str) -> Command | Rejected:
     try:
         message = _untyped(data)
     except (*UNREADABLE, ArithmeticError) as error:
-        return Rejected("malformed", f"the command is not JSON: {why_not_json(data, error)}")
+        return Rejected("malformed", f"the command is not JSON: {_why_not_json(data, error)}")
     if not isinstance(message, dict):
         return Rejected("malformed", 'a command is a JSON object, such as {"type": "order", ...}')
     name, ident, request = (_short_text(message.get(key)) for key in ("type", "id", "request_id"))

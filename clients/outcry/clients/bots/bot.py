@@ -13,6 +13,7 @@ from typing import Any
 from outcry.clients import compose
 from outcry.clients.bots.pricing import ClassModel, Scenario
 from outcry.clients.compose import Instrument
+from outcry.clients.notices import HeardNotices
 from outcry.clients.view import OrderState, View
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
@@ -33,6 +34,7 @@ class Bot:
         self.now = 0
         self.ready = False  # whether the view's classes are current; they are not, briefly, after a reconnect
         self.__started = False
+        self.__notices = HeardNotices()
         self.__ids = itertools.count(1)
         self.__models: dict[str, ClassModel] = {}
         self.__subscriptions = [c.Subscribe(channel="classes")]
@@ -51,7 +53,7 @@ class Bot:
     # For a bot to call
 
     def send(self, command: c.Command) -> None:
-        """Raises `Refusal` for a NaN or the like, here, where the traceback shows what computed it."""
+        """Raises `Refusal` for a NaN or the like, so that no driver of the bot is ever handed one."""
         self.__outbox.append(plain(command))
 
     def new_id(self) -> str:
@@ -129,7 +131,8 @@ class Bot:
             self.ready = True
             self.__models.clear()
         if self.__started:
-            self.on_event(event)
+            if not self.__notices.is_repeat(event):
+                self.on_event(event)
         elif self.ready:
             self.__started = True
             self.on_start()

@@ -1,7 +1,8 @@
 """A broker: it sends its customers' orders, spreads and crosses, and as a floor broker, SizeQuotes.
 
 Times, series, sides and sizes come from `flow`, and limits from the model. Only the price of a cross,
-which must be inside the market, and what is done about an order that does not fill depend on events.
+which must be inside the market, that of a spread under a price band, and what is done about an order that
+does not fill depend on events.
 """
 
 import functools
@@ -80,7 +81,7 @@ class Broker(Bot):
         self.at((second + 1) * SECOND, lambda: self._plan(second + 1))
 
     def _send_for_customer(self, arrival: flow.Arrival) -> None:
-        if not self.ready or not self.view.classes or self.now > arrival.time + SECOND:
+        if not self.ready or self.view.killed or not self.view.classes or self.now > arrival.time + SECOND:
             return
         rng = random.Random(arrival.seed)
         class_ = rng.choice(sorted(self.view.classes))
@@ -137,8 +138,11 @@ class Broker(Bot):
         if kind == "spread":
             reach = sign(side) * rng.uniform(0, 1.8) * model.net_half_width(legs)
             step = cents(rules.auction_increment)
-            price = dollars(round((model.net_value(legs, arrival.time) + reach) / step) * step)
-            self.send(compose.order(ident, legs, side, min(lot, 10), price))
+            steps = round((model.net_value(legs, arrival.time) + reach) / step)
+            if rules.price_band or rules.price_band_percent:  # rule 14.4: go no further than the legs' NBBO
+                middle, half_width = self._market(class_, legs)
+                steps = sign(side) * min(sign(side) * steps, int((sign(side) * middle + half_width) // step))
+            self.send(compose.order(ident, legs, side, min(lot, 10), dollars(steps * step)))
             self.after(rng.uniform(*_PATIENCE), lambda: self._chase_or_cancel(class_, ident, False))
         elif kind in ("aim", "complex_aim") and rules.aim:
             self._cross(ident, class_, "aim", legs, side, 5 * lot, rng)
@@ -159,6 +163,9 @@ class Broker(Bot):
         rng: random.Random,
     ) -> None:
         """Rules 8.1 and 9.1: priced inside the market, on the side of its middle that pays the contra."""
+        tops = [self.view.tops.get(leg.series) for leg in legs]
+        if any(top and top.bid and top.bid == top.ask for top in tops):  # rule 7.3: not while quotes lock
+            return
         step = cents(self.view.classes[class_].settings.auction_increment)
         middle, half_width = self._market(class_, legs)
         inside = max(0.0, min(half_width * rng.uniform(0.4, 0.9), half_width - step))

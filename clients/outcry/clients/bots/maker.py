@@ -6,7 +6,7 @@ from typing import Annotated, Final
 from msgspec import Meta
 
 from outcry.clients.bots.pricing import Option, Scenario
-from outcry.clients.bots.quoting import QuotingBot, TwoSided
+from outcry.clients.bots.quoting import QuotingBot, TwoSided, legal_quote
 from outcry.protocol import events as e
 from outcry.protocol.commands import ResetRisk
 from outcry.protocol.errors import OutcryError
@@ -15,7 +15,7 @@ from outcry.protocol.terms import Leg, Side, opposite
 
 _GREATEST_LEAN: Final = 0.6  # of half the width, so that makers who lean apart do not cross
 _SIZES_TO_FULL_LEAN: Final = 5
-_SIZES_IN_RESPONSE: Final = 10
+_SIZES_IN_RESPONSE: Final = 10  # so even the smallest maker has the ten contracts that rule 11.2 asks
 _RISK_PAUSE: Final = 1.0
 
 
@@ -39,7 +39,6 @@ class Maker(QuotingBot):
         self._edge = edge
         self._latency = latency
         self._paused_classes: set[str] = set()
-        self._considering: set[tuple[str, int]] = set()  # auctions, by class and number
 
     def quotes_in(self, class_: str) -> bool:
         appointed = class_ in self.welcome.appointments
@@ -61,10 +60,7 @@ class Maker(QuotingBot):
         super().on_event(event)
         match event:
             case e.AuctionNotice():
-                self._considering.add((event.class_, event.auction))
                 self.after(self._latency * self.random.uniform(0.5, 1.5), lambda: self._consider(event))
-            case e.AuctionEnded():
-                self._considering.discard((event.class_, event.auction))
             case e.QuotesPulled(reason="risk") | e.Rejected(command="quote", reason="risk_tripped"):
                 if event.class_ not in self._paused_classes:
                     self._paused_classes.add(event.class_)
@@ -84,8 +80,7 @@ class Maker(QuotingBot):
         return -_GREATEST_LEAN * option.half_width * max(-1.0, min(1.0, load))
 
     def _consider(self, notice: e.AuctionNotice) -> None:
-        running = (notice.class_, notice.auction) in self._considering and self.now < notice.ends
-        self._considering.discard((notice.class_, notice.auction))
+        running = (notice.class_, notice.auction) in self.view.auctions and self.now < notice.ends
         if not (running and self.ready and notice.class_ in self.view.classes):
             return
         if not self.quotes_in(notice.class_):
@@ -102,7 +97,7 @@ class Maker(QuotingBot):
         bid, ask = math.floor(value - edge), math.ceil(value + edge)
         qty = min(notice.qty, _SIZES_IN_RESPONSE * self._size)
         if notice.mechanism == "size_quote":
-            self._quote_size(notice, qty, bid, ask)
+            self._quote_size(notice, qty, value, bid, ask)
         elif notice.side is not None and notice.price is not None:
             side = opposite(notice.side)
             limit = bid if side == "buy" else ask
@@ -125,11 +120,10 @@ class Maker(QuotingBot):
         if (price >= stop if side == "buy" else price <= stop) and (price > 0 or notice.legs):
             self.respond(notice, qty, dollars(price))
 
-    def _quote_size(self, notice: e.AuctionNotice, qty: int, bid: int, ask: int) -> None:
-        """Rule 11.2: the side is hidden, so it responds on both."""
-        ticks = self.view.classes[notice.class_].settings.ticks
+    def _quote_size(self, notice: e.AuctionNotice, qty: int, value: float, low: int, high: int) -> None:
+        """Rule 11.2: the side is hidden, and a maker owes an answer on both, as narrow as a quote."""
+        rules = self.view.classes[notice.class_].settings
         improve = self.random.random() < 0.3
-        bid = tick_down(ticks, max(bid, 0))
-        if bid:
-            self.respond(notice, qty, dollars(bid), "buy", improve)
-        self.respond(notice, qty, dollars(tick_up(ticks, max(ask, bid + 1))), "sell", improve)
+        bid, ask = legal_quote(rules, value, low, high, least_bid=tick_up(rules.ticks, 1))
+        self.respond(notice, qty, dollars(bid), "buy", improve)
+        self.respond(notice, qty, dollars(ask), "sell", improve)

@@ -36,6 +36,19 @@ class TwoSided(NamedTuple):
     size: int
 
 
+def legal_quote(
+    rules: ClassSettings, value: float, low: float, high: float, least_bid: int = 0
+) -> tuple[int, int]:
+    """A bid and an ask on tick: outside `low` and `high`, or around `value` if that would be too wide."""
+    ticks = rules.ticks
+    bid = tick_down(ticks, max(math.floor(low), least_bid))
+    ask = tick_up(ticks, max(math.ceil(high), bid + 1))
+    if rules.max_quote_width is not None and ask - bid > (widest := cents(rules.max_quote_width)):
+        bid = tick_up(ticks, max(round(value - widest / 2), least_bid))
+        ask = tick_up(ticks, max(tick_down(ticks, bid + widest), bid + 1))
+    return bid, ask
+
+
 class _Priced(NamedTuple):
     """A quote is good `until` then, while the underlying's ratio to its close is from `low` to `high`."""
 
@@ -84,10 +97,9 @@ class QuotingBot(Bot, ABC):
         self._by_class: dict[str, _ClassQuotes] = {}
         self._unanswered: dict[str, Quote] = {}
         self._paused_until: dict[str, int] = {}
-        self._killed = False
 
     def quotes_in(self, class_: str) -> bool:
-        return not self._killed
+        return not self.view.killed
 
     @abstractmethod
     def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided: ...
@@ -101,9 +113,6 @@ class QuotingBot(Bot, ABC):
             case e.Welcome():
                 self._by_class.clear()
                 self._unanswered.clear()
-                self._killed = False
-            case e.KillSwitch():
-                self._killed = event.engaged
             case e.QuotesPulled():
                 self._by_class.pop(event.class_, None)
             case e.Fill(order_id=None) | e.Lent(order_id=None):
@@ -113,7 +122,6 @@ class QuotingBot(Bot, ABC):
             case e.Accepted(command="quote"):
                 self._unanswered.pop(event.id, None)
             case e.Rejected(command="quote") if quote := self._unanswered.pop(event.id or "", None):
-                self._killed |= event.reason == "killed"
                 self._paused_until[quote.class_] = self.now + _PAUSE_AFTER_REFUSAL
                 for entry in quote.quotes:
                     self.requote(quote.class_, entry.series)
@@ -161,11 +169,7 @@ class QuotingBot(Bot, ABC):
         quotes.priced[option.series] = _Priced(self.now + _LONGEST_UNPRICED, ratio - slack, ratio + slack)
         drift = _SAFE_MOVES * MOVE_PER_ROOT_SECOND * math.sqrt(seconds) * exposure
         low, high, size = self.two_sided(option, value, max(option.half_width, drift))
-        bid = tick_down(rules.ticks, max(math.floor(low), 0))
-        ask = tick_up(rules.ticks, max(math.ceil(high), bid + 1))
-        if rules.max_quote_width is not None and ask - bid > (widest := cents(rules.max_quote_width)):
-            bid = tick_up(rules.ticks, max(round(value - widest / 2), 0))
-            ask = tick_up(rules.ticks, max(tick_down(rules.ticks, bid + widest), bid + 1))
+        bid, ask = legal_quote(rules, value, low, high)
         if not bid:
             return QuoteEntry(option.series, ask=dollars(ask), ask_qty=size)
         return QuoteEntry(option.series, dollars(bid), size, dollars(ask), size)

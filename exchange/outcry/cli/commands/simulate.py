@@ -11,7 +11,7 @@ import typer
 from outcry.cli.bot_settings import BotSettings, read_bot_settings
 from outcry.cli.output import open_output, print_tables, progress_bar
 from outcry.cli.setting_pairs import read_settings
-from outcry.cli.terminal import printable_json
+from outcry.cli.terminal import printable_json, say
 from outcry.clients.bots import Bot, load_bot
 from outcry.markets.market_file import load_market
 from outcry.protocol.errors import OutcryError, shown
@@ -52,7 +52,7 @@ def command(
     """Run the bots, the away venues and the real engine on a virtual clock."""
     loaded, guests = load_market(market), _guests(bots or [], members or [])
     for note in loaded.notes:
-        print(note, file=sys.stderr)
+        say(note, file=sys.stderr)
     if len(vary or []) > 1:
         raise OutcryError("--vary compares one setting at a time")
     if seeds and not vary:

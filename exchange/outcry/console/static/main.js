@@ -30,7 +30,7 @@ const DRAW_MS = 100;
 const { login, series } = readAddress();
 const api = new Api(login);
 const market = new Market(series);
-const [account, auctions, operatorLists] = [new Account(), new Auctions(market), new OperatorLists()];
+const [account, auctions, operatorLists] = [new Account(), new Auctions(), new OperatorLists()];
 const link = login ? new Session(login, { begin, apply }) : new PublicFeed(api, market);
 
 /** What every view is given. */

@@ -45,7 +45,7 @@ export class Account {
   /** Events give new values, so replaying older ones over what is read here ends in the right state. */
   async begin(api, isWholeHistory) {
     const views = await api.list(["orders"], OPEN_ORDERS_READ);
-    Object.assign(this, { open: new Map(), finished: [], fills: [], isKilled: false });
+    Object.assign(this, { open: new Map(), finished: [], fills: [] });
     this.#ledger = isWholeHistory ? new Map() : null;
     this.#positionsAreStale = true;
     for (const view of views) {
@@ -68,6 +68,7 @@ export class Account {
   }
 
   apply(event) {
+    if (event.type === "welcome") this.isKilled = Boolean(event.killed);
     if (!event.seq) return;
     if (event.type === "accepted" && event.order_id && event.side) return this.#accepted(event);
     if (event.type === "kill_switch") this.isKilled = event.engaged;

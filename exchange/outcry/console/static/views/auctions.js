@@ -17,7 +17,7 @@ export function auctionsView(app) {
   const cards = [];
   let role = null;
 
-  const freeSince = ({ auction }) => auction.endedAt + (auction.isOwn || auction.response ? OWN_LINGER : 0);
+  const freeSince = ({ auction }) => auction.endedAt + (auction.isOwn || Object.keys(auction.responses).length ? OWN_LINGER : 0);
   const isFree = (card) => card.auction.ended && (!card.element.matches(":hover") || now() - card.auction.endedAt > SECOND);
 
   function place(auction) {
@@ -40,7 +40,7 @@ export function auctionsView(app) {
     if (app.role === "market_maker" && role !== app.role) scope.choose("class");
     role = app.role;
     set($("#auctions"), { hidden: !app.isTrader });
-    for (const auction of app.auctions.takeArrivals()) {
+    for (const auction of app.market.class ? app.auctions.takeArrivals() : []) {
       if (auction.isOwn || scope.chosen === "all" || auction.class === app.market.class?.symbol) place(auction);
     }
     for (const card of cards) card.draw();

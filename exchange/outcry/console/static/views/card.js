@@ -2,19 +2,21 @@
 
 import { h, set, write } from "../dom.js";
 import { SECOND } from "../protocol.js";
+import { sizeOf } from "../state/account.js";
 import { cents, count, dollars, instrumentName, mechanismName, onTick, opposite, SIDES, signOf, timeOfDay, words } from "../terms.js";
 import { now } from "../wire/clock.js";
 import { newId } from "../wire/session.js";
 
-function outcome({ ended, qty, mechanism, won }, response) {
+function outcome({ ended, qty, mechanism, won }, responses) {
   if (ended.reason === "unknown") return "Ended out of sight";
   const nothing = mechanism === "hal" ? "No step-up" : "No trade";
   const traded = ended.traded ? `Traded ${count(ended.traded)} of ${count(qty)}` : nothing;
   const isEarly = ended.reason !== "timer" && ended.reason !== "executed";
-  return [traded, response && `yours ${count(response.filled || won)}`, isEarly && words(ended.reason)].filter(Boolean).join(" · ");
+  const filled = responses.reduce((sum, response) => sum + response.filled, 0);
+  return [traded, responses.length && `yours ${count(filled || won)}`, isEarly && words(ended.reason)].filter(Boolean).join(" · ");
 }
 
-/** The inputs and buttons of a response. A SizeQuote hides its side, so it can be answered on either. */
+/** The inputs and buttons of a response. A SizeQuote hides its side, so it can be answered once on each. */
 function responseForm(app, auction, forOrder) {
   const { mechanism, side } = auction;
   const isFlash = mechanism === "hal";
@@ -31,13 +33,14 @@ function responseForm(app, auction, forOrder) {
   };
   form.onsubmit = async (event) => {
     event.preventDefault();
-    if (auction.response) return;
-    auction.response = { type: "sent" };
+    const own = side ? opposite(side) : event.submitter.value;
+    if (own in auction.responses) return;
+    auction.responses[own] = null; // until it is accepted
     const answer = await app.act({
       type: "respond", id: newId(), class: auction.class, auction: auction.auction,
-      qty: Number(qty.value), price: price.value.trim(), side: side ? undefined : event.submitter.value, for_order: forOrder?.id,
+      qty: Number(qty.value), price: price.value.trim(), side: side ? undefined : own, for_order: forOrder?.id,
     });
-    auction.response = answer.type === "accepted" ? answer : null;
+    if (answer.type !== "accepted" && !auction.responses[own]) delete auction.responses[own];
   };
   return form;
 }
@@ -58,7 +61,7 @@ export function auctionCard(app, auction) {
   const isForOrder = !isOwn && mechanism === "hal" && app.role !== "market_maker"; // rule 4.6
   const forOrder = isForOrder ? app.account.bookedIn(auction.series).find((order) => order.side !== side) : null;
   const form = isOwn ? executeForm(app, auction) : responseForm(app, auction, forOrder);
-  const why = h("button.link", { onclick: () => app.story.open(isOwn ? auction : auction.response) }, "Why?");
+  const why = h("button.link", { onclick: () => app.story.open(isOwn ? auction : (accepted().find((each) => each.filled) ?? accepted()[0])) }, "Why?");
   const result = h("p.outcome", {}, note, why);
   const element = h(
     "article", { ariaLabel: `${mechanismName(mechanism)} ${auction.auction}` },
@@ -68,23 +71,28 @@ export function auctionCard(app, auction) {
     bar,
   );
 
+  const accepted = () => Object.values(auction.responses).filter(Boolean);
+
   function progress() {
-    const { ended, response, result: best } = auction;
-    const answered = response?.order_id && app.account.find(response.order_id);
-    if (ended) return outcome(auction, answered);
-    if (response) return answered ? `You ${answered.side} ${count(answered.qty)} @ ${answered.price}` : "Sent";
+    const { ended, responses, result: best } = auction;
+    if (ended) return outcome(auction, accepted());
+    if (Object.values(responses).includes(null)) return "Sent";
+    if (accepted().length) return `You ${accepted().map((each) => `${each.side} ${count(sizeOf(each))} @ ${each.price}`).join(" · ")}`;
     return best || now() > auction.ends ? "Allocating" : "The crowd is responding";
   }
 
   function draw() {
-    const { ended, response, result: best } = auction;
+    const { ended, responses, result: best } = auction;
     const left = Math.max(0, auction.ends - now());
-    const canAnswer = !ended && (isOwn ? Boolean(best) : !response && left > 0);
+    const buttons = [...form.querySelectorAll("button")];
+    const canAnswer = !ended && (isOwn ? Boolean(best) : left > 0 && buttons.some(({ value }) => !(value in responses)));
     if (!canAnswer && form.contains(document.activeElement)) element.parentElement.focus();
+    // Not hidden, or the other side's button would move under a double click.
+    for (const button of buttons) set(button, { disabled: button.value in responses });
     set(element, { className: `card via-${mechanism} ${ended ? "ended" : "running"} ${isOwn ? "own" : ""}` });
     set(form, { hidden: !canAnswer });
     set(result, { hidden: canAnswer });
-    set(why, { hidden: !ended || !(isOwn || response?.id) });
+    set(why, { hidden: !ended || !(isOwn || accepted().length) });
     write(clock, ended ? timeOfDay(auction.endedAt) : `${(left / SECOND).toFixed(1)} s`);
     write(note, progress(), ended?.traded ? "filled" : "muted");
     if (best) write(terms.nextSibling, best.price ? `best: ${count(best.qty)} @ ${best.price}` : "no responses");

@@ -16,7 +16,7 @@ const shortcuts = (app) => [
 ];
 
 function nextResponse() {
-  const buttons = [...document.querySelectorAll("#cards .respond:not([hidden]) button")];
+  const buttons = [...document.querySelectorAll("#cards .respond:not([hidden]) button:enabled")];
   buttons[(buttons.indexOf(document.activeElement) + 1) % buttons.length]?.focus();
 }
 

@@ -90,9 +90,7 @@ export function ticketView(app) {
     const isDoublePress = terms === previous.terms && event.timeStamp - previous.time < DOUBLE_PRESS_MS;
     if (field.send.disabled || isDoublePress || !form.reportValidity()) return;
     previous = { terms, time: event.timeStamp };
-    const sent = command(newId());
-    if (sent.type === "cross") app.auctions.expect(sent);
-    last = await link.send(sent);
+    last = await link.send(command(newId()));
   };
   form.onkeydown = (event) => {
     if (event.key === "Enter" && event.repeat) event.preventDefault();
