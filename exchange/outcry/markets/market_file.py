@@ -29,6 +29,7 @@ from outcry.protocol.settings import (
 CHAIN_KEYS: Final = ("chain", *(f"chain_{option}" for option in ChainOptions.__struct_fields__))
 
 _CURLY: Final = re.compile("[\u2018-\u201e]")
+_STRING_OR_COMMENT: Final = re.compile(r"""("(?:\\.|[^"\\])*+"?|'[^']*'?)|#.*""")
 _SHORT_TIME: Final = re.compile(r"([0-9]{1,2}):([0-9]{2})")
 
 TomlTable = dict[str, Any]
@@ -43,9 +44,17 @@ class MarketFile(Struct, frozen=True):
 def load_market(path: Path) -> MarketFile:
     text = with_plain_spaces(without_fence(read_text(path, guess=False)))
     try:
+        _check_decoded(text)
         return _build(_parse(text), _Chains(path.parent))
     except OutcryError as error:
         raise OutcryError(f"{path}: {error}") from None
+
+
+def _check_decoded(text: str) -> None:
+    """A comment may be in any code page. A guess at a file's name would find the wrong file, or none."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if is_undecoded(line) and is_undecoded(_STRING_OR_COMMENT.sub(r"\1", line)):
+            raise OutcryError(f"line {number} has letters in a legacy code page: save this file as UTF-8")
 
 
 def _parse(text: str) -> TomlTable:
@@ -141,8 +150,6 @@ class _Chains:
         if not isinstance(symbol, str):
             raise OutcryError(f'{where}: give the class a symbol, as in symbol = "SPY"')
         options = {key.removeprefix("chain_"): value for key, value in given.items()}
-        if is_undecoded(name + str(options.get("part"))):
-            raise OutcryError(f"{where}: the chain's name is in a legacy code page: save this file as UTF-8")
         try:
             found = self._find(self._directory / name, _read_options(options), symbol)
         except AmbiguousChain as error:

@@ -58,8 +58,17 @@ def test_rows_that_only_end_in_a_spare_comma_stay_where_they_are(read):
     assert quotes(read(text, symbol="LMN", expiry=APRIL))["LMN250417C00035000"] == (640, 660)
 
 
+def test_a_spare_heading_that_may_have_shifted_the_prices_gets_a_note(read):
+    (note,) = read("symbol,last,bid,ask,volume\nLMN250417C00040000,2,2.1,9\n").notes
+    assert note.startswith("The header has more cells than the rows (from line 2)")
+
+
 MISREAD = {
     "an unnamed first column": (table(SIDE_BY_SIDE, "3,9,{cb},{ca},{k},7,{pb},{pa}", ","), "fewer cells"),
+    "JSON rows with an unnamed cell": (
+        {"columns": ["type", "strike", "bid", "ask"], "data": [["C", 40, 2.5, 2.6, 2.7]]},
+        "4 columns, but a row of 5",
+    ),
     "a heading too many": (table("Type,Strike,Last,Bid,Ask", "C,{k},{cb},{ca}"), "more cells than the rows"),
     "bids and asks swapped": (
         table("Type,Strike,Ask,Bid", "C,{k},{cb},{ca}"),

@@ -72,6 +72,7 @@ PACKED = {
     "zip from a Mac": zipped({"lmn.csv": CSV, "__MACOSX/._lmn.csv": b"\0\5"}),
     "tar": tarred(CSV),
     "workbook": BOOK,
+    "text pasted into one column": workbook({"A": [[line] for line in CSV.decode().splitlines()]}),
     "zipped workbook": zipped({"lmn.xlsx": BOOK}),
     "parquet": PARQUET,
     "parquet of other types": parquet(

@@ -47,6 +47,12 @@ def test_a_chains_name_is_taken_exactly_or_not_at_all(load, save):
         load(text.encode("cp1252"))
 
 
+@pytest.mark.parametrize("setting", ['ticks = "é"', 'overlays = ["# é"]', '"é" = 1'])
+def test_a_code_page_outside_comments_is_named(load, setting):
+    with pytest.raises(OutcryError, match=r"line 5 .*legacy code page"):
+        load(f"# Léa\n{LISTED}{setting}\n".encode("cp1252"))
+
+
 def test_a_chain_beside_the_market_file_gives_series_and_defaults(load, save):
     save(CHAIN + "oops,2025-03-14,41.2,1,2\n")
     loaded = load(CHAINED)

@@ -116,6 +116,11 @@ def _read_table(header: list[str] | None, body: list[Row], sheet: Sheet) -> None
     if any(_IN_THOUSANDTHS.fullmatch(normalise_heading(text)) for text in header):
         sheet.usual_unit = "thousandths"
     _check_width(header, rows, per_option)
+    if len(header) > max(map(len, data)) and _filled_width(header) > max(map(_filled_width, data)):
+        sheet.notes[:] = [
+            f"The header has more cells than the rows (from {rows[0].where}), so its last was taken to have "
+            "no column. Check a price or two against the file."
+        ]
     # A heading such as "Puts", "Options for XYZ" or "Expires 17 Apr 2025" speaks for the rows below it.
     right: str = banner[0] if len(banner) == 1 else ""
     expiry = next(filter(None, map(expiry_in, reversed(sheet.remarks))), "")

@@ -125,7 +125,10 @@ def _from_columns(node: dict[str, object]) -> list[dict[str, object]]:
     """Rows from a table stored by column, or as `columns` and `data`, as pandas can."""
     names, data = node.get("columns"), node.get("data")
     if isinstance(names, list) and isinstance(data, list):
-        return [dict(zip(map(str, names), row, strict=False)) for row in data if isinstance(row, list)]
+        rows = [row for row in data if isinstance(row, list)]
+        if odd := next((row for row in rows if len(row) > len(names)), None):
+            raise OutcryError(f"the JSON names {len(names)} columns, but a row of {len(odd)} cells follows")
+        return [dict(zip(map(str, names), row, strict=False)) for row in rows]
     columns = {
         key: list(value.values()) if isinstance(value, dict) else value
         for key, value in node.items()

@@ -111,6 +111,7 @@ def _joined(chains: dict[str, tuple[Sheet, Title]]) -> tuple[Sheet, Title]:
             each.spot = each.spot or title.price
         whole.entries += sheet.entries
         whole.remarks += sheet.remarks
+        whole.notes += [f"{name}: {note}" for note in sheet.notes]
         whole.skipped.include(sheet.skipped, name)
     title = read_title(whole.remarks, "")
     return whole, Title(None, "", "", "", title.other_dates, title.implied_dates)

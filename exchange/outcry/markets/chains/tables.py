@@ -63,7 +63,10 @@ def as_csv(rows: Iterable[Iterable[object]]) -> Iterator[bytes]:
         cells = [cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in row]
         width = max(width, len(cells))
         line = io.StringIO()
-        csv.writer(line).writerow(cells + [None] * (width - len(cells)) if cells else [])
+        if width == 1 and cells and isinstance(cells[0], str):  # a line of CSV, pasted into one column
+            line.write(cells[0] + "\n")
+        else:
+            csv.writer(line).writerow(cells + [None] * (width - len(cells)) if cells else [])
         yield line.getvalue().encode(errors="replace")
 
 
