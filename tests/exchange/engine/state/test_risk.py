@@ -141,3 +141,29 @@ def test_14_1_the_window_rolls_for_the_percentage_too(monitored):
     xyz.buy("B1", 10)
     xyz.wait(1)
     assert xyz.buy("B1", 10).all("quotes_pulled") == []
+
+
+def test_14_1_a_breach_in_the_opening_trade_leaves_no_quote_to_lock(market):
+    xyz = market(start="pre_open", members={"MM1": {"risk_contracts": 10}})
+    xyz.quote("AW1", ask="1@1.05")
+    xyz.quote("MM1", bid="30@1.30")
+    xyz.quote("MM2", ask="10@1.20")
+    xyz.offer("B1", "10@1.05")
+    assert (xyz.phase("open").sales, xyz.top()) == (["10@1.05"], "- 10@1.20")
+
+
+def test_14_1_a_breach_by_a_lifted_order_pulls_the_quotes_before_the_next_series_opens(market):
+    xyz = market(start="pre_open", members={"MM1": {"risk_contracts": 10}})
+    xyz.quote("AW1", ask="1@1.15")
+    for series in (S, T):
+        xyz.quote("MM1", ask="10@1.20", series=series)
+        xyz.bid("B1", "11@1.20", series=series)
+    assert xyz.phase("open").one("last_sale").series == S
+
+
+def test_14_1_a_breach_in_an_auction_that_a_leg_ends_pulls_the_quotes_at_once(quoted_legs):
+    xyz = quoted_legs(members={"MM1": {"risk_contracts": 10}})
+    xyz.cross("aim", "100@0.80", legs=SPREAD)
+    xyz.respond("MM2", "5@0.45")
+    out = xyz.buy("B2", "1@1.05")  # the legs now bid 0.45 for the package
+    assert (list(out.ended), out.one("quotes_pulled", to="MM1").reason) == ([1], "risk")

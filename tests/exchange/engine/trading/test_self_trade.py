@@ -140,3 +140,9 @@ def test_14_2_a_package_that_the_legs_fill_leaves_its_members_package_at_the_sam
     xyz.sell("B1", "5@0.80", legs=SPREAD)
     out = xyz.buy("B1", "5@0.80", legs=SPREAD)
     assert (out.sales, out.cancelled) == (["5@1.30", "5@0.50"], {})
+
+
+def test_14_2_cancel_incoming_applies_before_the_opening_too(market):
+    xyz = market(start="pre_open", members={"B1": {"self_trade": "cancel_incoming"}})
+    xyz.offer("B1", "5@1.10")
+    assert xyz.buy("B1", "5@1.10", id="new").cancelled == {"new": (5, "self_trade")}
