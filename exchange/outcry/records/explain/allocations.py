@@ -10,6 +10,7 @@ from outcry.records.explain.passages import Passage, Table
 from outcry.records.explain.viewer import Viewer
 
 _MOST_ROWS: Final = 12
+_ALGORITHMS: Final = ("price_time", "pro_rata", "uma")
 _ROUNDING: Final = " Whole parts go first, then one each to the largest fractions, the older on a tie (2.3)."
 
 
@@ -45,20 +46,21 @@ def is_abridged(allocation: Allocation) -> bool:
     return any(step.crowd is not None for step in allocation.steps)
 
 
-def total_size(step: Step) -> int:
-    return sum(each.size for each in step.shares) if step.size is None else step.size
+def _total_size(step: Step) -> int:
+    """Of those whom the step shares among. An overlay shares among none but those that it lists."""
+    return (step.method in _ALGORITHMS and step.size) or sum(each.size for each in step.shares)
 
 
 def _crowd(step: Step) -> int:
-    return len(step.shares) if step.crowd is None else step.crowd
+    return (step.method in _ALGORITHMS and step.crowd) or len(step.shares)
 
 
 def unlisted(allocation: Allocation, size: int) -> Passage:
     """Why an order of this size, in a large crowd, got nothing."""
     step = allocation.steps[-1]
     if step.method == "pro_rata":
-        share = _decimal(Fraction(step.qty * size, total_size(step)))
-        why = f"Its share was {step.qty} x {size} / {total_size(step)}, or {share}, which rounded to nothing"
+        share = _decimal(Fraction(step.qty * size, _total_size(step)))
+        why = f"Its share was {step.qty} x {size} / {_total_size(step)}, or {share}, which rounded to nothing"
     elif step.method == "uma":
         why = "Its member's share rounded to nothing, or went to that member's older orders"
     else:
@@ -67,7 +69,7 @@ def unlisted(allocation: Allocation, size: int) -> Passage:
 
 
 def _sentence(step: Step, shows_sizes: bool) -> str:
-    qty, total, percent = step.qty, total_size(step), step.percent or 0
+    qty, total, percent = step.qty, _total_size(step), step.percent or 0
     got, due = sum(each.qty for each in step.shares[:1]), step.qty * percent // 100
     sums = f"{percent}% of {qty}, which is {due}{' rounded down' if qty * percent % 100 else ''}"
     match step.method:
@@ -146,7 +148,7 @@ def _decimal(value: Fraction) -> str:
 
 
 def _working(step: Step) -> tuple[list[str], list[_Row]]:
-    total = total_size(step)
+    total = _total_size(step)
     has_sums = step.method == "pro_rata" or (step.method == "uma" and _crowd(step) == len(step.shares))
     if not has_sums or total <= step.qty or _crowd(step) == 1:
         return [], [_Row(each, []) for each in step.shares]
@@ -175,7 +177,7 @@ def _table(step: Step, viewer: Viewer, in_auction: bool, lumps_others: bool, sho
             listed.append([name, str(share.size), *working, str(share.qty)])
         else:
             rest.append(share)
-    unlisted_size = total_size(step) - sum(each.size for each in step.shares) if shows_sizes else 0
+    unlisted_size = _total_size(step) - sum(each.size for each in step.shares) if shows_sizes else 0
     if rest or unlisted_size:
         size = str(unlisted_size + sum(each.size for each in rest))
         listed.append(["all others", size, *[""] * len(columns), str(sum(each.qty for each in rest))])

@@ -99,11 +99,7 @@ class _MarketSince:
 
     def _was_in_crowd(self, allocation: record.Allocation) -> bool:
         """A large crowd's record does not name those who got nothing, but all at that price were in it."""
-        if (
-            allocation.side != self.first.side
-            or allocation.auction
-            or not allocations.is_abridged(allocation)
-        ):
+        if allocation.side != self.first.side or not allocations.is_abridged(allocation):
             return False
         opening = self.opening
         if opening is None or opening.time != allocation.time or self.price is None:
@@ -111,7 +107,7 @@ class _MarketSince:
         # An opening may share a better level than its own price. It is ours if no other was left waiting.
         (chosen,) = [each for each in opening.candidates if each.price == opening.price]
         left_over = (chosen.demand if self.sign > 0 else chosen.supply) - opening.qty
-        left_in_level = allocations.total_size(allocation.steps[-1]) - allocation.steps[-1].qty
+        left_in_level = (allocation.steps[0].size or 0) - allocation.qty
         return self.sign * (cents(self.price) - cents(opening.price)) >= 0 and left_over == left_in_level
 
     def reasons(self, size: int) -> list[Passage]:

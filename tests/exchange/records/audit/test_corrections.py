@@ -124,6 +124,16 @@ def a_response_is_taken_at_a_customers_bid(revision):
     return day
 
 
+@caught_as("customer_priority 7.2")
+def an_order_that_ends_an_aim_meets_it_at_a_customers_bid(revision):
+    day = quoted(revision=revision)
+    day.buy("B2", "customer", "10@1.05")
+    day.cross("aim", "100@1.10")
+    day.respond("MM2", "r", "100@1.06")
+    day.sell("B3", "ender", "20@1.05")
+    return day
+
+
 @caught_as("auctions 7.3")
 def an_auction_outlasts_our_bid_rising_to_a_response(revision):
     day = quoted(revision=revision)
@@ -277,6 +287,13 @@ def test_a_makers_order_is_no_response_under_the_first_revision():
     journal = a_makers_order_takes_a_flash_for_itself(CORRECTED).forge()
     journal.steps[0].entry.command.revision = FIRST
     assert "conservation" in journal.broken()
+
+
+def test_a_makers_order_is_no_response_once_it_has_sent_a_hundred():
+    day = flashed()
+    for number in range(101):
+        day.sell("MM2", f"s{number}", "1@1.15")
+    assert len(day.forge().all(e.Lent)) == 100
 
 
 def test_a_makers_fill_or_kill_meets_a_flash():

@@ -1,6 +1,8 @@
 """Rules 4.6 and 4.8, from revision 2: what an arriving order must do about the flashes that face it."""
 
 from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.protocol.limits import MAX_RESPONSES
 from outcry.records.audit.state.book import NO_PRICE, Interest
 from outcry.records.audit.state.market import Auction, Market, Trade
 
@@ -20,15 +22,24 @@ def _can_print(flash: Auction, price: int) -> bool:
 def _is_response(market: Market, flash: Auction, order: Interest) -> bool:
     if not (market.is_maker(order.member, order.class_) and order.member in flash.notified):
         return False
+    if sum([each.member == order.member for each in flash.responses]) >= MAX_RESPONSES:
+        return False
     shares_a_print = any(order.rank >= rank for rank in flash.prints.values())
     return order.is_limited and order.tif != "fok" and (shares_a_print or _can_print(flash, -order.rank))
+
+
+def _goes_first(event: e.EngineEvent) -> bool:
+    """Rules 4.9 and 7.3: what an order ends is settled before it is handled, and may change the market."""
+    if isinstance(event, record.EarlyEnd):
+        return event.reason == "same_side_order"
+    return isinstance(event, e.AuctionEnded) and event.mechanism != "hal"
 
 
 def check_arrival(market: Market, order: Interest) -> None:
     flashes = market.classes[order.class_].flashes_facing(order)
     flash = next((each for each in flashes if _is_response(market, each, order)), None)
-    if flash is None or any(type(x) is e.AuctionEnded and x.mechanism != "hal" for _, x in market.events):
-        return  # rule 7.3: an order that ends an auction ends the flashes first
+    if flash is None or any(_goes_first(event) for _, event in market.events):
+        return
     market.log.examined["auctions"] += 1
     loans = [(each.order_id, each.auction) for _, each in market.events if type(each) is e.Lent]
     if (order.order_id, flash.number) not in loans:

@@ -103,7 +103,7 @@ def _check_responses(market: Market, trade: Trade, auction: Auction) -> None:
         return
     else:  # rule 7.2: a response that our bid has passed counts as priced there
         best, rule = min(auction.best_response(), cap), "7.4"
-        if market.is_corrected and any(part.interest.kind == "response" for part in trade.parts):
+        if market.is_corrected and any(x.is_arriving or x.interest.kind == "response" for x in trade.parts):
             customer_priority.check_none_waiting(log, trade, own, -rank, "7.2")
         if any(customer_priority.is_other(part) and not part.is_arriving for part in trade.parts):
             customer_priority.check_responses(log, trade, auction, rank, cap, "7.4")
