@@ -43,3 +43,16 @@ def quoted_legs(market):
         return xyz
 
     return build
+
+
+@pytest.fixture
+def thin_legs(market):
+    """S is 1.00 to 1.20 and T is 0.50 to 0.60, so the spread is 0.40 to 0.70."""
+
+    def build(**settings):
+        xyz = market(**{"aim_min_quoters": 1, "hal": False} | settings)
+        xyz.quote("MM1", "20@1.00", "20@1.20")
+        xyz.quote("MM2", "10@0.50", "10@0.60", series=T)
+        return xyz
+
+    return build

@@ -90,6 +90,10 @@ class Outcome(list):
     def sales(self):
         return [f"{each.qty}@{each.price}" for each in self.all("last_sale")]
 
+    def nets(self, member):
+        """The member's fills in a package that has one S, as packages at net prices."""
+        return [f"{each.qty}@{each.net}" for each in self.all("fill", to=member, series=S)]
+
     @property
     def routed(self):
         return [f"{each.to} {each.kind} {each.qty}@{each.price}" for each in self.all("linkage_order")]

@@ -8,26 +8,8 @@ from tests.exchange.engine.harness import SPREAD, S, T, legs
 
 
 @pytest.fixture
-def quoted(market):
-    """S is 1.00 to 1.20 and T is 0.50 to 0.60, so the spread is 0.40 to 0.70."""
-
-    def build(**settings):
-        xyz = market(**{"aim_min_quoters": 1, "hal": False} | settings)
-        xyz.quote("MM1", "20@1.00", "20@1.20")
-        xyz.quote("MM2", "10@0.50", "10@0.60", series=T)
-        return xyz
-
-    return build
-
-
-@pytest.fixture
-def xyz(quoted):
-    return quoted()
-
-
-def nets(outcome, member):
-    """The member's fills in a package that has one S, as packages at net prices."""
-    return [f"{each.qty}@{each.net}" for each in outcome.all("fill", to=member, series=S)]
+def xyz(thin_legs):
+    return thin_legs()
 
 
 def test_10_3_a_cross_with_no_leg_prices_is_refused(xyz):
@@ -46,7 +28,7 @@ def test_10_4_a_complex_aim(xyz):
     xyz.respond("MM3", "20@0.58")
     xyz.respond("MM4", "50@0.60")
     out = xyz.finish()
-    assert (nets(out, "MM3"), nets(out, "MM4")) == (["20@0.58"], ["15@0.60"])
+    assert (out.nets("MM3"), out.nets("MM4")) == (["20@0.58"], ["15@0.60"])
 
 
 def test_10_4_the_complex_book_or_the_legs_stand_in_for_the_nbbo(xyz):
@@ -65,7 +47,7 @@ def test_10_4_only_an_order_in_the_same_package_ends_it(xyz):
 def test_10_4_the_order_that_ends_it_may_fill_it_whole_at_the_midpoint(xyz):
     xyz.cross("aim", "5@0.60", legs=SPREAD)
     xyz.respond("MM3", "5@0.60")
-    assert nets(xyz.sell("B2", "5@0.50", legs=SPREAD), "B2") == ["5@0.55"]
+    assert xyz.sell("B2", "5@0.50", legs=SPREAD).nets("B2") == ["5@0.55"]
 
 
 @pytest.mark.parametrize(("response", "bought"), [(490, ["10@0.55", "490@0.58"]), (489, [])])
@@ -74,7 +56,7 @@ def test_10_4_the_leg_books_count_towards_covering_a_sam(xyz, response, bought):
     xyz.respond("MM3", f"{response}@0.58")
     xyz.quote("MM1", "20@1.00", "20@1.05")
     xyz.quote("MM4", "20@0.40", series=T)
-    assert nets(xyz.finish(), "B1") == bought
+    assert xyz.finish().nets("B1") == bought
 
 
 def test_10_4_the_size_limit_is_on_the_smallest_leg(xyz):
@@ -86,8 +68,8 @@ def test_10_4_the_size_limit_is_on_the_smallest_leg(xyz):
     "setting",
     [{"complex_aim_origins": ["firm"]}, {"complex_aim_legs": [3]}, {"complex_aim_marketable": False}],
 )
-def test_10_4_the_class_says_which_packages_may_use_aim(quoted, setting):
-    assert quoted(**setting).cross("aim", "50@0.70", legs=SPREAD).refusal == "not_eligible"
+def test_10_4_the_class_says_which_packages_may_use_aim(thin_legs, setting):
+    assert thin_legs(**setting).cross("aim", "50@0.70", legs=SPREAD).refusal == "not_eligible"
 
 
 def test_9_4_a_customer_in_a_leg_comes_first_and_leaves_the_contra_side_its_half(quoted_legs):
@@ -123,4 +105,4 @@ def test_10_4_what_customers_in_a_leg_use_of_the_other_leg_is_gone_for_the_rest(
 
 def test_10_4_both_sides_hear_the_net_as_their_member_wrote_it(xyz):
     xyz.cross("aim", "50@-0.55", legs=legs((-1, S), (1, T)))
-    assert nets(xyz.finish(), "B1") == ["50@-0.55"] * 2
+    assert xyz.finish().nets("B1") == ["50@-0.55"] * 2
