@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # One of the engines that the benchmarks compare with needs Python 3.12.
 BENCH_PYTHON ?= $(shell python3.12 -c "print('python3.12')" 2>/dev/null || echo $(PYTHON))
 
-.PHONY: demo test lint wheels soak bench
+.PHONY: demo test lint wheels floors soak bench
 
 demo: $(VENV)/.installed
 	$(BIN)/outcry demo $(ARGS)
@@ -24,6 +24,9 @@ lint: $(VENV)/.dev
 
 wheels: $(VENV)/.dev
 	.ci/wheels $(VENV)
+
+floors:
+	.ci/floors $(PYTHON)
 
 soak: $(VENV)/.dev
 	FAULT_SEEDS=1000 KILL_ROUNDS=50 $(BIN)/pytest -n 2 tests/exchange/simulation tests/exchange/journal -k "test_faults or kill_9"

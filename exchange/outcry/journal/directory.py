@@ -8,7 +8,7 @@ from typing import Final
 
 from outcry.journal.batch import Batch, JournalError, named_ids
 from outcry.journal.epochs import origin
-from outcry.journal.files import JOURNAL, archive_files, as_journal_error, refuse_url
+from outcry.journal.files import JOURNAL, archive_files, as_journal_error, require_journal
 from outcry.journal.last_batch import read_last_batch_file
 from outcry.journal.schema import batch_in_row, last_batch, open_to_read, read_epoch, unindexed
 from outcry.protocol.codec import encode, raw_items
@@ -25,13 +25,9 @@ class DirectoryReader:
     """
 
     def __init__(self, directory: Path) -> None:
-        refuse_url(directory)
+        require_journal(directory)
         self.directory = directory
         self.path = directory / JOURNAL
-        if not self.path.is_file():
-            raise JournalError(
-                f"{directory} holds no journal: give the directory that `serve --data` was given"
-            )
         self.epoch = read_epoch(self.path)
 
     @contextmanager

@@ -37,6 +37,12 @@ def refuse_url(directory: Path) -> None:
         raise JournalError("this takes a data directory, not the URL of a cluster")
 
 
+def require_journal(directory: Path) -> None:
+    refuse_url(directory)
+    if not (directory / JOURNAL).is_file():
+        raise JournalError(f"{directory} holds no journal: give the directory that `serve --data` was given")
+
+
 def snapshot_files(directory: Path) -> list[Path]:
     """Newest first."""
     return [path for _, path in reversed(_numbered_files(directory / SNAPSHOTS, _SNAPSHOT_NAME))]

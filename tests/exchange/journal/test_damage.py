@@ -70,6 +70,15 @@ def test_a_backup_checks_the_archives_and_the_snapshots_too(journal):
     assert (str(snapshot) in first, f"batch 5 of {archived}" in second) == (True, True)
 
 
+def test_a_journal_that_cannot_be_opened_is_saved_as_it_is(journal):
+    path = journal.data / "journal.sqlite"
+    path.write_bytes(b"X" + path.read_bytes()[1:])
+    [damage] = back_up(journal.data, journal.copy).damage
+    assert "is not a database" in damage
+    assert (journal.copy / path.name).read_bytes() == path.read_bytes()
+    assert len(files.snapshot_files(journal.copy)) == 1
+
+
 async def test_stray_files_are_ignored_and_left_alone(serve, tmp_path):
     exchange = await with_a_resting_order(serve)
     exchange.stop()

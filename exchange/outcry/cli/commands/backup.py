@@ -20,6 +20,6 @@ def command(
     last, damage = back_up(directory, target)
     if damage:
         more = [f"and {len(damage) - _MOST_NAMED} more"] if len(damage) > _MOST_NAMED else []
-        saved = f"what is left, up to batch {last}, was saved to {target}. Keep your older backups:"
+        saved = f"what is left was saved to {target}. Keep your older backups:"
         raise OutcryError("\n  ".join([saved, *damage[:_MOST_NAMED], *more]))
     say(f"Backed up to {target}, as of batch {last}.")

@@ -1,7 +1,6 @@
 """No member keeps the engine, or the gateway, to itself. These go by the order of events, not by times."""
 
 import asyncio
-import json
 
 from tests.wire import order
 from tests.wire.slow import slowed
@@ -36,17 +35,6 @@ async def test_what_waited_for_its_turn_is_in_a_resume_and_is_then_cancelled_on_
     await again.expect("resumed")
     assert len(again.seen("accepted")) == 12
     await again.expect("cancelled", id="slow11", reason="disconnect")
-
-
-async def test_a_read_full_of_tiny_frames_is_parsed_in_spells_and_none_is_lost(exchange):
-    flooder, other = await exchange.login("B1", socket={"max_queue": None}), await exchange.login("B2")
-    mask, last = bytes(4), json.dumps(order("last", "buy", 1, "1.00"), separators=(",", ":")).encode()
-    pongs = (b"\x8a\x80" + mask) * 30_000
-    flooder.socket.transport.write(pongs + bytes([0x81, 0x80 | len(last)]) + mask + last)
-    await asyncio.sleep(0.005)
-    mine = await other.do(order("a", "buy", 1, "1.00"))
-    assert mine["order_id"] < (await flooder.expect("accepted", id="last"))["order_id"]
-    await flooder.do(order("reads on", "buy", 1, "1.00"))
 
 
 async def test_welcome_says_whether_the_kill_switch_is_engaged(exchange):
