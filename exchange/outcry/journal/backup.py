@@ -66,9 +66,7 @@ def _copy_directory(directory: Path, draft: Path) -> Backup:
             (draft / ARCHIVE).mkdir(mode=0o700, exist_ok=True)
             first = int(path.name.partition("-")[0])
             damage += damage_in(Path(shutil.copy(path, draft / ARCHIVE)), path, first, end)
-    damage += damage_in(
-        draft / JOURNAL, directory / JOURNAL, None, stored
-    )  # its start may be archived
+    damage += damage_in(draft / JOURNAL, directory / JOURNAL, None, stored)  # its start may be archived
     for suffix in ("-wal", "-shm"):  # reading it left them, empty
         (draft / f"{JOURNAL}{suffix}").unlink(missing_ok=True)
     return Backup(last, damage)
