@@ -31,6 +31,7 @@ class Engine:
             self.fire_next()
         if time > clock.now:
             clock.now = time
+        shared.sender = sender
         shared.session = session
         member, kind = state.members.by_id.get(sender), type(command)
         if member is None:
@@ -38,8 +39,10 @@ class Engine:
                 FROM_EXCHANGE[kind](state, None, command)
         elif kind in member.may_send and not member.removed:
             try:
-                FROM_MEMBERS[kind](state, member, command)
-            except Refusal as refusal:
+                refusal = FROM_MEMBERS[kind](state, member, command)
+            except Refusal as raised:
+                refusal = raised
+            if refusal is not None:
                 self._reject(member, command, refusal)
         elif kind in FROM_SESSIONS:
             FROM_SESSIONS[kind](state, member, command)
@@ -52,6 +55,7 @@ class Engine:
         return len(shared.outbox.events)
 
     def fire_next(self) -> None:
+        self.state.shared.sender = EXCHANGE
         self.state.clock.fire_next()
         self.state.shared.follow_ups.between_commands()
 
@@ -60,6 +64,6 @@ class Engine:
         return self.state.shared.outbox.take()
 
     def _reject(self, member: Member, command: Command, refusal: Refusal) -> None:
-        rejected, series = rejection(command, refusal), getattr(command, "series", None)
-        rejected.class_ = getattr(command, "class_", None) or self.state.class_of_series(series or "")
+        rejected, class_ = rejection(command, refusal), getattr(command, "class_", None)
+        rejected.class_ = class_ or self.state.class_of_series(getattr(command, "series", None) or "")
         member.tell(rejected)

@@ -11,5 +11,5 @@ MAX_CENTS: Final = 99_999_999
 MAX_LEGS: Final = 4
 MAX_LEG_RATIO: Final = 30
 MAX_CONTRAS: Final = 50
-MAX_AUCTIONS_IN_SERIES: Final = 256  # running at once
+MAX_AUCTIONS_IN_SERIES: Final = 256  # running at once, from one member
 MAX_RESPONSES: Final = 100  # from one member to one auction

@@ -82,6 +82,23 @@ def test_4_6_what_comes_back_has_the_time_of_the_response(flash):
     assert flash.buy("B3", 10).sold == {"MM3": "10@1.15"}
 
 
+def test_4_6_and_so_stands_behind_what_was_booked_before_it(flash):
+    flash.set_class(algorithm="price_time", overlays=[], hal=False)
+    flash.respond("MM2", "30@1.15")
+    flash.offer("B2", "10@1.15")
+    flash.sell("MM3", "10@1.15")
+    flash.finish()
+    assert flash.buy("B3", 10).sold == {"B2": "10@1.15"}
+
+
+def test_4_6_what_comes_back_is_not_taken_through_a_better_bid_away(flash):
+    flash.respond("MM2", "30@1.15")
+    flash.quote("AW2", "50@1.10")
+    flash.sell("MM3", "30@1.00")
+    out = flash.wait(0.5)
+    assert (out.sold["MM3"], out.routed) == ("15@1.15", ["AW2 P 15@1.10"])
+
+
 def test_4_6_what_an_ioc_is_not_allocated_is_cancelled_when_the_flash_ends(flash):
     flash.respond("MM2", "30@1.15")
     assert flash.sell("MM3", "40@1.15", tif="ioc", id="m").cancelled == {"m": (10, "ioc")}
@@ -111,6 +128,41 @@ def test_4_8_a_fill_or_kill_counts_the_flash_with_the_book_unless_it_is_a_makers
 def test_4_8_a_fill_or_kill_does_not_count_its_own_flash(flash):
     flash.set_member("B1", self_trade="cancel_resting")
     assert flash.sell("B1", "10@1.15", tif="fok", id="f").cancelled == {"f": (10, "fok")}
+
+
+def test_4_8_nor_does_it_get_past_that_flash_if_it_would_be_cancelled_there(flash):
+    flash.buy("B2", "10@1.15")
+    flash.set_member("B1", self_trade="cancel_both")
+    assert flash.sell("B1", "10@1.15", tif="fok", id="f").cancelled == {"f": (10, "fok")}
+
+
+def test_6_time_lent_to_a_flash_is_not_exposure(market):
+    xyz = market(algorithm="price_time", overlays=[], hal=False)
+    xyz.offer("B2", "10@1.20", id="agency")
+    xyz.set_class(hal=True)
+    xyz.buy("B1", "10@1.15")
+    xyz.respond("MM1", "10@1.15")
+    xyz.respond("B2", "10@1.15", for_order="agency")
+    xyz.wait(0.5 + 2.9)
+    assert xyz.buy("B2", "10@1.20", origin="firm").refusal == "crossing_exposure"
+    xyz.wait(0.1)
+    assert xyz.buy("B2", "10@1.20", origin="firm").sales == ["10@1.20"]
+
+
+def test_6_an_order_that_revision_1_held_is_still_young():
+    market, engine = build_market(hal=False), Engine(revision=1)
+    order = {"series": S, "qty": 10, "price": "1.10"}
+    for seconds, sender, command in [
+        (0, EXCHANGE, record.Adopt(market, market.date)),
+        (0, "AW1", c.Quote(id="q", class_="XYZ", quotes=[c.QuoteEntry(S, ask="1.10", ask_qty=10)])),
+        (0, "B1", c.Order(id="a", side="buy", booth=True, **order)),
+        (60, EXCHANGE, record.Restart()),
+        (60, EXCHANGE, record.Rules(2)),
+        (60, "B1", c.Release(id="a", class_="XYZ")),
+        (61, "B1", c.Order(id="own", side="sell", origin="firm", **order)),
+    ]:
+        engine.apply(seconds * 1_000_000, sender, 1, command)
+    assert engine.take_events()[1][-1].reason == "crossing_exposure"
 
 
 def test_6_time_in_the_booth_is_not_exposure(market):
@@ -192,6 +244,13 @@ def test_7_2_nor_does_the_trade_with_the_order_that_ends_an_aim(quoted):
     assert xyz.sell("B3", "20@1.05").sold["B3"] == "20@1.06"
 
 
+def test_7_2_that_trade_is_skipped_if_one_increment_would_pass_the_stop(quoted):
+    xyz = quoted()
+    xyz.cross("aim", "100@1.10")
+    xyz.bid("B2", "10@1.10")
+    assert xyz.sell("B3", "20@1.10").bought == {"B1": "100@1.10", "B2": "10@1.10"}
+
+
 def test_7_2_it_is_refused_if_one_increment_would_pass_the_cross(quoted):
     xyz = quoted()
     xyz.bid("B2", "10@1.05")
@@ -241,6 +300,21 @@ def test_8_1_a_sam_cancels_its_members_young_firm_orders(quoted):
     xyz = quoted()
     xyz.offer("B1", "10@1.10", origin="firm", id="own")
     assert xyz.cross("sam", "500@1.10").cancelled == {"own": (10, "crossing_exposure")}
+
+
+def test_8_1_nor_does_it_trade_with_one_that_has_since_come_in_a_leg(quoted):
+    xyz = quoted()
+    xyz.quote("MM1", "500@0.50", "500@0.60", series=T)
+    xyz.cross("sam", "500@0.65", legs=SPREAD)
+    xyz.offer("B1", "500@1.10", origin="firm", id="own")
+    assert xyz.finish().cancelled == {"own": (500, "crossing_exposure")}
+
+
+def test_8_1_operators_hear_when_the_senders_order_in_a_leg_ends_it(quoted):
+    xyz = quoted()
+    xyz.cross("sam", "500@0.60", legs=SPREAD)
+    xyz.respond("MM2", "500@0.50")
+    assert xyz.buy("B1", "1@1.10", origin="broker_dealer").one("alert").member == "B1"
 
 
 @pytest.mark.parametrize(("member", "alerts"), [("B1", [("OPS", "B1", "8.1")]), ("B2", [])])

@@ -15,7 +15,7 @@ from outcry.protocol.limits import MAX_AUCTIONS_IN_SERIES, MAX_RESPONSES
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import SECOND, Leg
 from outcry.protocol.views import Query
-from tests.exchange.engine.harness import build_market, lines_run
+from tests.exchange.engine.harness import build_market, legs, lines_run
 
 SERIES = [f"XYZ300118C{strike:05d}000" for strike in range(1, 1003)]
 S, T = SERIES[:2]
@@ -115,6 +115,14 @@ def packages_on_one_leg(size, ratio=1, price=10):
     return lambda: xyz.quote("MM2", ask=dollars(125 + xyz.count % 2), ask_qty=1)
 
 
+def packages_that_all_want_one_lot(size):
+    xyz = Busy()
+    for other in SERIES[1 : size + 1]:
+        xyz.quote("MM1", other, bid="0.50", bid_qty=10)
+        xyz.order("B2", "buy", 5, 70, legs=[Leg(S, "buy"), Leg(other, "sell")])
+    return lambda: [each for each in xyz.order("B1", "sell", 1, 120) if isinstance(each, e.Fill)]
+
+
 def depth_of_many_levels(size):
     xyz = Busy()
     for price in range(size):
@@ -174,6 +182,7 @@ SITUATIONS = {
         for each in (
             a_customer_at_the_back, firm_against_its_own_customers, a_quote_that_trades, an_aim,
             a_package_that_legs, packages_on_one_leg, depth_of_many_levels, a_session_that_ends,
+            packages_that_all_want_one_lot,
         )
     },
 }  # fmt: skip
@@ -189,11 +198,40 @@ def test_eight_times_as_much_at_rest_costs_little_more(situation):
     assert cost(SITUATIONS[situation](960)) < 1.3 * cost(SITUATIONS[situation](120))
 
 
-def test_an_order_is_not_flashed_in_a_series_that_is_full_of_flashes():
+def test_packages_that_trade_one_after_another_each_cost_the_same():
+    def cost_of_each(size):
+        xyz = Busy()
+        for other in SERIES[1 : size + 1]:
+            xyz.quote("MM1", other, bid="0.50", bid_qty=10)
+            xyz.order("B2", "buy", 1, 70, legs=[Leg(S, "buy"), Leg(other, "sell")])
+        return lines_run(xyz.order, "B1", "sell", size, 120) / size
+
+    assert cost_of_each(400) < 1.3 * cost_of_each(50)
+
+
+def test_a_member_who_has_filled_a_series_with_flashes_gets_no_more():
     xyz = Busy(hal=True)
     for price in range(MAX_AUCTIONS_IN_SERIES):
         assert any(isinstance(each, e.Flashed) for each in xyz.order("B1", "buy", 1, 1000 - price))
     assert [type(each) for each in xyz.order("B1", "buy", 1, 5)] == [e.Accepted, e.Booked]
+    assert any(isinstance(each, e.Flashed) for each in xyz.order("B2", "buy", 1, 6))
+
+
+def test_nor_any_more_size_quotes_or_crosses_on_one_leg(plain_market):
+    xyz = plain_market(series=SERIES[: MAX_AUCTIONS_IN_SERIES + 2], aim_min_quoters=0)
+
+    def size_quote(n):
+        contras = [{"id": f"own{n}", "qty": 250, "origin": "firm"}]
+        return xyz.send("FB1", "size_quote", series=S, side="buy", qty=250, contras=contras)
+
+    def cross(n):
+        return xyz.cross(
+            "aim", "50@0.10", id=f"a{n}", contra_id=f"b{n}", legs=legs((1, S), (-1, SERIES[n + 1]))
+        )
+
+    for start in (size_quote, cross):
+        refusals = [start(n).refusal for n in range(MAX_AUCTIONS_IN_SERIES + 1)]
+        assert refusals == [None] * MAX_AUCTIONS_IN_SERIES + ["series_busy"]
 
 
 def test_a_member_can_send_an_auction_only_so_many_responses(market):

@@ -186,7 +186,9 @@ class Aim(CrossAuction):
             return
         rank = max(best, -(-(best + reach) // (2 * increment)) * increment)
         if self.option_class.is_corrected and rank + bid == 0:
-            rank = min(rank, self.best_allowed())  # rule 7.2: not ahead of a booked customer
+            rank = self.best_allowed()  # rule 7.2: not ahead of a booked customer
+            if rank < self.contra.rank:
+                return
         if rank > ender.rank or rank + bid > 0 or rank < offer or not self.instrument.can_price(rank):
             return
         self.trade(rank, [Share(ender, min(order.working, ender.working), "9.5", is_arriving=True)], "9.5")

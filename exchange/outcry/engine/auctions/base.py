@@ -48,7 +48,7 @@ class Auction(AuctionHooks):
     takes_improve: ClassVar[bool] = False
 
     def __init__(self, option_class: OptionClass, order: Order, contras: list[Order]) -> None:
-        super().__init__()
+        super().__init__(order.member)
         self.option_class = option_class
         self.order = order
         self.contras = contras  # the orders that its sender brought for the other side

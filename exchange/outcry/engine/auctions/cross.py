@@ -6,7 +6,7 @@ from outcry.engine.auctions.base import Auction, Auctions, draft_contras
 from outcry.engine.auctions.instruments import Tier, instrument_of
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
 from outcry.engine.book.allocation import Share
-from outcry.engine.book.book import BookSide, Watcher
+from outcry.engine.book.book import Book, BookSide, Watcher
 from outcry.engine.book.crowd import Crowd
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.packages.complex_book import ComplexBook, find_side
@@ -24,6 +24,7 @@ from outcry.engine.trading.terms import apply_limits, draft, origin_for
 from outcry.engine.trading.trades import Shares, allocate
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
+from outcry.protocol.limits import MAX_AUCTIONS_IN_SERIES
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import Origin
 
@@ -52,7 +53,10 @@ def cross(state: UnitState, member: Member, command: c.Cross) -> None:
             f"no leg prices within the legs' quotes, and clear of their customers, make a net {order.price}"
         )
         raise Refusal("no_leg_prices", text, "10.3")
-    if book in option_class.auctions:  # last, and with no detail: the sender may not be entitled to know more
+    # Last, and with no detail: the sender may not be entitled to know more.
+    if book in option_class.auctions or any(
+        len(leg.book.watchers) > MAX_AUCTIONS_IN_SERIES for leg in book.legs
+    ):
         raise Refusal("series_busy", "a cross cannot start here just now: try again in a moment", "7.1")
 
     auction.admit_with_contras("cross", auction.period(), command.legs)
@@ -262,6 +266,7 @@ class _MarketWatcher(Watcher):
     def __init__(self, auction: CrossAuction) -> None:
         self._auction = auction
 
-    def review(self) -> None:
+    def review(self, book: Book[Interest]) -> bool:
         if self._auction.is_running:
             self._auction.on_market_moved()
+        return False

@@ -51,7 +51,7 @@ class SavedFlash(TypedDict):
 
 def flash(option_class: OptionClass, order: Order, reason: Literal["better_away", "improves_quote"]) -> None:
     """Rule 3.3."""
-    if not option_class.has_room_for_auction(order.book):
+    if not option_class.has_room_for_auction(order):
         work_remainder(option_class, order)
         return
     auction, opposite = Flash(option_class, order, []), order.book_side.opposite
@@ -359,6 +359,10 @@ class Flash(Auction):
                 lender.id, self.book.symbol, lender.side, qty, self.number, lender.order_id_in_events()
             )
         )
+        is_new = isinstance(lender, Order) and response.id == lender.id  # it was lent as it arrived
+        if isinstance(lender, Order) and is_new and self.own_side.national() + lender.rank >= 0:
+            work_remainder(self.option_class, lender)  # it has never rested, so it keeps its away protection
+            return
         if isinstance(lender, Order) and self.option_class.is_corrected:
             exposure.check_again(self.option_class, lender)
         if self.option_class.is_open:
@@ -367,9 +371,9 @@ class Flash(Auction):
             prevent_self_cross(lender)
         if lender.working == 0:
             return
-        lender.priority = lender.priority or response.priority  # an order lent as it arrived has no place yet
+        lender.priority = lender.priority or response.priority
         lender.rest()
-        if isinstance(lender, Order) and response.id == lender.id:
+        if isinstance(lender, Order) and is_new:
             lender.account.tell(e.Booked(lender.id, lender.order_id, lender.resting, lender.price, "4.6"))
 
     # The snapshot

@@ -91,10 +91,14 @@ class Package(Instrument):
     def tiers(self, responses: list[Interest]) -> list[Tier]:
         """In the plan's order, since a net may have leg prices only once the legging before it is done."""
         tiers: list[Tier] = []
+        left = self.order.working
         for step in plan(self.option_class, self.order, responses):
             if not tiers or tiers[-1].rank != step.rank:
+                if left <= 0:
+                    break
                 tiers.append(Tier(step.rank, crowd_of([])))
             tier = tiers[-1]
+            left -= step.qty
             if step.is_legging:
                 tier.from_legs += step.qty
                 tier.in_legs += step.crowds

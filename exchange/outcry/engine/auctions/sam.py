@@ -55,15 +55,20 @@ class Sam(CrossAuction):
             raise Refusal("trade_through", text, "8.3")
 
     def on_accepted(self) -> None:
+        self._cancel_principal_orders()
+
+    def _cancel_principal_orders(self) -> None:
         """Rule 8.1: SAM is no way round the rules on principal orders."""
         if self.option_class.is_corrected:
             cancel_own_principal_orders(self.option_class, self.order)
 
     def conclude(self, reason: str, ender: Order | None = None) -> None:
         super().conclude(reason, ender)
-        if ender is not None and ender.account is self.order.account and self.option_class.is_corrected:
-            text = f"{ender.member}'s order {shown(ender.id)} ended its own SAM in {self.book.symbol} early"
-            self.option_class.alert(Alert("early_ends", text, ender.member, "8.1"))
+        # An order in a leg ends it through the derived quote, and is known only by its command.
+        member = self.option_class.shared.sender if ender is None else ender.member
+        if member == self.sender and self.option_class.is_corrected:
+            text = f"an order from {member} ended its own SAM {shown(self.order.id)} early"
+            self.option_class.alert(Alert("early_ends", text, member, "8.1"))
 
     def _is_outside_quote(self) -> bool:
         return self.order.rank < self.our_bid() or self.contra.rank < self.instrument.best(self.other_side)
@@ -79,6 +84,7 @@ class Sam(CrossAuction):
 
     def allocate(self, ender: Order | None) -> str | None:
         """Rule 8.2: the first outcome that applies."""
+        self._cancel_principal_orders()  # those that have come since, in a leg or back from a route
         rank, tiers = self.contra.rank, self.tiers()
         if self._is_through_away():
             tiers = [tier for tier in tiers if tier.rank >= self.other_side.away_best]

@@ -52,7 +52,7 @@ def request(state: UnitState, member: Member, command: c.SizeQuote) -> None:
     if covered < command.qty:
         text = f"contras cover {covered} of {command.qty} contracts: cover them all"
         raise Refusal("not_covered", text, "11.1")
-    if not option_class.has_room_for_auction(book):
+    if not option_class.has_room_for_auction(order):
         raise Refusal("series_busy", "a SizeQuote cannot start here just now: try again in a moment", "11.1")
     auction = SizeQuote(option_class, order, contras)
     auction.admit_with_contras("size_quote", settings.size_quote_period)

@@ -20,11 +20,11 @@ class Watcher:
 
     precedence: ClassVar[int] = 0  # the lower acts first
 
-    def reviews_due(self, changed: dict[Book[Any], int]) -> list[Watcher]:
-        """Who is to review these books, which are numbered in the order in which they changed."""
-        return [self]
+    def note_change(self, book: Book[Any]) -> None:
+        """The book has changed. A `review` follows for each call of this, in the same order."""
 
-    def review(self) -> None:
+    def review(self, book: Book[Any]) -> bool:
+        """Act on the change. Return True to be called again for it, after whatever the action sets off."""
         raise NotImplementedError
 
 
@@ -33,7 +33,7 @@ class Changes(Generic[E]):
 
     def __init__(self) -> None:
         self.books: list[Book[E]] = []  # since market data was last taken
-        self.watched: dict[Book[E], int] = {}  # those with watchers, since these were last asked
+        self.watched: dict[Book[E], None] = {}  # those with watchers, since these were last asked
 
     def take_books(self) -> list[Book[E]]:
         books, self.books = self.books, []
@@ -253,5 +253,4 @@ class Book(Generic[E]):
             self.call_for_review()
 
     def call_for_review(self) -> None:
-        watched = self._changes.watched
-        watched.setdefault(self, len(watched))
+        self._changes.watched[self] = None

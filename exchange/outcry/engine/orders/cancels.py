@@ -13,15 +13,18 @@ from outcry.protocol import record
 from outcry.protocol.errors import Refusal
 
 
-def cancel(state: UnitState, member: Member, command: c.Cancel) -> None:
+def cancel(state: UnitState, member: Member, command: c.Cancel) -> Refusal | None:
     option_class, request_id = state.find_class(command.class_), command.request_id
     sender = option_class.state_of(member)
     sender.orders.check_request(request_id)
     owner = state.members.acted_for(member, command.member)
-    order = (sender if owner is member else option_class.state_of(owner)).orders.find(command.id)
+    orders = (sender if owner is member else option_class.state_of(owner)).orders
+    order = orders.by_id.get(command.id)
+    if order is None:
+        return orders.unknown(command.id)  # a cancel often comes just too late
     refusal = _objection(order)
     if refusal is not None:
-        raise refusal
+        return refusal
 
     sender.orders.take_request(request_id)
     if owner is not member:
@@ -29,6 +32,7 @@ def cancel(state: UnitState, member: Member, command: c.Cancel) -> None:
         order.withdraw("operator")
     elif order.withdraw("requested", None, request_id) == 0:  # rule 5.5
         sender.account.tell(e.CancelPending(order.id, order.order_id, order.routed + order.lent, request_id))
+    return None
 
 
 def cancel_all(state: UnitState, member: Member, command: c.CancelAll) -> None:

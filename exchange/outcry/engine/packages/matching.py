@@ -1,5 +1,7 @@
 """Rule 10.2: packages trade against the leg books and against each other."""
 
+from collections.abc import Iterator
+
 from outcry.engine.book.allocation import Share, total_shared
 from outcry.engine.book.book import Book, BookSide, PackageLeg
 from outcry.engine.book.crowd import Crowd, crowd_at
@@ -28,29 +30,24 @@ class Step:
         self.is_legging = is_legging
 
 
-def plan(option_class: OptionClass, order: Order, responses: list[Interest]) -> list[Step]:
-    """What the order can trade, best net price first and the leg books first at a price. Nothing changes."""
+def plan(option_class: OptionClass, order: Order, responses: list[Interest]) -> Iterator[Step]:
+    """What the order could trade, best net price first and the leg books first at a price.
+
+    Nothing changes, and nothing must until it has been read as far as is needed.
+    """
     walk, later = LegWalk(order.book_side.opposite), crowds(order, responses)
-    waiting = next(later, None)
-    steps: list[Step] = []
-    left, increment = order.working, option_class.ticks.increment
-    while left > 0 or steps:
+    waiting, increment = next(later, None), option_class.ticks.increment
+    while True:
         derived, available = walk.derived(), walk.packages()
-        can_leg = available > 0 and derived + order.rank >= 0
         rank = EMPTY if waiting is None else walk.nearest_priced(waiting[0], -order.rank, increment)
-        if can_leg and derived >= rank:
-            step = Step(derived, available, [crowd_at(level) for level in walk.levels()], True)
+        if available > 0 and derived + order.rank >= 0 and derived >= rank:
+            yield Step(derived, available, [crowd_at(level) for level in walk.levels()], True)
             walk.take(available)
         elif waiting is not None and rank != EMPTY:
-            step = Step(rank, waiting[1].size(), [waiting[1]], False)
+            yield Step(rank, waiting[1].size(), [waiting[1]], False)
             waiting = next(later, None)
         else:
-            break
-        if left <= 0 and step.rank != steps[-1].rank:  # an auction needs all of the last price
-            break
-        steps.append(step)
-        left -= step.qty
-    return steps
+            return
 
 
 # An arriving package
@@ -81,13 +78,15 @@ def _match(option_class: OptionClass, order: Order) -> None:
 
 def _steps_to_fill(option_class: OptionClass, order: Order) -> tuple[list[Step], list[Crowd[Interest]]]:
     """The steps that fill the order, short of any that meets its own member; and that step's crowds."""
-    steps, left = plan(option_class, order, []), order.working
-    for index, step in enumerate(steps):
-        if left <= 0:
-            return steps[:index], []
+    steps: list[Step] = []
+    left = order.working
+    for step in plan(option_class, order, []) if left else []:
         if meets_itself(order, step.crowds):
-            return steps[:index], step.crowds
+            return steps, step.crowds
+        steps.append(step)
         left -= step.qty
+        if left <= 0:
+            break
     return steps, []
 
 

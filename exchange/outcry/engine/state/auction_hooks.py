@@ -7,8 +7,9 @@ from outcry.engine.state.quote import Quote, StandingQuotes
 
 
 class AuctionHooks(OrdersAuction):
-    def __init__(self) -> None:
+    def __init__(self, sender: str) -> None:
         super().__init__()
+        self.sender = sender
         self.is_running = True
 
     def check_principal(self, order: Order) -> None:

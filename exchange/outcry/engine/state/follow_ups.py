@@ -1,10 +1,10 @@
 """What must follow a trade. A rule that a trade sets off waits here, so that it never interrupts one."""
 
-from collections import OrderedDict
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from outcry.engine.book.book import Changes, Watcher
+from outcry.engine.book.book import Book, Changes, Watcher
 
 
 class FollowUps:
@@ -26,22 +26,21 @@ class FollowUps:
         self.between_orders()
         if not self._changes.watched:
             return
-        due: OrderedDict[Watcher, None] = OrderedDict()
+        due: deque[tuple[Watcher, Book[Any]]] = deque()
         self._add_reviews(due)
         while due:
-            watcher = next(iter(due))
-            watcher.review()
+            watcher, book = due[0]
+            if not watcher.review(book):
+                due.popleft()
             self.between_orders()
             self._add_reviews(due)
-            del due[watcher]  # only now, as its own trades need no second review
 
-    def _add_reviews(self, due: OrderedDict[Watcher, None]) -> None:
-        changed = self._changes.watched
-        self._changes.watched = {}
-        watchers = {watcher: None for book in changed for watcher in book.watchers}
-        for watcher in sorted(watchers, key=_by_precedence):
-            for each in watcher.reviews_due(changed):
-                due[each] = None
+    def _add_reviews(self, due: deque[tuple[Watcher, Book[Any]]]) -> None:
+        for book in self._changes.watched:
+            for watcher in sorted(book.watchers, key=_by_precedence):
+                watcher.note_change(book)
+                due.append((watcher, book))
+        self._changes.watched.clear()
 
 
 def _by_precedence(watcher: Watcher) -> int:

@@ -17,6 +17,7 @@ from outcry.engine.state.auction_hooks import AuctionHooks
 from outcry.engine.state.interest import Interest, Places
 from outcry.engine.state.member_state import MemberState
 from outcry.engine.state.members import Member
+from outcry.engine.state.order import Order
 from outcry.engine.state.quote import Quote
 from outcry.engine.state.shared import Shared
 from outcry.engine.state.ticks import Ticks
@@ -173,9 +174,12 @@ class OptionClass:
         running = self.auctions.get(book)
         return [] if running is None else running.copy()
 
-    def has_room_for_auction(self, book: Book[Interest]) -> bool:
-        """Every order in a series is shown to all its auctions, so there is a limit to them."""
-        return len(self.auctions.get(book, ())) < MAX_AUCTIONS_IN_SERIES or not self.is_corrected
+    def has_room_for_auction(self, order: Order) -> bool:
+        """Every order in a series is shown to all its auctions, so one member may start only so many."""
+        running = self.auctions.get(order.book, [])
+        if len(running) < MAX_AUCTIONS_IN_SERIES or not self.is_corrected:
+            return True
+        return len([each for each in running if each.sender == order.member]) < MAX_AUCTIONS_IN_SERIES
 
     def tell_auctions(self, book: Book[Interest], hook: Callable[[AuctionHooks], None]) -> None:
         """Give the book's auctions news that may end them. Their orders then finish before the caller's."""

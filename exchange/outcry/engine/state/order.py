@@ -197,11 +197,12 @@ class OpenOrders:
     def find(self, id: str) -> Order:
         order = self.by_id.get(id)
         if order is None:
-            why = (
-                "it has filled or been cancelled" if self._taken_ids.has(id) else "check the id and the class"
-            )
-            raise Refusal("unknown_order", f"no order {shown(id)} is open in {self.account.class_}: {why}")
+            raise self.unknown(id)
         return order
+
+    def unknown(self, id: str) -> Refusal:
+        why = "it has filled or been cancelled" if self._taken_ids.has(id) else "check the id and the class"
+        return Refusal("unknown_order", f"no order {shown(id)} is open in {self.account.class_}: {why}")
 
     def all(self) -> list[Order]:
         return list(self.by_id.values())

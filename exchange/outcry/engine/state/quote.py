@@ -46,8 +46,7 @@ class Quote(Interest):
         self.retire()
 
     def withdraw(self, reason: str, rule: str | None = None, request_id: str | None = None) -> int:
-        qty = self.working + self.book_side.remove(self)
-        self.working = 0
+        qty = self.book_side.remove(self)
         if self.lent:
             self.cancelling = reason
         self.cancel(qty, reason, rule)

@@ -28,7 +28,8 @@ class Shared:
         self.members = Members(self.outbox)
         self.changes: Changes[Any] = Changes()
         self.follow_ups = FollowUps(self.changes)
-        self.session = 0  # that of the command in hand
+        self.sender = ""  # of the command in hand; nobody, for a deadline
+        self.session = 0
         self._last_order_id = (unit - 1) * _ORDER_IDS_IN_UNIT
         self._last_priority = 0
 

@@ -144,14 +144,14 @@ def _look_ahead(option_class: OptionClass, quotes: StandingQuotes, update: Quote
 
 
 def _tell_auctions(option_class: OptionClass, quotes: StandingQuotes, update: QuoteUpdate) -> None:
-    """The message stays in hand meanwhile, so a risk monitor that trips pulls nothing until it is done."""
     book = update.side.book
     for auction in option_class.auctions_in(book):
         if auction.is_running:
             auction.on_quote(quotes, update.side, update.rank, update.qty)
-    for auction in option_class.auctions_in(book):
-        if auction.is_running and _look_ahead(option_class, quotes, update)[1]:
-            auction.on_lock()
+    if book in option_class.auctions and _look_ahead(option_class, quotes, update)[1]:
+        for auction in option_class.auctions_in(book):
+            if auction.is_running:
+                auction.on_lock()
 
 
 def _replace(option_class: OptionClass, old: Quote | None, quote: Quote) -> None:

@@ -186,7 +186,8 @@ class Feed:
         if channel == "depth":
             sides = (book.bids, book.asks)
             return [self._depth(side, rank, qty) for side in sides for rank, qty in _ladder(side).items()]
-        opening = self._expected(book)
+        published = self._published.get(book.symbol)
+        opening = (0, 0) if published is None else published.opening
         return [self.top(book), self._expected_open(book, opening)] if opening[1] else [self.top(book)]
 
 
