@@ -14,7 +14,7 @@ demo: $(VENV)/.installed
 # The tests start many processes, and with PYTHONDONTWRITEBYTECODE set each would compile the source again.
 test: $(VENV)/.dev
 	$(BIN)/python -m compileall -q protocol clients exchange
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 -m "not long" $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -29,7 +29,9 @@ floors:
 	.ci/floors $(PYTHON)
 
 soak: $(VENV)/.dev
-	FAULT_SEEDS=1000 KILL_ROUNDS=50 $(BIN)/pytest -n 2 tests/exchange/simulation tests/exchange/journal -k "test_faults or kill_9"
+	$(BIN)/pytest -n 2 -m long
+	FAULT_SEEDS=1000 KILL_ROUNDS=50 AUDIT_FLOWS=1000 $(BIN)/pytest -n 2 \
+		tests/exchange/simulation tests/exchange/journal tests/exchange/records -k "test_faults or kill_9 or random_journals"
 
 bench:
 	$(BENCH_PYTHON) -m venv .venv-bench

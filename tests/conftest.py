@@ -12,7 +12,10 @@ SERVER_TESTS = Path(__file__).parent / "exchange" / "server"
 def pytest_generate_tests(metafunc):
     """The wire is the same whichever back end is behind it."""
     if "back_end" in metafunc.fixturenames and metafunc.definition.path.is_relative_to(SERVER_TESTS):
-        metafunc.parametrize("back_end", ["sqlite", "nats"])
+        is_basic = metafunc.definition.path.name in ("test_trading.py", "test_resume.py")
+        metafunc.parametrize(
+            "back_end", ["sqlite", pytest.param("nats", marks=() if is_basic else pytest.mark.long)]
+        )
 
 
 @pytest.fixture

@@ -109,6 +109,7 @@ async def loaded(tmp_path):
         print(cluster.logs())  # shown if the test failed
 
 
+@pytest.mark.long
 async def test_no_order_is_lost_or_doubled_through_each_fault_in_turn(loaded):
     await loaded.kill_the_leader()
     await loaded.pause_and_wake_the_leader()

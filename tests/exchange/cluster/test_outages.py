@@ -14,6 +14,8 @@ from outcry.protocol.keys import hash_key
 from tests.exchange.cluster.traders import A, two_units
 from tests.wire import PATIENCE, S, command, eventually, key_of, order, quote, run_outcry
 
+pytestmark = pytest.mark.long
+
 FAILS_ON_13 = """
 from outcry.cli import main
 from outcry.engine.engine import Engine

@@ -46,7 +46,8 @@ async def visit(chromium):
         page.set_default_timeout(PATIENCE * 1000)
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", note)
-        page.on("request", lambda request: request.url.startswith(server.http) or faults.append(request.url))
+        origin = server.http  # as it is now: a test may move the server to another port
+        page.on("request", lambda request: request.url.startswith(origin) or faults.append(request.url))
         await page.goto(server.http + (f"/#member={member}&key={key_of(member)}" if member else "/"))
         await expect(page.locator("#link")).to_have_text("Live" if member else "Public feed")
         await expect(page.locator("#chain [aria-selected=true] .price").first).to_be_attached()

@@ -1,9 +1,12 @@
 """The cards of auctions that began before the page, or its present session, did."""
 
+import pytest
 from playwright.async_api import expect
 
 from tests.exchange.console.screen import button, expect_cells, rows
 from tests.wire import S, command, order, quote
+
+pytestmark = pytest.mark.long
 
 
 def aim(**more):

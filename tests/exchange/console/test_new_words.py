@@ -1,9 +1,12 @@
 """The console needs no edit to show a mechanism, a reason or an event that is new to it."""
 
+import pytest
 from playwright.async_api import expect
 
 from tests.exchange.console.screen import button, expect_cells, rows, send_ticket
 from tests.wire import order
+
+pytestmark = pytest.mark.long
 
 REWORDED = {
     '"via":"book"': '"via":"block_trade"',

@@ -1,9 +1,12 @@
 """The ticket gives the facts before an order is sent, and the exchange's own answer after."""
 
+import pytest
 from playwright.async_api import expect
 
 from tests.exchange.console.screen import button, expect_quote, open_tab, send_ticket
 from tests.wire import S, order, quote
+
+pytestmark = pytest.mark.long
 
 
 async def test_it_shows_the_market_that_the_order_faces_and_its_value(visit, serve):

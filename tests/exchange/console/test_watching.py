@@ -1,7 +1,10 @@
+import pytest
 from playwright.async_api import expect
 
 from tests.exchange.console.screen import button, expect_cells, expect_quote, open_tab, rows
 from tests.wire import S, key_of, many_series, order, quote
+
+pytestmark = pytest.mark.long
 
 
 async def test_a_visitor_watches_a_large_class_and_logs_in(visit, serve):

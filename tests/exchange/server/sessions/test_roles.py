@@ -5,7 +5,7 @@ from tests.wire import S, command, order, quote
 
 # What each role may send and see, written out afresh from docs/protocol.md.
 TRADER = {"order", "cancel", "replace", "cancel_all", "respond", "release", "kill"}
-OWN = {"/v1/orders", "/v1/fills", "/v1/positions", "/v1/explain/XYZ/x"}
+OWN = {"/v1/orders", "/v1/fills", "/v1/positions", "/v1/explain/XYZ", "/v1/explain/XYZ/x"}
 DESK = {"/v1/held", "/v1/members", "/v1/alerts"}
 OPERATOR = {"list_series", "set_phase", "add_class", "set_class", "set_member", "reinstate"}
 MAY = {
