@@ -21,7 +21,7 @@ def test_makers_orders_share_in_a_flash(tell):
     rests = tell(day, "MM2", "rests")
     assert said(rests, "4.6") == [
         "10 became a response to flash 1 at 1.15, as a maker's order does.",
-        "5 that flash 1 did not need came back, and lost no time priority.",
+        "5 that flash 1 did not need came back, with any time priority it had.",
         "5 booked at 1.15: that is all that it has on the book, now that the flash is over.",
     ]
     assert rests.tables == [[["this one", "10", "5.00", "5"], ["MM3's immediate", "10", "5.00", "5"]]]

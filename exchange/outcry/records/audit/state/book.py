@@ -57,6 +57,7 @@ class Interest:
     session: int = 0
     auction: int | None = None  # the running auction in which its working part waits
     lender: Interest | None = None  # whose size a response is
+    came_on_arrival: bool = False  # a response that is part of a maker's order, lent before that could rest
 
     @property
     def leaves(self) -> int:

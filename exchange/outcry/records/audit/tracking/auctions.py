@@ -141,6 +141,7 @@ def on_lent(market: Market, to: str, event: e.Lent) -> None:
     lender.lent += event.qty
     response = Interest("response", to, lender.id, side, cents(event.price) * side.sign, lender.origin)
     response.working, response.lender = event.qty, lender
+    response.came_on_arrival = is_arriving and lender.kind == "order"
     command = market.entry.command
     offered = cents(command.price) * side.sign if isinstance(command, c.Respond) else lender.rank
     if response.rank != offered:
@@ -149,16 +150,18 @@ def on_lent(market: Market, to: str, event: e.Lent) -> None:
     flash.responses.append(response)
 
 
-def take_back(market: Market, lender: Interest, qty: int) -> None:
-    """Close a loan to a flash that has just ended."""
+def take_back(market: Market, lender: Interest, qty: int) -> Interest:
+    """Close a loan to a flash that has just ended, and return the response that it was."""
     loans = [each for each in market.ended[-1].responses if each.lender is lender] if market.ended else []
     if not 0 < qty <= sum([loan.working for loan in loans]):
         raise ImpossibleEvent(f"{qty} of {lender} came back from a flash, which had not that many of them")
     lender.lent -= qty
+    first = next(loan for loan in loans if loan.working)
     for loan in loans:
         part = min(qty, loan.working)
         loan.working -= part
         qty -= part
+    return first
 
 
 def on_returned(market: Market, to: str, event: e.Returned) -> None:
@@ -168,7 +171,11 @@ def on_returned(market: Market, to: str, event: e.Returned) -> None:
         _claim_loans(market, lender)
     else:
         lender = market.order(to, event.order_id)
-    take_back(market, lender, event.qty)
+    loan = take_back(market, lender, event.qty)
+    if loan.came_on_arrival and lender.rank + lender.side.opposite.national >= 0:  # it goes to rule 5.1
+        lender.working += event.qty
+        market.returned = None
+        return
     if lender.kind == "order" and not lender.has_rested:
         lender.has_rested, lender.is_turner = True, lender.rank > lender.side.best
     lender.side.set_booked(lender, lender.booked + event.qty)
