@@ -125,6 +125,7 @@ class LevelIndex(Generic[T]):
         return self._entries.get(max(older, default=-1))
 
     # These are read only as far as they are needed, and the index must not change meanwhile.
+    # None is a generator expression, which mypyc would turn into a whole list.
 
     def by_age(self) -> Iterator[T]:
         return map(self._entries.__getitem__, merge(*[each.queue for each in self._holdings.values()]))
@@ -133,7 +134,8 @@ class LevelIndex(Generic[T]):
         return map(self._entries.__getitem__, self._customers)
 
     def by_size(self) -> Iterator[T]:
-        return (self._entries[key % _PRIORITIES] for key in self._by_size)
+        for key in self._by_size:
+            yield self._entries[key % _PRIORITIES]
 
     def of_member(self, member: str) -> Iterator[T]:
         holding = self._holdings.get(member)

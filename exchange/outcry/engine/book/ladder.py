@@ -29,8 +29,9 @@ class Ladder(Generic[E]):
         return len(self._by_rank) - len(self._empty)
 
     def down_from(self, rank: int) -> Iterator[Level[E]]:
-        levels = map(self._by_rank.__getitem__, self._ranks.irange(maximum=rank, reverse=True))
-        return (level for level in levels if level.first is not None)
+        for each in self._ranks.irange(maximum=rank, reverse=True):
+            if self._by_rank[each].first is not None:
+                yield self._by_rank[each]
 
     def take_up(self, rank: int) -> Level[E] | None:
         """The level, if there is one, for an entry that is about to rest at `rank`."""

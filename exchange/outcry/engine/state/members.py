@@ -97,7 +97,9 @@ class Members:
 
     def from_id(self, id: str) -> Iterator[Member]:
         """The active members in the order of their ids, as far as they are read."""
-        return (self.by_id[each] for each in self._ids.irange(id) if not self.by_id[each].removed)
+        for each in self._ids.irange(id):
+            if not self.by_id[each].removed:
+                yield self.by_id[each]
 
     def makers(self, class_: str) -> list[str]:
         """The market-makers appointed to a class. The list is shared: do not change it."""

@@ -230,7 +230,8 @@ class OpenOrders:
         return map(self._by_number.__getitem__, self._by_number.irange(order_id + 1))
 
     def held_after(self, order_id: int) -> Iterator[Order]:
-        return (self.held[each].order for each in self.held.irange(order_id + 1))
+        for each in self.held.irange(order_id + 1):
+            yield self.held[each].order
 
     def hold(self, order: Order, desk: Desk, qty: int) -> None:
         self.held[order.order_id] = Hold(order, desk, qty)
