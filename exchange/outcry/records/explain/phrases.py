@@ -177,7 +177,8 @@ def sentence(event: e.MemberEvent) -> str:
                 f"{event.qty} {event.series} left the book to answer flash {event.auction} at {event.price}."
             )
         case e.Returned():
-            return f"{event.qty} that flash {event.auction} did not need came back, with any time priority it had."
+            unused = f"{event.qty} that flash {event.auction} did not need"
+            return f"{unused} came back, with any time priority it had."
         case e.QuoteAdjusted():
             return f"Its {'bid' if event.side == 'buy' else 'offer'} in {event.series}: {event.text}."
         case e.SizeQuoteResult():
