@@ -25,6 +25,10 @@ def test_honest_journals_pass_and_every_check_has_work():
     assert min(examined.values()) > 100
 
 
+def test_an_order_that_an_older_flash_uses_up_need_not_respond_to_a_newer_one():
+    assert audit(random_journal(982, 250, revisions=(CORRECTED,)).batches()).violations == []
+
+
 @pytest.mark.parametrize("kind", [e.Fill, e.LastSale, e.Booked, e.Cancelled, e.Routed, e.Flashed, e.Lent])
 def test_one_contract_more_in_any_event_is_noticed(kind):
     for seed in (1, 2, 3):

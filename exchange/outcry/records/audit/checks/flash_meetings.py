@@ -35,10 +35,19 @@ def _goes_first(event: e.EngineEvent) -> bool:
     return isinstance(event, e.AuctionEnded) and event.mechanism != "hal"
 
 
+def _is_used_up_before(market: Market, flash: Auction, order: Interest) -> bool:
+    """Rule 4.8: flashes are met oldest first, so older ones may leave nothing to respond with."""
+    fills = [each for _, each in market.events if type(each) is e.Fill and each.order_id == order.order_id]
+    met = [each.qty for each in fills if each.via == "hal" and 0 < (each.auction or 0) < flash.number]
+    return sum(met) >= order.qty
+
+
 def check_arrival(market: Market, order: Interest) -> None:
     flashes = market.classes[order.class_].flashes_facing(order)
     flash = next((each for each in flashes if _is_response(market, each, order)), None)
     if flash is None or any(_goes_first(event) for _, event in market.events):
+        return
+    if _is_used_up_before(market, flash, order):
         return
     market.log.examined["auctions"] += 1
     loans = [(each.order_id, each.auction) for _, each in market.events if type(each) is e.Lent]
