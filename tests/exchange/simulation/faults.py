@@ -75,11 +75,12 @@ class FaultyExchange(VirtualExchange):
     def carry_out(self, sender, session, command):
         self.recorder.apply(self.now, sender, session, [command])
         draw = self.rng.random()
-        if draw < 0.002 and self.disk.bodies:
+        has_market = len(self.disk.bodies) > 1  # a server stores its rules and market before any login
+        if draw < 0.002 and has_market:
             self.crash(was_stored=draw < 0.001)
         elif draw < 0.005 and self.sessions:
             self.drop(self.rng.choice(list(self.sessions.values())))
-        elif draw < 0.4 or not self.disk.bodies:
+        elif draw < 0.4 or not has_market:
             self.commit()
         else:
             self.at(self.now + self.rng.randrange(2000), self.commit)
