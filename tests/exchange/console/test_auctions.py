@@ -1,5 +1,8 @@
 """The cards of auctions that began before the page, or its present session, did."""
 
+import asyncio
+import json
+
 import pytest
 from playwright.async_api import expect
 
@@ -22,20 +25,27 @@ async def test_a_running_auction_has_one_card_and_one_answer_through_reconnects(
     own = (await visit(exchange, "B1")).get_by_role("article", name="AIM 1")
     await expect(own).to_contain_text("Buy 20 @ 1.15yours", timeout=5000)
 
-    page, sockets = await visit(exchange, "MM2"), []
+    page, subscribed = await visit(exchange, "MM2"), asyncio.Queue()
     card = page.get_by_role("article", name="AIM 1")
     await card.get_by_label("Price").fill("1.05")  # rule 7.2: a customer bids that
     await button(card, "Respond and sell").click()
     await expect(card).to_contain_text("You sell 20 @ 1.06")
 
-    await page.route_web_socket(
-        "**/v1/ws", lambda socket: sockets.append(socket) or socket.connect_to_server()
-    )
+    def relay(socket):
+        def to_page(frame):
+            socket.send(frame)
+            kinds = [(each["type"], each.get("channel")) for each in json.loads(frame)]
+            if ("snapshot_end", "auctions") in kinds:
+                subscribed.put_nowait(socket)
+
+        socket.connect_to_server().on_message(to_page)
+
+    await page.route_web_socket("**/v1/ws", relay)
     await page.reload()
     await expect(card).to_contain_text("You sell 20 @ 1.06")
-    await sockets[-1].close()
+    await (await asyncio.wait_for(subscribed.get(), 30)).close()
     await expect(page.locator("#link")).to_have_text("Disconnected")
-    await expect(page.locator("#link")).to_have_text("Live")
+    await asyncio.wait_for(subscribed.get(), 30)  # until then, the auction's end would indeed be out of sight
     await (await exchange.login("MM1")).do(command("respond", "r", auction=1, qty=20, price="1.15"))
     await (await exchange.login("OPS")).do(command("set_phase", "p", phase="halted"))
     await expect(card.locator(".countdown")).to_contain_text(":")  # the time at which it ended
