@@ -1,9 +1,14 @@
-"""The flags of the commands that listen for members."""
+"""What the commands that run a server share: their flags, and how they start."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from outcry.markets.market_file import load_market
+from outcry.protocol.settings import Market
+from outcry.server.process.logs import log_to_stderr
 
 MarketPath = Annotated[Path, typer.Argument(help="The market file.", metavar="MARKET")]
 Host = Annotated[str, typer.Option(help="The address to listen on. Use TLS beyond loopback.")]
@@ -22,3 +27,11 @@ DeadAfter = Annotated[
 SnapshotBytes = Annotated[
     int, typer.Option(min=1, help="Write a snapshot after this many bytes of commands.")
 ]
+
+
+def load_and_log(path: Path) -> Market:
+    loaded = load_market(path)
+    log_to_stderr()
+    for note in loaded.notes:
+        logging.getLogger("outcry").warning("chain file", extra={"note": note})
+    return loaded.market

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from outcry.cli import server_options as flags
-from outcry.cli.cluster_options import Nats, load_and_log
+from outcry.cli.cluster_options import Nats
+from outcry.cli.server_options import load_and_log
 from outcry.server.process import event_loop
 from outcry.server.sequencer import SNAPSHOT_BYTES
 

@@ -1,7 +1,8 @@
 """`outcry gateway`: a cluster's sessions, HTTP and console."""
 
 from outcry.cli import server_options as flags
-from outcry.cli.cluster_options import Nats, load_and_log
+from outcry.cli.cluster_options import Nats
+from outcry.cli.server_options import load_and_log
 from outcry.server.options import Options
 from outcry.server.process import event_loop
 

@@ -1,16 +1,14 @@
 """`outcry serve`: the exchange."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from outcry.cli import server_options as flags
-from outcry.markets.market_file import load_market
+from outcry.cli.server_options import load_and_log
 from outcry.server.options import Options
 from outcry.server.process import event_loop
-from outcry.server.process.logs import log_to_stderr
 from outcry.server.sequencer import SNAPSHOT_BYTES
 from outcry.server.standalone import serve
 
@@ -32,10 +30,6 @@ def command(
     snapshot_bytes: flags.SnapshotBytes = SNAPSHOT_BYTES,
 ) -> None:
     """Run the exchange until SIGTERM or Ctrl-C."""
-    loaded = load_market(market)
-    log_to_stderr()
-    for note in loaded.notes:
-        logging.getLogger("outcry").warning("chain file", extra={"note": note})
     limits = (max_sessions, max_member_sessions, login_timeout, dead_after)
     options = Options(host, port, tls_cert, tls_key, tuple(origins or ()), *limits)
-    event_loop.run(serve(loaded.market, data, options, snapshot_bytes))
+    event_loop.run(serve(load_and_log(market), data, options, snapshot_bytes))
