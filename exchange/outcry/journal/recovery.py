@@ -64,11 +64,17 @@ def _compare(batch: Batch, order: list[str], streams: dict[str, bytes]) -> None:
     """A later version may add fields and reword messages. Anything else is a different history."""
     stored, made = _in_order(batch.order, batch.streams), _in_order(order, streams)
     for (to, event), (new_to, new_event) in zip(stored, made, strict=False):
-        if to != new_to or any(new_event.get(key) != value for key, value in event.items() if key != "text"):
+        if to != new_to or not _is_within(event, new_event):
             was, now = encode(event).decode(), encode(new_event).decode()
             raise _diverged(batch, f"it holds {was} for {to}, and the engine now gives {now} for {new_to}")
     if len(stored) != len(made):
         raise _diverged(batch, f"it holds {len(stored)} events, and the engine now gives {len(made)}")
+
+
+def _is_within(stored: object, made: object) -> bool:
+    if isinstance(stored, dict) and isinstance(made, dict):
+        return all(_is_within(value, made.get(key)) for key, value in stored.items() if key != "text")
+    return stored == made
 
 
 def _in_order(order: list[str], streams: dict[str, bytes]) -> list[tuple[str, dict[str, Any]]]:

@@ -9,6 +9,7 @@ from outcry.protocol.terms import (
     Channel,
     Desk,
     Leg,
+    Liquidity,
     Mechanism,
     Origin,
     Phase,
@@ -228,6 +229,23 @@ class Fill(MemberEvent, tag="fill"):
     auction: int | None = None
     venue: str | None = None
     net: str | None = None
+    liquidity: Liquidity | None = None  # these two are None only in a fill that version 0.1.0 stored
+    fee: str | None = None
+
+
+class Expired(MemberEvent, tag="expired"):
+    """A position of `qty`, negative if short, is gone. The member gains `shares` and `cash`, or loses them.
+
+    `price` is the underlying's, against which the option was judged.
+    """
+
+    series: str
+    qty: int
+    outcome: Literal["exercised", "assigned", "lapsed"]
+    shares: int
+    cash: str
+    price: str | None = None
+    rule: str | None = None
 
 
 class QuoteAdjusted(MemberEvent, tag="quote_adjusted"):
@@ -307,6 +325,19 @@ class AuctionEnded(EngineEvent, tag="auction_ended"):
     series: str | None = None
 
 
+class Account(EngineEvent, tag="account"):
+    """The snapshot of the `account` channel: the member's standing in a class, after its event `as_of`.
+
+    `cash` is net of `fees`. A long list of positions comes in several events, each with the same sums.
+    """
+
+    unit: int
+    as_of: int
+    cash: str
+    fees: str
+    positions: dict[str, int]
+
+
 # Market data
 
 
@@ -376,6 +407,6 @@ WireEvent = (
     Welcome | Resumed | SnapshotEnd | Unsubscribed | UnitRestarted | Missed
     | Accepted | Rejected | Booked | Replaced | Cancelled | CancelPending | Held | Flashed | Routed
     | RouteReturned | Lent | Returned | Fill | QuoteAdjusted | QuotesPulled | SizeQuoteResult
-    | LinkageOrder | KillSwitch | Alert | AuctionNotice | AuctionEnded
+    | Expired | LinkageOrder | KillSwitch | Alert | Account | AuctionNotice | AuctionEnded
     | LastSale | Top | ExpectedOpen | Depth | ComplexTop | ClassStatus | Listed | Delisted
 )  # fmt: skip

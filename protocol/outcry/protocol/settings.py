@@ -19,6 +19,7 @@ from outcry.protocol.terms import SECOND, Origin, Role
 
 Overlay = Literal["customer", "entitlement", "turner"]
 SelfTrade = Literal["allow", "cancel_resting", "cancel_incoming", "cancel_both"]
+Trader = Literal["maker", "retail", "institution", "informed", "fast", "venue", "none"]
 Percent = Annotated[int, Meta(ge=0, le=100)]
 Seconds = Annotated[float, Meta(ge=0, le=3600)]
 Period = Annotated[float, Meta(ge=0.001, le=3600)]
@@ -42,6 +43,11 @@ class ClassSettings(Table, frozen=True, kw_only=True):
     strike_program: Literal["none", "selected", "other_exchange"] = "none"
     start: Literal["open", "pre_open"] = "open"
     ticks: TickTable = "standard"
+
+    stock: bool = False
+    index: bool | None = None  # None: known by its symbol
+    multipliers: dict[str, Annotated[int, Meta(ge=1, le=10**6)]] = {}  # by root
+    fees: Literal["none", "customer_priority", "maker_taker"] | dict[str, dict[str, str]] = "none"
 
     algorithm: Literal["uma", "price_time", "pro_rata"] = "uma"
     uma_parity_percent: Percent = 50
@@ -94,6 +100,12 @@ class MemberSettings(Table, frozen=True, kw_only=True):
     risk_contracts: Count | None = None
     risk_percent: Count | None = None
     risk_window: Period = 1.0
+    max_position: Count | None = None  # contracts, in each class
+    max_loss: Count | None = None  # whole dollars, in a day
+
+    # For a simulation and the bundled bots. The exchange only keeps them.
+    trader: Trader | None = None  # None: the usual one for its role
+    latency: Annotated[float, Meta(ge=0, le=60)] | None = None  # seconds, each way
 
 
 class Hours(Table, frozen=True, kw_only=True):

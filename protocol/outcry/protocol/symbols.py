@@ -10,6 +10,7 @@ from outcry.protocol.errors import Refusal, shown
 
 _OCC: Final = re.compile(r"([A-Z][A-Z0-9]{0,5}) {0,5}([0-9]{2})([0-9]{2})([0-9]{2})([CP])([0-9]{8})")
 _TAIL: Final = 15
+_LONGEST_ROOT: Final = 6
 
 
 class Series(Struct, frozen=True, order=True):
@@ -40,3 +41,8 @@ def parse_series(symbol: str) -> Series:
 
 def root_of(symbol: str) -> str:
     return symbol[:-_TAIL].rstrip()
+
+
+def is_stock(series: str) -> bool:
+    """A class's stock is named by the class's own symbol, which is shorter than any option's."""
+    return len(series) <= _LONGEST_ROOT

@@ -15,7 +15,8 @@ TimeInForce = Literal["day", "gtc", "ioc", "fok"]
 Role = Literal["market_maker", "broker", "floor_broker", "away", "operator", "observer"]
 Phase = Literal["pre_open", "open", "halted", "closed"]
 Desk = Literal["par", "booth"]
-Channel = Literal["classes", "top", "depth", "last_sale", "complex", "auctions"]
+Channel = Literal["classes", "top", "depth", "last_sale", "complex", "auctions", "account"]
+Liquidity = Literal["added", "removed", "auction", "routed"]
 
 SECOND: Final = 1_000_000
 

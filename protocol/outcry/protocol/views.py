@@ -70,6 +70,32 @@ class PositionView(Struct):
     qty: int
 
 
+class MarkedPosition(Struct):
+    """The greeks are the whole position's: `delta` and `gamma` in shares, `vega` and `theta` in dollars.
+
+    They and `volatility` are null where the underlying has no price.
+    """
+
+    series: str
+    qty: int
+    mark: str
+    volatility: float | None
+    delta: float | None
+    gamma: float | None
+    vega: float | None
+    theta: float | None
+
+
+class AccountView(Struct, omit_defaults=True):
+    """`cash` is net of `fees`, and `pnl` is `cash` plus the positions at their marks."""
+
+    cash: str
+    fees: str
+    pnl: str
+    positions: list[MarkedPosition]
+    missing: list[str] = []  # as in a `Page`
+
+
 class MemberView(Struct):
     """`settings` leaves out the key's hash."""
 
@@ -83,8 +109,9 @@ class Query(Struct, omit_defaults=True):
     """`snapshot` is a page of market data on `channel`; the other views are the HTTP routes'."""
 
     view: Literal[
-        "snapshot", "classes", "series", "book", "sales", "orders", "held", "positions", "members", "alerts"
-    ]
+        "snapshot", "classes", "series", "book", "sales", "orders", "held", "positions", "members", "alerts",
+        "account",
+    ]  # fmt: skip
     class_: str | None = None
     series: str | None = None
     member: str | None = None
