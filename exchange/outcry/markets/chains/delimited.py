@@ -8,11 +8,12 @@ from typing import Final, NamedTuple
 
 from outcry.markets.chains.headings import normalise_heading, read_heading
 from outcry.markets.chains.layout import find_option_columns
-from outcry.markets.chains.names import read_right, read_symbol
-from outcry.markets.chains.numbers import is_blank, is_number
-from outcry.markets.chains.sheet import OptionColumns, Sheet, is_widespread
+from outcry.markets.chains.sheet import OptionColumns, Sheet
 from outcry.markets.chains.tickers import could_name_stock
 from outcry.markets.chains.title import expiry_in, ticker_in
+from outcry.markets.downloads.doubts import is_widespread
+from outcry.markets.downloads.names import read_right, read_symbol
+from outcry.markets.downloads.numbers import is_blank, is_number
 from outcry.protocol.errors import OutcryError, shown
 
 _DELIMITERS: Final = ",;\t|"

@@ -6,7 +6,7 @@ from typing import Final, Literal
 
 from msgspec import Struct
 
-from outcry.markets.chains.names import Right
+from outcry.markets.downloads.names import Right
 
 Meaning = Literal[
     "bid", "ask", "strike", "expiry", "right", "root", "underlying", "label",

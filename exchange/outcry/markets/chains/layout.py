@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Final
 
-from outcry.markets.chains import dates
 from outcry.markets.chains.headings import Meaning, normalise_heading, read_heading
-from outcry.markets.chains.names import Right, read_right, read_symbol, read_ticker
-from outcry.markets.chains.numbers import is_blank, is_number
 from outcry.markets.chains.sheet import OptionColumns
+from outcry.markets.downloads import dates
+from outcry.markets.downloads.names import Right, read_right, read_symbol, read_ticker
+from outcry.markets.downloads.numbers import is_blank, is_number
 
 _SAMPLE_ROWS: Final = 60
 _CLOCK: Final = re.compile(r"\d:\d\d")

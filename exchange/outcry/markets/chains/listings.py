@@ -7,13 +7,13 @@ from typing import Final
 from msgspec import Struct
 from msgspec.structs import replace
 
-from outcry.markets.chains.dates import Dates
 from outcry.markets.chains.model import AmbiguousChain, ChainOptions
-from outcry.markets.chains.names import ParsedSymbol, read_right, read_symbol, read_ticker
-from outcry.markets.chains.numbers import Numbers, is_blank
 from outcry.markets.chains.sheet import Entry, Sheet
 from outcry.markets.chains.strikes import WrittenStrike, strike_unit
 from outcry.markets.chains.title import Title
+from outcry.markets.downloads.dates import Dates
+from outcry.markets.downloads.names import ParsedSymbol, read_right, read_symbol, read_ticker
+from outcry.markets.downloads.numbers import Numbers, is_blank
 from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.limits import MAX_CENTS
 from outcry.protocol.symbols import Series

@@ -14,8 +14,8 @@ from msgspec.structs import astuple
 
 from outcry.markets.chains.listings import Listing
 from outcry.markets.chains.model import AmbiguousChain
-from outcry.markets.chains.numbers import is_blank, is_number
-from outcry.markets.chains.sheet import is_widespread
+from outcry.markets.downloads.doubts import is_widespread
+from outcry.markets.downloads.numbers import is_blank, is_number
 from outcry.protocol.errors import shown
 from outcry.protocol.prices import dollars
 from outcry.protocol.symbols import Series

@@ -1,19 +1,15 @@
 """What a chain file holds, and what a user can say about one that reads two ways."""
 
 import datetime as dt
-import shlex
-from collections.abc import Iterable
 from typing import Literal
 
 from msgspec import Struct
 
-from outcry.protocol.errors import OutcryError
+from outcry.markets.downloads.doubts import Ambiguous, DateOrder, DecimalMark
 from outcry.protocol.prices import TickTable, tick_at
 from outcry.protocol.settings import Table
 
 BidAsk = tuple[int | None, int | None]  # cents; None where the file has no price, or zero
-DateOrder = Literal["month_first", "day_first"]
-DecimalMark = Literal["point", "comma"]
 StrikeUnit = Literal["dollars", "thousandths"]
 
 
@@ -52,18 +48,5 @@ class Chain(Struct, frozen=True):
     notes: tuple[str, ...] = ()  # what was skipped or inferred, a sentence each
 
 
-class AmbiguousChain(OutcryError):
+class AmbiguousChain(Ambiguous):
     """The file leaves open something that one of the `ChainOptions` settles."""
-
-    def __init__(self, problem: str, option: str, *values: str) -> None:
-        flag = "--" + option.replace("_", "-")
-        super().__init__(f"{problem}: add " + " or ".join(f"{flag} {shlex.quote(value)}" for value in values))
-        self.problem = problem
-        self.option = option
-        self.values = values
-
-
-def some(names: Iterable[str]) -> str:
-    """A list for a message, with its middle left out if it is long."""
-    every = list(names)
-    return ", ".join(every if len(every) <= 8 else [*every[:4], "...", *every[-3:]])

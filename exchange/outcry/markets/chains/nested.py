@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from outcry.markets.chains import dates
 from outcry.markets.chains.headings import OUTER, normalise_heading, read_heading
 from outcry.markets.chains.layout import find_option_columns
-from outcry.markets.chains.names import read_right, read_symbol, read_ticker
-from outcry.markets.chains.numbers import is_number
 from outcry.markets.chains.sheet import Sheet
 from outcry.markets.chains.tickers import could_name_stock
+from outcry.markets.downloads import dates
+from outcry.markets.downloads.names import read_right, read_symbol, read_ticker
+from outcry.markets.downloads.numbers import is_number
 from outcry.protocol.errors import OutcryError
 
 Record = dict[str, str]

@@ -3,15 +3,15 @@
 import datetime as dt
 from pathlib import Path
 
-from outcry.markets.chains.dates import Dates
 from outcry.markets.chains.listings import Listing, ListingReader
 from outcry.markets.chains.misreading import Repeats, check_prices
-from outcry.markets.chains.model import AmbiguousChain, Chain, ChainClass, ChainOptions, some
-from outcry.markets.chains.names import class_of, read_ticker
-from outcry.markets.chains.sheet import Skipped
+from outcry.markets.chains.model import AmbiguousChain, Chain, ChainClass, ChainOptions
 from outcry.markets.chains.source import read_source
 from outcry.markets.chains.tickers import assign_tickers
 from outcry.markets.chains.title import Title
+from outcry.markets.downloads.dates import Dates
+from outcry.markets.downloads.doubts import Ambiguous, Skipped, some
+from outcry.markets.downloads.names import class_of, read_ticker
 from outcry.markets.text import read_bytes
 from outcry.protocol.errors import OutcryError, shown
 
@@ -22,7 +22,7 @@ def read_chain(path: Path, options: ChainOptions | None = None) -> Chain:
     """Read any layout. Raises `AmbiguousChain` where an option would decide, and never returns no series."""
     try:
         return _read(read_bytes(path), path.name, options or ChainOptions())
-    except AmbiguousChain as error:
+    except Ambiguous as error:
         raise AmbiguousChain(f"{path}: {error.problem}", error.option, *error.values) from None
     except OutcryError as error:
         raise OutcryError(f"{path}: {error}") from None

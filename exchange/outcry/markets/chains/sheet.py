@@ -2,8 +2,9 @@
 
 from msgspec import Struct, field
 
-from outcry.markets.chains.model import DecimalMark, StrikeUnit
-from outcry.markets.chains.names import Right
+from outcry.markets.chains.model import StrikeUnit
+from outcry.markets.downloads.doubts import DecimalMark, Skipped
+from outcry.markets.downloads.names import Right
 
 
 class Entry(Struct, gc=False):
@@ -42,31 +43,6 @@ class OptionColumns(Struct, frozen=True):
         return Entry(where, row, paired=self.right is not None, **cells)
 
 
-class Skipped:
-    """The rows left out, by reason, so that none goes unreported."""
-
-    def __init__(self) -> None:
-        self._places: dict[str, dict[str, str]] = {}
-
-    def add(self, reason: str, where: str, value: str = "") -> None:
-        self._places.setdefault(reason, {}).setdefault(where, value)
-
-    def include(self, other: "Skipped", part: str) -> None:
-        for reason, places in other._places.items():
-            for where, value in places.items():
-                self.add(reason, f"{part}, {where}", value)
-
-    def notes(self) -> list[str]:
-        notes = []
-        for reason, places in self._places.items():
-            where, value = next(iter(places.items()))
-            rows, first = (
-                ("1 row", where) if len(places) == 1 else (f"{len(places):,} rows", f"first at {where}")
-            )
-            notes.append(f"Skipped {rows}: {reason} ({first}{value and ': ' + value}).")
-        return notes
-
-
 class Sheet(Struct):
     entries: list[Entry] = field(default_factory=list)
     remarks: list[list[str]] = field(default_factory=list)  # the rows of titles and footers
@@ -74,8 +50,3 @@ class Sheet(Struct):
     notes: list[str] = field(default_factory=list)
     usual_decimal: DecimalMark | None = "point"  # what to go by if no number shows the mark
     usual_unit: StrikeUnit | None = None  # and if no price shows the strikes' unit
-
-
-def is_widespread(faults: int, cases: int) -> bool:
-    """One fault is never enough, however small the file. Beyond that one, a fifth of the cases are."""
-    return 5 * (faults - 1) >= cases > 0

@@ -6,14 +6,15 @@ from pathlib import PurePosixPath
 from typing import Final
 
 from outcry.markets.chains.delimited import read_delimited
-from outcry.markets.chains.model import AmbiguousChain, some
-from outcry.markets.chains.names import read_right
+from outcry.markets.chains.model import AmbiguousChain
 from outcry.markets.chains.nested import is_json, read_json
-from outcry.markets.chains.numbers import is_number
-from outcry.markets.chains.parts import Part, find_parts
 from outcry.markets.chains.sheet import Sheet
 from outcry.markets.chains.tickers import could_name_stock
 from outcry.markets.chains.title import Title, read_title
+from outcry.markets.downloads.doubts import some
+from outcry.markets.downloads.names import read_right
+from outcry.markets.downloads.numbers import is_number
+from outcry.markets.downloads.parts import Part, find_parts
 from outcry.markets.text import NotText, decode, with_plain_spaces, without_fence
 from outcry.protocol.errors import OutcryError, shown
 

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from outcry.markets.chains.names import read_right, read_ticker
 from outcry.markets.chains.sheet import Entry
+from outcry.markets.downloads.names import read_right, read_ticker
 
 # Words that head a group of options, and would pass for tickers.
 _COMMON: Final = frozenset(

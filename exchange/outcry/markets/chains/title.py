@@ -7,9 +7,9 @@ from typing import Final
 
 from msgspec import Struct
 
-from outcry.markets.chains import dates
-from outcry.markets.chains.names import read_ticker
-from outcry.markets.chains.numbers import is_number
+from outcry.markets.downloads import dates
+from outcry.markets.downloads.names import read_ticker
+from outcry.markets.downloads.numbers import is_number
 
 _TICKER: Final = r"([\^_$]?[A-Z][A-Z0-9.]{0,6})"
 _TICKERS: Final = (

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from outcry.markets.chains.model import AmbiguousChain, DateOrder
+from outcry.markets.downloads.doubts import Ambiguous, DateOrder
 from outcry.protocol.errors import OutcryError, shown
 
 _MONTHS: Final = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -105,5 +105,5 @@ class Dates:
             return next(iter(found.values()), None)
         if self._order is None:
             either = f"{found['month_first']} (month first) or {found['day_first']} (day first)"
-            raise AmbiguousChain(f"{where}: {shown(text)} could be {either}", "date_order", *_ORDERS)
+            raise Ambiguous(f"{where}: {shown(text)} could be {either}", "date_order", *_ORDERS)
         return found[self._order]

@@ -1,4 +1,4 @@
-"""The texts within a chain file: an archive's files, a workbook's sheets, or just the file itself."""
+"""The texts within a file: an archive's files, a workbook's sheets, or just the file itself."""
 
 import importlib
 import io
@@ -11,8 +11,8 @@ from fnmatch import fnmatchcase
 from functools import partial
 from typing import IO, Final, NamedTuple
 
-from outcry.markets.chains.model import some
-from outcry.markets.chains.tables import as_csv, parquet_rows, workbook_sheets
+from outcry.markets.downloads.doubts import some
+from outcry.markets.downloads.tables import as_csv, parquet_rows, workbook_sheets
 from outcry.markets.text import MAX_FILE_BYTES
 from outcry.protocol.errors import OutcryError, shown
 

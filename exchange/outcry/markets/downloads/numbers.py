@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Final
 
-from outcry.markets.chains.model import AmbiguousChain, DecimalMark
+from outcry.markets.downloads.doubts import Ambiguous, DecimalMark
 from outcry.protocol.errors import shown
 
 _BLANK: Final = re.compile(r"[-\u2013\u2014.?$ ]*|#?n[/.]?a\.?|#.*|nan|nat|null|none|nil|<\w+>|\\n", re.I)
@@ -54,5 +54,5 @@ class Numbers:
             return next(iter(readings.values()), None)
         if self._mark is None:
             either = " or ".join(f"{value.normalize():f}" for value in readings.values())
-            raise AmbiguousChain(f"{where}: {shown(text)} could be {either}", "decimal", "point", "comma")
+            raise Ambiguous(f"{where}: {shown(text)} could be {either}", "decimal", "point", "comma")
         return readings[self._mark]
