@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
-from typing import Final
+from functools import cache
+from typing import Any, Final
 
 from msgspec.structs import replace
 
@@ -12,11 +13,15 @@ from outcry.journal.batch import Entry
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
-from outcry.protocol.prices import CONTRACT_SIZE, cents
+from outcry.protocol.prices import cents
+from outcry.protocol.symbols import is_stock
 from outcry.records.citations import Fact, cited
+from outcry.records.report.accounts import ClassAccounts
 from outcry.records.report.figures import ClassReport, Maker, Report
 from outcry.records.report.orders import TrackedOrder
-from outcry.records.report.sums import FillTimes, OutcomeSums, Position, QualitySums, Volumes
+from outcry.records.report.sums import FillTimes, OutcomeSums, QualitySums, Volumes, ratio
+
+Marks = Callable[[str], float | None]  # a series' or a stock's value in cents
 
 _PLACED: Final = (e.Booked, e.Flashed, e.Routed, e.Held)
 
@@ -24,17 +29,20 @@ _PLACED: Final = (e.Booked, e.Flashed, e.Routed, e.Held)
 @dataclass
 class _ClassSums:
     volumes: Counter[str] = field(default_factory=Counter)
+    stock_volume: int = 0
     outcomes: OutcomeSums = field(default_factory=OutcomeSums)
     overall: QualitySums = field(default_factory=QualitySums)
     mechanisms: defaultdict[str, QualitySums] = field(default_factory=lambda: defaultdict(QualitySums))
-    makers: defaultdict[str, Position] = field(default_factory=lambda: defaultdict(Position))
+    makers: set[str] = field(default_factory=set)  # who traded as one
 
 
 class ReportBuilder:
     """`on_done` is given each order as it ends, contra sides and responses too."""
 
     def __init__(self, on_done: Callable[[TrackedOrder], None] | None = None) -> None:
+        self.accounts: dict[str, ClassAccounts] = {}  # by class
         self._on_done = on_done
+        self._command: record.StoredCommand = record.Wake()  # the one in hand
         self._start = self._end = 0
         self._open: dict[int, TrackedOrder] = {}  # by order_id, which no two units share
         self._classes: defaultdict[str, _ClassSums] = defaultdict(_ClassSums)
@@ -46,50 +54,86 @@ class ReportBuilder:
         self._makers: set[str] = set()
         self._quotes: dict[str, c.QuoteEntry] = {}
         self._last_prices: dict[str, int] = {}
+        self._handlers: dict[type, Callable[[str, Any], None]] = {
+            **dict.fromkeys((*_PLACED, e.RouteReturned, e.Replaced, e.Cancelled), self._on_order_event),
+            e.Accepted: self._on_accepted,
+            e.Fill: self._on_fill,
+            e.Lent: self._on_lent,
+            e.LastSale: self._on_last_sale,
+            e.Expired: self._on_expired,
+            e.ClassStatus: self._on_class_status,
+            record.Printed: self._on_printed,
+            record.MemberStatus: self._on_member_status,
+        }
 
     def add(self, entry: Entry, events: Iterable[tuple[str, e.EngineEvent]]) -> None:
-        if type(entry.command) is record.Rules:
+        command, time, handlers = entry.command, entry.time, self._handlers
+        if type(command) is record.Rules:
             return  # it is no part of the time that was traded
-        self._start, self._end = min(self._start or entry.time, entry.time), max(self._end, entry.time)
+        if time < self._start or not self._start:
+            self._start = time
+        if time > self._end:
+            self._end = time
+        self._command = command
         is_accepted, refused = False, set()
-        # `type` is tested where it can be, as `isinstance` is slow to say no.
         for to, event in events:
-            if type(event) is e.Fill:
-                self._fill(to, event)
-            elif type(event) is e.Accepted:
-                is_accepted = True
-                if event.order_id is not None:
-                    self._accept(to, event)
-            elif isinstance(event, e.OrderEvent) and event.order_id in self._open:
-                self._follow(self._open[event.order_id], event)
-            elif type(event) is e.Lent and event.order_id and type(entry.command) is not c.Respond:
-                self._open[event.order_id].is_measured = False  # rule 4.6: a maker's order is a response
-            elif type(event) is e.LastSale:
-                self._classes[event.class_].volumes[event.via] += event.qty
-                self._volumes.add(event)
-            elif type(event) is record.Printed:
-                self._prints.add((event.class_, event.trade))
+            if handler := handlers.get(type(event)):
+                handler(to, event)
+                is_accepted |= type(event) is e.Accepted
             elif type(event) is e.QuoteAdjusted and to == entry.sender and event.qty == 0:
                 refused.add(event.series.replace(" ", ""))
-            elif type(event) is record.MemberStatus and event.role is not None:
-                (self._makers.add if event.role == "market_maker" else self._makers.discard)(event.member)
-        if is_accepted and type(entry.command) is c.Quote:
-            for each in entry.command.quotes:
+        if is_accepted and type(command) is c.Quote:
+            for each in command.quotes:
                 if each.ask_qty and (series := each.series.replace(" ", "")) not in refused:
                     self._quotes[series] = each
 
-    def _accept(self, member: str, event: e.Accepted) -> None:
-        """No measure counts a contra side or a response. One for a booked order fills as that order."""
-        if event.command != "respond" or (self._on_done and event.for_order is None):
-            self._open[event.order_id or 0] = TrackedOrder(member, event)
-        for contra in event.contras or () if self._on_done else ():
-            terms = replace(
-                event, id=contra.id, order_id=contra.order_id, qty=contra.qty, origin=contra.origin
-            )
-            terms.command, terms.side = "contra", "sell" if event.side == "buy" else "buy"
-            self._open[contra.order_id] = TrackedOrder(member, terms)
+    def _on_accepted(self, member: str, event: e.Accepted) -> None:
+        if event.order_id is None:
+            return
+        if self._on_done is None:  # no measure counts shares, a contra side or a response
+            if event.command != "respond" and not (event.series and is_stock(event.series)):
+                self._open[event.order_id] = TrackedOrder(member, event)
+        elif event.for_order is None:  # a response for a booked order fills as that order
+            self._open[event.order_id] = TrackedOrder(member, event)
+            for contra in event.contras or ():
+                terms = replace(
+                    event, id=contra.id, order_id=contra.order_id, qty=contra.qty, origin=contra.origin
+                )
+                terms.command, terms.side = "contra", "sell" if event.side == "buy" else "buy"
+                self._open[contra.order_id] = TrackedOrder(member, terms)
 
-    def _follow(self, order: TrackedOrder, event: e.OrderEvent) -> None:
+    def _on_lent(self, _: str, event: e.Lent) -> None:
+        if event.order_id and type(self._command) is not c.Respond:
+            self._open[event.order_id].is_measured = False  # rule 4.6: a maker's order is a response
+
+    def _on_last_sale(self, _: str, sale: e.LastSale) -> None:
+        sums = self._classes[sale.class_]
+        if is_stock(sale.series):
+            sums.stock_volume += sale.qty
+        else:
+            sums.volumes[sale.via] += sale.qty
+            self._volumes.add(sale)
+
+    def _on_printed(self, _: str, event: record.Printed) -> None:
+        self._prints.add((event.class_, event.trade))
+
+    def _on_expired(self, member: str, event: e.Expired) -> None:
+        self._accounts_in(event.class_).on_expired(member, event)
+
+    def _on_class_status(self, _: str, status: e.ClassStatus) -> None:
+        self._accounts_in(status.class_).on_status(status)
+
+    def _on_member_status(self, _: str, status: record.MemberStatus) -> None:
+        if status.role is not None:
+            (self._makers.add if status.role == "market_maker" else self._makers.discard)(status.member)
+
+    def _accounts_in(self, symbol: str) -> ClassAccounts:
+        return self.accounts.get(symbol) or self.accounts.setdefault(symbol, ClassAccounts(symbol))
+
+    def _on_order_event(self, _: str, event: e.OrderEvent) -> None:
+        order = self._open.get(event.order_id)
+        if order is None:
+            return
         if type(event) in _PLACED:
             order.reach_market(event.time)
         if isinstance(event, e.Booked):
@@ -106,11 +150,12 @@ class ReportBuilder:
         elif isinstance(event, e.Cancelled) and event.leaves == 0:
             self._finish(event.order_id, "cancelled")
 
-    def _fill(self, member: str, fill: e.Fill) -> None:
+    def _on_fill(self, member: str, fill: e.Fill) -> None:
         sums, price = self._classes[fill.class_], cents(fill.price)
         self._last_prices[fill.series] = price
+        self._accounts_in(fill.class_).on_fill(member, fill)
         if member in self._makers:
-            sums.makers[member].add(fill, price)
+            sums.makers.add(member)
         is_step_up = fill.via == "hal" and (fill.class_, fill.trade) in self._prints
         if is_step_up:  # a print's first fill is the flashed order's, and the responses' follow
             self._prints.remove((fill.class_, fill.trade))
@@ -144,8 +189,11 @@ class ReportBuilder:
     def open_orders(self) -> list[TrackedOrder]:
         return list(self._open.values())
 
-    def result(self) -> Report:
-        """The figures so far, open orders included. More can be added afterwards."""
+    def result(self, marks: Marks | None = None) -> Report:
+        """The figures so far, open orders included. More can be added afterwards.
+
+        Where `marks` gives a value, positions are marked at that, to the nearest cent.
+        """
         customers = copy(self._customer_outcomes)
         outcomes = defaultdict(
             OutcomeSums, {name: copy(each.outcomes) for name, each in self._classes.items()}
@@ -160,34 +208,47 @@ class ReportBuilder:
             end=self._end,
             customers=self._customers.result(),
             customer_outcomes=customers.result(),
-            classes=[self._class(symbol, outcomes[symbol]) for symbol in sorted(outcomes)],
+            classes=[self._class(symbol, outcomes[symbol], marks) for symbol in sorted(outcomes)],
             customer_fill_times=self._fill_times.result(),
             timeline=self._volumes.result(),
         )
 
-    def _class(self, symbol: str, outcomes: OutcomeSums) -> ClassReport:
+    def _class(self, symbol: str, outcomes: OutcomeSums, marks: Marks | None) -> ClassReport:
         sums = self._classes[symbol]
-        total = sum(each.contracts for each in sums.makers.values())
         return ClassReport(
             class_=symbol,
             volume=sums.volumes.total(),
             volumes=dict(sorted(sums.volumes.items())),
+            stock_volume=sums.stock_volume,
             outcomes=outcomes.result(),
             overall=sums.overall.result(),
             mechanisms={via: each.result() for via, each in sorted(sums.mechanisms.items())},
-            makers=[
-                Maker(member, each.contracts, round(each.contracts / total, 6), self._profit(each))
-                for member, each in sorted(sums.makers.items())
-            ],
+            makers=self._makers_in(symbol, marks),
         )
 
-    def _profit(self, position: Position) -> float:
-        twice_held = sum(qty * self._twice_mark(series) for series, qty in position.held.items())
-        return (2 * position.cash + twice_held) * CONTRACT_SIZE / 200
+    def _makers_in(self, symbol: str, marks: Marks | None) -> list[Maker]:
+        @cache
+        def mark(series: str) -> int:
+            given = marks(series) if marks else None
+            return self._mark(series) if given is None else round(given)
 
-    def _twice_mark(self, series: str) -> int:
-        """Twice, since a midpoint may fall on half a cent."""
+        accounts = self._accounts_in(symbol)
+        makers = {member: accounts.members[member] for member in sorted(self._classes[symbol].makers)}
+        total = sum(each.contracts for each in makers.values())
+        return [
+            Maker(
+                member,
+                each.contracts,
+                share=ratio(each.contracts, total) or 0.0,
+                profit=accounts.profit(member, mark) / 100,
+                fees=each.fees / 100,
+                stock_volume=each.shares,
+            )
+            for member, each in makers.items()
+        ]
+
+    def _mark(self, series: str) -> int:
         quote = self._quotes.get(series)
         if quote is None:
-            return 2 * self._last_prices[series]
-        return (cents(quote.bid) if quote.bid_qty else 0) + cents(quote.ask)
+            return self._last_prices.get(series, 0)
+        return ((cents(quote.bid) if quote.bid_qty else 0) + cents(quote.ask)) // 2

@@ -30,13 +30,16 @@ class Maker(Struct):
     member: str
     contracts: int
     share: float  # of what market-makers traded in the class
-    profit: float  # in dollars, with what it holds marked to the last quote
+    profit: float  # in dollars, after fees, with what it holds at its marks
+    fees: float = 0.0
+    stock_volume: int = 0  # in shares
 
 
 class ClassReport(Struct, kw_only=True):
     class_: str = field(name="class")
     volume: int
     volumes: dict[str, int]  # by mechanism
+    stock_volume: int = 0  # in shares, which no other figure counts
     outcomes: Outcomes
     overall: Quality
     mechanisms: dict[str, Quality]

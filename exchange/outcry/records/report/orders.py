@@ -3,6 +3,7 @@
 from outcry.protocol import events as e
 from outcry.protocol.mechanisms import AUCTIONS
 from outcry.protocol.prices import cents
+from outcry.protocol.symbols import is_stock
 
 
 class TrackedOrder:
@@ -15,7 +16,8 @@ class TrackedOrder:
         self.bid = max((cents(each) for each in (accepted.bid, accepted.away_bid) if each), default=None)
         self.ask = min((cents(each) for each in (accepted.ask, accepted.away_ask) if each), default=None)
         self.far = self.ask if self.sign > 0 else self.bid
-        self.is_plain = accepted.command == "order" and accepted.series is not None
+        is_one_option = accepted.series is not None and not is_stock(accepted.series)
+        self.is_plain = accepted.command == "order" and is_one_option
         self.is_customers = self.is_plain and accepted.origin == "customer"
         self.is_measured = self.far is not None and (
             accepted.command == "cross"

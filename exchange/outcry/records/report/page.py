@@ -18,7 +18,8 @@ _MEANINGS: Final = {
     "Better, worse": "The shares of the contracts that did better and worse than that NBBO.",
     "E/Q": "Effective over quoted spread: 100% is paying the offer or getting the bid, 0% the midpoint.",
     "Stepped up": "Filled by a response to the order's flash.",
-    "Marked profit": "Cash, plus what is held at the midpoint of the last quote. No fees or hedges.",
+    "Stock": "The shares of the class's stock that the maker bought and sold.",
+    "Marked profit": "Cash after fees, plus the options and stock that are held, at their marks.",
 }
 
 
@@ -152,4 +153,5 @@ def _class(report: ClassReport) -> str:
         ),
     ]
     words = f"{report.volume:,} contracts traded here, and {report.outcomes.orders:,} plain orders came."
+    words += f" The stock traded {report.stock_volume:,} shares." if report.stock_volume else ""
     return heading(report.class_, words) + side_by_side(charts)

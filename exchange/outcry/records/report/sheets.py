@@ -14,7 +14,8 @@ ENCODING: Final = "utf-8-sig"  # the mark tells a spreadsheet that it is Unicode
 _FORMULA: Final = re.compile(
     r"""(^|;)(?=[ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])"""
 )  # full-width signs count too
-_TRADE_COLUMNS: Final = "time class trade series member id order_id side qty price via rule auction venue"
+_TRADE_COLUMNS: Final = """time class trade series member id order_id side qty price via rule auction venue
+    liquidity fee"""
 _ORDER_COLUMNS: Final = """time class order_id member id kind series side qty price origin tif
     national_bid national_ask filled average_price status"""
 
@@ -40,7 +41,7 @@ class TradeSheet:
     def add(self, member: str, f: Fill) -> None:
         whose = [member, _text(f.id), f.order_id]
         rule = f"rule {f.rule}"  # bare, 4.10 would be read as the number 4.1
-        terms = [f.side, f.qty, f.price, f.via, rule, f.auction, f.venue]
+        terms = [f.side, f.qty, f.price, f.via, rule, f.auction, f.venue, f.liquidity, f.fee]
         self._write([_time(f.time), f.class_, f.trade, f.series, *whose, *terms])
 
 

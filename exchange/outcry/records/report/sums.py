@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Final
 
 from outcry.protocol import events as e
@@ -78,19 +78,6 @@ class OutcomeSums:
     def result(self) -> Outcomes:
         parts = (self.filled, self.flashed, self.stepped_up, self.routed, self.booked)
         return Outcomes(self.orders, self.contracts, *(ratio(part, self.contracts) for part in parts))
-
-
-@dataclass
-class Position:
-    contracts: int = 0
-    cash: int = 0  # in cents a share
-    held: Counter[str] = field(default_factory=Counter)
-
-    def add(self, fill: e.Fill, price: int) -> None:
-        bought = fill.qty if fill.side == "buy" else -fill.qty
-        self.contracts += fill.qty
-        self.cash -= bought * price
-        self.held[fill.series] += bought
 
 
 class FillTimes:

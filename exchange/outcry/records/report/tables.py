@@ -51,11 +51,15 @@ def tables(report: Report) -> list[Table]:
             maker.member,
             f"{maker.contracts:,}",
             f"{maker.share:.1%}",
+            f"{maker.stock_volume:,}",
+            number(maker.fees, ",.2f"),
             number(maker.profit, ",.2f"),
         ]
         for each in report.classes
         for maker in each.makers
     ]
+    volumes = [[each.class_, f"{each.volume:,}", f"{each.stock_volume:,}"] for each in report.classes]
+    has_stock = any(each.stock_volume for each in report.classes)
     return [
         Table(
             "Execution quality of orders that could trade on arrival",
@@ -68,5 +72,11 @@ def tables(report: Report) -> list[Table]:
             ["Class", "Orders", "Contracts", "Filled", "Flashed", "Stepped up", "Routed", "Booked"],
             outcomes,
         ),
-        Table("Market-makers", ["Class", "Member", "Contracts", "Share", "Marked profit ($)"], makers, 2),
+        Table(
+            "Market-makers",
+            ["Class", "Member", "Contracts", "Share", "Stock", "Fees ($)", "Marked profit ($)"],
+            makers,
+            2,
+        ),
+        Table("Volume", ["Class", "Contracts", "Shares of stock"], volumes if has_stock else []),
     ]

@@ -9,7 +9,7 @@ from outcry.records.report.figures import Maker, Outcomes, Quality, Timeline
 from tests.exchange.engine.flows import random_flow, random_market
 from tests.exchange.records.journals import Journal
 from tests.exchange.records.small_market import journal
-from tests.wire import command, order, quote
+from tests.wire import S, command, order, quote
 
 
 def measure(day, on_done=None):
@@ -103,6 +103,15 @@ def test_a_cross_is_measured_by_its_agency_side_alone():
         ("contra", "sell", 80),
         ("respond", "sell", 20),
     }
+
+
+def test_a_value_that_is_given_wins_over_the_markets_mark(day):
+    builder = ReportBuilder()
+    for step in day.steps():
+        builder.add(*step)
+    # MM1 bought 10 at 1.00, and MM2 sold 10 at 1.10.
+    assert [each.profit for each in builder.result({S: 149.6}.get).classes[0].makers] == [500.0, -400.0]
+    assert builder.result({}.get) == builder.result()
 
 
 def test_a_refused_quote_is_no_mark(day):
