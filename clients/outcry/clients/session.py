@@ -14,7 +14,7 @@ from outcry.clients.view import View
 from outcry.protocol.commands import CancelAll, Command, Login, Subscribe, Unsubscribe, name_of
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted, Event, Rejected, SnapshotEnd, Unsubscribed, Welcome
-from outcry.protocol.symbols import parse_series
+from outcry.protocol.symbols import is_stock, parse_series
 from outcry.protocol.terms import Channel
 from outcry.protocol.values import plain
 
@@ -101,7 +101,7 @@ class Session:
 
     def send(self, command: Command) -> None:
         """Send a trading command without waiting. Its answer comes among the events."""
-        self._check_running()
+        self._prepare_for(command)
         if unreadable := self._connection.send(command):
             raise refusal_in(unreadable)
 
@@ -146,7 +146,7 @@ class Session:
 
     async def _request(self, command: Command, result: Callable[[Event], T]) -> T:
         """`result` is called as the answer comes, before any later event changes the view."""
-        self._check_running()
+        self._prepare_for(command)
         if isinstance(command, Subscribe | Unsubscribe):
             return result(await self._change_subscription(command))
         outcome: asyncio.Future[T] = asyncio.get_running_loop().create_future()
@@ -166,6 +166,11 @@ class Session:
         if unreadable := self._connection.send(command, on_answer, outcome.cancelled):
             raise refusal_in(unreadable)
         return await outcome
+
+    def _prepare_for(self, command: Command) -> None:
+        self._check_running()
+        if isinstance(series := getattr(command, "series", None), str) and is_stock(series):
+            self.view.name_stock(series)
 
     async def _request_of_every_unit(self, command: CancelAll) -> None:
         awaited = self._awaited_units[command.id] = self._connection.units
@@ -246,4 +251,4 @@ class Session:
 
 
 def _unpadded(series: str | None) -> str | None:
-    return series and str(parse_series(series))
+    return series if series is None or is_stock(series) else str(parse_series(series))

@@ -1,17 +1,19 @@
 """A member's local picture of the market and of its own business, built from events alone."""
 
 import datetime as dt
-from collections import Counter, OrderedDict
+from collections import OrderedDict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Final, Literal
 
+from outcry.clients.holdings import Holdings
 from outcry.protocol import events as e
-from outcry.protocol.prices import CONTRACT_SIZE, cents
 from outcry.protocol.settings import ClassSettings, read_table
-from outcry.protocol.terms import Channel, Leg, Phase, Side, opposite, sign
+from outcry.protocol.symbols import is_stock
+from outcry.protocol.terms import Channel, Leg, Phase, Side, opposite
 
 Status = Literal["working", "flashed", "routed", "booked", "held", "filled", "cancelled"]
+_Topic = tuple[Channel, str | None, str | None]  # with a class, a series, or neither
 _FINISHED_KEPT: Final = 1000  # a package's later legs are reported after the fill that finishes it
 _STATUS_AFTER: Final[dict[type[e.Event], Status]] = {
     e.Flashed: "flashed",
@@ -52,26 +54,26 @@ class Listing:
     series: dict[str, None] = field(default_factory=dict)
 
 
-class View:
-    """`orders` holds the open ones, by class and id. `positions` and `cash` (cents) sum the fills seen.
+class View(Holdings):
+    """`orders` holds the open ones, by class and id. `positions`, `cash` and `fees` are in `Holdings`.
 
     Prices that are no longer being kept up are dropped, so look in `tops` and `depth` with `get`.
     """
 
     def __init__(self) -> None:
+        super().__init__()
         self.classes: dict[str, Listing] = {}
         self.tops: dict[str, e.Top] = {}
         self.depth: dict[tuple[str, Side], dict[str, int]] = {}
         self.orders: dict[tuple[str, str], OrderState] = {}
         self.auctions: dict[tuple[str, int], e.AuctionNotice] = {}
         self.killed = False
-        self.positions: Counter[str] = Counter()
-        self.cash = 0
         self._finished: OrderedDict[tuple[str, str], OrderState] = OrderedDict()
         self._epoch: str | None = None
         # After a reconnect the classes are gathered apart, so that `classes` is never empty or half there.
         self._incoming = self.classes
-        self._topics: set[tuple[Channel, str | None]] = set()  # with a series, a class, or neither
+        self._topics: set[_Topic] = set()
+        self._delisted: set[str] = set()  # their last prices may come after the news
 
     def order(self, class_: str, id: str) -> OrderState | None:
         """An open order, or one that finished lately."""
@@ -80,14 +82,15 @@ class View:
     def apply(self, event: e.Event) -> None:
         match event:
             case e.Top():
-                self.tops[event.series] = event
+                if self._shows(event.series):
+                    self.tops[event.series] = event
             case e.Accepted():
                 self._open(event)
             case e.Fill():
                 self._fill(event)
             case e.OrderEvent():
                 self._follow(event)
-            case e.Depth():
+            case e.Depth() if self._shows(event.series):
                 levels = self.depth.setdefault((event.series, event.side), {})
                 levels[event.price] = event.qty
                 if not event.qty:
@@ -102,14 +105,17 @@ class View:
                 self.killed = event.engaged
             case e.ClassStatus():
                 self._describe(event)
+            case e.Account():
+                self._take_snapshot(event)
+            case e.Expired():
+                self._take_expiry(event)
             case e.Listed() if event.class_ in self._incoming:
+                self._delisted.difference_update(event.series)
                 self._incoming[event.class_].series.update(dict.fromkeys(event.series))
-            case e.Delisted() if event.class_ in self._incoming:
-                for series in event.series:
-                    self._incoming[event.class_].series.pop(series, None)
-                self._forget("top", event.series)
+            case e.Delisted():
+                self._delist(event.class_, set(event.series))
             case e.SnapshotEnd():
-                self._topics.add((event.channel, event.series or event.class_))
+                self._topics.add(_topic(event))
                 if event.channel == "classes":
                     self.classes = self._incoming
             case e.Unsubscribed():
@@ -118,10 +124,13 @@ class View:
                 for class_, listing in self.classes.items():
                     if listing.settings.unit == event.unit:
                         self.auctions = {key: each for key, each in self.auctions.items() if key[0] != class_}
-                        self._forget("top", listing.series)
-                        self._forget("depth", listing.series)
+                        self._forget("top", [class_, *listing.series])
+                        self._forget("depth", [class_, *listing.series])
             case e.Welcome():
                 self._begin(event)
+
+    def _shows(self, series: str) -> bool:
+        return series in self._named_stocks if is_stock(series) else series not in self._delisted
 
     def _begin(self, welcome: e.Welcome) -> None:
         """Market data is not replayed: fresh snapshots follow."""
@@ -131,21 +140,36 @@ class View:
         self.depth.clear()
         self.auctions.clear()
         self._topics.clear()
+        self._delisted.clear()
         self.killed = welcome.killed
         if self._epoch not in (None, welcome.epoch):  # a new journal knows nothing of the old business
             for order in list(self.orders.values()):
                 self._leave(order, 0, "cancelled")
-            self.positions.clear()
-            self.cash = 0
+            self._clear_holdings()
         self._epoch = welcome.epoch
 
     def _unsubscribe(self, event: e.Unsubscribed) -> None:
-        self._topics.discard((event.channel, event.series or event.class_))
-        kept = {subject for channel, subject in self._topics if channel == event.channel}
+        channel, topics = event.channel, self._topics
+        topics.discard(_topic(event))
+        if event.series and is_stock(event.series):  # no wider subscription has it
+            self._forget(channel, [event.series])
+            return
         for class_, listing in self.classes.items():
-            if None not in kept and class_ not in kept:
+            if (channel, None, None) not in topics and (channel, class_, None) not in topics:
                 symbols = listing.series.keys() & {event.series} if event.series else listing.series.keys()
-                self._forget(event.channel, (each for each in symbols if each not in kept))
+                self._forget(channel, (each for each in symbols if (channel, None, each) not in topics))
+
+    def _delist(self, class_: str, gone: set[str]) -> None:
+        self._delisted |= gone
+        for classes in (self.classes, self._incoming):
+            for series in gone if class_ in classes else ():
+                classes[class_].series.pop(series, None)
+        self._forget("top", gone)
+        self._forget("depth", gone)
+        self._drop_positions(class_, gone)
+        self.auctions = {key: each for key, each in self.auctions.items() if not _is_in(each, gone)}
+        for order in [each for each in self.orders.values() if _is_in(each, gone)]:
+            self._leave(order, 0, "cancelled")
 
     def _forget(self, channel: Channel, symbols: Iterable[str]) -> None:
         for series in symbols:
@@ -161,6 +185,7 @@ class View:
         before = self._incoming.get(status.class_)
         series = before.series if before else {}
         self._incoming[status.class_] = Listing(settings, status.phase, status.date, series)
+        self._learn_settings(settings)
 
     def _open(self, event: e.Accepted) -> None:
         if event.order_id is None or event.qty is None or event.for_order:
@@ -175,9 +200,7 @@ class View:
             )
 
     def _fill(self, fill: e.Fill) -> None:
-        bought = sign(fill.side) * fill.qty
-        self.positions[fill.series] += bought
-        self.cash -= bought * cents(fill.price) * CONTRACT_SIZE
+        self._take_fill(fill)
         if fill.order_id is not None and (order := self.order(fill.class_, fill.id)):
             order.fills.append(fill)
             order.filled = fill.filled
@@ -201,3 +224,11 @@ class View:
             self._finished[order.class_, order.id] = order
             if len(self._finished) > _FINISHED_KEPT:
                 self._finished.popitem(last=False)
+
+
+def _topic(event: e.SnapshotEnd | e.Unsubscribed) -> _Topic:
+    return event.channel, None if event.series else event.class_, event.series
+
+
+def _is_in(subject: OrderState | e.AuctionNotice, symbols: set[str]) -> bool:
+    return subject.series in symbols or any(leg.series in symbols for leg in subject.legs or ())
