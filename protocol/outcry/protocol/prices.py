@@ -10,6 +10,7 @@ from outcry.protocol.limits import MAX_CENTS
 TickTable = Literal["standard", "penny", "all_penny"]
 
 CONTRACT_SIZE: Final = 100
+ROUND_LOT: Final = 100  # shares
 TICK_BREAK: Final = 300
 TICKS: Final[dict[str, tuple[int, int]]] = {"standard": (5, 10), "penny": (1, 5), "all_penny": (1, 1)}
 

@@ -6,7 +6,8 @@ from outcry.protocol.errors import OutcryError
 
 FIRST: Final = 1  # a journal runs under this until a `rules` command names another
 CORRECTED: Final = 2  # docs/rules.md lists what changed
-LATEST: Final = CORRECTED
+SETTLING: Final = 3  # expiry settles positions, and a contract's value follows its multiplier
+LATEST: Final = SETTLING
 
 
 class UnknownRevision(OutcryError):

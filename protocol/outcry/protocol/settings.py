@@ -96,7 +96,7 @@ class MemberSettings(Table, frozen=True, kw_only=True):
     sam_disclosure: bool = False
     rate_limit: Annotated[int, Meta(ge=0, le=10**9)] = 50_000
     max_open_orders: Count = 1_000_000  # in each class
-    self_trade: SelfTrade | None = None  # None: cancel_resting for a market-maker, else allow
+    self_trade: SelfTrade | None = None  # None: cancel_resting for a market-maker or a venue, else allow
     risk_contracts: Count | None = None
     risk_percent: Count | None = None
     risk_window: Period = 1.0

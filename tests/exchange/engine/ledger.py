@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents
+from outcry.protocol.symbols import is_stock
 
 SIGN = {"buy": 1, "sell": -1}
+QUOTERS = ("market_maker", "away")
 UNPROTECTED = ("1.5", "4.6")  # rule 1.6: lock trades, and resting size that comes back from a flash
 
 
@@ -38,7 +40,7 @@ class Ledger:
         self.phases = {each.symbol: each.start for each in market.classes}
         self.trade_and_ship = {each.symbol: each.trade_and_ship for each in market.classes}
         self.prevents_self_trade = {
-            each.id: each.self_trade != "allow" and (bool(each.self_trade) or each.role == "market_maker")
+            each.id: each.self_trade != "allow" and (bool(each.self_trade) or each.role in QUOTERS)
             for each in market.members
         }
         self.venues = {each.id for each in market.members if each.role == "away"}
@@ -114,7 +116,7 @@ class Ledger:
             for name, side in (("bid", "buy"), ("ask", "sell")):
                 series, qty = entry["series"].replace(" ", ""), entry.get(f"{name}_qty") or 0
                 self.quoted[to, id, series, side] += qty
-                if to in self.venues:
+                if to in self.venues and not is_stock(series):
                     self.away[series, side].pop(to, None)
                     if qty and cents(entry[name]) > 0:
                         self.away[series, side][to] = [cents(entry[name]), qty]

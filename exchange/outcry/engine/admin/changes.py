@@ -57,6 +57,9 @@ def configure_class(state: UnitState, option_class: OptionClass, settings: Class
         text = f"decertification notice: {symbol} is removed from the $2.50 strike program; its series stay"
         option_class.alert(Alert("decertification", text, None, "12.3"))
         _record(state, text)
+    if option_class.stock is not None and not settings.stock:
+        for each in option_class.member_states():
+            each.quotes.pull("delisted", None, option_class.stock)
     option_class.configure(settings)
     record_changes(state, f"class {symbol}", changes)
     option_class.send(PUBLIC, option_class.status())

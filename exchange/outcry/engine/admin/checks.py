@@ -5,6 +5,7 @@ from collections.abc import Collection
 from msgspec.structs import replace
 
 from outcry.engine.state.members import Member
+from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
 from outcry.protocol.errors import Refusal, shown
@@ -35,10 +36,23 @@ def check_changes(
     ]
     check_market(Market(classes=tuple(tables.values()), members=tuple(kept)))
 
+    for each in classes:
+        if state.has_stock(each.symbol) and not each.stock:
+            _check_stock_is_unused(state.classes[each.symbol])
     for settings in members:
         member = state.members.by_id.get(settings.id)
         if member is not None and member.role != settings.role:
             refuse_orphans(f"changing the role of {member.id}", orders_of(state, member))
+
+
+def _check_stock_is_unused(option_class: OptionClass) -> None:
+    symbol = option_class.symbol
+    change = f"turning off the stock of {symbol}"
+    for each in option_class.member_states():
+        refuse_orphans(change, each.orders.in_series(symbol))
+        if shares := each.account.positions.get(symbol):
+            text = f"{change} would orphan {each.member.id}'s position of {shares} shares"
+            raise Refusal("would_orphan", f"{text}: trade out of it first, or undo the change")
 
 
 def _appointed_within(member: MemberSettings, classes: Collection[str]) -> MemberSettings:

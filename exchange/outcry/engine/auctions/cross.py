@@ -31,6 +31,8 @@ from outcry.protocol.terms import Origin
 
 def cross(state: UnitState, member: Member, command: c.Cross) -> None:
     """Rule 7.1."""
+    if command.series is not None and command.legs is None:
+        state.find_option(command.series, command.class_, "a cross")
     side = find_side(state, command.series, command.legs, command.class_, command.side)
     book = side.book
     option_class = state.classes[book.class_]

@@ -31,7 +31,7 @@ _MAKERS_LEAST_SIZE: Final = 10  # CBOE 8.7(d)
 
 def request(state: UnitState, member: Member, command: c.SizeQuote) -> None:
     """Rule 11.1."""
-    book = state.find_book(command.series, command.class_)
+    book = state.find_option(command.series, command.class_, "a SizeQuote")
     option_class = state.classes[book.class_]
     orders, settings = option_class.state_of(member).orders, option_class.settings
     check_may_enter(option_class, orders, command.id)

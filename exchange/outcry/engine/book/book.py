@@ -1,4 +1,4 @@
-"""The order book of one series or package."""
+"""The order book of one series, package or stock."""
 
 from __future__ import annotations
 
@@ -210,15 +210,20 @@ class PackageLeg(Generic[E]):
 
 
 class Book(Generic[E]):
-    """`class_` is only a label, by which the layers above find the class of a book that has changed."""
+    """`class_`, `is_stock` and `multiplier` are only labels, for the layers above."""
 
-    __slots__ = ("_changes", "asks", "bids", "class_", "has_changed", "legs", "symbol", "watchers")
+    __slots__ = (
+        "_changes", "asks", "bids", "class_", "has_changed", "is_stock", "legs", "multiplier", "symbol",
+        "watchers",
+    )  # fmt: skip
 
     def __init__(
         self, symbol: str, class_: str, changes: Changes[E], legs: tuple[PackageLeg[E], ...] = ()
     ) -> None:
         self.symbol = symbol
         self.class_ = class_
+        self.is_stock = symbol == class_
+        self.multiplier = 1
         self.legs = legs
         self.has_changed = False
         self.watchers: dict[Watcher, None] = {}

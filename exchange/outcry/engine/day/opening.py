@@ -26,7 +26,7 @@ def open_class(option_class: OptionClass) -> None:
     packages = option_class.part(ComplexBook).books.values()
     for package in packages:  # while the quotes in their legs still stand
         _apply_price_band(option_class, package)
-    for book in option_class.books.values():
+    for book in option_class.books_and_stock():
         if not book.is_empty():
             _open_series(option_class, book)
     for package in packages:
@@ -65,9 +65,10 @@ def _trade_at_one_price(option_class: OptionClass, book: Book[Interest]) -> None
 def _allocate_side(option_class: OptionClass, side: BookSide[Interest], qty: int, price: int) -> Shares:
     """Better-priced interest first; at the last price reached, customers and then the algorithm."""
     shares: Shares = []
+    policy = option_class.stock_policy if side.book.is_stock else option_class.customers_first
     for level in side.within(-price * side.sign):
         part = min(qty, level.qty)
-        shares += allocate(option_class, crowd_at(level), part, option_class.customers_first, dollars(price))
+        shares += allocate(option_class, crowd_at(level), part, policy, dollars(price))
         qty -= part
     return shares
 

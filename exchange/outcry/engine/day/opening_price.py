@@ -43,7 +43,7 @@ class Opening:
     def __init__(self, option_class: OptionClass, book: Book[Interest]) -> None:
         self.price = self.qty = 0
         self._book = book
-        self._ticks = option_class.ticks.table
+        self._ticks = "all_penny" if book.is_stock else option_class.ticks.table
         if book.is_locked():
             self._demand, self._supply = _Curve(option_class, book.bids), _Curve(option_class, book.asks)
             self._candidates = self._find_candidates()

@@ -79,7 +79,7 @@ def _change_phase(state: UnitState, option_class: OptionClass, phase: Phase) -> 
         open_class(option_class)
     elif phase == "closed":
         _close(state, option_class)
-    for book in option_class.books.values():  # expected opening prices come and go
+    for book in option_class.books_and_stock():  # expected opening prices come and go
         if book.is_locked():
             book.touch()
 

@@ -44,7 +44,7 @@ def arrive(option_class: OptionClass, order: Order) -> None:
         hold(option_class, order, "booth", "3.4")
     elif order.lent:
         work_remainder(option_class, order)  # 4.6: the excess of a response is not itself flashed
-    elif (reaches_away or improves_quote) and option_class.settings.hal:
+    elif (reaches_away or improves_quote) and option_class.settings.hal and not book.is_stock:
         flash(option_class, order, "better_away" if reaches_away else "improves_quote")
     elif reaches_away:
         hold(option_class, order, "par", "3.4")

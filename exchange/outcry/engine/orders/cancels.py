@@ -11,9 +11,12 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
+from outcry.protocol.roles import only_in_a_stock
 
 
 def cancel(state: UnitState, member: Member, command: c.Cancel) -> Refusal | None:
+    if member.is_venue and not state.has_stock(command.class_):
+        return only_in_a_stock(c.Cancel)
     option_class, request_id = state.find_class(command.class_), command.request_id
     sender = option_class.state_of(member)
     sender.orders.check_request(request_id)

@@ -15,10 +15,13 @@ from outcry.engine.trading.terms import acceptance, apply_limits, draft, limit_p
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Accepted
+from outcry.protocol.roles import only_in_a_stock
 
 
 def enter(state: UnitState, member: Member, command: c.Order) -> None:
     id, side, price, legs = command.id, command.side, command.price, command.legs
+    if member.is_venue and not state.has_stock(command.series):
+        raise only_in_a_stock(c.Order)
     book_side = find_side(state, command.series, legs, command.class_, side)
     option_class = state.classes[book_side.book.class_]
     orders = option_class.state_of(member).orders

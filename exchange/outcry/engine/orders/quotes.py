@@ -30,15 +30,15 @@ def quote(state: UnitState, member: Member, command: c.Quote) -> None:
         state.find_book(command.quotes[0].series, option_class.symbol)
 
     quotes.account.tell(Accepted(id, "quote"))
-    ticks = option_class.ticks if member.is_maker else None  # a venue quotes in cents
     for index, entry in enumerate(command.quotes):
         book = _find_book(state, quotes, id, entry.series)
         if book is None:
             continue
+        ticks = option_class.ticks if member.is_maker and not book.is_stock else None  # None: in cents
         bid = _read_side(book.bids, entry.bid, entry.bid_qty, ticks)
         ask = _read_side(book.asks, entry.ask, entry.ask_qty, ticks)
-        if member.is_maker:
-            _update_maker(option_class, quotes, id, index, bid, ask)
+        if member.is_maker or book.is_stock:
+            _update_book(option_class, quotes, id, index, bid, ask)
         else:
             _update_venue(quotes, id, bid)
             _update_venue(quotes, id, ask)
@@ -77,16 +77,16 @@ def _update_venue(quotes: StandingQuotes, id: str, update: QuoteUpdate) -> None:
     quotes.set_away(update.side, update.rank, update.qty)
 
 
-def _update_maker(
+def _update_book(
     option_class: OptionClass, quotes: StandingQuotes, id: str, index: int, bid: QuoteUpdate, ask: QuoteUpdate
 ) -> None:
-    refusal = (
-        _width_refusal(-ask.rank - bid.rank, option_class.max_quote_width) if bid.qty and ask.qty else None
-    )
+    book = bid.side.book
+    widest = 0 if book.is_stock else option_class.max_quote_width
+    refusal = _width_refusal(-ask.rank - bid.rank, widest) if bid.qty and ask.qty else None
     if refusal is not None:
         bid.refuse(refusal)
         ask.refuse(refusal)
-    is_quiet = bid.side.book not in option_class.auctions and not quotes.risk.is_tripped
+    is_quiet = book not in option_class.auctions and not quotes.risk.is_tripped
     if is_quiet and bid.meets_nothing() and ask.meets_nothing():
         rest_update(option_class, quotes, id, bid)
         rest_update(option_class, quotes, id, ask)

@@ -13,10 +13,13 @@ from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Replaced
 from outcry.protocol.prices import cents, dollars
+from outcry.protocol.roles import only_in_a_stock
 
 
 def replace(state: UnitState, member: Member, command: c.Replace) -> None:
     """`qty` is the new total, with what has already filled."""
+    if member.is_venue and not state.has_stock(command.class_):
+        raise only_in_a_stock(c.Replace)
     option_class, request_id = state.find_class(command.class_), command.request_id
     orders = option_class.state_of(member).orders
     orders.check_request(request_id)

@@ -29,7 +29,7 @@ def _find_package(state: UnitState, legs: list[Leg], class_: str | None, side: S
     class_ = state.find_book(legs[0].series, class_).class_
     ratios: dict[str, int] = {}
     for leg in legs:
-        series = state.find_book(leg.series, class_).symbol
+        series = state.find_option(leg.series, class_, "a package").symbol
         if series in ratios:
             raise Refusal("bad_legs", f"series {series} is in two legs: each needs its own", "10.1")
         ratios[series] = leg.ratio if leg.side == "buy" else -leg.ratio

@@ -115,6 +115,6 @@ def _load_class(state: UnitState, saved: SavedClass) -> None:
 
 def _side_of(option_class: OptionClass, saved: SavedInterest) -> BookSide[Interest]:
     symbol = saved["book"]
-    book = option_class.books.get(symbol) or option_class.part(ComplexBook).books.get(symbol)
+    book = option_class.book_of(symbol) or option_class.part(ComplexBook).books.get(symbol)
     # A delisted series can still have an order that waits for a Linkage report.
     return (book or option_class.new_book(symbol)).side(saved["book_side"])

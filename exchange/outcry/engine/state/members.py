@@ -37,9 +37,11 @@ class Member:
         self.settings = settings
         self.role: str = settings.role
         self.is_maker = settings.role == "market_maker"
+        self.is_venue = settings.role == "away"
         self.may_send: set[type] = set(RIGHTS[settings.role].sends)
         self.max_open_orders: int = settings.max_open_orders
-        self.self_trade: str = settings.self_trade or ("cancel_resting" if self.is_maker else "allow")
+        quotes = self.is_maker or self.is_venue
+        self.self_trade: str = settings.self_trade or ("cancel_resting" if quotes else "allow")
         self.prevents_self_trade = self.self_trade != "allow"
         self.is_monitored = settings.risk_contracts is not None or settings.risk_percent is not None
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections import deque
 from collections.abc import Callable
-from typing import Any, Final, TypedDict, TypeVar, cast
+from typing import Any, Final, NotRequired, TypedDict, TypeVar, cast
 
 import msgspec
 from sortedcontainers import SortedDict
@@ -22,11 +22,12 @@ from outcry.engine.state.quote import Quote
 from outcry.engine.state.shared import Shared
 from outcry.engine.state.ticks import Ticks
 from outcry.protocol.addresses import PUBLIC
+from outcry.protocol.contracts import multiplier
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Alert, ClassStatus, EngineEvent, LastSale
 from outcry.protocol.limits import MAX_AUCTIONS_IN_SERIES
 from outcry.protocol.prices import cents
-from outcry.protocol.revisions import CORRECTED
+from outcry.protocol.revisions import CORRECTED, SETTLING
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.terms import Phase, Via
 
@@ -81,6 +82,7 @@ class SavedStanding(TypedDict):
     opened_at: int
     numbers: SavedNumbers
     sales: list[Any]
+    stock_sales: NotRequired[list[Any]]
 
 
 class OptionClass:
@@ -94,16 +96,23 @@ class OptionClass:
         self.opened_at = 0
         self.numbers = Numbers()
         self.sales: deque[LastSale] = deque(maxlen=_SALES_KEPT)
+        self.stock_sales: deque[LastSale] = deque(maxlen=_SALES_KEPT)
         self.books: SortedDict[str, Book[Interest]] = SortedDict()
+        self.stock: Book[Interest] | None = None  # apart from `books`, so that only those who name it meet it
         self.auctions: dict[Book[Interest], list[AuctionHooks]] = {}  # those that run, oldest first
         self.members: dict[str, MemberState] = {}
+        self.settings = settings
         self.enter(settings.start)
         self.configure(settings)
         self.parts: dict[type[Part], Part] = {kind: kind(self) for kind in parts}
 
     def configure(self, settings: ClassSettings) -> None:
         """`settings.series` only says how the class is listed: None by rule, else empty."""
-        self.settings = settings
+        old, self.settings = self.settings, settings
+        if settings.multipliers != old.multipliers:
+            for book in self.books.values():
+                book.multiplier = multiplier(settings, book.symbol)
+        self.stock = (self.stock or self.new_book(self.symbol)) if settings.stock else None
         self.ticks = Ticks(settings)
         self.max_quote_width = cents(settings.max_quote_width or 0) * settings.width_relief
         limits = (
@@ -117,11 +126,17 @@ class OptionClass:
         # Rule 2.7: only a series' own book has an entitlement or a turner.
         self.plain_policy = Policy(settings, ("customer",) if "customer" in settings.overlays else ())
         self.customers_first = Policy(settings, ("customer",))
+        self.stock_policy = Policy(settings, (), "price_time")  # rule 15.2
 
     @property
     def is_corrected(self) -> bool:
         """False only while a journal from before revision 2 of the rules is replayed."""
         return self.shared.revision >= CORRECTED
+
+    @property
+    def is_settling(self) -> bool:
+        """Likewise for revision 3."""
+        return self.shared.revision >= SETTLING
 
     def part(self, kind: type[P]) -> P:
         part = self.parts.get(kind)
@@ -129,7 +144,17 @@ class OptionClass:
         return cast(P, part)
 
     def new_book(self, symbol: str, legs: tuple[PackageLeg[Interest], ...] = ()) -> Book[Interest]:
-        return Book(symbol, self.symbol, self.shared.changes, legs)
+        book = Book(symbol, self.symbol, self.shared.changes, legs)
+        if not legs:
+            book.multiplier = multiplier(self.settings, symbol)
+        return book
+
+    def books_and_stock(self) -> list[Book[Interest]]:
+        return [*([] if self.stock is None else [self.stock]), *self.books.values()]
+
+    def book_of(self, symbol: str) -> Book[Interest] | None:
+        """A listed series, or the stock."""
+        return self.stock if symbol == self.symbol else self.books.get(symbol)
 
     # The phase
 
@@ -165,7 +190,8 @@ class OptionClass:
         return self.symbol in member.settings.appointments
 
     def quotes_on(self, side: BookSide[Interest]) -> list[Quote]:
-        quotes = [self.members[id].quotes.by_side.get(side) for id in self.makers() if id in self.members]
+        quoters = list(self.members) if side.book.is_stock else self.makers()
+        quotes = [self.members[id].quotes.by_side.get(side) for id in quoters if id in self.members]
         return [quote for quote in quotes if quote is not None]
 
     # Auctions
@@ -202,7 +228,7 @@ class OptionClass:
         """Every trade here passes this way. Publish its last sale, and return its number."""
         self.numbers.trade += 1
         sale = LastSale(book.symbol, qty, price, self.numbers.trade, via)
-        self.sales.append(sale)
+        (self.stock_sales if book.is_stock else self.sales).append(sale)
         self.send(PUBLIC, sale)
         return self.numbers.trade
 
@@ -213,6 +239,7 @@ class OptionClass:
             "opened_at": self.opened_at,
             "numbers": self.numbers.save(),
             "sales": msgspec.to_builtins(list(self.sales)),
+            "stock_sales": msgspec.to_builtins(list(self.stock_sales)),
         }
 
     def load(self, saved: SavedStanding) -> None:
@@ -221,3 +248,4 @@ class OptionClass:
         self.opened_at = saved["opened_at"]
         self.numbers.load(saved["numbers"])
         self.sales.extend([msgspec.convert(each, LastSale) for each in saved["sales"]])
+        self.stock_sales.extend([msgspec.convert(each, LastSale) for each in saved.get("stock_sales", [])])

@@ -36,7 +36,8 @@ class Quote(Interest):
         venue: str | None = None,
     ) -> None:  # fmt: skip
         super().fill(qty, price, trade, via, rule, auction, venue)
-        self.quotes.monitor_fill(qty, self.quoted)
+        if not self.book_side.book.is_stock:  # rule 15.4
+            self.quotes.monitor_fill(qty, self.quoted)
 
     def drop(self) -> None:
         """Take it down in silence. Rule 4.6: size lent to a flash stays firm, but will not come back."""

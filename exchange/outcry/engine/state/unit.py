@@ -52,8 +52,13 @@ class UnitState:
         return option_class
 
     def find_book(self, series: str, class_: str | None) -> Book[Interest]:
-        """The symbol may be padded. If a class is named, the series must be in it."""
+        """A stock, or a series, whose symbol may be padded. If a class is named, it must be in that."""
         book = self._books.get(series)
+        if book is None and series in self.classes:
+            book = self.classes[series].stock
+            if book is None:
+                text = f"class {series} does not trade its stock: set stock = true for it, or name an option"
+                raise Refusal("bad_series", f"{text} by its OCC symbol, like {series}300118C00050000")
         if book is None:
             book = self._books.get(str(parse_series(series)))
         if book is None:
@@ -62,10 +67,24 @@ class UnitState:
             raise Refusal("wrong_class", f"series {series} is in class {book.class_}, not {shown(class_)}")
         return book
 
+    def find_option(self, series: str, class_: str | None, what: str) -> Book[Interest]:
+        """Rule 15.2: `what` is a way of trading that a stock does not have."""
+        book = self.find_book(series, class_)
+        if book.is_stock:
+            text = f"{series} is a stock, which cannot be in {what}: send a plain order for it"
+            raise Refusal("not_eligible", text, "15.2")
+        return book
+
     def class_of_series(self, series: str) -> str:
         """Empty if the series is not listed."""
         book = self._books.get(series)
-        return "" if book is None else book.class_
+        if book is None:
+            return series if self.has_stock(series) else ""
+        return book.class_
+
+    def has_stock(self, class_: str | None) -> bool:
+        option_class = self.classes.get(class_ or "")
+        return option_class is not None and option_class.stock is not None
 
     def states_of(self, member: Member) -> list[MemberState]:
         return [each.members[member.id] for each in self.classes.values() if member.id in each.members]

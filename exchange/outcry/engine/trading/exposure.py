@@ -104,6 +104,8 @@ def _own_within_limit(
 
     The caller must cancel each before it asks for the next.
     """
+    if order.book.is_stock:  # rule 15.2
+        return
     opposite = order.book_side.opposite
     terms = (option_class.is_open, option_class.opened_at, option_class.settings.crossing_exposure)
     search = Search(name, terms, time)

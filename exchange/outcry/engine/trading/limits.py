@@ -5,7 +5,7 @@ from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import OpenOrders, Order
 from outcry.protocol.errors import Refusal
-from outcry.protocol.prices import CONTRACT_SIZE, dollars
+from outcry.protocol.prices import CONTRACT_SIZE, ROUND_LOT, dollars
 
 
 def check_may_trade(option_class: OptionClass, member: Member) -> None:
@@ -27,14 +27,18 @@ def check_may_enter(option_class: OptionClass, orders: OpenOrders, id: str) -> N
 
 def check_size_and_value(option_class: OptionClass, order: Order) -> None:
     """Rule 14.3. A market order in a series is valued at the national price."""
-    settings = option_class.settings
-    contracts = order.leaves * max([abs(leg.ratio) for leg in order.book.legs], default=1)
-    if settings.max_order_qty is not None and contracts > settings.max_order_qty:
-        text = f"{contracts} contracts is over the limit of {settings.max_order_qty}: split the order"
+    settings, book = option_class.settings, order.book
+    size = order.leaves * max([abs(leg.ratio) for leg in book.legs], default=1)
+    unit, lot = ("shares", ROUND_LOT) if book.is_stock else ("contracts", 1)
+    if settings.max_order_qty is not None and size > settings.max_order_qty * lot:
+        text = f"{size} {unit} is over the limit of {settings.max_order_qty * lot}: split the order"
         raise Refusal("too_large", text, "14.3")
-    national = EMPTY if order.book.legs else order.book_side.opposite.national_priced()
+    national = EMPTY if book.legs else order.book_side.opposite.national_priced()
     rank = national if order.price is None else order.rank
-    value = 0 if rank == EMPTY else abs(rank) * order.leaves * CONTRACT_SIZE
+    multiplier = max([leg.book.multiplier for leg in book.legs], default=book.multiplier)
+    if not option_class.is_settling and not book.is_stock:
+        multiplier = CONTRACT_SIZE
+    value = 0 if rank == EMPTY else abs(rank) * order.leaves * multiplier
     if settings.max_order_value is not None and value > settings.max_order_value * 100:
         text = (
             f"its value of {dollars(value)} is over the limit of {settings.max_order_value}: split the order"

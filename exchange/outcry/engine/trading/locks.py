@@ -4,9 +4,11 @@ from functools import partial
 
 from outcry.engine.book.book import Book
 from outcry.engine.book.level import oldest_first
+from outcry.engine.book.ranks import EMPTY
 from outcry.engine.state.clock import SavedTimer, Timer
 from outcry.engine.state.interest import Interest, Places
 from outcry.engine.state.option_class import OptionClass, Part
+from outcry.engine.trading.matching import sweep
 from outcry.engine.trading.trades import allocate_level, uncross
 from outcry.protocol.events import QuoteAdjusted
 from outcry.protocol.settings import micros
@@ -65,7 +67,11 @@ def lock_crossed_quotes(option_class: OptionClass, book: Book[Interest]) -> None
     for quote in quotes:
         quote.working = quote.book_side.remove(quote)
     for quote in quotes:
-        if move_back_to_lock(quote):
+        if book.is_stock:
+            sweep(option_class, quote, EMPTY, "1.4")  # rule 15.3
+        elif move_back_to_lock(quote):
             quote.take_priority()
-        quote.rest()
-    option_class.part(Locks).start(book)
+        if quote.working:
+            quote.rest()
+    if not book.is_stock:
+        option_class.part(Locks).start(book)

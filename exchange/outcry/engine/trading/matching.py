@@ -13,13 +13,14 @@ def sweep(option_class: OptionClass, taker: Interest, worst: int, rule: str) -> 
     """Trade level by level, at the resting side's price, as far as its limit and the rank `worst`."""
     opposite = taker.book_side.opposite
     worst = max(worst, -taker.rank)
+    policy = option_class.stock_policy if opposite.book.is_stock else option_class.book_policy
     while taker.working:
         level = opposite.top
         if level is None or level.rank < worst:
             return
         if taker.account.member.prevents_self_trade and prevent_self_trade(taker, [crowd_at(level)]):
             continue
-        shares = allocate_level(option_class, level, min(taker.working, level.qty), option_class.book_policy)
+        shares = allocate_level(option_class, level, min(taker.working, level.qty), policy)
         trade(option_class, taker, shares, level.price or "", "book", rule)
 
 

@@ -8,6 +8,7 @@ from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.quote import Quote, StandingQuotes
 from outcry.engine.trading.locks import Locks, move_back_to_lock
+from outcry.engine.trading.matching import sweep
 from outcry.engine.trading.self_trade import prevent_self_cross, prevent_self_trade
 from outcry.engine.trading.trades import allocate, trade
 from outcry.protocol import record
@@ -164,10 +165,12 @@ def _replace(option_class: OptionClass, old: Quote | None, quote: Quote) -> None
         old_size = old.leaves
         old.drop()
     quote.quotes.by_side[side] = quote
-    if option_class.is_open:
-        _meet_book(option_class, quote)
-    else:
+    if not option_class.is_open:
         prevent_self_cross(quote)
+    elif book.is_stock:
+        sweep(option_class, quote, EMPTY, "1.4")  # rule 15.3: quotes in a stock never lock
+    else:
+        _meet_book(option_class, quote)
     if old is not None and old.rank == quote.rank and quote.quoted <= old_size:  # rule 1.3
         quote.priority = old.priority
         quote.is_turner = old.is_turner

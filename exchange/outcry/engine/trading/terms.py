@@ -6,6 +6,7 @@ from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import OpenOrders, Order
+from outcry.engine.state.ticks import positive
 from outcry.engine.trading.limits import check_size_and_value
 from outcry.engine.trading.price_band import apply_price_band
 from outcry.protocol.errors import Refusal
@@ -20,13 +21,15 @@ def origin_for(member: Member, origin: Origin | None) -> Origin:
             raise Refusal("bad_origin", "a market-maker's origin is always market_maker: leave it out")
         return "market_maker"
     if origin is None:
-        return "customer"
+        return "away_market_maker" if member.is_venue else "customer"
     if origin == "market_maker":
         raise Refusal("bad_origin", "origin market_maker is for market-makers: try away_market_maker")
     return origin
 
 
 def limit_price(option_class: OptionClass, book: Book[Interest], price: object) -> int:
+    if book.is_stock:
+        return positive(price)
     ticks = option_class.ticks
     return ticks.on_increment(price, True) if book.legs else ticks.on_tick(price)
 

@@ -43,14 +43,15 @@ class Feed:
     def __init__(self, state: UnitState) -> None:
         self.state = state
         self._tops: set[str] = set()  # the classes that are watched
-        self._depths: set[str] = set()  # the classes, or series, whose depth is
+        self._class_depths: set[str] = set()  # those whose depth is, in every series
+        self._depths: set[str] = set()  # the single series and the stocks whose depth is
         self._published: dict[str, _Published] = {}
         self._lagging: dict[Book[Interest], None] = {}  # those whose expected opening is out of date
 
     def watch(self, option_class: OptionClass) -> None:
         if option_class.symbol not in self._tops:
             self._tops.add(option_class.symbol)
-            for book in [*option_class.books.values(), *option_class.part(ComplexBook).books.values()]:
+            for book in [*option_class.books_and_stock(), *option_class.part(ComplexBook).books.values()]:
                 if book.bids.national() != EMPTY or book.asks.national() != EMPTY:
                     self._update(book, [])
 
@@ -67,7 +68,8 @@ class Feed:
         published = self._published.get(book.symbol)
         if published is None:
             published = self._published[book.symbol] = _Published()
-        if self._depths and not book.legs and (book.symbol in self._depths or book.class_ in self._depths):
+        is_series = not (book.legs or book.is_stock)
+        if book.symbol in self._depths or (is_series and book.class_ in self._class_depths):
             events += self._depth_changes(book, published)
         bid, ask = book.bids.top_priced(), book.asks.top_priced()
         top = (
@@ -156,7 +158,8 @@ class Feed:
     ) -> tuple[list[e.EngineEvent], str | None]:  # fmt: skip
         """One page of a snapshot, and where the next starts. Call it right after `updates`."""
         if channel == "last_sale":
-            return [], None
+            is_stock = only is not None and only.is_stock
+            return [option_class.stock_sales[-1]] if is_stock and option_class.stock_sales else [], None
         if channel == "auctions":
             notices = [] if member is None else option_class.part(Auctions).notices_for(member)
             return [each for each in notices if only is None or each.series == only.symbol], None
@@ -169,15 +172,20 @@ class Feed:
             events += [e.Listed(page, class_=option_class.symbol, time=self.state.clock.now)] if page else []
         else:
             self.watch(option_class)
-            books = option_class.part(ComplexBook).books if channel == "complex" else option_class.books
+            packages = option_class.part(ComplexBook).books
             for symbol in page:
-                events += self._snapshot(channel, books[symbol])
-        if channel == "depth" and not after and option_class.symbol not in self._depths:
+                events += self._snapshot(channel, option_class.book_of(symbol) or packages[symbol])
+        if channel == "depth" and not after:
             self._watch_depth(option_class, only)
         return events, page[-1] if len(later) > size else None
 
     def _watch_depth(self, option_class: OptionClass, only: Book[Interest] | None) -> None:
-        self._depths.add(option_class.symbol if only is None else only.symbol)
+        if option_class.symbol in self._class_depths and not (only is not None and only.is_stock):
+            return
+        if only is None:
+            self._class_depths.add(option_class.symbol)
+        else:
+            self._depths.add(only.symbol)
         for book in option_class.books.values() if only is None else [only]:
             if not book.is_empty():
                 self._update(book, [])

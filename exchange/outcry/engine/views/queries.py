@@ -18,6 +18,7 @@ from outcry.engine.views.feed import Feed
 from outcry.protocol import views as v
 from outcry.protocol.codec import encode
 from outcry.protocol.errors import Refusal
+from outcry.protocol.symbols import is_stock
 
 Rows = Iterable[tuple[str, Struct]]
 _NEWEST_FIRST: Final = 10**18
@@ -77,7 +78,8 @@ def _levels(feed: Feed, query: v.Query) -> Rows:
 
 def _sales(feed: Feed, query: v.Query) -> Rows:
     series = None if query.series is None else feed.state.find_book(query.series, query.class_).symbol
-    sales = reversed(feed.state.find_class(query.class_ or "").sales)
+    option_class = feed.state.find_class(query.class_ or "")
+    sales = reversed(option_class.stock_sales if series == option_class.symbol else option_class.sales)
     return ((f"{_NEWEST_FIRST - sale.trade}", sale) for sale in sales if series in (None, sale.series))
 
 
@@ -96,7 +98,9 @@ def _alerts(feed: Feed, query: v.Query) -> Rows:
 def _positions(feed: Feed, query: v.Query) -> Rows:
     states = feed.state.states_of(feed.state.members.find(query.member or ""))
     positions = sorted([position for each in states for position in each.account.positions.items()])
-    return ((series, v.PositionView(series, qty)) for series, qty in positions if qty)
+    return (
+        (series, v.PositionView(series, qty)) for series, qty in positions if qty and not is_stock(series)
+    )
 
 
 def _orders(feed: Feed, query: v.Query) -> Rows:

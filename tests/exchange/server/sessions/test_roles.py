@@ -12,7 +12,7 @@ MAY = {
     "MM1": (TRADER | {"quote", "reset_risk", "subscribe"}, OWN),
     "B1": (TRADER | {"cross", "subscribe"}, OWN),
     "FB": (TRADER | {"cross", "size_quote", "size_quote_execute", "subscribe"}, OWN),
-    "AW1": ({"quote", "cancel_all", "linkage_report"}, set()),
+    "AW1": ({"quote", "cancel_all", "linkage_report"}, OWN),
     "OPS": (OPERATOR | {"cancel", "cancel_all", "release", "kill"}, DESK),
     "WATCH": (set(), set()),
 }
