@@ -60,7 +60,8 @@ def test_orders_and_positions_outlast_a_session_but_not_a_journal(view):
 
 
 def fill(seq, series, side, qty, price, fee=None):
-    return e.Fill("a", 1, series, side, qty, price, qty, 0, 1, "book", "1.2", fee=fee, class_="XYZ", seq=seq)
+    stamp = {"class_": "XYZ", "unit": 1, "seq": seq}
+    return e.Fill("a", 1, series, side, qty, price, qty, 0, 1, "book", "1.2", fee=fee, **stamp)
 
 
 def account(as_of, cash, fees, positions, class_="XYZ"):
@@ -84,7 +85,7 @@ def test_a_snapshot_replaces_its_own_class_and_may_come_in_parts(view):
 def test_a_replay_that_the_snapshot_overtook_is_not_counted_twice(view):
     apply(view, e.Accepted("a", "order", 1, S, "buy", 3, "1.00", class_="XYZ"))
     apply(view, account(3, "-300.00", "0.00", {S: 3, "XYZ": 100}), fill(2, S, "buy", 3, "1.00"))
-    apply(view, e.Expired(T, 1, "exercised", 100, "-5500.00", class_="XYZ", seq=3))
+    apply(view, e.Expired(T, 1, "exercised", 100, "-5500.00", class_="XYZ", unit=1, seq=3))
     apply(view, fill(4, S, "sell", 1, "1.50", "-0.20"))
     view.name_stock("XYZ")
     assert holdings(view) == ({S: 2, "XYZ": 100}, -30000 + 15000 + 20, -20)

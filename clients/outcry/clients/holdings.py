@@ -7,7 +7,7 @@ from typing import Final
 
 from outcry.protocol import events as e
 from outcry.protocol.contracts import multiplier
-from outcry.protocol.prices import cents
+from outcry.protocol.prices import cents, money
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import sign
@@ -18,7 +18,8 @@ _USUAL: Final = ClassSettings(symbol="")
 @dataclass(slots=True)
 class _ClassAccount:
     settings: ClassSettings | None = None
-    as_of: int = 0  # the snapshot covers the member's events up to this `seq`
+    unit: int = 0
+    as_of: int = 0  # the snapshot covers the member's events in that unit up to this `seq`
     cash: int = 0
     fees: int = 0
     positions: Counter[str] = field(default_factory=Counter)  # with the stock, named or not
@@ -26,7 +27,7 @@ class _ClassAccount:
     provisional: Counter[str] = field(default_factory=Counter)
 
     def covers(self, event: e.MemberEvent) -> bool:
-        return 0 < event.seq <= self.as_of
+        return 0 < event.seq <= self.as_of and event.unit == self.unit
 
 
 class Holdings:
@@ -55,11 +56,11 @@ class Holdings:
 
     def _take_snapshot(self, snapshot: e.Account) -> None:
         account = self._accounts[snapshot.class_]
-        if snapshot.as_of != account.as_of:  # or else it is a further part of the same one
+        if (snapshot.unit, snapshot.as_of) != (account.unit, account.as_of):  # or it is a further part
             self._drop_positions(snapshot.class_, list(account.positions))
-        account.as_of = snapshot.as_of
+        account.unit, account.as_of = snapshot.unit, snapshot.as_of
         account.provisional.clear()
-        self._credit(account, _amount(snapshot.cash) - account.cash, _amount(snapshot.fees) - account.fees)
+        self._credit(account, money(snapshot.cash) - account.cash, money(snapshot.fees) - account.fees)
         for series, qty in snapshot.positions.items():
             self._move(account, series, qty - account.positions[series])
 
@@ -68,7 +69,7 @@ class Holdings:
         if account.covers(fill):
             return
         bought = sign(fill.side) * fill.qty
-        paid, fee = bought * cents(fill.price), _amount(fill.fee) if fill.fee else 0
+        paid, fee = bought * cents(fill.price), money(fill.fee)
         if account.settings is None:
             account.provisional[fill.series] += paid
         self._move(account, fill.series, bought)
@@ -78,7 +79,7 @@ class Holdings:
         account = self._accounts[expired.class_]
         if not account.covers(expired):
             self._drop_positions(expired.class_, [expired.series])
-            self._credit(account, _amount(expired.cash))
+            self._credit(account, money(expired.cash))
             if expired.shares:
                 self._move(account, expired.class_, expired.shares)
 
@@ -103,8 +104,3 @@ class Holdings:
         account.fees += fees
         self.cash += cash
         self.fees += fees
-
-
-def _amount(text: str) -> int:
-    """Dollars with two decimals, in cents. Unlike a price, it may be of any size."""
-    return int(text.replace(".", ""))

@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from outcry.engine.engine import EXCHANGE, Engine
 from outcry.journal.batch import Batch, Entry, ids_in
-from outcry.protocol.addresses import PUBLIC, is_member, topic
+from outcry.protocol.addresses import PUBLIC, STOCK, is_member, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.events import ComplexTop, Depth, EngineEvent, ExpectedOpen, LastSale, Top
 from outcry.protocol.record import Wake
@@ -94,7 +94,10 @@ def group(addresses: list[str], events: list[EngineEvent]) -> dict[str, list[Eng
     for index, event in enumerate(events):
         name = addresses[index]
         if name == PUBLIC:
-            name = addresses[index] = topic(channel_of(event), event.class_)
+            channel, class_ = _CHANNELS.get(type(event), "classes"), event.class_
+            if getattr(event, "series", None) == class_:
+                channel = STOCK + channel
+            name = addresses[index] = topic(channel, class_)
         stream = groups.get(name)
         if stream is None:
             groups[name] = [event]

@@ -10,6 +10,7 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Proc
 from outcry.journal.recorder import Recorded
 from outcry.protocol.addresses import is_audience
 from outcry.protocol.events import AuctionNotice, EngineEvent, Fill, LastSale, LinkageOrder
+from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import SECOND, Mechanism, Via
 
 _SECONDS: Final = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.01, 0.025, 0.1, 1.0)
@@ -24,7 +25,8 @@ class Metrics:
         self.snapshots = self._counter("snapshots", "Snapshots written while trading.")
         self.linkage_orders = self._counter("linkage_orders", "Orders sent to other exchanges.")
         self.auctions = self._counter("auctions", "Auctions started.", "mechanism")
-        self.trades = self._counter("trades", "Last sales, and away fills.", "via")
+        self.trades = self._counter("trades", "Last sales, and away fills, in options.", "via")
+        self.stock_trades = self._counter("stock_trades", "Last sales in stocks.")
         self.refused = self._counter("refused", "Commands and logins refused by the gateway.", "reason")
         self.commit_time = self._histogram("commit_seconds", "Time to store a batch.", _SECONDS)
         self.lateness = self._histogram("timer_lateness_seconds", "How late deadlines were fired.", _SECONDS)
@@ -59,8 +61,11 @@ class Metrics:
             if name in recorded.batch.seqs:
                 if has_away_member:
                     self._count_linkage(events)
-            elif isinstance(events[0], LastSale):  # they have a stream to themselves
-                self._count_sales(events)
+            elif isinstance(events[0], LastSale):  # they have a stream to themselves, as have a stock's
+                if is_stock(events[0].series):
+                    self.stock_trades.inc(len(events))
+                else:
+                    self._count_sales(events)
             elif is_audience(name):
                 self._count_auctions(events)
 

@@ -1,6 +1,6 @@
 """A gateway's picture of the units: which there are, how far each has got, and where each class is."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
@@ -43,8 +43,13 @@ class Router:
         self.classes = {class_: each.unit for each in every for class_ in each.roots.values()}
         self._roots = {root: class_ for each in every for root, class_ in each.roots.items()}
 
+    def classes_in(self, units: Container[int]) -> list[str]:
+        return sorted(class_ for class_, unit in self.classes.items() if unit in units)
+
     def class_of(self, class_: str | None, series: str | None) -> str:
-        """The class that a command or a subscription names, outright or by a series."""
+        """The class that a command or a subscription names, outright or by a series or a stock."""
+        if class_ is None and series in self.classes:
+            class_ = series
         if class_ is None:
             class_ = self._roots.get(parse_series(series or "").root)
             if class_ is None:

@@ -7,6 +7,7 @@ PUBLIC: Final = "public"
 RECORD: Final = "record"
 _AUDIENCE: Final = "@"
 _TOPIC: Final = "#"
+STOCK: Final = "stock_"  # before a channel: a stock's events travel apart from those of its options
 
 
 def audience(members: Iterable[str]) -> str:

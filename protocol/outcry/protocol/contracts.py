@@ -7,7 +7,7 @@ from outcry.protocol.prices import CONTRACT_SIZE
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.symbols import is_stock, root_of
 
-_MINI_SIZE: Final = 10
+MINI_SIZE: Final = 10
 _INDEXES: Final = frozenset(
     ["DJX", "MRUT", "MXEA", "MXEF", "NDX", "NDXP", "NQX", "OEX", "RUT", "RUTW", "SPX", "SPXW", "VIX", "VIXW"]
 ) | {"XEO", "XND", "XSP"}
@@ -18,7 +18,7 @@ def multiplier(settings: ClassSettings, series: str) -> int:
     if is_stock(series):
         return 1
     root = root_of(series)
-    return settings.multipliers.get(root) or (_MINI_SIZE if root.endswith("7") else CONTRACT_SIZE)
+    return settings.multipliers.get(root) or (MINI_SIZE if root.endswith("7") else CONTRACT_SIZE)
 
 
 def settles_in_shares(settings: ClassSettings) -> bool:

@@ -42,6 +42,11 @@ def _parse(text: str) -> int:
     return int(amount)
 
 
+def money(text: str | None) -> int:
+    """Read a sum that the exchange wrote, such as a fee or a balance, as cents. It may be of any size."""
+    return int(text.replace(".", "")) if text else 0
+
+
 def dollars(amount: int) -> str:
     """Write 115 as `"1.15"`."""
     text = _dollars.get(amount)

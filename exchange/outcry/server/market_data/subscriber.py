@@ -10,7 +10,7 @@ from outcry.protocol import events as e
 from outcry.protocol.errors import Refusal
 from outcry.protocol.roles import RIGHTS
 from outcry.protocol.settings import MemberSettings
-from outcry.protocol.symbols import parse_series
+from outcry.protocol.symbols import is_stock, parse_series
 from outcry.protocol.terms import Channel
 from outcry.protocol.views import Answer, Problem, Query
 from outcry.server.market_data.conflation import Conflator
@@ -27,6 +27,8 @@ class Subscriber:
         self, member: MemberSettings, outbox: Outbox, router: Router, subscriptions: Subscriptions
     ) -> None:
         self.conflator = Conflator(outbox)
+        self.is_live = asyncio.Event()  # clear while the member's own events come from the journal
+        self.is_live.set()
         self._member = member.id
         self._role = member.role
         self._outbox = outbox
@@ -38,16 +40,20 @@ class Subscriber:
         self._owing: set[int] = set()  # the units that were down when asked for a snapshot
 
     def _interest(self, command: c.Subscribe | c.Unsubscribe) -> Interest:
-        if command.series is not None and command.channel in ("classes", "complex"):
-            raise Refusal("bad_field", f"the {command.channel} channel is by class: leave series out")
-        if command.class_ is None and command.series is None:
-            return Interest(command.channel)
-        series = EVERY if command.series is None else str(parse_series(command.series))
-        return Interest(command.channel, self._router.class_of(command.class_, command.series), series)
+        channel, class_, series = command.channel, command.class_, command.series
+        if series is None:
+            return Interest(channel, EVERY if class_ is None else self._router.class_of(class_, None))
+        if channel in ("complex", "account") or (channel == "classes" and not is_stock(series)):
+            raise Refusal("bad_field", f"the {channel} channel is by class: leave series out")
+        if series not in self._router.classes:
+            series = str(parse_series(series))
+        return Interest(channel, self._router.class_of(class_, series), series)
 
     def subscribe(self, command: c.Subscribe) -> None:
         if command.channel == "auctions" and "auctions" not in RIGHTS[self._role].sees:
             raise Refusal("not_permitted", f"role {self._role} gets no auction notices")
+        if command.channel == "account" and "own" not in RIGHTS[self._role].sees:
+            raise Refusal("not_permitted", f"role {self._role} is shown no account")
         if max(len(self._interests), self._due.qsize()) >= MAX_SUBSCRIPTIONS:
             raise Refusal(
                 "too_many_subscriptions", f"a session has {MAX_SUBSCRIPTIONS} at most: subscribe by class"
@@ -105,6 +111,8 @@ class Subscriber:
     async def _send_pages(self, query: Query) -> Problem | None:
         while True:
             await caught_up(self._outbox)
+            if query.channel == "account":
+                await self.is_live.wait()
             answer = await self._send_page(query)
             if answer.next is None:
                 return answer.problem
@@ -118,10 +126,13 @@ class Subscriber:
         def send(answer: Answer) -> None:  # in the callback itself, so that no later update gets ahead of it
             if answer.problem is not None and answer.problem.reason == "unit_down":
                 self._owing.add(unit)
-            if not sent.done():
-                if answer.items != _NO_ITEMS:
-                    self.conflator.put_snapshot(answer.items)
-                sent.set_result(answer)
+            if sent.done():
+                return
+            if query.channel == "account" and not self.is_live.is_set():  # it must not overtake a replay
+                answer = Answer(next=query.after)
+            if answer.items != _NO_ITEMS:
+                self.conflator.put_snapshot(answer.items)
+            sent.set_result(answer)
 
         self._router.units[unit].ask(query, send)
         return sent

@@ -7,12 +7,13 @@ from weakref import WeakSet
 
 import msgspec
 
-from outcry.protocol.addresses import channel_and_class
+from outcry.protocol.addresses import STOCK, channel_and_class
 from outcry.protocol.codec import encode
 from outcry.protocol.terms import Channel
 from outcry.server.market_data.conflation import Conflator, Updates
 
 EVERY: Final = ""  # in place of a class or a series
+_STOCK_CHANNELS: Final = ("top", "depth", "last_sale")
 
 
 class Interest(NamedTuple):
@@ -38,24 +39,32 @@ class Subscriptions:
     def add(self, reader: Conflator, interest: Interest) -> None:
         if interest.channel == "auctions":
             self._ever_elected.add(reader)
-        self._wanted[interest.channel, interest.class_].setdefault(reader, set()).add(interest.series)
+        self._readers(interest).setdefault(reader, set()).add(interest.series)
 
     def remove(self, reader: Conflator, interest: Interest) -> None:
-        readers = self._wanted[interest.channel, interest.class_]
+        readers = self._readers(interest)
         readers.get(reader, set()).discard(interest.series)
         if not readers.get(reader):
             readers.pop(reader, None)
 
+    def _readers(self, interest: Interest) -> dict[Conflator, set[str]]:
+        channel, class_, series = interest
+        is_of_stock = series != EVERY and series == class_ and channel in _STOCK_CHANNELS
+        return self._wanted[STOCK + channel if is_of_stock else channel, class_]
+
     def remove_all(self, reader: Conflator, channel: str, class_: str) -> None:
         self._wanted[channel, class_].pop(reader, None)
+        self._wanted[STOCK + channel, class_].pop(reader, None)
 
     def publish(self, topic: str, events: bytes) -> None:
         channel, class_ = channel_and_class(topic)
-        everywhere, updates = self._wanted[channel, EVERY], Updates(events)
+        everywhere, readers = self._wanted[channel, EVERY], self._wanted[channel, class_]
+        channel, updates = channel.removeprefix(STOCK), Updates(events)
         for reader in everywhere:
             reader.offer(channel, updates)
-        for reader, series in self._wanted[channel, class_].items():
-            if reader not in everywhere and (chosen := updates if EVERY in series else updates.only(series)):
+        for reader, series in readers.items():
+            is_whole = EVERY in series or class_ in series  # a stock's own topic, or its class's status
+            if reader not in everywhere and (chosen := updates if is_whole else updates.only(series)):
                 reader.offer(channel, chosen)
 
     def notify(self, entitled: list[Conflator], events: bytes) -> None:

@@ -132,6 +132,7 @@ class Session:
     def _start_replay(self, unit: int) -> None:
         if unit not in self._replaying and not self.dismissed.done():
             self._replaying.add(unit)
+            self.subscriber.is_live.clear()
             self._spawn(self._replay(unit))
 
     async def _replay(self, unit: int) -> None:
@@ -148,6 +149,8 @@ class Session:
             return
         self._replaying.discard(unit)
         self.outbox.put(e.Resumed(unit, self._seen[unit]))
+        if not self._replaying:
+            self.subscriber.is_live.set()
 
     def _put_history(self, unit: int, history: list[tuple[int, bytes]]) -> None:
         if not history:
