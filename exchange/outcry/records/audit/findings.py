@@ -6,7 +6,8 @@ from msgspec import Struct, field
 
 Check = Literal[
     "trade_through", "price_priority", "customer_priority", "conservation", "last_sales", "flash_times",
-    "all_or_none", "crossing_exposure", "auctions", "price_band", "notices", "market", "seq", "time",
+    "all_or_none", "crossing_exposure", "auctions", "price_band", "stock", "notices",
+    "market", "seq", "time",
 ]  # fmt: skip
 Concern = Literal["early_ends", "size_quote", "unanswered", "engine_fault"]
 
@@ -22,6 +23,7 @@ EXAMINES: Final[dict[Check, str]] = {
     "crossing_exposure": "principal orders and trades",
     "auctions": "crosses, responses and chosen prices",
     "price_band": "limits, trades and routes",
+    "stock": "trades in a stock",
     "notices": "notices and responses",
     "market": "acceptances",
     "seq": "members' events",

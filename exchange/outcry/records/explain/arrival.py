@@ -70,6 +70,8 @@ def _market(event: e.Accepted) -> str:
     ours = "We had no quote"
     if event.bid or event.ask:
         ours = f"Our quote was {event.bid or 'no bid'} - {event.ask or 'no offer'}"
+    if event.series == event.class_:  # rule 15.2: a stock has no away market
+        return f"{ours}."
     if event.away_bid is None and event.away_ask is None:
         return f"{ours}, and no other exchange was quoting."
     away = f"{event.away_bid or 'no bid'} - {event.away_ask or 'no offer'}"
@@ -81,7 +83,11 @@ def _sent(use: IdUse, command: c.Command, name: str) -> Passage:
     if isinstance(command, c.Quote):
         table = _entries(use, command)
         part = f", of which {len(table.rows)} shown" if len(table.rows) < len(command.quotes) else ""
-        return Passage(time, "1.4", f"A quote arrived for {len(command.quotes)} series{part}.", table)
+        options = sum(each.series != command.class_ for each in command.quotes)
+        if options == len(command.quotes):
+            return Passage(time, "1.4", f"A quote arrived for {options} series{part}.", table)
+        what = f"{f'{options} series and ' if options else ''}the stock, whose sizes are in shares"
+        return Passage(time, "1.4" if options else "15.3", f"A quote arrived for {what}{part}.", table)
     if isinstance(command, c.Order | c.Cross | c.SizeQuote):
         what = {"order": "An order", "cross": "A cross"}.get(name, "A SizeQuote")
         return Passage(time, None, f"{what} arrived to {phrases.terms(command)}.")

@@ -8,6 +8,7 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.mechanisms import Mechanism
+from outcry.protocol.symbols import is_stock
 from outcry.records.explain import allocations, arrival, auctions, openings, phrases
 from outcry.records.explain.history import ReadBudget
 from outcry.records.explain.passages import Passage
@@ -186,7 +187,10 @@ class Chronology:
         if event.seq == self.use.first.seq:
             self.passages += arrival.passages(self.use, command)
         elif isinstance(event, e.Fill):
-            self.passages.append(Passage(event.time, event.rule, phrases.fill(event, self._was_shared)))
+            cited = "15.2" if is_stock(event.series) and event.via == "book" else event.rule
+            self.passages.append(Passage(event.time, cited, phrases.fill(event, self._was_shared)))
+        elif self.use.is_stock_order and (said := phrases.in_a_stock(event)):
+            self.passages.append(Passage(event.time, *said))
         elif isinstance(event, e.Booked):
             self.passages.append(Passage(event.time, event.rule, phrases.booked(event)))
         elif isinstance(event, e.Accepted) and isinstance(command, c.SizeQuoteExecute):

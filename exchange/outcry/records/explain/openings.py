@@ -4,11 +4,13 @@ from msgspec.structs import astuple
 
 from outcry.protocol import events as e
 from outcry.protocol.record import OpeningPrice
+from outcry.protocol.symbols import is_stock
 from outcry.records.explain.passages import Passage, Table
 
 
 def working(opening: OpeningPrice) -> Passage:
-    text = f"The series opened at {opening.price}, where {opening.qty} traded. "
+    what = "stock" if is_stock(opening.series) else "series"
+    text = f"The {what} opened at {opening.price}, where {opening.qty} traded. "
     tried = f"Of the ticks from {opening.low} to {opening.high}"
     if opening.low == opening.high:
         text += "No other price was a candidate."

@@ -10,6 +10,7 @@ from msgspec.structs import fields
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
+from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import SECOND
 
 _ENDINGS: Final = {reason: words for each in AUCTIONS.values() for reason, words in each.endings.items()} | {
@@ -61,6 +62,15 @@ _FILLS: Final = _QUEUED | {
     rule: why for each in MECHANISMS.values() for rule, why in each.fill_reasons.items()
 }
 _SHARED_FILLS: Final = _FILLS | dict.fromkeys(_QUEUED, "that was its share")
+_STOCK_FILLS: Final = {
+    **dict.fromkeys(("1.2", "2.1"), "it was next in the queue, which is by price and then by time"),
+    **dict.fromkeys(("1.4", "3.1", "5.1"), "that was the best price that rested there"),
+    "13.2": "that one price traded the most, with the least left over",
+}
+_LIQUIDITY: Final[dict[str | None, str]] = {
+    "added": "for adding liquidity", "removed": "for removing liquidity", "auction": "at the auction rate",
+    "routed": "for being routed",
+}  # fmt: skip
 _BOOKINGS: Final = {
     "3.5": "nothing within its limit was left to trade with, here or away",
     "4.6": "that is all that it has on the book, now that the flash is over",
@@ -111,16 +121,42 @@ def terms(order: e.Accepted | c.Order | c.Cross | c.SizeQuote) -> str:
     package = ", ".join(f"{leg.side} {leg.ratio} {leg.series}" for leg in legs)
     what = order.series or (f"of ({package})" if legs else "of the package")  # a response names no legs
     price = "at the market" if order.price is None else f"at {'a net ' * bool(legs)}{order.price}"
-    return f"{order.side} {order.qty} {what} {price}"
+    return f"{order.side} {amount(order.qty or 0, what)} {price}"
+
+
+def amount(qty: int, series: str) -> str:
+    return f"{shares(qty)} of {series}" if is_stock(series) else f"{qty} {series}"
+
+
+def shares(qty: int) -> str:
+    return f"{qty} share{'s' * (qty != 1)}"
 
 
 def fill(event: e.Fill, was_shared: bool) -> str:
-    trade = f"{'Bought' if event.side == 'buy' else 'Sold'} {event.qty} {event.series} at {event.price}"
+    trade = f"{'Bought' if event.side == 'buy' else 'Sold'} {amount(event.qty, event.series)}"
     place = MECHANISMS[event.via].place.format(venue=event.venue)
-    because = (_SHARED_FILLS if was_shared else _FILLS).get(event.rule)
+    reasons = _STOCK_FILLS if is_stock(event.series) else _SHARED_FILLS if was_shared else _FILLS
+    because = reasons.get(event.rule)
     leg = f", as a leg at a net {event.net}" if event.net else ""
     left = f" {event.leaves} left." if event.leaves else ""
-    return f"{trade} {place}{leg}{f': {because}' if because else ''}.{left}"
+    return f"{trade} at {event.price} {place}{leg}{f': {because}' if because else ''}.{_fee(event)}{left}"
+
+
+def _fee(event: e.Fill) -> str:
+    if not event.fee or not event.fee.strip("-0."):
+        return ""
+    charge = f"earned a rebate of ${event.fee[1:]}" if event.fee[0] == "-" else f"paid a fee of ${event.fee}"
+    return f" It {charge} {_LIQUIDITY[event.liquidity]}."
+
+
+def in_a_stock(event: e.MemberEvent) -> tuple[str, str] | None:
+    """The rule and the sentence. None if what is said of an option will do."""
+    if isinstance(event, e.Booked) and event.rule in ("3.5", "5.1"):
+        return "3.5", f"{shares(event.qty)} booked at {event.price}: nothing was left within its limit."
+    if isinstance(event, e.Cancelled) and event.reason == "ioc":
+        why = "it is immediate-or-cancel, and no more could trade at once"
+        return "3.2", f"{shares(event.qty)} cancelled because {why}."
+    return None
 
 
 def booked(event: e.Booked) -> str:

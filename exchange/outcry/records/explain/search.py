@@ -42,6 +42,10 @@ class IdUse(Struct):
     def is_quote(self) -> bool:
         return getattr(self.first, "command", None) == "quote"
 
+    @property
+    def is_stock_order(self) -> bool:
+        return getattr(self.first, "series", None) == self.first.class_
+
 
 def find(readers: Sequence[Reader], query: StoryQuery) -> IdUse:
     searches = [(IdHistory(reader, query.member, query.id), ReadBudget()) for reader in readers]

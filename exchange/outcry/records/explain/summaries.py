@@ -2,6 +2,7 @@
 
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents
+from outcry.protocol.symbols import is_stock
 from outcry.records.explain import phrases
 from outcry.records.explain.search import IdUse
 
@@ -17,8 +18,16 @@ def traded(use: IdUse) -> str:
     is_one_series = len({each.series for each in fills}) == 1
     for side, verb in (("buy", "bought"), ("sell", "sold")):
         if own := [each for each in fills if each.side == side]:
-            parts.append(f"{verb} {sum(each.qty for each in own)}{_price(own) if is_one_series else ''}")
+            parts.append(f"{verb} {_total(own)}{_price(own) if is_one_series else ''}")
     return f"{' and '.join(parts)} in {fills[0].series if is_one_series else 'several series'}"
+
+
+def _total(fills: list[e.Fill]) -> str:
+    shares = sum(each.qty for each in fills if is_stock(each.series))
+    contracts = sum(each.qty for each in fills) - shares
+    if shares and contracts:
+        return f"{contracts} contract{'s' * (contracts > 1)} with {phrases.shares(shares)}"
+    return phrases.shares(shares) if shares else str(contracts)
 
 
 def of_order(use: IdUse, first: e.Accepted) -> tuple[str, int]:

@@ -51,6 +51,7 @@ class _MarketSince:
     def __init__(self, chronology: Chronology, first: e.Accepted, last: EventInBatch) -> None:
         self.viewer = chronology.viewer
         self.first = first
+        self.is_stock = chronology.use.is_stock_order
         self.sign = 1 if first.side == "buy" else -1
         self.price = [each.price for each in chronology.use.events if isinstance(each, e.Booked)][-1]
         self.time = chronology.passages[-1].time
@@ -141,15 +142,17 @@ class _MarketSince:
         apart = sum(qty for key, qty in self.sales.items() if gaps[key] <= 0) - ahead
         told = []
         if ahead:
-            text = f"{waits}: the {ahead} traded there {since} went to others, under section 2."
-            told.append(Passage(self.time, None, text))
+            others = "those who were there first" if self.is_stock else "others, under section 2"
+            text = f"{waits}: the {ahead} traded there {since} went to {others}."
+            told.append(Passage(self.time, "15.2" if self.is_stock else None, text))
         if apart:
             text = f"{apart} traded within its limit {since}, in auctions or packages, by their own rules."
             told.append(Passage(self.time, None, text if ahead else f"{waits}: {text}"))
         if told:
             return told
         if not gaps:
-            return [Passage(self.time, "1.2", f"{waits}: nothing has traded in the series {since}.")]
+            where = "stock" if self.is_stock else "series"
+            return [Passage(self.time, "1.2", f"{waits}: nothing has traded in the {where} {since}.")]
         nearest, beyond = min(gaps, key=gaps.__getitem__)[0], "lower" if self.sign > 0 else "higher"
         text = f"{waits}: {self.sales.total()} traded {since}, but none {beyond} than {nearest}."
         return [Passage(self.time, "1.2", text)]
@@ -160,7 +163,8 @@ class _MarketSince:
         near, parts = first.bid if self.sign > 0 else first.ask, []
         if far is not None and self.sign * (far - limit) > 0:
             gap = dollars(abs(far - limit))
-            parts.append(f"the best {other} anywhere was {dollars(far)}, {gap} from its limit")
+            where = "" if self.is_stock else " anywhere"
+            parts.append(f"the best {other}{where} was {dollars(far)}, {gap} from its limit")
         if near is not None and self.sign * (cents(near) - limit) > 0:
             parts.append(f"our {own} of {near} was ahead of it")
         elif near == self.price:

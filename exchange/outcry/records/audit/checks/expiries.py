@@ -1,10 +1,12 @@
 """Rule 12.1, from revision 2: an expiry that falls on a holiday moves to the trading day before."""
 
+from itertools import filterfalse
+
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.calendar import next_trading_day
-from outcry.protocol.symbols import parse_series
+from outcry.protocol.symbols import is_stock, parse_series
 from outcry.records.audit.state.market import Market, OptionClass
 
 
@@ -28,7 +30,7 @@ def check_close(market: Market, option_class: OptionClass) -> None:
         return
     next_day = next_trading_day(option_class.date, market.holidays)
     delisted = {series for _, each in market.events if type(each) is e.Delisted for series in each.series}
-    for series in option_class.books:
+    for series in filterfalse(is_stock, option_class.books):
         expiry = parse_series(series).expiry
         if expiry in market.holidays and expiry < next_day and series not in delisted:
             text = f"{series} expires on a holiday, and outlasted the close of the trading day before"

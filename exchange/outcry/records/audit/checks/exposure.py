@@ -39,7 +39,7 @@ def _young_booked(market: Market, order: Interest, capacity: Capacity, at: int) 
 
 def check_principal(market: Market, order: Interest) -> None:
     """Rule 6.1. A price band may cut a market order's reach, so those are judged only as they trade."""
-    if not order.is_principal or order.rank == ANY_PRICE:
+    if not order.is_principal or order.rank == ANY_PRICE or order.side.is_stock:
         return
     log = market.log
     log.examined["crossing_exposure"] += 1
@@ -55,7 +55,7 @@ def check_principal(market: Market, order: Interest) -> None:
 
 def _to_be_cancelled(market: Market, order: Interest) -> Iterator[Interest]:
     """Rule 6.2: the booked orders that an agency order may not meet."""
-    if order.is_agency and order.rank != ANY_PRICE:
+    if order.is_agency and order.rank != ANY_PRICE and not order.side.is_stock:
         for solicited in order.side.opposite.orders_of(order.member, "solicited", -order.rank):
             yield from solicited
         yield from _young_booked(market, order, "firm", order.arrived_at)

@@ -52,14 +52,14 @@ def check_booking(log: Log, option_class: OptionClass, order: Interest) -> None:
 
 
 def check_lock(log: Log, side: BookSide) -> None:
-    """Rules 1.4 and 1.5: a quote has left the two sides touching. Only quotes may, and they may not cross."""
+    """Rules 1.4 and 1.5: a quote has left the two sides touching. Only options' quotes may lock."""
     levels = [each.levels[each.best] for each in (side, side.opposite)]
-    if side.best + side.opposite.best > 0 or any(level.orders for level in levels):
+    if side.best + side.opposite.best > 0 or side.is_stock or any(level.orders for level in levels):
         text = (
             f"a quote left our {side.noun} in {side.name} at {side.price(side.best)}, "
             f"with our {side.opposite.noun} at {side.opposite.price(side.opposite.best)}"
         )
-        log.violation("price_priority", "1.4", text)
+        log.violation("price_priority", "15.3" if side.is_stock else "1.4", text)
 
 
 def check_flash_price(log: Log, what: object, own: BookSide, rank: int) -> None:
@@ -85,7 +85,7 @@ def check_trade(market: Market, trade: Trade) -> None:
             rank = min([part.interest.rank for part in parts], default=rank)
         if not any(part.is_taker and part.rested for part in parts):  # size back from a flash is its own best
             _check_none_better(log, trade, side, rank, "13.2" if trade.via == "opening" else "1.2")
-        if served:
+        if served and not side.is_stock:
             customer_priority.check_booked(log, trade, side, rank, served)
     if auction is not None and not auction.order.side.legs:
         _check_responses(market, trade, auction)

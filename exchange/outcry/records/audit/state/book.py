@@ -8,17 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Final, Literal, get_args
 
 from sortedcontainers import SortedList
 
 from outcry.protocol.errors import shown
 from outcry.protocol.prices import dollars
+from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import Origin, TimeInForce
 from outcry.records.audit.findings import ImpossibleEvent
 
 ANY_PRICE: Final = 10**15
 NO_PRICE: Final = -(10**16)
+_places: Final = count(1)
 
 Kind = Literal["order", "quote", "response", "contra"]
 Capacity = Literal["agency", "firm", "solicited", "other"]  # as section 6 tells orders apart
@@ -49,6 +52,7 @@ class Interest:
     improves: bool = False
     is_turner: bool = False
     has_rested: bool = False  # at its present price
+    place: int = 0  # in a stock's queue, where the lower is the older
     class_: str = ""  # of an order
     edge: int = ANY_PRICE  # the highest rank that the price band allows it
     arrived_at: int = 0  # when it took its price or last grew
@@ -132,9 +136,12 @@ class AwayQuote:
 
 
 class BookSide:
-    """One side of a series or package. `legs` gives a package's ratios, negative for what this side sells."""
+    """One side of a series, stock or package. `legs` has a package's ratios, negative for what it sells."""
 
-    __slots__ = ("__weakref__", "away", "best", "legs", "levels", "name", "opposite", "ranks", "sign")
+    __slots__ = (
+        "__weakref__", "away", "best", "is_stock", "legs", "levels", "name", "opposite", "queue", "ranks",
+        "sign",
+    )  # fmt: skip
     opposite: BookSide
 
     def __init__(self, name: str, sign: int, legs: dict[str, int]) -> None:
@@ -145,6 +152,10 @@ class BookSide:
         self.ranks: SortedList[int] = SortedList()
         self.best = NO_PRICE
         self.away: dict[str, AwayQuote] = {}
+        self.is_stock = is_stock(name)
+        self.queue: SortedList[tuple[int, int]] | None = (
+            SortedList() if self.is_stock else None
+        )  # rank, place
 
     @property
     def away_best(self) -> int:
@@ -175,8 +186,13 @@ class BookSide:
             if own := self.levels[rank].orders.get((member, capacity)):
                 yield own
 
-    def set_booked(self, interest: Interest, qty: int) -> None:
-        """Make `qty` all that the interest has on the book."""
+    def has_older_than(self, interest: Interest) -> bool:
+        """Whether anything that rests at its price in a stock was there before it."""
+        rank, queue = interest.rank, self.queue
+        return queue is not None and any(queue.irange((rank, 0), (rank, interest.place - 1)))
+
+    def set_booked(self, interest: Interest, qty: int, place: int = 0) -> None:
+        """Make `qty` all that it has on the book. If that is more, it goes to `place`, or to the back."""
         change, rank = qty - interest.booked, interest.rank
         if change == 0:
             return
@@ -192,6 +208,11 @@ class BookSide:
                 level.remove(interest)
             elif interest.booked == 0:
                 level.add(interest)
+        if self.queue is not None and (change > 0 or qty == 0):
+            self.queue.discard((rank, interest.place))
+            if qty:
+                interest.place = place or next(_places)
+                self.queue.add((rank, interest.place))
         interest.booked = qty
         level.qty += change
         if level.qty == 0:

@@ -71,7 +71,7 @@ class OptionClass:
     phase: Phase = "pre_open"
     opened_at: int = 0
     last_trade: int = 0
-    books: dict[str, BookSide] = field(default_factory=dict)  # each series' bids
+    books: dict[str, BookSide] = field(default_factory=dict)  # each series' bids, and the stock's
     packages: WeakValueDictionary[str, BookSide] = field(default_factory=WeakValueDictionary)
     quotes: dict[str, dict[BookSide, Interest]] = field(default_factory=dict)  # by market-maker
     held: dict[tuple[str, str], Interest] = field(default_factory=dict)  # by member and id

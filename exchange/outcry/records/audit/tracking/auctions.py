@@ -15,6 +15,7 @@ from outcry.records.audit.checks import (
     price_band,
     price_priority,
     size_quotes,
+    stock,
     trade_through,
 )
 from outcry.records.audit.findings import ImpossibleEvent
@@ -80,6 +81,7 @@ def _report_stray_notice(market: Market) -> None:
 def on_flashed(market: Market, to: str, event: e.Flashed) -> None:
     option_class, order = market.class_of(event), market.order(to, event.order_id)
     flash = _register(option_class, Auction(event.auction, "hal", order, event.qty, event.time, event.ends))
+    stock.check_is_option(market.log, order, "flashed")
     if event.qty != order.working:
         text = f"{flash} exposes {event.qty} of {order}, which has {order.working} left"
         market.log.violation("conservation", "3.3", text)

@@ -22,6 +22,10 @@ def on_class_status(market: Market, to: str, event: e.ClassStatus) -> None:
         alerts.end_day(market.log, option_class)
     is_change = event.phase != option_class.phase
     option_class.settings, option_class.date, option_class.phase = settings, event.date, event.phase
+    if not settings.stock:
+        option_class.books.pop(event.class_, None)
+    elif event.class_ not in option_class.books:
+        option_class.books[event.class_] = new_book(event.class_, {})
     if is_change and event.phase == "open":
         option_class.opened_at = event.time
         if market.is_corrected:

@@ -6,6 +6,7 @@ from outcry.protocol.prices import cents
 from outcry.records.audit.checks import (
     accounting,
     price_band,
+    stock,
     trade_through,
 )
 from outcry.records.audit.findings import ImpossibleEvent
@@ -14,6 +15,7 @@ from outcry.records.audit.state.market import Market, OptionClass, Route
 
 def on_routed(market: Market, to: str, event: e.Routed) -> None:
     option_class, order = market.class_of(event), market.order(to, event.order_id)
+    stock.check_is_option(market.log, order, "routed")
     order.take_working(event.qty, "routed")
     order.routed += event.qty
     facing = order.side.opposite

@@ -11,6 +11,7 @@ from outcry.records.audit.checks import (
     flash_meetings,
     price_band,
     price_priority,
+    stock,
 )
 from outcry.records.audit.findings import ImpossibleEvent
 from outcry.records.audit.state.book import ANY_PRICE, NO_PRICE, BookSide, Interest, sign_of
@@ -62,9 +63,12 @@ def _admit(
             return  # from here on, the events are about the order that lends it its size
     elif isinstance(command, c.Order):
         order.solicited = command.solicited
-        option_class.conduct_of(member).orders += 1
+        if side.legs:
+            stock.check_is_option(market.log, order, "taken as a package")
+        option_class.conduct_of(member).orders += not side.is_stock
         _arrive(market, option_class, order)
     else:
+        stock.check_is_option(market.log, order, "put up for auction")
         for contra in auctions.start_cross(market, option_class, order, event):
             _open(market, contra)
         alerts.watch_for_retry(market.log, option_class, order)
@@ -127,6 +131,7 @@ def on_booked(market: Market, to: str, event: e.Booked) -> None:
 
 def on_held(market: Market, to: str, event: e.Held) -> None:
     order = market.order(to, event.order_id)
+    stock.check_is_option(market.log, order, "held")
     order.take_working(event.qty - order.held, "held")
     order.held = event.qty
     market.class_of(event).held[to, order.id] = order

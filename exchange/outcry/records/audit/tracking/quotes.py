@@ -5,6 +5,7 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
 from outcry.protocol.prices import cents
+from outcry.protocol.symbols import is_stock
 from outcry.records.audit.checks import price_priority
 from outcry.records.audit.findings import ImpossibleEvent
 from outcry.records.audit.state.book import AwayQuote, BookSide, Interest
@@ -12,12 +13,6 @@ from outcry.records.audit.state.market import Market, OptionClass, QuoteMessage
 
 
 def begin(market: Market, option_class: OptionClass, command: c.Quote) -> None:
-    if _is_venue(market, market.entry.sender):
-        for entry in command.quotes:
-            if bids := _book(option_class, entry):
-                _set_away(market, bids, *_terms(entry.bid, entry.bid_qty))
-                _set_away(market, bids.opposite, *_terms(entry.ask, entry.ask_qty))
-        return
     worked = [event.entry for _, event in market.events if type(event) is record.Quoting]
     market.message = QuoteMessage(worked[::-1])
     _rest_plain_entries(market, option_class, command, market.message)
@@ -55,8 +50,13 @@ def _rest_plain_entries(
     """Up to the next entry that has events of its own."""
     end = message.worked[-1] if message.worked else len(command.quotes)
     standing = option_class.quotes.setdefault(market.entry.sender, {})
+    is_venue = _is_venue(market, market.entry.sender)
     for entry in command.quotes[message.next_entry : end]:
-        if bids := _book(option_class, entry):
+        bids = _book(option_class, entry)
+        if bids and is_venue and not bids.is_stock:  # rule 15.3: its quote in a stock rests here
+            _set_away(market, bids, *_terms(entry.bid, entry.bid_qty))
+            _set_away(market, bids.opposite, *_terms(entry.ask, entry.ask_qty))
+        elif bids:
             _rest(market, option_class, standing, command.id, bids, *_terms(entry.bid, entry.bid_qty))
             _rest(
                 market, option_class, standing, command.id, bids.opposite, *_terms(entry.ask, entry.ask_qty)
@@ -99,7 +99,7 @@ def _pull(standing: dict[BookSide, Interest], side: BookSide) -> None:
 def _in_hand(market: Market) -> tuple[c.Quote, QuoteMessage]:
     command = market.entry.command
     if not isinstance(command, c.Quote) or market.message is None:
-        raise ImpossibleEvent("a quote was worked, but no market-maker's quote message was accepted")
+        raise ImpossibleEvent("a quote was worked, but no quote message was accepted")
     return command, market.message
 
 
@@ -146,14 +146,14 @@ def on_quoted(market: Market, to: str, event: record.Quoted) -> None:
     own = option_class.quotes[quote.member]
     old = own.get(side)
     if old is not None and old.rank == quote.rank and event.qty <= old.leaves:
-        quote.is_turner = old.is_turner
+        quote.is_turner, quote.place = old.is_turner, old.place
     quote.is_turner |= option_class.is_open and quote.rank > side.best
     _pull(own, side)
     quote.working = 0
     if event.price is not None:  # it may show nothing, and still have size lent
         quote.rank = cents(event.price) * side.sign
         own[side] = quote
-        side.set_booked(quote, event.qty)
+        side.set_booked(quote, event.qty, quote.place)
         if option_class.is_open and side.best + side.opposite.best >= 0:
             price_priority.check_lock(market.log, side)
 
@@ -165,7 +165,7 @@ def on_quoted(market: Market, to: str, event: record.Quoted) -> None:
 
 def on_quote_adjusted(market: Market, to: str, event: e.QuoteAdjusted) -> None:
     option_class, message = market.class_of(event), market.message
-    if event.series not in option_class.books or _is_venue(market, to):
+    if event.series not in option_class.books or (_is_venue(market, to) and not is_stock(event.series)):
         return  # nothing rested in the first place
     side, sent = option_class.book_side(event.series, event.side), message.arriving if message else None
     is_arriving = sent is not None and sent.member == to and sent.side is side
@@ -191,7 +191,7 @@ def on_quotes_pulled(market: Market, to: str, event: e.QuotesPulled) -> None:
     own = option_class.quotes.get(to, {})
     if event.series is not None:
         sides = [option_class.book_side(event.series, "buy"), option_class.book_side(event.series, "sell")]
-    elif own:
+    elif not _is_venue(market, to):
         sides = list(own)
     else:
         sides = [side for bids in option_class.books.values() for side in (bids, bids.opposite)]

@@ -10,6 +10,7 @@ from outcry.records.audit.checks import (
     exposure,
     flash_meetings,
     price_priority,
+    stock,
     trade_through,
 )
 from outcry.records.audit.findings import ImpossibleEvent
@@ -68,6 +69,11 @@ def settle(market: Market, fills: list[tuple[str, e.Fill]]) -> None:
         parts,
     )
     price_priority.check_limits(market, trade)
+    if trade.bids.is_stock:
+        stock.check_trade(log, trade)
+        if not (parts[0].is_taker and parts[0].rested):  # else younger quotes have yet to take their turn
+            price_priority.check_trade(market, trade)
+        return
     if market.turner is not None:
         customer_priority.check_turner(market, trade, market.turner)
         market.turner = None
@@ -133,6 +139,8 @@ def _take(
     is_in_auction = auction is not None and party.auction == auction.number
     if auction is not None:
         is_taker = party is auction.order
+    elif side.is_stock:  # rule 15.3: quotes that an opening leaves crossed take from the older ones
+        is_taker = is_arriving or (is_first and fill.via == "book" and option_class.opened_at == fill.time)
     else:
         is_returning = is_first and fill.via == "book" and party is market.returned and market.returning > 0
         market.returning -= fill.qty if is_returning else 0
