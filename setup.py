@@ -16,10 +16,11 @@ ENGINE = Path("exchange/outcry/engine")
 ALSO = [
     "protocol/outcry/protocol/prices.py",
     "protocol/outcry/protocol/addresses.py",
+    "protocol/outcry/protocol/marks.py",
     "exchange/outcry/journal/recorder.py",
 ]
 # What seldom runs is not worth the time that it takes to compile. Nothing here may subclass what is compiled.
-SELDOM = {"__init__", "admin", "day", "snapshot", "exchange", "queries", "leg_prices"}
+SELDOM = {"__init__", "admin", "day", "snapshot", "exchange", "queries", "accounts", "leg_prices"}
 
 
 def packages():

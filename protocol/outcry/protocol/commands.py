@@ -22,7 +22,8 @@ from outcry.protocol.terms import (
 )
 
 Legs = Annotated[list[Leg], Meta(min_length=2, max_length=MAX_LEGS)]
-Settings = dict[str, str | int | float | bool | list[str | int] | None]
+_Value = str | int | float | bool
+Settings = dict[str, _Value | list[str | int] | dict[str, _Value | dict[str, _Value]] | None]
 CrossMechanism = Literal["aim", "sam"]
 
 # Who takes the other side when a user of the library or the console does not say.

@@ -3,7 +3,7 @@
 import datetime as dt
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
 from typing import Annotated, Any, Final, Literal, TypeVar
@@ -13,6 +13,7 @@ from msgspec import Meta, Struct
 
 from outcry.protocol.addresses import PUBLIC, RECORD
 from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.fees import FeeTable, read_fees
 from outcry.protocol.prices import TickTable, cents, dollars
 from outcry.protocol.symbols import parse_series, root_of
 from outcry.protocol.terms import SECOND, Origin, Role
@@ -26,6 +27,7 @@ Period = Annotated[float, Meta(ge=0.001, le=3600)]
 Count = Annotated[int, Meta(ge=1, le=10**9)]
 
 MAX_SELECTED_CLASSES: Final = 60
+_LARGEST_MULTIPLIER: Final = 10**4
 _PRICE_KEYS: Final = ("close", "auction_increment", "price_band", "max_quote_width")
 _CLASS_SYMBOL: Final = re.compile(r"[A-Z][A-Z0-9]{0,5}")
 _MEMBER_ID: Final = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,31}")
@@ -46,8 +48,8 @@ class ClassSettings(Table, frozen=True, kw_only=True):
 
     stock: bool = False
     index: bool | None = None  # None: known by its symbol
-    multipliers: dict[str, Annotated[int, Meta(ge=1, le=10**6)]] = {}  # by root
-    fees: Literal["none", "customer_priority", "maker_taker"] | dict[str, dict[str, str]] = "none"
+    multipliers: dict[str, int] = {}  # by root
+    fees: Literal["none", "customer_priority", "maker_taker"] | FeeTable = "none"
 
     algorithm: Literal["uma", "price_time", "pro_rata"] = "uma"
     uma_parity_percent: Percent = 50
@@ -174,7 +176,11 @@ def choices(kind: type[Struct], path: str) -> str:
 def read_class(table: Mapping[str, Any]) -> ClassSettings:
     where = f"class {shown(table.get('symbol', '?'))}"
     prices = {key: _price(table[key], key, where) for key in _PRICE_KEYS if table.get(key) is not None}
-    settings = read_table(ClassSettings, {**table, **prices}, where)
+    tables = {
+        "fees": _fees(table.get("fees"), where),
+        "multipliers": _multipliers(table.get("multipliers"), where),
+    }
+    settings = read_table(ClassSettings, {**table, **prices, **tables}, where)
     if not _CLASS_SYMBOL.fullmatch(settings.symbol):
         raise _bad(where, "symbol must be 1 to 6 capital letters or digits, starting with a letter")
     if micros(settings.hal_exposure) + micros(settings.hal_allocation) > 3 * SECOND:
@@ -183,12 +189,40 @@ def read_class(table: Mapping[str, Any]) -> ClassSettings:
     if settings.series is None:
         if settings.close is None:
             raise _bad(where, "give series, a chain file, or a close to list strikes around")
+        check_roots(settings.multipliers, {settings.symbol}, where)
         return settings
     try:
         series = tuple(dict.fromkeys(str(parse_series(symbol)) for symbol in settings.series))
     except Refusal as refusal:
         raise _bad(where, refusal.text) from None
+    if series:
+        check_roots(settings.multipliers, {settings.symbol, *map(root_of, series)}, where)
     return msgspec.structs.replace(settings, series=series)
+
+
+def _fees(value: object, where: str) -> str | FeeTable | None:
+    try:
+        return None if value is None else read_fees(value)
+    except Refusal as refusal:
+        raise _bad(where, refusal.text) from None
+
+
+def _multipliers(value: object, where: str) -> object:
+    if value is not None and not isinstance(value, Mapping):
+        raise _bad(where, "multipliers must be a table by root, like { XYZ1 = 150 }")
+    for root, size in (value or {}).items():
+        if not _CLASS_SYMBOL.fullmatch(str(root)):
+            raise _bad(where, f"multipliers: {shown(root)} is not a root, the start of an OCC symbol")
+        if type(size) is not int or not 1 <= size <= _LARGEST_MULTIPLIER:
+            problem = f"{root} is {shown(size)}, but must be a whole number from 1 to {_LARGEST_MULTIPLIER}"
+            raise _bad(where, f"multipliers: {problem}")
+    return value
+
+
+def check_roots(multipliers: Iterable[str], roots: Collection[str], where: str) -> None:
+    for root in multipliers:
+        if root not in roots:
+            raise _bad(where, f"multipliers: no series has the root {root}: use {', '.join(sorted(roots))}")
 
 
 def _price(value: object, key: str, where: str) -> str:

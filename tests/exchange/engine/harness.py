@@ -12,6 +12,7 @@ from types import SimpleNamespace
 import msgspec
 
 from outcry.engine import Exchange
+from outcry.engine.views.accounts import account_view
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.settings import Market, read_class, read_member
 from tests.exchange.engine.ledger import SIGN, Ledger
@@ -39,6 +40,11 @@ def build_market(members=None, **settings):
     ]
     class_ = read_class({"symbol": "XYZ", "series": [S, T, U], **settings})
     return Market(date=DATE, classes=(class_,), members=tuple(everyone))
+
+
+def account_of(exchange, member):
+    state = exchange._engine.state
+    return account_view(state, state.members.by_id[member])
 
 
 def legs(*pairs):
@@ -235,6 +241,14 @@ class ExampleMarket:
         tops = self.log.all("top", series=series)
         sides = [(tops[-1].bid_qty, tops[-1].bid), (tops[-1].ask_qty, tops[-1].ask)] if tops else [(0, 0)] * 2
         return " ".join(f"{qty}@{price}" if qty else "-" for qty, price in sides)
+
+    # Accounts, which are not mirrored
+
+    def account(self, member):
+        return account_of(self.exchange, member)
+
+    def positions(self, member):
+        return {each.series: each.qty for each in self.account(member).positions}
 
     # Auctions and Linkage
 

@@ -4,12 +4,14 @@ from collections.abc import Collection
 
 from msgspec.structs import replace
 
+from outcry.engine.day.listing import roots
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
+from outcry.protocol.contracts import multiplier
 from outcry.protocol.errors import Refusal, shown
-from outcry.protocol.settings import ClassSettings, Market, MemberSettings, check_market
+from outcry.protocol.settings import ClassSettings, Market, MemberSettings, check_market, check_roots
 
 
 def check_changes(
@@ -38,20 +40,36 @@ def check_changes(
 
     for each in classes:
         if state.has_stock(each.symbol) and not each.stock:
-            _check_stock_is_unused(state.classes[each.symbol])
+            _check_unused(
+                state.classes[each.symbol], {each.symbol}, f"turning off the stock of {each.symbol}"
+            )
+        if each.symbol in state.classes:
+            _check_multipliers(state.classes[each.symbol], each)
     for settings in members:
         member = state.members.by_id.get(settings.id)
         if member is not None and member.role != settings.role:
             refuse_orphans(f"changing the role of {member.id}", orders_of(state, member))
 
 
-def _check_stock_is_unused(option_class: OptionClass) -> None:
-    symbol = option_class.symbol
-    change = f"turning off the stock of {symbol}"
+def _check_multipliers(option_class: OptionClass, new: ClassSettings) -> None:
+    """Rule 16.1: a contract that someone holds, or has an order for, keeps its size."""
+    old = option_class.settings
+    if new.multipliers != old.multipliers:
+        if not new.series:
+            added = [root for root in new.multipliers if root not in old.multipliers]
+            check_roots(added, roots(option_class), f"class {new.symbol}")
+        resized = {each for each in option_class.books if multiplier(new, each) != multiplier(old, each)}
+        _check_unused(option_class, resized, "changing a multiplier")
+
+
+def _check_unused(option_class: OptionClass, series: set[str], change: str) -> None:
     for each in option_class.member_states():
-        refuse_orphans(change, each.orders.in_series(symbol))
-        if shares := each.account.positions.get(symbol):
-            text = f"{change} would orphan {each.member.id}'s position of {shares} shares"
+        refuse_orphans(
+            change, [order for order in each.orders.all() if not series.isdisjoint(order.book.series())]
+        )
+        for symbol in sorted(series.intersection(each.account.positions)):
+            qty = each.account.positions[symbol]
+            text = f"{change} would orphan {each.member.id}'s position of {qty} in {symbol}"
             raise Refusal("would_orphan", f"{text}: trade out of it first, or undo the change")
 
 

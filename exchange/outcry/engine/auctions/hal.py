@@ -315,7 +315,7 @@ class Flash(Auction):
             )
             shares.reverse()
             for each in prints:
-                self.order.fill(each["qty"], price, each["trade"], "hal", "4.5", self.number)
+                self.order.fill(each["qty"], price, each["trade"], "hal", "4.5", "auction", self.number)
                 self.traded += each["qty"]
                 self._fill_responses(shares, each, price)
 
@@ -334,7 +334,7 @@ class Flash(Auction):
                 party.leaves -= qty
                 party = self.lenders[party]
                 self._add_lent(party, -qty)
-            party.fill(qty, price, sale["trade"], "hal", share.rule, self.number)
+            party.fill(qty, price, sale["trade"], "hal", share.rule, "auction", self.number)
 
     def dismiss(self, party: Interest, reason: str = "auction_ended", rule: str | None = None) -> None:
         if party in self.lenders:

@@ -11,6 +11,7 @@ from outcry.engine.book.ladder import Ladder
 from outcry.engine.book.level import E, Level
 from outcry.engine.book.ranks import EMPTY, MARKET
 from outcry.engine.book.side_index import SideIndex, size_at
+from outcry.protocol.marks import Mark
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import Side
 
@@ -210,11 +211,11 @@ class PackageLeg(Generic[E]):
 
 
 class Book(Generic[E]):
-    """`class_`, `is_stock` and `multiplier` are only labels, for the layers above."""
+    """`class_`, `is_stock`, `multiplier` and `mark` are only kept here, for the layers above."""
 
     __slots__ = (
-        "_changes", "asks", "bids", "class_", "has_changed", "is_stock", "legs", "multiplier", "symbol",
-        "watchers",
+        "_changes", "asks", "bids", "class_", "has_changed", "is_stock", "legs", "mark", "multiplier",
+        "symbol", "watchers",
     )  # fmt: skip
 
     def __init__(
@@ -224,6 +225,7 @@ class Book(Generic[E]):
         self.class_ = class_
         self.is_stock = symbol == class_
         self.multiplier = 1
+        self.mark: Mark | None = None  # from its first trade
         self.legs = legs
         self.has_changed = False
         self.watchers: dict[Watcher, None] = {}

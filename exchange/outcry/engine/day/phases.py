@@ -86,10 +86,12 @@ def _change_phase(state: UnitState, option_class: OptionClass, phase: Phase) -> 
 
 def _close(state: UnitState, option_class: OptionClass) -> None:
     """Rule 13.4."""
+    option_class.marks.before_pulling_all(option_class.books_and_stock())
     for each in option_class.member_states():
         each.quotes.pull("close")
         for order in each.orders.all():
             order.is_turner = False
             if order.instructions.tif != "gtc":
                 order.withdraw("close", "13.4")
+    option_class.marks.after_pulling_all()
     delist_expired(state, option_class, last_expiry_today(state, option_class))

@@ -11,8 +11,10 @@ from outcry.protocol.revisions import CORRECTED, known_revision
 def restart(state: UnitState, sender: None, command: record.Restart) -> None:
     sessions = state.cancel_on_disconnect
     for option_class in state.classes.values():
+        option_class.marks.before_pulling_all(option_class.books_and_stock())
         for each in option_class.member_states():  # first, or size that a flash gives back would meet them
             each.quotes.pull("restart")
+        option_class.marks.after_pulling_all()
         _cancel_orders_of(option_class, sessions)
         option_class.part(Auctions).interrupt("abandon" if command.abandon else "restart")
         _cancel_orders_of(option_class, sessions)

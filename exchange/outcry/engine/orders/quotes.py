@@ -37,6 +37,8 @@ def quote(state: UnitState, member: Member, command: c.Quote) -> None:
         ticks = option_class.ticks if member.is_maker and not book.is_stock else None  # None: in cents
         bid = _read_side(book.bids, entry.bid, entry.bid_qty, ticks)
         ask = _read_side(book.asks, entry.ask, entry.ask_qty, ticks)
+        if book.mark is not None and not book.mark.is_near(bid.rank, -ask.rank if ask.qty else 0):
+            option_class.marks.fix(book)
         if member.is_maker or book.is_stock:
             _update_book(option_class, quotes, id, index, bid, ask)
         else:

@@ -17,7 +17,7 @@ from outcry.engine.trading.matching import crowds
 from outcry.engine.trading.self_trade import meets_itself, own_among, prevent_self_trade, separate_resting
 from outcry.engine.trading.trades import Shares, allocate, allocate_level, fill_shares, take_size
 from outcry.protocol.prices import dollars
-from outcry.protocol.terms import Via
+from outcry.protocol.terms import Liquidity, Via
 
 
 class Step:
@@ -172,8 +172,8 @@ def trade_legs(
         qty, price = packages * abs(leg.ratio), level.price or ""
         shares = allocate_level(option_class, level, qty, policy)
         number = option_class.report_sale(leg.book, qty, price, via)
-        _report_leg(Share(order, packages, rule), leg, price, -rank, number, via, auction)
-        fill_shares(shares, price, number, via, auction)
+        _report_leg(Share(order, packages, rule), leg, price, rank, number, via, auction, True)
+        fill_shares(shares, price, number, via, "added" if auction is None else "auction", auction)
 
 
 def trade_packages(
@@ -193,13 +193,16 @@ def trade_packages(
         price = dollars(cents)
         number = option_class.report_sale(leg.book, packages * abs(leg.ratio), price, via)
         for share in parties:
-            _report_leg(share, leg, price, -rank if share.party is order else rank, number, via, auction)
+            _report_leg(share, leg, price, rank, number, via, auction, share.party is order)
 
 
 def _report_leg(
     share: Share[Interest], leg: PackageLeg[Interest], price: str, rank: int, number: int, via: Via,
-    auction: int | None,
+    auction: int | None, is_taker: bool,
 ) -> None:  # fmt: skip
+    """`rank` is that of the net price, on the side that the taker meets."""
     party = share.party
+    net = party.price_at(-rank if is_taker else rank)
+    liquidity: Liquidity = "auction" if auction is not None else "removed" if is_taker else "added"
     side, qty = leg.side_for(party.book_side), share.qty * abs(leg.ratio)
-    party.report_fill(side, qty, price, number, via, share.rule, auction, None, party.price_at(rank))
+    party.report_fill(side, qty, price, number, via, share.rule, liquidity, auction, None, net)

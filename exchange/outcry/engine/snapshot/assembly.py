@@ -5,7 +5,7 @@ meaning, and a key that is added later is read with a default.
 """
 
 import datetime as dt
-from typing import Any, Final, TypedDict
+from typing import Any, Final, NotRequired, TypedDict
 
 import msgspec
 
@@ -42,6 +42,7 @@ class SavedUnit(TypedDict):
     classes: list[SavedClass]
     removed_classes: dict[str, SavedNumbers]
     cancel_on_disconnect: list[int]
+    lacks_cash: NotRequired[bool]
 
 
 def save(engine: Engine) -> SavedUnit:
@@ -54,6 +55,7 @@ def save(engine: Engine) -> SavedUnit:
         "classes": [_save_class(each) for each in state.classes.values()],
         "removed_classes": {symbol: numbers.save() for symbol, numbers in state.removed_classes.items()},
         "cancel_on_disconnect": sorted(state.cancel_on_disconnect),
+        "lacks_cash": state.lacks_cash,
     }
 
 
@@ -77,6 +79,7 @@ def load(saved: SavedUnit) -> Engine:
     state.shared.load(saved["shared"])
     state.market = msgspec.convert(saved["market"], Market)
     state.cancel_on_disconnect = set(saved["cancel_on_disconnect"])
+    state.lacks_cash = saved.get("lacks_cash", True)
     for each in saved["classes"]:
         _load_class(state, each)
     for symbol, numbers in saved["removed_classes"].items():
@@ -88,8 +91,8 @@ def load(saved: SavedUnit) -> Engine:
 def _load_class(state: UnitState, saved: SavedClass) -> None:
     settings = msgspec.convert(saved["settings"], ClassSettings)
     option_class = state.add_class(settings, dt.date.fromisoformat(saved["date"]))
-    option_class.load(saved["standing"])
     state.add_books(option_class, saved["series"])
+    option_class.load(saved["standing"])
     members = {id: option_class.state_of(state.members.by_id[id]) for id in saved["members"]}
     places, parts = Places([]), dict(saved["parts"])
     option_class.part(ComplexBook).load(parts.pop("packages"), places)  # first, as orders rest in its books

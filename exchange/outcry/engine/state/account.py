@@ -1,20 +1,31 @@
-"""A member's account in one class. Its orders and quotes report to it."""
+"""Section 16: a member's account in one class. Its orders and quotes report to it."""
 
 from outcry.engine.state.members import Member
 from outcry.engine.state.shared import Shared
 from outcry.protocol.events import MemberEvent
+from outcry.protocol.fees import Schedule
 
 
 class Account:
-    def __init__(self, member: Member, class_: str, shared: Shared) -> None:
+    def __init__(self, member: Member, class_: str, shared: Shared, fee_rates: Schedule) -> None:
         self.member = member
         self.class_ = class_
         self.shared = shared
-        self.positions: dict[str, int] = {}
+        self.fee_rates = fee_rates
+        self.balance = member.balance_in(class_)
+        self.positions: dict[str, int] = {}  # none is 0
 
     def tell(self, event: MemberEvent) -> None:
         event.class_ = self.class_
         self.member.tell(event)
 
-    def add_position(self, series: str, qty: int) -> None:
-        self.positions[series] = self.positions.get(series, 0) + qty
+    def buy(self, series: str, qty: int, cost: int) -> None:
+        """`cost` is in cents, for each one. A sale has a negative `qty`."""
+        self.balance.cash -= qty * cost
+        position = self.positions.pop(series, 0) + qty
+        if position:
+            self.positions[series] = position
+
+    def charge(self, fee: int) -> None:
+        self.balance.cash -= fee
+        self.balance.fees += fee

@@ -8,8 +8,9 @@ from outcry.engine.book.book import Book, BookSide
 from outcry.engine.book.level import BookEntry
 from outcry.engine.state.account import Account
 from outcry.protocol.events import Fill
-from outcry.protocol.prices import dollars
-from outcry.protocol.terms import Origin, Side, Via
+from outcry.protocol.fees import fee
+from outcry.protocol.prices import cents, dollars
+from outcry.protocol.terms import Liquidity, Origin, Side, Via
 
 
 class SavedInterest(TypedDict):
@@ -84,11 +85,11 @@ class Interest(BookEntry):
     # Fills and cancels. Where a quantity is given, the caller has taken it from wherever it was.
 
     def fill(
-        self, qty: int, price: str, trade: int, via: Via, rule: str, auction: int | None = None,
-        venue: str | None = None,
+        self, qty: int, price: str, trade: int, via: Via, rule: str, liquidity: Liquidity,
+        auction: int | None = None, venue: str | None = None,
     ) -> None:  # fmt: skip
         self.count_filled(qty)
-        self.report_fill(self.book_side, qty, price, trade, via, rule, auction, venue, None)
+        self.report_fill(self.book_side, qty, price, trade, via, rule, liquidity, auction, venue, None)
 
     def count_filled(self, qty: int) -> None:
         self.filled += qty
@@ -98,15 +99,19 @@ class Interest(BookEntry):
 
     def report_fill(
         self, side: BookSide[Interest], qty: int, price: str, trade: int, via: Via, rule: str,
-        auction: int | None, venue: str | None, net: str | None,
+        liquidity: Liquidity, auction: int | None, venue: str | None, net: str | None,
     ) -> None:  # fmt: skip
         """Every fill passes here, a package's once for each leg."""
-        series = side.book.symbol
-        self.account.add_position(series, qty * side.sign)
-        self.account.tell(
+        account, book, charged = self.account, side.book, "0.00"
+        account.buy(book.symbol, qty * side.sign, cents(price) * book.multiplier)
+        if account.fee_rates:
+            amount = fee(account.fee_rates, self.origin, liquidity, qty, book.is_stock)
+            account.charge(amount)
+            charged = dollars(amount)
+        account.tell(
             Fill(
-                self.id, self.order_id_in_events(), series, side.side, qty, price, self.filled, self.leaves,
-                trade, via, rule, auction, venue, net,
+                self.id, self.order_id_in_events(), book.symbol, side.side, qty, price, self.filled,
+                self.leaves, trade, via, rule, auction, venue, net, liquidity, charged,
             )
         )  # fmt: skip
 

@@ -1,6 +1,6 @@
 """All that one member has in one class."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TypedDict
 
 from outcry.engine.book.book import Book
@@ -8,6 +8,7 @@ from outcry.engine.state.account import Account
 from outcry.engine.state.interest import Interest, Places
 from outcry.engine.state.order import OpenOrders, SavedOrders
 from outcry.engine.state.quote import SavedQuotes, StandingQuotes
+from outcry.protocol.symbols import is_stock
 
 
 class SavedMemberState(TypedDict):
@@ -17,11 +18,11 @@ class SavedMemberState(TypedDict):
 
 
 class MemberState:
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: Account, fix_mark: Callable[[Book[Interest]], None]) -> None:
         self.member = account.member
         self.account = account
         self.orders = OpenOrders(account)
-        self.quotes = StandingQuotes(account)
+        self.quotes = StandingQuotes(account, fix_mark)
 
     def save(self, places: Places) -> SavedMemberState:
         return {
@@ -31,6 +32,10 @@ class MemberState:
         }
 
     def load(self, saved: SavedMemberState, places: Places, books: Mapping[str, Book[Interest]]) -> None:
-        self.account.positions = saved["positions"]
+        self.account.positions = {  # version 0.1.0 kept some at 0, and some in delisted series
+            series: qty
+            for series, qty in saved["positions"].items()
+            if qty and (series in books or is_stock(series))
+        }
         self.orders.load(saved["orders"], places)
         self.quotes.load(saved["quotes"], places, books)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from typing import Any, Final, TypedDict
+from typing import Any, Final, NotRequired, TypedDict
 
 import msgspec
 from msgspec.structs import replace
@@ -17,11 +17,27 @@ from outcry.protocol.settings import MemberSettings
 _ALERTS_KEPT: Final = 1000
 
 
+class SavedBalance(TypedDict):
+    cash: int
+    fees: int
+
+
+class Balance:
+    """A member's money in one class, in cents. `cash` is net of `fees`."""
+
+    __slots__ = ("cash", "fees")
+
+    def __init__(self, cash: int = 0, fees: int = 0) -> None:
+        self.cash = cash
+        self.fees = fees
+
+
 class SavedMember(TypedDict):
     settings: Any
     seq: int
     killed: bool
     removed: bool
+    balances: NotRequired[dict[str, SavedBalance]]
 
 
 class Member:
@@ -30,6 +46,7 @@ class Member:
         self.seq = 0  # of the last event that it was told
         self.killed = False
         self.removed = False  # kept, so that its `seq` goes on if it is ever added again
+        self.balances: dict[str, Balance] = {}  # by class. They are kept here to outlast a class's removal.
         self._outbox = outbox
         self.configure(settings)
 
@@ -45,6 +62,9 @@ class Member:
         self.prevents_self_trade = self.self_trade != "allow"
         self.is_monitored = settings.risk_contracts is not None or settings.risk_percent is not None
 
+    def balance_in(self, class_: str) -> Balance:
+        return self.balances.setdefault(class_, Balance())
+
     def tell(self, event: MemberEvent) -> None:
         self.seq += 1
         event.seq = self.seq
@@ -52,8 +72,15 @@ class Member:
         self._outbox.send(self.id, event)
 
     def save(self) -> SavedMember:
-        settings = msgspec.to_builtins(self.settings)
-        return {"settings": settings, "seq": self.seq, "killed": self.killed, "removed": self.removed}
+        return {
+            "settings": msgspec.to_builtins(self.settings),
+            "seq": self.seq,
+            "killed": self.killed,
+            "removed": self.removed,
+            "balances": {
+                class_: {"cash": each.cash, "fees": each.fees} for class_, each in self.balances.items()
+            },
+        }
 
 
 class SavedMembers(TypedDict):
@@ -141,4 +168,6 @@ class Members:
             member.seq = each["seq"]
             member.killed = each["killed"]
             member.removed = each["removed"]
+            for class_, balance in each.get("balances", {}).items():
+                member.balances[class_] = Balance(balance["cash"], balance["fees"])
         self.alerts.extend([msgspec.convert(each, Alert) for each in saved["alerts"]])

@@ -15,6 +15,7 @@ from outcry.engine.book.book import Book, BookSide, PackageLeg
 from outcry.engine.state.account import Account
 from outcry.engine.state.auction_hooks import AuctionHooks
 from outcry.engine.state.interest import Interest, Places
+from outcry.engine.state.marks import Marks, SavedMark
 from outcry.engine.state.member_state import MemberState
 from outcry.engine.state.members import Member
 from outcry.engine.state.order import Order
@@ -25,6 +26,7 @@ from outcry.protocol.addresses import PUBLIC
 from outcry.protocol.contracts import multiplier
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Alert, ClassStatus, EngineEvent, LastSale
+from outcry.protocol.fees import schedule
 from outcry.protocol.limits import MAX_AUCTIONS_IN_SERIES
 from outcry.protocol.prices import cents
 from outcry.protocol.revisions import CORRECTED, SETTLING
@@ -83,6 +85,7 @@ class SavedStanding(TypedDict):
     numbers: SavedNumbers
     sales: list[Any]
     stock_sales: NotRequired[list[Any]]
+    marks: NotRequired[dict[str, SavedMark]]
 
 
 class OptionClass:
@@ -101,6 +104,7 @@ class OptionClass:
         self.stock: Book[Interest] | None = None  # apart from `books`, so that only those who name it meet it
         self.auctions: dict[Book[Interest], list[AuctionHooks]] = {}  # those that run, oldest first
         self.members: dict[str, MemberState] = {}
+        self.marks = Marks(self.symbol, shared.members, self.members)
         self.settings = settings
         self.enter(settings.start)
         self.configure(settings)
@@ -114,6 +118,9 @@ class OptionClass:
                 book.multiplier = multiplier(settings, book.symbol)
         self.stock = (self.stock or self.new_book(self.symbol)) if settings.stock else None
         self.ticks = Ticks(settings)
+        self.fee_rates = schedule(settings.fees, settings.ticks)
+        for each in self.members.values():
+            each.account.fee_rates = self.fee_rates
         self.max_quote_width = cents(settings.max_quote_width or 0) * settings.width_relief
         limits = (
             settings.max_order_qty,
@@ -176,7 +183,8 @@ class OptionClass:
     def state_of(self, member: Member) -> MemberState:
         state = self.members.get(member.id)
         if state is None:
-            state = self.members[member.id] = MemberState(Account(member, self.symbol, self.shared))
+            account = Account(member, self.symbol, self.shared, self.fee_rates)
+            state = self.members[member.id] = MemberState(account, self.marks.fix)
         return state
 
     def member_states(self) -> list[MemberState]:
@@ -229,6 +237,7 @@ class OptionClass:
         self.numbers.trade += 1
         sale = LastSale(book.symbol, qty, price, self.numbers.trade, via)
         (self.stock_sales if book.is_stock else self.sales).append(sale)
+        self.marks.note_sale(book, cents(price))
         self.send(PUBLIC, sale)
         return self.numbers.trade
 
@@ -240,6 +249,7 @@ class OptionClass:
             "numbers": self.numbers.save(),
             "sales": msgspec.to_builtins(list(self.sales)),
             "stock_sales": msgspec.to_builtins(list(self.stock_sales)),
+            "marks": self.marks.save(self.books_and_stock()),
         }
 
     def load(self, saved: SavedStanding) -> None:
@@ -249,3 +259,4 @@ class OptionClass:
         self.numbers.load(saved["numbers"])
         self.sales.extend([msgspec.convert(each, LastSale) for each in saved["sales"]])
         self.stock_sales.extend([msgspec.convert(each, LastSale) for each in saved.get("stock_sales", [])])
+        self.marks.load(saved.get("marks", {}), self.books_and_stock())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TypedDict
 
 from outcry.engine.book.book import AwayQuote, Book, BookSide
@@ -10,7 +10,8 @@ from outcry.engine.state.account import Account
 from outcry.engine.state.interest import Interest, Places, SavedInterest
 from outcry.engine.state.risk import RiskMonitor, SavedRisk
 from outcry.protocol.events import Alert, QuoteAdjusted, QuotesPulled
-from outcry.protocol.terms import Side, Via
+from outcry.protocol.marks import BidAsk
+from outcry.protocol.terms import Liquidity, Side, Via
 
 
 class SavedQuote(SavedInterest):
@@ -32,10 +33,10 @@ class Quote(Interest):
         return True
 
     def fill(
-        self, qty: int, price: str, trade: int, via: Via, rule: str, auction: int | None = None,
-        venue: str | None = None,
+        self, qty: int, price: str, trade: int, via: Via, rule: str, liquidity: Liquidity,
+        auction: int | None = None, venue: str | None = None,
     ) -> None:  # fmt: skip
-        super().fill(qty, price, trade, via, rule, auction, venue)
+        super().fill(qty, price, trade, via, rule, liquidity, auction, venue)
         if not self.book_side.book.is_stock:  # rule 15.4
             self.quotes.monitor_fill(qty, self.quoted)
 
@@ -58,8 +59,11 @@ class Quote(Interest):
         self.account.tell(QuoteAdjusted(self.id, self.book.symbol, self.side, 0, reason, text, None, rule))
 
     def retire(self) -> None:
-        if self.quotes.by_side.get(self.book_side) is self:
-            del self.quotes.by_side[self.book_side]
+        side, standing = self.book_side, self.quotes.by_side
+        if standing.get(side) is self:
+            if side.opposite in standing:
+                self.quotes.fix_mark(side.book)
+            del standing[side]
 
     def order_id_in_events(self) -> int | None:
         return None
@@ -84,8 +88,9 @@ class SavedQuotes(TypedDict):
 
 
 class StandingQuotes:
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: Account, fix_mark: Callable[[Book[Interest]], None]) -> None:
         self.account = account
+        self.fix_mark = fix_mark  # rule 16.4: to be called before a quote with two sides loses one
         self.by_side: dict[BookSide[Interest], Quote] = {}
         self.risk = RiskMonitor()
         self._away_sides: set[BookSide[Interest]] = set()  # where a venue may have a quote
@@ -103,6 +108,17 @@ class StandingQuotes:
             priority = shared.next_priority()
             self._away_sides.add(side)
         side.set_away(venue, AwayQuote(venue, rank, qty, priority, shared.session))
+
+    def prices_in(self, book: Book[Interest]) -> BidAsk:
+        """0 for a side that it does not quote."""
+        return self._rank_on(book.bids), -self._rank_on(book.asks)
+
+    def _rank_on(self, side: BookSide[Interest]) -> int:
+        quote = self.by_side.get(side)
+        if quote is not None:
+            return quote.rank
+        away = side.away.get(self.account.member.id)
+        return 0 if away is None else away.rank
 
     def sides(self, session: int | None, only: Book[Interest] | None) -> list[BookSide[Interest]]:
         """Where it has a quote: anywhere, from one session, or in one series. By series, the bid first."""
@@ -122,6 +138,8 @@ class StandingQuotes:
             if side in self.by_side:
                 self.by_side[side].drop()
             else:
+                if self.account.member.id in side.opposite.away:
+                    self.fix_mark(side.book)
                 side.set_away(self.account.member.id, None)
         if session is None and only is None:
             self._away_sides.clear()

@@ -23,6 +23,7 @@ class UnitState:
         self.classes: dict[str, OptionClass] = {}
         self.removed_classes: dict[str, Numbers] = {}
         self.cancel_on_disconnect: set[int] = set()  # sessions
+        self.lacks_cash = False  # it was loaded from an old snapshot: see `snapshot/rebuild.py`
         self._parts = parts  # what each class is given
         self._books: dict[str, Book[Interest]] = {}  # every class's series
 

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Literal, TypedDict
 
 from outcry.engine.book.book import AwayQuote
+from outcry.engine.state.account import Account
 from outcry.engine.state.clock import SavedTimer, Timer
 from outcry.engine.state.interest import Places
 from outcry.engine.state.members import Member
@@ -169,6 +170,18 @@ def linkage_report(state: UnitState, venue: Member, command: c.LinkageReport) ->
         raise Refusal("worse_price", text, "5.4")
     option_class.state_of(venue).account.tell(e.Accepted(command.id, "linkage_report"))
     if command.qty:
-        option_class.numbers.trade += 1  # it has a trade number, but it is no last sale of ours
-        order.fill(command.qty, dollars(price), option_class.numbers.trade, "linkage", "5.2", None, venue.id)
+        _fill(option_class, order, option_class.state_of(venue).account, command.qty, price)
     routes.finish(command.linkage, command.qty, "short_fill")
+
+
+def _fill(option_class: OptionClass, order: Order, venue: Account, qty: int, price: int) -> None:
+    """Rule 16.1: the venue's account takes the other side, with no event."""
+    book = order.book
+    option_class.numbers.trade += 1  # it has a trade number, but it is no last sale of ours
+    number = option_class.numbers.trade
+    order.fill(qty, dollars(price), number, "linkage", "5.2", "routed", None, venue.member.id)
+    venue.buy(book.symbol, -qty * order.sign, price * book.multiplier)
+    option_class.marks.note_sale(book, price)
+    if book.symbol not in option_class.books:  # before revision 3, a Linkage order outlived its series
+        for account in (order.account, venue):
+            account.positions.pop(book.symbol, None)

@@ -8,7 +8,7 @@ from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
 from outcry.protocol import record
 from outcry.protocol.addresses import RECORD
-from outcry.protocol.terms import Via
+from outcry.protocol.terms import Liquidity, Via
 
 Shares = list[Share[Interest]]
 
@@ -50,8 +50,8 @@ def trade(
     if qty:
         number = option_class.report_sale(taker.book_side.book, qty, price, via)
         taker.working -= qty
-        taker.fill(qty, price, number, via, rule, auction)
-        fill_shares(shares, price, number, via, auction)
+        taker.fill(qty, price, number, via, rule, "removed" if auction is None else "auction", auction)
+        fill_shares(shares, price, number, via, "added" if auction is None else "auction", auction)
     return qty
 
 
@@ -61,13 +61,15 @@ def uncross(option_class: OptionClass, buys: Shares, sells: Shares, price: str, 
     for share in shares:
         share.rule = rule
     number = option_class.report_sale(buys[0].party.book, total_shared(buys), price, via)
-    fill_shares(shares, price, number, via, None)
+    fill_shares(shares, price, number, via, "auction", None)
 
 
-def fill_shares(shares: Shares, price: str, number: int, via: Via, auction: int | None) -> None:
+def fill_shares(
+    shares: Shares, price: str, number: int, via: Via, liquidity: Liquidity, auction: int | None
+) -> None:
     for share in shares:
         take_size(share)
-        share.party.fill(share.qty, price, number, via, share.rule, auction)
+        share.party.fill(share.qty, price, number, via, share.rule, liquidity, auction)
 
 
 def take_size(share: Share[Interest]) -> None:

@@ -18,6 +18,7 @@ from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
+from outcry.engine.views.accounts import account_page
 from outcry.protocol import events as e
 from outcry.protocol.prices import dollars
 
@@ -160,6 +161,8 @@ class Feed:
         if channel == "last_sale":
             is_stock = only is not None and only.is_stock
             return [option_class.stock_sales[-1]] if is_stock and option_class.stock_sales else [], None
+        if channel == "account":
+            return ([], None) if member is None else account_page(self.state, option_class, member, after)
         if channel == "auctions":
             notices = [] if member is None else option_class.part(Auctions).notices_for(member)
             return [each for each in notices if only is None or each.series == only.symbol], None

@@ -14,6 +14,7 @@ from outcry.engine.book.ranks import MARKET
 from outcry.engine.day.listing import roots
 from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
+from outcry.engine.views.accounts import account_view
 from outcry.engine.views.feed import Feed
 from outcry.protocol import views as v
 from outcry.protocol.codec import encode
@@ -98,9 +99,12 @@ def _alerts(feed: Feed, query: v.Query) -> Rows:
 def _positions(feed: Feed, query: v.Query) -> Rows:
     states = feed.state.states_of(feed.state.members.find(query.member or ""))
     positions = sorted([position for each in states for position in each.account.positions.items()])
-    return (
-        (series, v.PositionView(series, qty)) for series, qty in positions if qty and not is_stock(series)
-    )
+    return ((series, v.PositionView(series, qty)) for series, qty in positions if not is_stock(series))
+
+
+def _account(feed: Feed, query: v.Query) -> Rows:
+    state = feed.state
+    return [(f"{state.unit:03d}", account_view(state, state.members.find(query.member or "")))]
 
 
 def _orders(feed: Feed, query: v.Query) -> Rows:
@@ -152,6 +156,7 @@ _VIEWS: Final[dict[str, Callable[[Feed, v.Query], Rows]]] = {
     "members": _members,
     "alerts": _alerts,
     "positions": _positions,
+    "account": _account,
     "orders": _orders,
     "held": _held,
 }
