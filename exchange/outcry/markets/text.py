@@ -47,12 +47,12 @@ def read_text(path: Path, encoding: str | None = None, *, guess: bool = True) ->
         raise OutcryError(f"{path}: {error}") from None
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
-        if path.stat().st_size <= MAX_FILE_BYTES:
+        if path.stat().st_size <= limit:
             with path.open("rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
-            if len(data) <= MAX_FILE_BYTES:
+                data = file.read(limit + 1)  # a pipe has no size to check beforehand
+            if len(data) <= limit:
                 return data
     except FileNotFoundError:
         raise OutcryError("there is no such file") from None
@@ -62,7 +62,7 @@ def read_bytes(path: Path) -> bytes:
         raise OutcryError(f"cannot be read: {error.strerror}") from None
     except ValueError:
         raise OutcryError("this is not a file name") from None
-    raise OutcryError(f"the file is too large: the limit is {MAX_FILE_BYTES // 10**6} MB")
+    raise OutcryError(f"the file is too large: the limit is {limit // 10**6} MB")
 
 
 def decode(data: bytes, encoding: str | None = None, *, guess: bool = True) -> str:

@@ -1,13 +1,16 @@
 """Whatever a file holds, a reader gives a sound result or an `OutcryError`."""
 
 import json
+import math
+from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from outcry.markets.chains import read_chain
 from outcry.markets.market_file import CHAIN_KEYS, load_market
+from outcry.markets.prices import read_prices
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.limits import MAX_CENTS
 from outcry.protocol.settings import ClassSettings, Hours, MemberSettings, check_market, read_class
@@ -128,3 +131,58 @@ def test_any_market_file(folder, content):
         assert str(error).startswith(f"{folder / 'market.toml'}: ")
         return
     check_market(market)
+
+
+HISTORIES = [
+    "Date,Time,Open,High,Low,Close\n3/4/25,09:30,40,42,39,41\n3/4/25,09:31,41,42,39,40\n3/5/25,930,40,41,39,40",
+    "t,symbol,bid,ask\n1741959000,LMN,40,40.1\n1741959001,LMN,,40.2\n1741959001,PQR,7,7.1",
+    "Price,Close,Close\nTicker,LMN,PQR\nDate,,\n2025-03-14,40,7\n2025-03-17,41,8",
+    "0,40.5\n1,41\n2,42",
+    "15:59,40,42,39,41\n16:00,41,42,39,40\n09:30,40,41,39,40",
+]
+ODD_IN_HISTORY = [
+    *(
+        "close",
+        "open",
+        "Day",
+        "ms",
+        "%",
+        "0",
+        "24:60",
+        "9:30 PM-99",
+        "2/29/00",
+        "2/29/96",
+        "00010101",
+        "20251399",
+    ),
+    *("9999-12-31 23:59", "2025-03-14T09:30:00Z", "\x1b[2J", "\u0663:\u0663\u0663", "\u00b2"),
+]
+
+
+@st.composite
+def damaged_histories(draw):
+    rows = [line.split(",") for line in draw(st.sampled_from(HISTORIES)).split("\n")]
+    for cell in draw(st.lists(cells | st.sampled_from(ODD_IN_HISTORY), max_size=5)):
+        row = draw(st.sampled_from(rows))
+        place = draw(st.integers(0, len(row)))
+        row[place : place + draw(st.integers(0, 1))] = [cell]
+    rows = draw(st.just(rows) | st.permutations(rows))
+    return "\n".join(map(draw(st.sampled_from(",;\t ")).join, rows))
+
+
+@seeded
+@given(content=damaged_histories().map(str.encode) | st.binary())
+@example(content=b"Price,Close,Close\nTicker,LMN,PQR\nDate,,\n,2025-03-14,40,7\n2025-03-17,41,8")
+def test_any_price_file(folder, content):
+    (folder / "download").write_bytes(content)
+    try:
+        found = read_prices(folder / "download")
+    except OutcryError as error:
+        assert str(error).isprintable()
+        return
+    assert found.paths
+    assert all(text.isprintable() for text in (*found.notes, *found.paths))
+    for path in found.paths.values():
+        assert len(path) >= 2 and path[0][0] == 0
+        assert all(time < later < math.inf for (time, _), (later, _) in pairwise(path))
+        assert all(0 < price <= MAX_CENTS for _, price in path)

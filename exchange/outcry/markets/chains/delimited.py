@@ -1,10 +1,8 @@
 """Chains as rows of text: titles, one or more tables each under its header, and footers."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
-from typing import Final, NamedTuple
+from typing import Final
 
 from outcry.markets.chains.headings import normalise_heading, read_heading
 from outcry.markets.chains.layout import find_option_columns
@@ -14,29 +12,18 @@ from outcry.markets.chains.title import expiry_in, ticker_in
 from outcry.markets.downloads.doubts import is_widespread
 from outcry.markets.downloads.names import read_right, read_symbol
 from outcry.markets.downloads.numbers import is_blank, is_number
+from outcry.markets.downloads.rows import DELIMITERS, Row, read_rows
 from outcry.protocol.errors import OutcryError, shown
 
-_DELIMITERS: Final = ",;\t|"
-_PADDING: Final = " \t\n\u200b\ufeff\"'"
-_MOST_COLUMNS: Final = 1000
 _IN_THOUSANDTHS: Final = re.compile("strike.*1000|cpflag")  # the second is OptionMetrics' own
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-    @property
-    def where(self) -> str:
-        return f"line {self.line}"
 
 
 def read_delimited(text: str) -> Sheet:
     """Try the delimiters, the commonest first, until one shows a chain."""
-    for delimiter in sorted(_DELIMITERS, key=text.count, reverse=True):
+    for delimiter in sorted(DELIMITERS, key=text.count, reverse=True):
         if delimiter != "," and delimiter not in text:
             continue
-        rows = _rows(text, delimiter)
+        rows = read_rows(text.split("\n"), delimiter)
         sheet = Sheet(usual_decimal="point" if delimiter == "," else None)
         if len(rows) > 2 and not text.endswith("\n") and _is_cut(rows[-1].cells, rows[-2].cells):
             sheet.skipped.add("the file ends in the middle of it", rows.pop().where)
@@ -45,22 +32,6 @@ def read_delimited(text: str) -> Sheet:
         if sheet.entries or (delimiter in text and any(_is_header(row.cells) for row in rows[:50])):
             return sheet
     return Sheet()
-
-
-def _rows(text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        found = [(reader.line_num, cells) for cells in reader]
-    except csv.Error:
-        # A stray quote must spoil its own line only.
-        lines = (line[: csv.field_size_limit()] for line in text.split("\n"))
-        split = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines)
-        found = list(enumerate(split, start=1))
-    rows = (
-        Row(line, [cell.removeprefix("=").strip(_PADDING) for cell in cells[:_MOST_COLUMNS]])
-        for line, cells in found
-    )
-    return [row for row in rows if any(row.cells)]
 
 
 def _is_cut(last: list[str], before: list[str]) -> bool:

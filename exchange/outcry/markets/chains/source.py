@@ -1,7 +1,6 @@
 """A chain file's bytes to one sheet of entries: the right part of it, read as JSON or as rows."""
 
 import re
-import unicodedata
 from pathlib import PurePosixPath
 from typing import Final
 
@@ -15,7 +14,7 @@ from outcry.markets.downloads.doubts import some
 from outcry.markets.downloads.names import read_right
 from outcry.markets.downloads.numbers import is_number
 from outcry.markets.downloads.parts import Part, find_parts
-from outcry.markets.text import NotText, decode, with_plain_spaces, without_fence
+from outcry.markets.text import NotText, with_plain_spaces
 from outcry.protocol.errors import OutcryError, shown
 
 _COIN_OPTION: Final = re.compile(
@@ -57,7 +56,7 @@ def read_source(data: bytes, file_name: str, wanted: str | None) -> tuple[Sheet,
 
 
 def _read_part(part: Part, is_alone: bool) -> tuple[Sheet, Title]:
-    text = without_fence(unicodedata.normalize("NFKC", decode(part.data)))  # no-break spaces, wide digits
+    text = part.text()
     sheet = read_json(with_plain_spaces(text)) if is_json(text) else read_delimited(text)
     _refuse_coin_options(text, sheet)
     # Beside a chain there may be a list of its columns, which has the headings but no options.

@@ -25,7 +25,7 @@ _FORMS: Final = tuple(
         rf"(?P<year>\d{{4}}){_GAP}?{_NAME}{_GAP}?{_DAY}(?!\d)",
         rf"{_DAY}{_GAP}{{0,2}}{_NAME}{_GAP}{{0,3}}{_YEAR}",
         rf"{_NAME}{_GAP}{{0,2}}{_DAY}{_GAP}{{1,3}}(?:[\d:]{{8}} (?:[a-z]{{3}} )?)?{_YEAR}",
-        r"^(?P<year>20\d\d|\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:\.0+$|$|[T ])",
+        r"^(?P<year>(?:19|20)?\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:\.0+$|$|[T ])",
     )
 )
 _COUNT: Final = re.compile(r"(\d{5}|\d{10}|\d{13}|\d{16}|\d{19})(?:[.,]\d*)?")

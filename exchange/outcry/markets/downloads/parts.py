@@ -4,6 +4,7 @@ import importlib
 import io
 import re
 import tarfile
+import unicodedata
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ from typing import IO, Final, NamedTuple
 
 from outcry.markets.downloads.doubts import some
 from outcry.markets.downloads.tables import as_csv, parquet_rows, workbook_sheets
-from outcry.markets.text import MAX_FILE_BYTES
+from outcry.markets.text import MAX_FILE_BYTES, decode, without_fence
 from outcry.protocol.errors import OutcryError, shown
 
 # By the first bytes, the module that opens it. Some builds of Python lack one, so each is imported late.
@@ -35,15 +36,18 @@ class Part(NamedTuple):
     file_name: str  # some vendors put the ticker or the expiry there
     data: bytes
 
+    def text(self) -> str:
+        return without_fence(unicodedata.normalize("NFKC", decode(self.data)))  # no-break spaces, wide digits
 
-def find_parts(data: bytes, file_name: str, wanted: str | None) -> list[Part]:
+
+def find_parts(data: bytes, file_name: str, wanted: str | None, limit: int = MAX_FILE_BYTES) -> list[Part]:
     """Go by the content, never the name. Only what is `wanted` is expanded, and only in memory."""
-    return list(_Unpacker().parts(Part("", file_name, data), wanted, 0))
+    return list(_Unpacker(limit).parts(Part("", file_name, data), wanted, 0))
 
 
 class _Unpacker:
-    def __init__(self) -> None:
-        self._bytes_left = MAX_FILE_BYTES
+    def __init__(self, limit: int) -> None:
+        self._limit = self._bytes_left = limit
         self._parts_left = _MOST_PARTS
 
     def parts(self, part: Part, wanted: str | None, depth: int) -> Iterator[Part]:
@@ -121,7 +125,7 @@ class _Unpacker:
         self._bytes_left -= size
         self._parts_left -= parts
         if self._bytes_left < 0 or self._parts_left < 0:
-            limit = f"{MAX_FILE_BYTES // 10**6} MB" if self._bytes_left < 0 else f"{_MOST_PARTS:,} files"
+            limit = f"{self._limit // 10**6} MB" if self._bytes_left < 0 else f"{_MOST_PARTS:,} files"
             raise OutcryError(f"it expands to more than the limit of {limit}: take out only what you need")
 
 
