@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from outcry.engine.orders.kill_switch import check_losses
 from outcry.engine.registry import FROM_EXCHANGE, FROM_MEMBERS, FROM_SESSIONS, PARTS
 from outcry.engine.state.members import Member
 from outcry.engine.state.unit import UnitState
@@ -34,30 +35,44 @@ class Engine:
         shared.sender = sender
         shared.session = session
         member, kind = state.members.by_id.get(sender), type(command)
+        is_done = False
         if member is None:
             if kind in FROM_EXCHANGE:
                 FROM_EXCHANGE[kind](state, None, command)
+                is_done = True
         elif kind in member.may_send and not member.removed:
             try:
                 refusal = FROM_MEMBERS[kind](state, member, command)
             except Refusal as raised:
                 refusal = raised
-            if refusal is not None:
+            if refusal is None:
+                is_done = True
+            else:
                 self._reject(member, command, refusal)
         elif kind in FROM_SESSIONS:
             FROM_SESSIONS[kind](state, member, command)
+            is_done = True
         elif isinstance(command, record.Failed):
             text = "the exchange failed on this command and did none of it: please report the fault"
             member.tell(Rejected("internal_error", text, command.command, command.id, command.request_id))
         elif kind is not record.Wake:
             self._reject(member, command, not_permitted(member.role, kind))
         shared.follow_ups.between_commands()
+        if is_done and state.members.loss_limits:
+            self._watch_losses()
         return len(shared.outbox.events)
 
     def fire_next(self) -> None:
         self.state.shared.sender = EXCHANGE
-        self.state.clock.fire_next()
+        has_fired = self.state.clock.fire_next()
         self.state.shared.follow_ups.between_commands()
+        if has_fired and self.state.members.loss_limits:
+            self._watch_losses()
+
+    def _watch_losses(self) -> None:
+        if self.state.shared.loss_checks.is_due():
+            self.state.shared.sender = EXCHANGE
+            check_losses(self.state)
 
     def take_events(self) -> tuple[list[str], list[EngineEvent]]:
         """The addresses and the events since the last call."""

@@ -97,7 +97,7 @@ class Exchange:
         return deliveries
 
     def finish(self) -> list[Delivery]:
-        """Run the clock until no auction, lock or Linkage order is pending."""
+        """Run the clock until no auction, lock, Linkage order or check of losses is pending."""
         deliveries: list[Delivery] = []
         while self._engine.state.clock.pending():
             deliveries += self._run_to(self._engine.state.clock.next_live())

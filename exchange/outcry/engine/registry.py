@@ -7,7 +7,7 @@ from outcry.engine.admin import adoption
 from outcry.engine.admin import commands as admin
 from outcry.engine.auctions import aim, base, cross, hal, sam, size_quote, surveillance
 from outcry.engine.day import listing, phases, restart
-from outcry.engine.orders import cancels, entry, quotes, replacement
+from outcry.engine.orders import cancels, entry, kill_switch, quotes, replacement
 from outcry.engine.packages.complex_book import ComplexBook
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import Part
@@ -24,8 +24,8 @@ FROM_MEMBERS: Final[dict[type, Callable[[UnitState, Member, Any], Refusal | None
     c.Replace: replacement.replace,
     c.Cancel: cancels.cancel,
     c.CancelAll: cancels.cancel_all,
-    c.Kill: cancels.kill,
-    c.Reinstate: cancels.reinstate,
+    c.Kill: kill_switch.kill,
+    c.Reinstate: kill_switch.reinstate,
     c.Quote: quotes.quote,
     c.ResetRisk: quotes.reset_risk,
     c.Respond: base.respond,

@@ -236,12 +236,13 @@ class Fill(MemberEvent, tag="fill"):
 class Expired(MemberEvent, tag="expired"):
     """A position of `qty`, negative if short, is gone. The member gains `shares` and `cash`, or loses them.
 
-    `price` is the underlying's, against which the option was judged.
+    `price` is the underlying's, against which the option was judged. A position that is delisted before it
+    expires is `closed_out`, and there `price` is its own mark.
     """
 
     series: str
     qty: int
-    outcome: Literal["exercised", "assigned", "lapsed"]
+    outcome: Literal["exercised", "assigned", "lapsed", "closed_out"]
     shares: int
     cash: str
     price: str | None = None
@@ -288,7 +289,10 @@ class LinkageOrder(MemberEvent, tag="linkage_order"):
 
 
 class KillSwitch(MemberEvent, tag="kill_switch"):
+    """`text` says why, if the exchange engaged it by itself."""
+
     engaged: bool
+    text: str | None = None
 
 
 class Alert(MemberEvent, tag="alert"):

@@ -2,6 +2,8 @@
 
 import datetime as dt
 
+from msgspec.structs import asdict
+
 from outcry.engine import Exchange
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents, dollars, tick_down
@@ -50,6 +52,15 @@ MEMBER_CHOICES = {
     "risk_percent": [None, None, 150],
     "sam_disclosure": [True, True, True, False],
 }
+ACCOUNT_CHOICES = {
+    "index": [None, None, True],
+    "fees": [
+        "maker_taker", "customer_priority", "none",
+        {"customer": {"routed": "0.15", "auction": "-0.01"}, "stock": {"added": "-0.07", "removed": "0.33"}},
+    ],
+}  # fmt: skip
+LIMIT_CHOICES = {"max_position": [None, None, 20, 650], "max_loss": [None, None, 50, 1000]}
+STOCK_WEIGHTS = {"stock_order": 10, "stock_quote": 6, "closing": 0.7, "account_settings": 0.5}
 WEIGHTS = {
     "quote": 20, "away_quote": 7, "order": 25, "package": 8, "cancel": 5, "replace": 5, "respond": 20,
     "cross": 8, "size_quote": 2, "execute": 4, "report": 8, "release": 4, "cancel_all": 0.5, "kill": 0.3,
@@ -57,7 +68,8 @@ WEIGHTS = {
 }  # fmt: skip
 
 
-def random_market(rng):
+def random_market(rng, accounts=False):
+    """With `accounts`, it has stocks, fees, odd multipliers and members' limits, and its flows use them."""
     symbols = ["XYZ", "ABC"] if rng.random() < 0.15 else ["XYZ"]
     tables = [
         {"id": id, "role": "market_maker", "appointments": symbols, **_pick(rng, MEMBER_CHOICES)}
@@ -70,6 +82,11 @@ def random_market(rng):
     tables += [{"id": "MMX", "role": "market_maker"}, {"id": "OPS", "role": "operator"}]
     tables.append({"id": "OBS", "role": "observer"})
     classes = tuple(_random_class(rng, symbol) for symbol in symbols)
+    if accounts:
+        classes = tuple(_with_accounts(rng, each) for each in classes)
+        tables = [
+            each | _pick(rng, LIMIT_CHOICES) if each["id"] in MAKERS + BROKERS else each for each in tables
+        ]
     return Market(date=DATE, classes=classes, members=tuple(map(read_member, tables)))
 
 
@@ -84,6 +101,13 @@ def _random_class(rng, symbol):
     start = "pre_open" if rng.random() < 0.15 else "open"
     fixed = {"symbol": symbol, "series": series, "close": "50.00", "dpm": "MM1", "start": start}
     return read_class(fixed | _pick(rng, CLASS_CHOICES))
+
+
+def _with_accounts(rng, settings):
+    """An adjusted series that soon expires, whose strike times its multiplier is no whole number of cents."""
+    root = settings.symbol + "1"
+    more = {"stock": True, "series": [f"{root}261217C00049995", *settings.series], "multipliers": {root: 15}}
+    return read_class(asdict(settings) | more | _pick(rng, ACCOUNT_CHOICES))
 
 
 def random_flow(rng, market, length):
@@ -124,6 +148,8 @@ class _Members:
         # Each flow leans on some moves and leaves others out, which reaches deeper than an even mix.
         self.weights = {move: weight * rng.choice([0, 1, 1, 1, 3]) for move, weight in WEIGHTS.items()}
         self.weights |= {move: self.weights[move] or WEIGHTS[move] for move in ("quote", "order", "resume")}
+        if any(each.stock for each in market.classes):
+            self.weights |= STOCK_WEIGHTS
         self.packages = {symbol: [self._random_package(symbol) for _ in range(2)] for symbol in self.series}
         self.orders, self.auctions, self.routes = {}, {}, {}
         self.held, self.results, self.blocked = {}, {}, {}
@@ -369,6 +395,29 @@ class _Members:
         settings = {key: self.rng.choice(MEMBER_CHOICES[key])}
         if member in MAKERS and self.rng.random() < 0.3:
             settings = {"appointments": self.rng.choice([[], list(self.series)])}
+        return "OPS", {"type": "set_member", "id": f"c{self.count}", "member": member, "settings": settings}
+
+    def stock_order(self):
+        price = self._sometimes(0.85, dollars(5000 + self.rng.randint(-6, 6)))
+        member, command = self.order(series=self.class_, price=price)
+        if self.rng.random() < 0.2:
+            member, command = self.rng.choice(VENUES), command | {"origin": "away_market_maker"}
+        return member, command | {"qty": self.rng.choice([7, 100, 100, 250, 3000])}
+
+    def stock_quote(self):
+        bid = 5000 + self.rng.randint(-8, 4)
+        entry = {"series": self.class_, "bid": dollars(bid), "ask": dollars(bid + self.rng.randint(1, 6))}
+        entry |= {"bid_qty": self.rng.choice([0, 100, 500]), "ask_qty": self.rng.choice([0, 100, 500])}
+        return self.rng.choice(VENUES + MAKERS[:2]), self._command("quote", quotes=[entry])
+
+    def closing(self):
+        close = self.rng.choice([None, "50.00", "50.01", "47.13", "53.00"])
+        return "OPS", self._command("set_phase", phase="closed", close=close)
+
+    def account_settings(self):
+        if self.rng.random() < 0.5:
+            return "OPS", self._command("set_class", settings=_pick(self.rng, ACCOUNT_CHOICES))
+        member, settings = self.rng.choice(MAKERS + BROKERS), _pick(self.rng, LIMIT_CHOICES)
         return "OPS", {"type": "set_member", "id": f"c{self.count}", "member": member, "settings": settings}
 
     def disconnect(self):

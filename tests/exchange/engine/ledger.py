@@ -12,6 +12,11 @@ QUOTERS = ("market_maker", "away")
 UNPROTECTED = ("1.5", "4.6")  # rule 1.6: lock trades, and resting size that comes back from a flash
 
 
+def amount(text):
+    """A sum in cents, which may be beyond any price."""
+    return int(text.replace(".", ""))
+
+
 @dataclass
 class Account:
     """One order. A package's `fills` wait here until every leg has one."""
@@ -53,6 +58,9 @@ class Ledger:
         self.notified = defaultdict(set)  # (class, number) -> who may know of it
         self.crosses = {}  # (class, number) -> (command, the agency order's account)
         self.tops = {}
+        self.multipliers = {each.symbol: each.multipliers for each in market.classes}
+        self.cash, self.fees = Counter(), Counter()  # by member, in cents
+        self.positions = defaultdict(Counter)  # by member, and then by series
         self.tripped = set()
         self.seqs = Counter()
         self.time = 0
@@ -81,6 +89,9 @@ class Ledger:
         for top in self.tops.values():
             is_locked = top.bid is not None and top.bid == top.ask
             assert not (is_locked and self.phases[top.class_] == "open"), "a lock never ended"
+        assert self.cash.total() + self.fees.total() == 0, "money was made or lost"
+        for series in {series for each in self.positions.values() for series in each}:
+            assert sum(each[series] for each in self.positions.values()) == 0, "a position has no other side"
 
     # Orders and quotes
 
@@ -158,6 +169,7 @@ class Ledger:
 
     def on_fill(self, to, event):
         assert event.qty > 0
+        self._pay(to, event)
         if event.via != "linkage":
             self._check_trade(to, event)
         if event.order_id is None:
@@ -174,6 +186,26 @@ class Ledger:
             assert event.side == account.side
             overridden = event.via == "hal" and account.was_lent
             self._fill(account, event, event.qty, None if overridden else cents(event.price))
+
+    def _pay(self, to, fill):
+        root, bought = fill.series[:-15], fill.qty * SIGN[fill.side]
+        usual = 1 if is_stock(fill.series) else 10 if root.endswith("7") else 100
+        cost = bought * cents(fill.price) * self.multipliers[fill.class_].get(root, usual)
+        self.cash[to] -= cost + amount(fill.fee)
+        self.fees[to] += amount(fill.fee)
+        self.positions[to][fill.series] += bought
+        if fill.venue:
+            self.cash[fill.venue] += cost
+            self.positions[fill.venue][fill.series] -= bought
+
+    def on_expired(self, to, event):
+        assert self.positions[to].pop(event.series) == event.qty != 0
+        self.positions[to][event.class_] += event.shares
+        self.cash[to] += amount(event.cash)
+
+    def on_delisted(self, to, event):
+        for series in event.series:
+            assert not any(each[series] for each in self.positions.values()), "a position outlived its series"
 
     def _check_trade(self, to, event):
         trade = self.trades[event.class_, event.trade]
@@ -275,6 +307,7 @@ class Ledger:
     def on_class_status(self, to, event):
         self.phases[event.class_] = event.phase
         self.trade_and_ship[event.class_] = event.settings["trade_and_ship"]
+        self.multipliers[event.class_] = event.settings["multipliers"]
 
     def on_top(self, to, event):
         self.tops[event.series] = event

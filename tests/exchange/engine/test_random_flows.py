@@ -1,6 +1,7 @@
 """What must hold in any flow. `ledger.py` has the checks, and a failure's seed reproduces it."""
 
 import random
+from collections import Counter
 
 import msgspec
 from hypothesis import given, settings
@@ -8,8 +9,9 @@ from hypothesis import strategies as st
 
 from outcry.engine import Exchange
 from outcry.protocol import events as e
-from tests.exchange.engine.flows import BROKERS, MAKERS, play_step, random_flow, random_market
-from tests.exchange.engine.ledger import Ledger
+from tests.exchange.engine.flows import BROKERS, MAKERS, VENUES, play_step, random_flow, random_market
+from tests.exchange.engine.harness import account_of
+from tests.exchange.engine.ledger import Ledger, amount
 
 seeds = st.integers(0, 2**32)
 
@@ -20,7 +22,7 @@ def seeded(examples):
 
 def make(seed, length=200):
     rng = random.Random(seed)
-    market = random_market(rng)
+    market = random_market(rng, accounts=seed % 2 == 1)
     return market, random_flow(rng, market, length)
 
 
@@ -31,7 +33,12 @@ def check_flow(market, flow):
         ledger.enter(step[2], play_step(exchange, step))
     ledger.enter(None, exchange.finish())
     ledger.settle()
-    for member in MAKERS + BROKERS:
+    for member in MAKERS + BROKERS + VENUES:
+        account = account_of(exchange, member)
+        assert (amount(account.cash), amount(account.fees)) == (ledger.cash[member], ledger.fees[member])
+        assert Counter({each.series: each.qty for each in account.positions}) == ledger.positions[member]
+    assert sum(amount(account_of(exchange, each.id).pnl) for each in market.members) == -ledger.fees.total()
+    for member in MAKERS + BROKERS + VENUES:
         ledger.enter(None, exchange.send(member, {"type": "cancel_all", "id": "last"}))
     assert [key for key, account in ledger.orders.items() if account.leaves] == []
     assert [top for top in ledger.tops.values() if top.bid_qty or top.ask_qty] == []
@@ -81,10 +88,17 @@ def test_a_refused_command_leaves_no_trace(seed):
 
 
 def test_the_flows_reach_every_way_to_trade_and_to_end_an_auction():
-    events = [each.event for seed in range(25) for step in events_of(*make(seed)) for each in step]
+    events = [each.event for seed in range(30) for step in events_of(*make(seed)) for each in step]
     vias = {event.via for event in events if isinstance(event, e.Fill)}
     assert vias == {"book", "opening", "hal", "linkage", "aim", "sam", "size_quote", "complex"}
     assert {event.reason for event in events if isinstance(event, e.AuctionEnded)} >= {
         "timer", "cancelled", "executed", "halt", "close", "restart", "same_side_order", "quote_faded",
         "opposite_side_order", "marketable_order", "better_order", "response_matched_quote", "quote_lock",
     }  # fmt: skip
+    assert {each.outcome for each in events if isinstance(each, e.Expired)} == {
+        "exercised",
+        "assigned",
+        "lapsed",
+    }
+    rules = {event.rule for event in events if isinstance(event, e.Rejected | e.Alert)}
+    assert rules >= {"14.6", "14.7"}

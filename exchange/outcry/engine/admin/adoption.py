@@ -1,11 +1,13 @@
 """Applying what has changed in the market file since it was last read. The operator's changes are kept."""
 
+import datetime as dt
+
 from msgspec.structs import asdict, replace
 
 from outcry.engine.admin import changes
 from outcry.engine.admin.changes import differences, record_changes, without_series
 from outcry.engine.admin.checks import check_changes, orders_of, refuse_orphans
-from outcry.engine.day.listing import add_series, delist
+from outcry.engine.day.listing import add_series, delist, delist_expired
 from outcry.engine.day.phases import start_day
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
@@ -96,6 +98,8 @@ class Adoption:
         old, new = _series(self._old, settings.symbol), _series(self._new, settings.symbol)
         if old != new:
             record_changes(state, subject, {"series added": len(new - old), "series removed": len(old - new)})
+            if self._moves_date(option_class) and option_class.is_settling:  # those expire, even if left out
+                delist_expired(state, option_class, self._date - dt.timedelta(days=1), None)
             delist(state, option_class, old - new, "delisted")
             add_series(state, option_class, new - old)
         if self._moves_date(option_class):

@@ -7,6 +7,7 @@ import msgspec
 from msgspec.structs import asdict, replace
 
 from outcry.engine.day.listing import add_series, add_standard_series, delist
+from outcry.engine.day.settlement import close_out
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
@@ -69,6 +70,9 @@ def remove_class(state: UnitState, option_class: OptionClass) -> None:
     for each in option_class.member_states():
         each.quotes.pull("unappointed")
     delist(state, option_class, option_class.books, "delisted")
+    for each in option_class.member_states():
+        if option_class.stock is not None and option_class.symbol in each.account.positions:
+            close_out(option_class, each.account, option_class.stock)
     state.remove_class(option_class)
     _record(state, f"class {option_class.symbol}: removed")
 

@@ -17,6 +17,7 @@ from outcry.engine.state.option_class import OptionClass, Part
 from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.limits import check_may_enter
+from outcry.engine.trading.position_limit import check_position
 from outcry.engine.trading.terms import acceptance, draft, origin_for
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
@@ -184,6 +185,9 @@ class Auction(AuctionHooks):
         return draft(responder.orders, command.id, origin, self.other_side, side, command.qty, price)
 
     def admit_response(self, response: Order, for_order: str | None = None) -> None:
+        """The last check is here, so nothing may have changed yet."""
+        if response.account.member.max_position and for_order is None:  # else its size is already counted
+            check_position(response)
         response.orders.admit(response)
         legs = written_legs(self.book, response.sign != response.book_side.sign)
         accepted = acceptance(response, "respond", legs)

@@ -2,12 +2,14 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from typing import Final
+from typing import Final, Literal
 
+from outcry.engine.day.settlement import close_out, expire, settlement_price
 from outcry.engine.day.strikes import standard_series, strike_fault
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
+from outcry.engine.trading.linkage import Routes
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.addresses import PUBLIC
@@ -41,7 +43,10 @@ def add_series(state: UnitState, option_class: OptionClass, symbols: Iterable[st
         option_class.send(PUBLIC, e.Listed(new[start : start + SERIES_IN_EVENT]))
 
 
-def delist(state: UnitState, option_class: OptionClass, symbols: Iterable[str], reason: str) -> None:
+def delist(
+    state: UnitState, option_class: OptionClass, symbols: Iterable[str],
+    reason: Literal["expired", "delisted"], close: str | None = None,
+) -> None:  # fmt: skip
     """Rule 13.4: cancel what is in these series, or has a leg in one. No quotes are up by now."""
     gone = {symbol for symbol in symbols if symbol in option_class.books}
     if not gone:
@@ -50,8 +55,17 @@ def delist(state: UnitState, option_class: OptionClass, symbols: Iterable[str], 
         for order in each.orders.all():
             if not gone.isdisjoint(order.book.series()):
                 order.withdraw(reason, "13.4")
-        positions = each.account.positions
-        each.account.positions = {series: qty for series, qty in positions.items() if series not in gone}
+    if option_class.is_settling:
+        option_class.part(Routes).give_up(gone)
+    price = settlement_price(option_class, close)
+    for each in option_class.member_states():
+        for series in sorted(gone.intersection(each.account.positions)):
+            if not option_class.is_settling:
+                each.account.drop(series)
+            elif reason == "expired":
+                expire(option_class, each.account, option_class.books[series], price)
+            else:
+                close_out(option_class, each.account, option_class.books[series])
     ordered = sorted(gone)
     state.remove_books(option_class, ordered)
     for start in range(0, len(ordered), SERIES_IN_EVENT):
@@ -78,10 +92,12 @@ def last_expiry_today(state: UnitState, option_class: OptionClass) -> dt.date:
     return max([option_class.date, *[holiday for holiday in holidays if holiday < tomorrow]])
 
 
-def delist_expired(state: UnitState, option_class: OptionClass, date: dt.date) -> None:
-    """Those that expire on `date` or before."""
+def delist_expired(state: UnitState, option_class: OptionClass, date: dt.date, close: str | None) -> None:
+    """Those that expire on `date` or before. `close` is the one in the operator's command."""
     last = f"{date:%y%m%d}"  # as an OCC symbol has it
-    delist(state, option_class, [each for each in option_class.books if each[-15:-9] <= last], "expired")
+    delist(
+        state, option_class, [each for each in option_class.books if each[-15:-9] <= last], "expired", close
+    )
 
 
 def roots(option_class: OptionClass) -> list[str]:

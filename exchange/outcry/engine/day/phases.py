@@ -17,7 +17,8 @@ from outcry.protocol.addresses import PUBLIC
 from outcry.protocol.calendar import next_trading_day
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted
-from outcry.protocol.prices import dollars
+from outcry.protocol.marks import Mark
+from outcry.protocol.prices import cents, dollars
 from outcry.protocol.terms import Phase
 
 _LAST_DATE: Final = dt.date(2098, 12, 31)  # OCC symbols have two digits for the year
@@ -44,9 +45,9 @@ def set_phase(state: UnitState, operator: Member | None, command: c.SetPhase) ->
     if leaves_closed:
         date = command.date or _usual_date(state, option_class, operator is not None)
         if date > option_class.date or not option_class.has_begun:
-            start_day(state, option_class, date)
+            start_day(state, option_class, date, close)
         option_class.has_begun = True
-    _change_phase(state, option_class, phase)
+    _change_phase(state, option_class, phase, close)
 
 
 def _usual_date(state: UnitState, option_class: OptionClass, is_by_operator: bool) -> dt.date:
@@ -57,17 +58,18 @@ def _usual_date(state: UnitState, option_class: OptionClass, is_by_operator: boo
     return next_trading_day(option_class.date, () if hours is None else hours.holidays)
 
 
-def start_day(state: UnitState, option_class: OptionClass, date: dt.date) -> None:
+def start_day(state: UnitState, option_class: OptionClass, date: dt.date, close: str | None = None) -> None:
     option_class.date = date
-    delist_expired(state, option_class, date - dt.timedelta(days=1))
+    delist_expired(state, option_class, date - dt.timedelta(days=1), close)
     for each in option_class.members.values():
         each.orders.start_day()
+    option_class.restart_losses(list(option_class.members.values()))
     for part in option_class.parts.values():
         part.start_day()
     add_standard_series(state, option_class)
 
 
-def _change_phase(state: UnitState, option_class: OptionClass, phase: Phase) -> None:
+def _change_phase(state: UnitState, option_class: OptionClass, phase: Phase, close: str | None) -> None:
     was = option_class.phase
     option_class.enter(phase)
     option_class.send(PUBLIC, option_class.status())
@@ -78,13 +80,13 @@ def _change_phase(state: UnitState, option_class: OptionClass, phase: Phase) -> 
     if phase == "open":
         open_class(option_class)
     elif phase == "closed":
-        _close(state, option_class)
+        _close(state, option_class, close)
     for book in option_class.books_and_stock():  # expected opening prices come and go
         if book.is_locked():
             book.touch()
 
 
-def _close(state: UnitState, option_class: OptionClass) -> None:
+def _close(state: UnitState, option_class: OptionClass, close: str | None) -> None:
     """Rule 13.4."""
     option_class.marks.before_pulling_all(option_class.books_and_stock())
     for each in option_class.member_states():
@@ -94,4 +96,6 @@ def _close(state: UnitState, option_class: OptionClass) -> None:
             if order.instructions.tif != "gtc":
                 order.withdraw("close", "13.4")
     option_class.marks.after_pulling_all()
-    delist_expired(state, option_class, last_expiry_today(state, option_class))
+    if close is not None and option_class.stock is not None:
+        option_class.stock.mark = Mark(True, cents(close))  # rule 16.4
+    delist_expired(state, option_class, last_expiry_today(state, option_class), close)

@@ -5,7 +5,8 @@ from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.linkage import Routes
 from outcry.protocol import record
-from outcry.protocol.revisions import CORRECTED, known_revision
+from outcry.protocol.prices import cents
+from outcry.protocol.revisions import CORRECTED, SETTLING, known_revision
 
 
 def restart(state: UnitState, sender: None, command: record.Restart) -> None:
@@ -33,11 +34,23 @@ def _cancel_orders_of(option_class: OptionClass, sessions: set[int]) -> None:
 
 def revise_rules(state: UnitState, sender: None, command: record.Rules) -> None:
     """It follows the restart, so what was under way ends by the rules that it began under."""
-    was_corrected = state.shared.revision >= CORRECTED
-    state.shared.revision = known_revision(command.revision)
-    if state.shared.revision >= CORRECTED and not was_corrected:
-        for option_class in state.classes.values():
+    old, new = state.shared.revision, known_revision(command.revision)
+    state.shared.revision = new
+    for option_class in state.classes.values():
+        if old < CORRECTED <= new:
             _count_as_unexposed(option_class)
+        if old < SETTLING <= new:
+            _start_marks(option_class)
+
+
+def _start_marks(option_class: OptionClass) -> None:
+    """From what an old snapshot holds too, so that an engine goes on alike whether or not it loaded one."""
+    for book in option_class.books.values():
+        book.mark = None
+    for sale in option_class.sales:
+        if sale.series in option_class.books:
+            option_class.marks.note_sale(option_class.books[sale.series], cents(sale.price))
+    option_class.restart_losses(list(option_class.members.values()))
 
 
 def _count_as_unexposed(option_class: OptionClass) -> None:

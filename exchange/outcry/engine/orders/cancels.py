@@ -52,24 +52,10 @@ def cancel_all(state: UnitState, member: Member, command: c.CancelAll) -> None:
         _withdraw_quotes(state, each, "cancel_all", None, only)
 
 
-def kill(state: UnitState, member: Member, command: c.Kill) -> None:
-    """Rule 14.5."""
-    owner = state.members.acted_for(member, command.member)
-    member.tell(e.Accepted(command.id, "kill"))
-    owner.killed = True
-    owner.tell(e.KillSwitch(True))
-    text = f"{member.id} engaged the kill switch of {owner.id}"
-    state.members.alert_operators(e.Alert("kill", text, owner.id, "14.5"))
+def cancel_for_kill(state: UnitState, owner: Member) -> None:
     for each in state.states_of(owner):
         _cancel_orders(each.orders.all(), "kill")
         _withdraw_quotes(state, each, "kill", None, None)
-
-
-def reinstate(state: UnitState, member: Member, command: c.Reinstate) -> None:
-    owner = state.members.find(command.member)
-    member.tell(e.Accepted(command.id, "reinstate"))
-    owner.killed = False
-    owner.tell(e.KillSwitch(False))
 
 
 def connect(state: UnitState, member: Member, command: record.Connect) -> None:

@@ -1,6 +1,7 @@
 """Rule 1.4: the `quote` command, from a market-maker or from another exchange."""
 
 from outcry.engine.book.book import Book, BookSide
+from outcry.engine.state.account import Account
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
@@ -9,6 +10,7 @@ from outcry.engine.state.risk import RiskMonitor
 from outcry.engine.state.ticks import Ticks, positive
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.limits import check_may_trade
+from outcry.engine.trading.position_limit import quote_refusal
 from outcry.engine.trading.quoting import QuoteUpdate, rest_update, risk_refusal, work_update
 from outcry.protocol import commands as c
 from outcry.protocol import record
@@ -40,6 +42,8 @@ def quote(state: UnitState, member: Member, command: c.Quote) -> None:
         if book.mark is not None and not book.mark.is_near(bid.rank, -ask.rank if ask.qty else 0):
             option_class.marks.fix(book)
         if member.is_maker or book.is_stock:
+            if member.max_position:
+                _apply_position_limit(quotes.account, [bid, ask])
             _update_book(option_class, quotes, id, index, bid, ask)
         else:
             _update_venue(quotes, id, bid)
@@ -72,6 +76,13 @@ def _read_side(side: BookSide[Interest], price: object, qty: int | None, ticks: 
     elif qty or (price is not None and qty is None):
         update.refuse(Refusal("bad_field", "a side needs both its price and its size"))
     return update
+
+
+def _apply_position_limit(account: Account, updates: list[QuoteUpdate]) -> None:
+    for update in updates:
+        refusal = quote_refusal(account, update.side, update.qty)
+        if refusal is not None:
+            update.refuse(refusal)
 
 
 def _update_venue(quotes: StandingQuotes, id: str, update: QuoteUpdate) -> None:

@@ -14,6 +14,8 @@ class Account:
         self.fee_rates = fee_rates
         self.balance = member.balance_in(class_)
         self.positions: dict[str, int] = {}  # none is 0
+        self.contracts = 0  # all that it is long, and all that it is short
+        self.worth_at_start = self.balance.cash  # of the day, for rule 14.7
 
     def tell(self, event: MemberEvent) -> None:
         event.class_ = self.class_
@@ -22,9 +24,18 @@ class Account:
     def buy(self, series: str, qty: int, cost: int) -> None:
         """`cost` is in cents, for each one. A sale has a negative `qty`."""
         self.balance.cash -= qty * cost
-        position = self.positions.pop(series, 0) + qty
-        if position:
-            self.positions[series] = position
+        old = self.positions.pop(series, 0)
+        new = old + qty
+        if new:
+            self.positions[series] = new
+        if series != self.class_:
+            self.contracts += abs(new) - abs(old)
+
+    def drop(self, series: str) -> int:
+        """End a position with no payment, and say what it was."""
+        qty = self.positions.get(series, 0)
+        self.buy(series, -qty, 0)
+        return qty
 
     def charge(self, fee: int) -> None:
         self.balance.cash -= fee

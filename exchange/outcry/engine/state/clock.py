@@ -50,14 +50,15 @@ class Clock:
         self.next_due = self._heap[0][0]
         return timer
 
-    def fire_next(self) -> None:
-        """Fire the first deadline at its own time, however late this call is."""
+    def fire_next(self) -> bool:
+        """Fire the first deadline at its own time, however late this call is. False if it was cancelled."""
         timer = heappop(self._heap)[2]
         self.next_due = self._heap[0][0] if self._heap else NEVER
         action, timer.action = timer.action, None
         if action is not None:
             self.now = timer.due
             action()
+        return action is not None
 
     def next_live(self) -> int:
         """When the first deadline that has not been cancelled is due."""

@@ -1,7 +1,7 @@
 """All that one member has in one class."""
 
 from collections.abc import Callable, Mapping
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from outcry.engine.book.book import Book
 from outcry.engine.state.account import Account
@@ -13,6 +13,7 @@ from outcry.protocol.symbols import is_stock
 
 class SavedMemberState(TypedDict):
     positions: dict[str, int]
+    worth_at_start: NotRequired[int]
     orders: SavedOrders
     quotes: SavedQuotes
 
@@ -27,15 +28,15 @@ class MemberState:
     def save(self, places: Places) -> SavedMemberState:
         return {
             "positions": self.account.positions,
+            "worth_at_start": self.account.worth_at_start,
             "orders": self.orders.save(places),
             "quotes": self.quotes.save(places),
         }
 
     def load(self, saved: SavedMemberState, places: Places, books: Mapping[str, Book[Interest]]) -> None:
-        self.account.positions = {  # version 0.1.0 kept some at 0, and some in delisted series
-            series: qty
-            for series, qty in saved["positions"].items()
-            if qty and (series in books or is_stock(series))
-        }
+        for series, qty in saved["positions"].items():
+            if series in books or is_stock(series):  # version 0.1.0 could keep one in a delisted series
+                self.account.buy(series, qty, 0)
+        self.account.worth_at_start = saved.get("worth_at_start", 0)
         self.orders.load(saved["orders"], places)
         self.quotes.load(saved["quotes"], places, books)

@@ -60,6 +60,7 @@ class Member:
         quotes = self.is_maker or self.is_venue
         self.self_trade: str = settings.self_trade or ("cancel_resting" if quotes else "allow")
         self.prevents_self_trade = self.self_trade != "allow"
+        self.max_position: int = settings.max_position or 0  # 0 for none
         self.is_monitored = settings.risk_contracts is not None or settings.risk_percent is not None
 
     def balance_in(self, class_: str) -> Balance:
@@ -92,6 +93,7 @@ class Members:
     def __init__(self, outbox: Outbox) -> None:
         self.by_id: dict[str, Member] = {}  # oldest first, the removed included
         self.alerts: deque[Alert] = deque(maxlen=_ALERTS_KEPT)
+        self.loss_limits: dict[str, int] = {}  # in cents, for the members that have one
         self._outbox = outbox
         self._ids: SortedList[str] = SortedList()
         # These two are emptied whenever a member changes.
@@ -106,12 +108,17 @@ class Members:
             self._ids.add(member.id)
         member.configure(settings)
         member.removed = False
+        if settings.max_loss is None:
+            self.loss_limits.pop(member.id, None)
+        else:
+            self.loss_limits[member.id] = settings.max_loss * 100
         self._makers.clear()
         self._by_role.clear()
         return member
 
     def remove(self, member: Member) -> None:
         member.removed = True
+        self.loss_limits.pop(member.id, None)
         self._makers.clear()
         self._by_role.clear()
 
@@ -167,7 +174,8 @@ class Members:
             member = self.configure(msgspec.convert(each["settings"], MemberSettings))
             member.seq = each["seq"]
             member.killed = each["killed"]
-            member.removed = each["removed"]
+            if each["removed"]:
+                self.remove(member)
             for class_, balance in each.get("balances", {}).items():
                 member.balances[class_] = Balance(balance["cash"], balance["fees"])
         self.alerts.extend([msgspec.convert(each, Alert) for each in saved["alerts"]])

@@ -191,6 +191,24 @@ class OptionClass:
         """In the order in which the members joined the exchange."""
         return [self.members[id] for id in self.shared.members.by_id if id in self.members]
 
+    def worths(self, states: list[MemberState]) -> list[int]:
+        """Each one's cash, and its positions at their marks."""
+        values: dict[str, int] = {}
+        for series in {series for each in states for series in each.account.positions}:
+            book = self.book_of(series)
+            assert book is not None
+            values[series] = self.marks.value(book) * book.multiplier
+        return [
+            each.account.balance.cash
+            + sum([qty * values[series] for series, qty in each.account.positions.items()])
+            for each in states
+        ]
+
+    def restart_losses(self, states: list[MemberState]) -> None:
+        """Rule 14.7: count their losses from here."""
+        for each, worth in zip(states, self.worths(states), strict=True):
+            each.account.worth_at_start = worth
+
     def makers(self) -> list[str]:
         return self.shared.members.makers(self.symbol)
 

@@ -39,6 +39,8 @@ class Quote(Interest):
         super().fill(qty, price, trade, via, rule, liquidity, auction, venue)
         if not self.book_side.book.is_stock:  # rule 15.4
             self.quotes.monitor_fill(qty, self.quoted)
+            if self.account.member.max_position:
+                self.quotes.watch_position(self.book_side)
 
     def drop(self) -> None:
         """Take it down in silence. Rule 4.6: size lent to a flash stays firm, but will not come back."""
@@ -153,6 +155,16 @@ class StandingQuotes:
             self.risk.count(shared.clock.now, qty, quoted, member.settings)
             if self.risk.is_tripped:
                 shared.follow_ups.after_this_order(self._pull_for_risk)
+
+    def watch_position(self, side: BookSide[Interest]) -> None:
+        """Rule 14.6: quotes are judged one by one, so they are all pulled when one fills up to the limit."""
+        account = self.account
+        has_grown = account.positions.get(side.book.symbol, 0) * side.sign > 0
+        if has_grown and account.contracts >= account.member.max_position:
+            account.shared.follow_ups.after_this_order(self._pull_for_position)
+
+    def _pull_for_position(self) -> None:
+        self.pull("position_limit")
 
     def _pull_for_risk(self) -> None:
         member, class_ = self.account.member.id, self.account.class_

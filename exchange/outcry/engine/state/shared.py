@@ -1,12 +1,13 @@
 """What the classes of one unit share."""
 
-from typing import Any, Final, TypedDict
+from typing import Any, Final, NotRequired, TypedDict
 
 from outcry.engine.book.book import Changes
 from outcry.engine.state.clock import Clock
 from outcry.engine.state.follow_ups import FollowUps
 from outcry.engine.state.members import Members, SavedMembers
 from outcry.engine.state.outbox import Outbox
+from outcry.engine.state.throttle import SavedThrottle, Throttle
 
 _ORDER_IDS_IN_UNIT: Final = 10**12
 
@@ -18,6 +19,7 @@ class SavedShared(TypedDict):
     last_order_id: int
     last_priority: int
     members: SavedMembers
+    loss_checks: NotRequired[SavedThrottle]
 
 
 class Shared:
@@ -28,6 +30,7 @@ class Shared:
         self.members = Members(self.outbox)
         self.changes: Changes[Any] = Changes()
         self.follow_ups = FollowUps(self.changes)
+        self.loss_checks = Throttle(self.clock)
         self.sender = ""  # of the command in hand; nobody, for a deadline
         self.session = 0
         self._last_order_id = (unit - 1) * _ORDER_IDS_IN_UNIT
@@ -49,6 +52,7 @@ class Shared:
             "last_order_id": self._last_order_id,
             "last_priority": self._last_priority,
             "members": self.members.save(),
+            "loss_checks": self.loss_checks.save(),
         }
 
     def load(self, saved: SavedShared) -> None:
@@ -58,3 +62,5 @@ class Shared:
         self._last_order_id = saved["last_order_id"]
         self._last_priority = saved["last_priority"]
         self.members.load(saved["members"])
+        if "loss_checks" in saved:
+            self.loss_checks.load(saved["loss_checks"])

@@ -123,6 +123,12 @@ class Routes(Part):
         else:
             work_remainder(self.option_class, order)
 
+    def give_up(self, series: set[str]) -> None:
+        """Rule 13.4: these series are being delisted, so their Linkage orders time out now."""
+        for number, route in list(self.waiting.items()):
+            if route.order.book.symbol in series:
+                self.finish(number, 0, "timeout")
+
     def abandon(self) -> None:
         """After a fault in the engine, whatever comes back is cancelled."""
         for route in self.waiting.values():
@@ -183,5 +189,5 @@ def _fill(option_class: OptionClass, order: Order, venue: Account, qty: int, pri
     venue.buy(book.symbol, -qty * order.sign, price * book.multiplier)
     option_class.marks.note_sale(book, price)
     if book.symbol not in option_class.books:  # before revision 3, a Linkage order outlived its series
-        for account in (order.account, venue):
-            account.positions.pop(book.symbol, None)
+        order.account.drop(book.symbol)
+        venue.drop(book.symbol)

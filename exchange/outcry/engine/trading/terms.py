@@ -8,6 +8,7 @@ from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import OpenOrders, Order
 from outcry.engine.state.ticks import positive
 from outcry.engine.trading.limits import check_size_and_value
+from outcry.engine.trading.position_limit import check_position
 from outcry.engine.trading.price_band import apply_price_band
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted
@@ -52,6 +53,8 @@ def apply_limits(option_class: OptionClass, order: Order) -> None:
     if option_class.limits_orders:
         check_size_and_value(option_class, order)
         apply_price_band(option_class, order)
+    if order.account.member.max_position:
+        check_position(order)
 
 
 def acceptance(order: Order, command: str, legs: list[Leg] | None = None) -> Accepted:
