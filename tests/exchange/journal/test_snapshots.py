@@ -30,7 +30,7 @@ def stamped(market, flow):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_snapshot_after_every_command_changes_nothing(seed):
     rng = random.Random(seed)
-    market = random_market(rng)
+    market = random_market(rng, accounts=seed % 2 == 1)
     steady, reloaded = Engine(), Engine()
     for command in stamped(market, random_flow(rng, market, 150)):
         steady.apply(*command)
