@@ -70,7 +70,7 @@ def crowd(scenario=SEED):
 
 
 def test_together_they_trade_by_every_mechanism_and_are_seldom_refused():
-    market = BotMarket(*crowd(), *(Broker(id, SEED) for id in ("B1", "B2", "FB"))).run(60)
+    market = BotMarket(*crowd(), *(Broker(id, SEED, institutions=60) for id in ("B1", "B2", "FB"))).run(90)
     ways = {fill.via for fill in market.seen(e.Fill)}
     assert ways == {"book", "hal", "linkage", "aim", "sam", "size_quote", "complex"}
     assert {notice.mechanism for notice in market.seen(e.AuctionNotice) if notice.legs} == {"aim", "sam"}
@@ -86,14 +86,16 @@ def orders_of(market, since=0):
     return [(each.time, each.command) for each in sent if isinstance(each.command, c.Order)]
 
 
-def test_a_brokers_orders_depend_on_seed_and_time_alone():
-    usual = BotMarket(*crowd(), Broker("B1", SEED)).run(20)
+def test_a_brokers_plain_orders_depend_on_seed_and_time_alone():
+    usual = BotMarket(*crowd(), Broker("B1", SEED, blocks=False)).run(20)
     assert len(orders_of(usual)) > 20
-    empty_market_with_other_rules = BotMarket(Broker("B1", SEED), hal=False, algorithm="price_time").run(20)
+    empty_market_with_other_rules = BotMarket(
+        Broker("B1", SEED, blocks=False), hal=False, algorithm="price_time"
+    ).run(20)
     assert orders_of(empty_market_with_other_rules) == orders_of(usual)
-    late = BotMarket(Broker("B1", SEED), start=START + 7 * SECOND).run(13)
+    late = BotMarket(Broker("B1", SEED, blocks=False), start=START + 7 * SECOND).run(13)
     assert orders_of(late, since=10) == orders_of(usual, since=10)
-    assert orders_of(BotMarket(Broker("B1", Scenario(2))).run(20)) != orders_of(usual)
+    assert orders_of(BotMarket(Broker("B1", Scenario(2), blocks=False)).run(20)) != orders_of(usual)
 
 
 def phase(name):
@@ -290,7 +292,8 @@ def test_bots_that_log_in_killed_send_nothing_until_they_are_reinstated():
 
 
 def test_a_brokers_spreads_stay_inside_a_price_band():
-    bots = (Maker("MM1", SEED), Broker("B1", SEED, rate=0))
+    bots = (Maker("MM1", SEED), Broker("B1", SEED, rate=0, institutions=20))
     market = BotMarket(*bots, price_band="0.05", max_quote_width="0.20").run(60)
     assert len([each for each in market.seen(e.Accepted) if each.command == "order" and each.legs]) >= 7
-    assert [each for each in market.seen(e.Rejected) if each.command == "order"] == []
+    spreads = {each.command.id for each in market.entries if getattr(each.command, "legs", None)}
+    assert [each for each in market.seen(e.Rejected) if each.command == "order" and each.id in spreads] == []

@@ -6,6 +6,7 @@ from outcry.protocol import events as e
 from outcry.protocol.terms import SECOND
 
 _LONGEST_OVERRUN: Final = 60 * SECOND  # a flash takes responses for a while after its notice's `ends`
+ABOUT_NOTICES: Final = {e.AuctionNotice, e.AuctionEnded, e.Welcome}
 
 
 class HeardNotices:
@@ -13,7 +14,10 @@ class HeardNotices:
         self._ends: dict[tuple[str, int], int] = {}
 
     def is_repeat(self, event: e.Event) -> bool:
-        """Give it every event. A new journal numbers its auctions afresh, so `ends` must match too."""
+        """Give it at least every event that is `ABOUT_NOTICES`.
+
+        A new journal numbers its auctions afresh, so `ends` must match too.
+        """
         if isinstance(event, e.AuctionNotice):
             was_heard = self._ends.get((event.class_, event.auction)) == event.ends
             self._ends[event.class_, event.auction] = event.ends

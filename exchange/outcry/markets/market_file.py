@@ -37,7 +37,7 @@ TomlTable = dict[str, Any]
 
 class MarketFile(Struct, frozen=True):
     market: Market
-    quotes: dict[str, BidAsk]  # the chain files' prices, by series
+    quotes: dict[str, BidAsk]  # the chain files' prices, by series or stock
     notes: list[str]  # for the user: what the chain reader skipped or inferred
 
 
@@ -160,6 +160,8 @@ class _Chains:
         except OutcryError as error:
             raise OutcryError(f"{where}: {error}") from None
         self.quotes |= found.quotes
+        if table.get("stock") and found.close:
+            self.quotes[symbol] = (found.close, found.close)
         defaults = {"series": tuple(found.quotes), "ticks": found.ticks}
         close = {"close": dollars(found.close)} if found.close else {}
         return defaults | close | {key: value for key, value in table.items() if key not in CHAIN_KEYS}

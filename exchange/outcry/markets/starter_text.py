@@ -22,10 +22,23 @@ MEMBERS: Final[dict[str, Role]] = {
     "AWAY1": "away",
     "AWAY2": "away",
     "AWAY3": "away",
+    "STOCK": "away",
+    "INF1": "broker",
+    "FAST1": "broker",
     "OPS": "operator",
     "WATCH": "observer",
     "GUEST": "broker",
     "GUEST_MM": "market_maker",
+}
+
+# What else the bundled traders' tables say.
+_TRADERS: Final = {
+    "MM1": "latency = 0.001                 # seconds each way, in a simulation\n",
+    "MM2": "latency = 0.002\n",
+    "MM3": "latency = 0.01\n",
+    "STOCK": 'trader = "stock"                # supplies the stock\'s book\n',
+    "INF1": 'trader = "informed"             # knows where prices are going\n',
+    "FAST1": 'trader = "fast"                 # takes stale quotes\nlatency = 0.003\n',
 }
 
 _LEAST_QUOTE_WIDTH: Final = 500
@@ -51,6 +64,7 @@ ticks = "standard"              # 0.05 steps, and 0.10 from 3.00
 algorithm = "uma"               # shares a trade partly by head and partly by size
 overlays = ["customer", "entitlement"]  # customers first, then the DPM's share
 dpm = "MM1"
+fees = "customer_priority"      # customers trade free, and others pay
 """,
     "ACME": """\
 close = "126.00"
@@ -58,21 +72,25 @@ ticks = "penny"                 # 0.01 steps, and 0.05 from 3.00
 algorithm = "pro_rata"          # shares a trade by size
 overlays = ["customer", "turner"]  # customers first, then whoever first showed the price
 turner_percent = 50
+fees = "customer_priority"
 """,
     "ZED": """\
 close = "23.75"
 ticks = "all_penny"             # 0.01 steps at every price
 algorithm = "price_time"        # first come, first served
 overlays = []
+fees = "maker_taker"            # a rebate for resting, and a fee for taking
 """,
 }
 
 _CHAIN_RULES: Final = """\
 algorithm = "uma"               # or price_time, pro_rata
 overlays = ["customer"]         # who comes first at a price: customer, entitlement, turner
+fees = "customer_priority"      # or maker_taker, none
 """
 
-_PROTECTIONS: Final = """\
+_EVERY_CLASS: Final = """\
+stock = true                    # the underlying trades too, under the class's symbol
 hal_exposure = 1.0              # how long an order is flashed before it is routed away
 max_order_qty = 10000
 price_band = "2.00"             # how far through the national best an order may go:
@@ -109,7 +127,7 @@ def _quote_width(chain: ChainClass) -> int:
 
 
 def _class(symbol: str, rules: str, width: int) -> str:
-    return f'[[classes]]\nsymbol = "{symbol}"\n{rules}{_PROTECTIONS.format(width=dollars(width))}'
+    return f'[[classes]]\nsymbol = "{symbol}"\n{rules}{_EVERY_CLASS.format(width=dollars(width))}'
 
 
 def _members(keys: dict[str, str], symbols: list[str]) -> list[str]:
@@ -119,9 +137,9 @@ def _members(keys: dict[str, str], symbols: list[str]) -> list[str]:
         if role == "market_maker":
             table += f"appointments = {json.dumps(symbols)}\n"
             table += "risk_contracts = 5000           # trading this many in a second pulls its quotes\n"
-        elif role == "broker":
+        elif role == "broker" and member not in _TRADERS:
             table += "sam_disclosure = true           # may send solicitation auctions\n"
-        tables.append(table)
+        tables.append(table + _TRADERS.get(member, ""))
     return tables
 
 

@@ -49,10 +49,15 @@ class Comparison(Struct):
     arms: list[Arm]
 
 
-def compare(setup: Setup, setting: str, values: Mapping[str, object], seeds: Sequence[int]) -> Comparison:
+def compare(
+    setup: Setup, setting: str, values: Mapping[str, object], seeds: Sequence[int],
+    on_progress: Callable[[float], object],
+) -> Comparison:  # fmt: skip
     """Each seed gives every value the same underlying path and the same customer orders."""
     markets = [with_setting(setup.market, setting, value) for value in values.values()]
-    runs = [[simulate(setup._replace(market=market), seed) for seed in seeds] for market in markets]
+    runs = [
+        [simulate(setup._replace(market=market), seed, on_progress) for seed in seeds] for market in markets
+    ]
     arms = []
     for label, reports in zip(values, runs, strict=True):
         arm = Arm(label, {}, {})

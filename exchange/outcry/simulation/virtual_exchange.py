@@ -1,7 +1,8 @@
-"""An exchange and its bots on one virtual clock. Nothing here is left to chance or to the machine."""
+"""An exchange and its bots on one virtual clock. Nothing here is left to the machine."""
 
 import heapq
 import itertools
+import random
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Final
@@ -19,10 +20,11 @@ from outcry.protocol.addresses import PUBLIC, is_audience, recipients
 from outcry.protocol.codec import read_back, rejection
 from outcry.protocol.errors import Refusal
 from outcry.protocol.revisions import LATEST
-from outcry.protocol.settings import Market
+from outcry.protocol.settings import Market, micros
 
-LATENCY: Final = 500  # microseconds, each way between a bot and the exchange
+LATENCY: Final = 500  # microseconds, each way between the exchange and a member that sets none
 PAR_DELAY: Final = 1000  # the operator releases at once, so that no rule is blamed for a slow one
+_FIRST: Final = -(1 << 64)  # under any hash
 
 Addressed = list[tuple[str, e.EngineEvent]]
 Observer = Callable[[Entry, Addressed], None]
@@ -31,33 +33,41 @@ Observer = Callable[[Entry, Addressed], None]
 class Session:
     """One session of one bot."""
 
-    def __init__(self, bot: Bot, number: int) -> None:
+    def __init__(self, bot: Bot, number: int, latency: int, lot: int) -> None:
         self.bot = bot
         self.number = number
+        self.latency = latency
+        self.lot = lot  # drawn from the seed, to break ties with other sessions
         self.is_up = True
         self.subscriptions: set[tuple[str, str | None, str | None]] = set()  # channel, class, series
         self.wake_at: int | None = None
 
     def wants(self, channel: str, class_: str, series: object) -> bool:
-        subscriptions = self.subscriptions
-        return (
-            (channel, None, None) in subscriptions
-            or (channel, class_, None) in subscriptions
-            or (isinstance(series, str) and (channel, class_, series) in subscriptions)
+        if (channel, class_, series) in self.subscriptions:
+            return True
+        is_stock = series == class_  # which must be asked for by name
+        return not is_stock and not self.subscriptions.isdisjoint(
+            [(channel, None, None), (channel, class_, None)]
         )
 
 
 class VirtualExchange:
     """`observer` is given each command with its events, as a journal would hold them."""
 
-    def __init__(self, market: Market, bots: Sequence[Bot], start: int, observer: Observer) -> None:
+    def __init__(
+        self, market: Market, bots: Sequence[Bot], start: int, observer: Observer, seed: int = 0
+    ) -> None:
         assert market.date is not None
         self.now = start
         self.engine = Engine()
         self.feed = Feed(self.engine.state)
         self.sessions: dict[str, Session] = {}
         self._observer = observer
-        self._scheduled: list[tuple[int, int, Callable[[], object]]] = []
+        self._seed = seed
+        self._scheduled: list[tuple[int, int, int, Callable[[], object]]] = []
+        self._readers: dict[
+            tuple[type, str, object], list[Session]
+        ] = {}  # by kind of event, class and series
         self._numbers = itertools.count(1)
         for command in (record.Rules(LATEST), record.Adopt(market, market.date)):
             self.at(start, partial(self.carry_out, EXCHANGE, 0, command))
@@ -65,7 +75,11 @@ class VirtualExchange:
             self.at(start, partial(self.log_in, bot))
 
     def at(self, time: int, action: Callable[[], object]) -> None:
-        heapq.heappush(self._scheduled, (time, next(self._numbers), action))
+        heapq.heappush(self._scheduled, (time, _FIRST, next(self._numbers), action))
+
+    def _for(self, session: Session, time: int, action: Callable[[], object]) -> None:
+        """Each instant shuffles the sessions afresh, and keeps each one's own messages in order."""
+        heapq.heappush(self._scheduled, (time, hash((session.lot, time)), next(self._numbers), action))
 
     def run_until(self, end: int) -> None:
         while True:
@@ -78,12 +92,13 @@ class VirtualExchange:
             if deadline <= planned:
                 self.carry_out(EXCHANGE, 0, record.Wake())
             else:
-                heapq.heappop(self._scheduled)[2]()
+                heapq.heappop(self._scheduled)[3]()
 
     def finish(self) -> None:
         """Let the auctions and Linkage orders that are under way finish, with no new business."""
         self._scheduled.clear()
         self.sessions.clear()
+        self._readers.clear()
         while self.engine.state.clock.pending():
             self.run_until(self.engine.state.clock.next_due)
 
@@ -94,7 +109,7 @@ class VirtualExchange:
         addressed = list(zip(*self.engine.take_events(), strict=True))
         self._observer(Entry(self.now, sender, session, count, command), addressed)
         for member, event in addressed:
-            if isinstance(event, e.Held) and event.desk == "par":
+            if type(event) is e.Held and event.desk == "par":
                 self.at(self.now + PAR_DELAY, partial(self._release, member, event))
         self.publish(addressed)
 
@@ -115,16 +130,24 @@ class VirtualExchange:
             self.send(session, events)
 
     def _subscribers(self, address: str, event: e.EngineEvent) -> list[Session]:
-        channel, members = (
-            (channel_of(event), self.sessions) if address == PUBLIC else ("auctions", recipients(address))
-        )
         series = getattr(event, "series", None)
-        sessions = [self.sessions[member] for member in members if member in self.sessions]
-        return [session for session in sessions if session.wants(channel, event.class_, series)]
+        if address != PUBLIC:
+            sessions = [self.sessions[member] for member in recipients(address) if member in self.sessions]
+            return [session for session in sessions if session.wants("auctions", event.class_, series)]
+        subject = type(event), event.class_, series if isinstance(series, str) else None
+        if subject not in self._readers:
+            channel = channel_of(event)
+            self._readers[subject] = [
+                each for each in self.sessions.values() if each.wants(channel, *subject[1:])
+            ]
+        return self._readers[subject]
 
     def log_in(self, bot: Bot) -> Session:
-        session = self.sessions[bot.member] = Session(bot, next(self._numbers))
         member = self.engine.state.members.find(bot.member)
+        latency = LATENCY if member.settings.latency is None else micros(member.settings.latency)
+        lot = random.Random(f"ties/{self._seed}/{member.id}").getrandbits(60)
+        session = self.sessions[member.id] = Session(bot, next(self._numbers), latency, lot)
+        self._readers.clear()
         role, appointments = member.settings.role, list(member.settings.appointments)
         units = {1: member.seq}
         self.send(
@@ -153,6 +176,7 @@ class VirtualExchange:
         class_ = command.class_ if book is None else book.class_
         option_class = None if class_ is None else state.find_class(class_)
         subscribed = (channel, class_, None if book is None else book.symbol)
+        self._readers.clear()
         if isinstance(command, c.Unsubscribe):
             session.subscriptions.discard(subscribed)
             return [e.Unsubscribed(channel, command.class_, command.series)]
@@ -168,7 +192,7 @@ class VirtualExchange:
         return [*events, e.SnapshotEnd(channel, command.class_, command.series)]
 
     def send(self, session: Session, events: list[e.Event]) -> None:
-        self.at(self.now + LATENCY, partial(self.deliver, session, events))
+        self._for(session, self.now + session.latency, partial(self.deliver, session, events))
 
     # The bots' side
 
@@ -185,8 +209,8 @@ class VirtualExchange:
 
     def act(self, session: Session, commands: list[c.Command]) -> None:
         if commands:
-            self.at(self.now + LATENCY, partial(self.receive, session, commands))
+            self._for(session, self.now + session.latency, partial(self.receive, session, commands))
         due = session.bot.wake_at
         if due is not None and due != session.wake_at:
             session.wake_at = due
-            self.at(max(due, self.now), partial(self._wake, session, due))
+            self._for(session, max(due, self.now), partial(self._wake, session, due))

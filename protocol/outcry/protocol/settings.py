@@ -20,7 +20,7 @@ from outcry.protocol.terms import SECOND, Origin, Role
 
 Overlay = Literal["customer", "entitlement", "turner"]
 SelfTrade = Literal["allow", "cancel_resting", "cancel_incoming", "cancel_both"]
-Trader = Literal["maker", "retail", "institution", "informed", "fast", "venue", "none"]
+Trader = Literal["informed", "fast", "stock", "none"]
 Percent = Annotated[int, Meta(ge=0, le=100)]
 Seconds = Annotated[float, Meta(ge=0, le=3600)]
 Period = Annotated[float, Meta(ge=0.001, le=3600)]

@@ -26,7 +26,7 @@ def test_init_writes_a_market_and_private_keys_that_it_holds_only_hashes_of(tmp_
     market = load_market(tmp_path / "market.toml").market
     assert market.date is None
     assert {each.algorithm for each in market.classes} == {"uma", "pro_rata", "price_time"}
-    assert len({member.key_sha256 for member in market.members}) == 13
+    assert len({member.key_sha256 for member in market.members}) == 16
     for member in market.members:
         path = tmp_path / "keys" / f"{member.id}.key"
         assert hashlib.sha256(read_key(path).encode()).hexdigest() == member.key_sha256

@@ -160,9 +160,19 @@ def _bot(member, scenario, rng):
         return Maker(member.id, scenario)
     if member.role == "away":
         return Venue(
-            member.id, scenario, latency=rng.choice([0.01, 0.5, 4]), short=0.3, fade=0.2, silence=0.2
+            member.id,
+            scenario,
+            better=0.5,
+            latency=rng.choice([0.01, 0.5, 4]),
+            short=0.3,
+            fade=0.2,
+            silence=0.2,
         )
-    return Broker(member.id, scenario) if member.role in ("broker", "floor_broker") else None
+    return (
+        Broker(member.id, scenario, rate=3, institutions=20)
+        if member.role in ("broker", "floor_broker")
+        else None
+    )
 
 
 def run_with_faults(seed):

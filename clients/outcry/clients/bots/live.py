@@ -6,6 +6,9 @@ import logging
 import math
 import time
 from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
 
 from outcry.clients.bots.bot import Bot
 from outcry.clients.connection import Connection
@@ -14,22 +17,46 @@ from outcry.protocol.events import EngineEvent, Event, Rejected, Welcome
 from outcry.protocol.terms import SECOND
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 
 
-async def run_bot(bot: Bot, url: str, key: str, *, wait: float = 0) -> None:
+async def run_bot(bot: Bot, url: str, key: str, *, wait: float = 0, latency: float = 0) -> None:
     """Run until cancelled, reconnecting as often as it takes. The first login is tried for `wait` seconds.
 
     The bot's orders are cancelled when its connection ends, so that a stopped bot leaves nothing behind.
+    Every message is held back for `latency` seconds, on its way out and on its way in.
     """
-    await _Driver(bot, url, key, wait).run()
+    await _Driver(bot, url, key, wait, latency).run()
+
+
+class _Delay:
+    """Hands things on in order, each `seconds` after it was given."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._waiting: asyncio.Queue[tuple[float, Callable[[], None]]] = asyncio.Queue()
+
+    def of(self, handler: Callable[[T], None]) -> Callable[[T], None]:
+        def delayed(item: T) -> None:
+            self._waiting.put_nowait((time.monotonic() + self._seconds, partial(handler, item)))
+
+        return delayed if self._seconds else handler
+
+    async def run(self) -> None:
+        while True:
+            due, action = await self._waiting.get()
+            await asyncio.sleep(due - time.monotonic())
+            action()
 
 
 class _Driver:
-    def __init__(self, bot: Bot, url: str, key: str, wait: float) -> None:
+    def __init__(self, bot: Bot, url: str, key: str, wait: float, latency: float) -> None:
         login = Login(member=bot.member, key=key, cancel_on_disconnect=True)
         self._bot = bot
+        self._delay = _Delay(latency)
+        self._transmit = self._delay.of(self._transmit_now)
         self._connection = Connection(
-            url, login, self._receive, wait=wait, retry_for=math.inf, start_over=True
+            url, login, self._delay.of(self._receive), wait=wait, retry_for=math.inf, start_over=True
         )
         self._offset = 0  # from this machine's steady clock to the exchange's
         self._sleeping_until: int | None = None
@@ -38,7 +65,8 @@ class _Driver:
         self._reported: set[tuple[str | None, str]] = set()
 
     async def run(self) -> None:
-        tasks = [asyncio.create_task(self._connection.run()), asyncio.create_task(self._run_timers())]
+        jobs = (self._connection.run(), self._run_timers(), self._delay.run())
+        tasks = [asyncio.create_task(job) for job in jobs]
         try:
             await asyncio.gather(*tasks)
         finally:
@@ -68,8 +96,14 @@ class _Driver:
             log.info("%s: first %s refused as %s: %r", member, event.command, event.reason, event.text)
 
     def _send(self, commands: list[Command]) -> None:
+        if commands:
+            self._transmit(commands)
+        if self._bot.wake_at != self._sleeping_until:
+            self._wake_time_changed.set()
+
+    def _transmit_now(self, commands: list[Command]) -> None:
         self._unreadable.extend(filter(None, map(self._connection.send, commands)))
-        if self._unreadable or self._bot.wake_at != self._sleeping_until:
+        if self._unreadable:
             self._wake_time_changed.set()
 
     async def _run_timers(self) -> None:

@@ -11,14 +11,18 @@ from typing import Any, Final
 import msgspec
 
 from outcry.clients.bots.bot import Bot
-from outcry.clients.bots.pricing import Scenario
+from outcry.clients.bots.model import Scenario
 from outcry.protocol.errors import OutcryError, shown
 
-BUNDLED: Final = {"maker": "outcry.clients.bots.maker:Maker", "broker": "outcry.clients.bots.broker:Broker"}
+BUNDLED: Final = {
+    "maker": "outcry.clients.bots.maker:Maker",
+    "broker": "outcry.clients.bots.broker:Broker",
+    "fast": "outcry.clients.bots.fast:FastTrader",
+}
 
 
 def load_bot(name: str) -> type[Bot]:
-    """`maker`, `broker`, or `module:Class`. The module may be in the working directory."""
+    """`maker`, `broker`, `fast`, or `module:Class`. The module may be in the working directory."""
     module_name, _, class_name = BUNDLED.get(name, name).partition(":")
     module_name = module_name.removesuffix(".py")
     if not class_name or not all(part.isidentifier() for part in module_name.split(".")):

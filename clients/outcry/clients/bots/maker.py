@@ -1,27 +1,40 @@
-"""A market-maker: it quotes its classes, leans on its inventory, and answers the auctions that pay."""
+"""A market-maker that knows only what any member can see. Copy it to start one of your own.
+
+It values options from the stock's price and from the volatility that recent sales imply, quotes around those
+values, leans against what it holds, hedges in the stock, and answers the auctions that pay.
+"""
 
 import math
 from typing import Annotated, Final
 
 from msgspec import Meta
 
-from outcry.clients.bots.pricing import Option, Scenario
-from outcry.clients.bots.quoting import QuotingBot, TwoSided, legal_quote
+from outcry.clients.bots.model import Scenario
+from outcry.clients.bots.quoting import QuotingBot, TwoSided
+from outcry.clients.bots.responses import answer_auction
+from outcry.clients.bots.risk import Risk, risk_of
+from outcry.clients.bots.surface import Option, Outlook
 from outcry.protocol import events as e
 from outcry.protocol.commands import ResetRisk
 from outcry.protocol.errors import OutcryError
-from outcry.protocol.prices import cents, dollars, tick_down, tick_up
-from outcry.protocol.terms import Leg, Side, opposite
+from outcry.protocol.prices import dollars
+from outcry.protocol.terms import Leg, Side, sign
 
-_GREATEST_LEAN: Final = 0.6  # of half the width, so that makers who lean apart do not cross
+_SERIES_LEAN: Final = 0.3  # of half the width, at most, so that makers who lean apart do not cross
 _SIZES_TO_FULL_LEAN: Final = 5
+_VOLATILITY_LEAN: Final = 0.004  # of the volatility, at most
+_VEGA_TO_FULL_LEAN: Final = 1.0  # dollars a point, for each dollar of the stock and contract of its size
+_UNHEDGED_SHARES: Final = 10  # that it lets stand, for each contract of its size
+_HEDGE_REACH: Final = 0.002  # of the stock's price
+_LARGEST_HEDGE: Final = 50_000  # shares at a time
 _SIZES_IN_RESPONSE: Final = 10  # so even the smallest maker has the ten contracts that rule 11.2 asks
+_REVIEW: Final = 15.0  # seconds
 _RISK_PAUSE: Final = 1.0
 
 
 class Maker(QuotingBot):
-    """`size` is its usual quote size. `edge` is the profit that it wants from a flash or an auction, on
-    average, as a part of half the usual width. `latency` is how long it takes to respond, on average."""
+    """`size` is its usual quote size, and `width` scales its quotes' width. `edge` is the profit that it
+    wants from an auction, as a part of half the usual width, and `latency` how long it takes to respond."""
 
     def __init__(
         self,
@@ -32,21 +45,18 @@ class Maker(QuotingBot):
         edge: Annotated[float, Meta(ge=0, le=100)] = 0.7,
         latency: Annotated[float, Meta(ge=0, le=60)] = 0.1,
         budget: Annotated[int, Meta(ge=1, le=10**6)] = 400,
+        width: Annotated[float, Meta(ge=0, le=100)] = 1.0,
+        hedge: bool = True,
     ) -> None:
         super().__init__(member, scenario, budget)
-        self._size = max(1, round(size * self.random.uniform(0.7, 1.5)))
-        self._width = self.random.uniform(1.0, 1.25)
+        self._size = max(1, round(size * self.random.uniform(0.7, 1.5)))  # no two makers are quite alike
+        self._width = width * self.random.uniform(1.0, 1.25)
         self._edge = edge
         self._latency = latency
+        self._hedges = hedge
+        self._risks: dict[str, Risk] = {}
+        self._hedges_sent: dict[str, str] = {}  # by class, the id of one that is not yet answered
         self._paused_classes: set[str] = set()
-
-    def quotes_in(self, class_: str) -> bool:
-        appointed = class_ in self.welcome.appointments
-        return appointed and class_ not in self._paused_classes and super().quotes_in(class_)
-
-    def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
-        middle = value + self._lean(option)
-        return TwoSided(middle - half_width * self._width, middle + half_width * self._width, self._size)
 
     def on_start(self) -> None:
         if not self.welcome.appointments:
@@ -55,10 +65,17 @@ class Maker(QuotingBot):
             )
         super().on_start()
         self.subscribe("auctions")
+        self.every(_REVIEW, self._review)
 
     def on_event(self, event: e.Event) -> None:
         super().on_event(event)
         match event:
+            case e.Fill() if event.class_ in self._risks:
+                self._risks[event.class_].add(self, event.class_, event.series, sign(event.side) * event.qty)
+                if event.series != event.class_:  # one hedge covers all the fills that come together
+                    self.after(0.05, lambda: self._hedge(event.class_))
+            case e.Accepted(command="order") | e.Rejected(command="order"):
+                self._hedges_sent = {class_: id for class_, id in self._hedges_sent.items() if id != event.id}
             case e.AuctionNotice():
                 self.after(self._latency * self.random.uniform(0.5, 1.5), lambda: self._consider(event))
             case e.QuotesPulled(reason="risk") | e.Rejected(command="quote", reason="risk_tripped"):
@@ -69,24 +86,63 @@ class Maker(QuotingBot):
                 self._paused_classes.add(event.class_)
             case e.Welcome():
                 self._paused_classes.clear()
+                self._hedges_sent.clear()
+
+    # Quoting
+
+    def quotes_in(self, class_: str) -> bool:
+        return (
+            class_ in self.welcome.appointments
+            and class_ not in self._paused_classes
+            and not self.view.killed
+        )
+
+    def outlook(self, class_: str) -> Outlook:
+        """Long of vega, it marks volatility down, so as to sell options sooner and buy them later."""
+        stock, level, tilt, years_gone = super().outlook(class_)
+        vega = self._risks[class_].vega if class_ in self._risks else 0.0
+        load = vega / (_VEGA_TO_FULL_LEAN * stock / 100 * self._size)
+        return Outlook(stock, level - _VOLATILITY_LEAN * math.tanh(load), tilt, years_gone)
+
+    def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
+        middle, reach = value + self._lean(option), half_width * self._width
+        return TwoSided(middle - reach, middle + reach, self._size)
+
+    def _lean(self, option: Option) -> float:
+        """The same, for what it holds in one series."""
+        load = self.view.positions[option.series] / (_SIZES_TO_FULL_LEAN * self._size)
+        return -_SERIES_LEAN * option.half_width * math.tanh(load)
 
     def _reset_risk(self, class_: str) -> None:
         self.send(ResetRisk(id=self.new_id(), class_=class_))
         self._paused_classes.discard(class_)
 
-    def _lean(self, option: Option) -> float:
-        """Long, it marks the series down, so as to sell sooner and buy later."""
-        load = self.view.positions[option.series] / (_SIZES_TO_FULL_LEAN * self._size)
-        return -_GREATEST_LEAN * option.half_width * max(-1.0, min(1.0, load))
+    # Risk
+
+    def _review(self) -> None:
+        """Deltas drift as the stock moves, so now and then it adds them up afresh."""
+        for class_, listing in self.view.classes.items():
+            if listing.settings.stock:
+                self._risks[class_] = risk_of(self, class_)
+                self._hedge(class_)
+
+    def _hedge(self, class_: str) -> None:
+        delta = self._risks[class_].delta
+        is_due = self._hedges and abs(delta) > _UNHEDGED_SHARES * self._size
+        if is_due and self.can_trade(class_) and class_ not in self._hedges_sent:
+            side: Side = "sell" if delta > 0 else "buy"
+            limit = round(self.model(class_).spot(self.now) * (1 + sign(side) * _HEDGE_REACH)) + sign(side)
+            shares = min(round(abs(delta)), _LARGEST_HEDGE)
+            self._hedges_sent[class_] = self.order(class_, side, shares, dollars(limit), "ioc")
+
+    # Auctions
 
     def _consider(self, notice: e.AuctionNotice) -> None:
-        running = (notice.class_, notice.auction) in self.view.auctions and self.now < notice.ends
-        if not (running and self.ready and notice.class_ in self.view.classes):
+        class_ = notice.class_
+        is_running = (class_, notice.auction) in self.view.auctions and self.now < notice.ends
+        if not (is_running and self.can_trade(class_) and self.quotes_in(class_)):
             return
-        if not self.quotes_in(notice.class_):
-            return
-        model = self.model(notice.class_)
-        legs = notice.legs or [Leg(notice.series or "", "buy")]
+        model, legs = self.model(class_), notice.legs or [Leg(notice.series or "", "buy")]
         if any(leg.series not in model.options for leg in legs):
             return
         value = model.net_value(legs, self.now)
@@ -94,36 +150,5 @@ class Maker(QuotingBot):
             value += self._lean(model.options[notice.series])
         # A package's legs partly hedge each other, so it needs less than their edges together.
         edge = self._edge * self.random.uniform(0.3, 1.7) * model.net_half_width(legs) / len(legs)
-        bid, ask = math.floor(value - edge), math.ceil(value + edge)
         qty = min(notice.qty, _SIZES_IN_RESPONSE * self._size)
-        if notice.mechanism == "size_quote":
-            self._quote_size(notice, qty, value, bid, ask)
-        elif notice.side is not None and notice.price is not None:
-            side = opposite(notice.side)
-            limit = bid if side == "buy" else ask
-            if notice.mechanism == "hal":
-                self._step_up(notice, side, qty, cents(notice.price), limit)
-            else:
-                self._improve(notice, side, qty, cents(notice.price), limit)
-
-    def _step_up(self, notice: e.AuctionNotice, side: Side, qty: int, asked: int, limit: int) -> None:
-        """Rule 4.4: match the flash's price, on tick, if that leaves the edge wanted."""
-        ticks = self.view.classes[notice.class_].settings.ticks
-        price = tick_up(ticks, asked) if side == "buy" else tick_down(ticks, asked)
-        if price > 0 and (price <= limit if side == "buy" else price >= limit):
-            self.respond(notice, qty, dollars(price))
-
-    def _improve(self, notice: e.AuctionNotice, side: Side, qty: int, stop: int, limit: int) -> None:
-        """Rule 7.2: responses are hidden, so it bids its limit, if that is no worse than the cross."""
-        step = cents(self.view.classes[notice.class_].settings.auction_increment)
-        price = limit - limit % step if side == "buy" else limit + -limit % step
-        if (price >= stop if side == "buy" else price <= stop) and (price > 0 or notice.legs):
-            self.respond(notice, qty, dollars(price))
-
-    def _quote_size(self, notice: e.AuctionNotice, qty: int, value: float, low: int, high: int) -> None:
-        """Rule 11.2: the side is hidden, and a maker owes an answer on both, as narrow as a quote."""
-        rules = self.view.classes[notice.class_].settings
-        improve = self.random.random() < 0.3
-        bid, ask = legal_quote(rules, value, low, high, least_bid=tick_up(rules.ticks, 1))
-        self.respond(notice, qty, dollars(bid), "buy", improve)
-        self.respond(notice, qty, dollars(ask), "sell", improve)
+        answer_auction(self, notice, math.floor(value - edge), math.ceil(value + edge), qty)

@@ -1,31 +1,24 @@
-"""Keeping a whole chain quoted on a budget, for market-makers and away venues alike.
+"""Keeping a whole chain quoted on a budget, for market-makers and away venues alike."""
 
-Everything is quoted once. After that the most traded series are looked at every turn and the rest in
-rotation, and only changes are sent. A series that waits longer for its turn is quoted wider.
-"""
-
-import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from outcry.clients.bots.bot import Bot
-from outcry.clients.bots.pricing import ClassModel, Option, Scenario
-from outcry.clients.bots.underlying import MOVE_PER_ROOT_SECOND
+from outcry.clients.bots.fitting import FittingBot
+from outcry.clients.bots.model import Scenario
+from outcry.clients.bots.schedule import TURN, Schedule
+from outcry.clients.bots.surface import Option, Outlook
 from outcry.protocol import events as e
 from outcry.protocol.commands import Quote, QuoteEntry
 from outcry.protocol.prices import cents, dollars, tick_down, tick_up
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.terms import SECOND
 
-_TURN: Final = 0.5  # seconds
-_FIRST_QUOTES_IN_TURN: Final = 2000
+_URGENT_AT_ONCE: Final = 2000
 _QUOTES_IN_MESSAGE: Final = 500
 _PAUSE_AFTER_REFUSAL: Final = 2 * SECOND  # the next quote may well be refused too
-_TOO_SMALL_A_MOVE: Final = 0.1  # of half the width: for less, a series is not priced again
-_LONGEST_UNPRICED: Final = 3 * SECOND
-_SAFE_MOVES: Final = 2.5  # standard deviations of the underlying that a quote's width allows for
+_LONGEST_UNPRICED: Final = 2 * SECOND  # while the stock stands still
 
 
 class TwoSided(NamedTuple):
@@ -49,127 +42,140 @@ def legal_quote(
     return bid, ask
 
 
-class _Priced(NamedTuple):
-    """A quote is good `until` then, while the underlying's ratio to its close is from `low` to `high`."""
-
-    until: int
-    low: float
-    high: float
-
-
+@dataclass(slots=True)
 class _ClassQuotes:
-    """One class's quotes as last sent, and whose turn it is."""
-
-    def __init__(self, model: ClassModel, share: int, sent: dict[str, QuoteEntry]) -> None:
-        self.model = model
-        self.share = share
-        self.sent = sent
-        self.priced: dict[str, _Priced] = {}
-        self.unsent = {option.series: None for option in model.by_interest if option.series not in sent}
-        self._busy = {option.series: option for option in model.by_interest[:share]}
-        quiet = model.by_interest[share:]
-        self._rotation = itertools.cycle(quiet)
-        self._quiet_in_turn = min(share, len(quiet))
-        self._quiet_seconds = _TURN * math.ceil(len(quiet) / share)
-
-    def due(self, unsent_share: int, now: int) -> Iterator[tuple[Option, float]]:
-        """The options to price in this turn, each with the seconds until its next."""
-        options = dict(self._busy)
-        for series in list(itertools.islice(self.unsent, unsent_share)):
-            del self.unsent[series]
-            options[series] = self.model.options[series]
-        for option in itertools.islice(self._rotation, self._quiet_in_turn):
-            options[option.series] = option
-        ratio = self.model.underlying.ratio(now)
-        for series, option in options.items():
-            last = self.priced.get(series)
-            if last and now < last.until and last.low <= ratio <= last.high and series in self.sent:
-                continue
-            yield option, _TURN if series in self._busy else self._quiet_seconds
+    schedule: Schedule
+    sent: dict[str, tuple[int, int, int]] = field(default_factory=dict)  # each series' bid, ask and size
+    priced_at: int = 0
+    is_waiting: bool = False  # to be priced when the exchange has answered
 
 
-class QuotingBot(Bot, ABC):
-    """`budget` is how many series it re-prices in a second, over all its classes."""
+class QuotingBot(FittingBot, ABC):
+    """Override `two_sided`. `budget` is the most series that it re-prices in a second, in all its classes."""
 
-    def __init__(self, member: str, scenario: Scenario, budget: int) -> None:
+    shortest_life = 0.5  # seconds for which the busiest series' quote should last, on average
+
+    def __init__(self, member: str, scenario: Scenario, budget: int = 400) -> None:
         super().__init__(member, scenario)
         self._budget = budget
         self._by_class: dict[str, _ClassQuotes] = {}
-        self._unanswered: dict[str, Quote] = {}
+        self._unanswered: dict[str, str] = {}  # by class, the id of the last message sent
         self._paused_until: dict[str, int] = {}
+
+    @abstractmethod
+    def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
+        """The quote wanted in an option that is worth `value`, where the usual one is twice `half_width`."""
+
+    def outlook(self, class_: str) -> Outlook:
+        """What the class is priced from."""
+        return self.model(class_).outlook(self.now)
 
     def quotes_in(self, class_: str) -> bool:
         return not self.view.killed
 
-    @abstractmethod
-    def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided: ...
+    def on_stock(self, class_: str) -> None:
+        """The stock's best prices have changed."""
+        self.reprice(class_)
+
+    def on_class(self, class_: str) -> None:
+        super().on_class(class_)
+        if self.view.classes[class_].settings.stock:
+            self.subscribe("top", class_, class_)
 
     def on_start(self) -> None:
+        super().on_start()
         # Bots that start together should not all send together.
-        self.after(self.random.uniform(0, _TURN), lambda: self.every(_TURN, self._take_turn))
+        self.after(self.random.uniform(0, TURN), lambda: self.every(TURN, self._take_turn))
 
     def on_event(self, event: e.Event) -> None:
         match event:
+            case e.Top():
+                if event.series == event.class_:
+                    self.on_stock(event.class_)
+            case e.Accepted():
+                quotes = self._by_class.get(event.class_)
+                if event.command == "quote" and self._answered(event.id) and quotes and quotes.is_waiting:
+                    self.reprice(event.class_)
+            case e.LastSale() | e.ClassStatus() | e.Listed():
+                super().on_event(event)
+            case e.Fill(order_id=None) | e.Lent(order_id=None):
+                self.requote(event.class_, event.series)
             case e.Welcome():
                 self._by_class.clear()
                 self._unanswered.clear()
             case e.QuotesPulled():
                 self._by_class.pop(event.class_, None)
-            case e.Fill(order_id=None) | e.Lent(order_id=None):
-                self.requote(event.class_, event.series)
             case e.QuoteAdjusted() if event.class_ in self._by_class:
                 self._by_class[event.class_].sent.pop(event.series, None)
-            case e.Accepted(command="quote"):
-                self._unanswered.pop(event.id, None)
-            case e.Rejected(command="quote") if quote := self._unanswered.pop(event.id or "", None):
-                self._paused_until[quote.class_] = self.now + _PAUSE_AFTER_REFUSAL
-                for entry in quote.quotes:
-                    self.requote(quote.class_, entry.series)
+            case e.Rejected(command="quote") if class_ := self._answered(event.id):
+                self._paused_until[class_] = self.now + _PAUSE_AFTER_REFUSAL
+                self._by_class.pop(class_, None)
 
     def requote(self, class_: str, series: str) -> None:
-        """Send this series in the next turn, even if its prices have not changed."""
+        """Send this series within a turn, even if its prices have not changed."""
         quotes = self._by_class.get(class_)
-        if quotes and series in quotes.model.options:
+        if quotes and series in quotes.schedule.ranks:
             quotes.sent.pop(series, None)
-            quotes.unsent[series] = None
+            quotes.schedule.urgent[quotes.schedule.ranks[series]] = None
+
+    def reprice(self, class_: str) -> None:
+        """Send the quotes that are out of date, unless the exchange has yet to answer the last ones."""
+        quotes = self._by_class.get(class_)
+        if quotes is None or not self._is_quoting(class_):
+            return
+        quotes.is_waiting = class_ in self._unanswered  # more would only lengthen the queue
+        if quotes.is_waiting:
+            return
+        quotes.priced_at = self.now
+        outlook, movement = self.outlook(class_), self.model(class_).movement
+        rules, schedule, changed = self.view.classes[class_].settings, quotes.schedule, []
+        for rank in schedule.due(outlook, _URGENT_AT_ONCE // len(self._by_class) + 1):
+            option = schedule.surface.by_interest[rank]
+            greeks = option.greeks(outlook)
+            low, high, size = self.two_sided(
+                option, greeks.price, schedule.plan(rank, outlook, greeks, movement)
+            )
+            bid, ask = legal_quote(rules, greeks.price, low, high)
+            if quotes.sent.get(option.series) != (bid, ask, size):
+                quotes.sent[option.series] = bid, ask, size
+                bid_price, bid_size = (dollars(bid), size) if bid else (None, None)
+                changed.append(QuoteEntry(option.series, bid_price, bid_size, dollars(ask), size))
+        for start in range(0, len(changed), _QUOTES_IN_MESSAGE):
+            id = self._unanswered[class_] = self.new_id()
+            self.send(Quote(id=id, class_=class_, quotes=changed[start : start + _QUOTES_IN_MESSAGE]))
+
+    def _answered(self, id: str | None) -> str | None:
+        """The class that waited for this answer. A refusal does not always name it."""
+        for class_, awaited in self._unanswered.items():
+            if awaited == id:
+                del self._unanswered[class_]
+                return class_
+        return None
+
+    def _is_quoting(self, class_: str) -> bool:
+        listing = self.view.classes.get(class_)
+        is_paused = self.now < self._paused_until.get(class_, 0)
+        return listing is not None and listing.phase != "closed" and not is_paused and self.quotes_in(class_)
 
     def _take_turn(self) -> None:
-        listings = self.view.classes
-        classes = [name for name in listings if listings[name].phase != "closed" and self.quotes_in(name)]
-        behind = {quote.class_ for quote in self._unanswered.values()}  # more would only lengthen the queue
+        classes = [class_ for class_ in self.view.classes if self._is_quoting(class_)]
         for class_ in classes:
-            if class_ in behind or self.now < self._paused_until.get(class_, 0):
-                continue
-            quotes = self._class_quotes(class_, max(1, int(self._budget * _TURN / 2 / len(classes))))
-            changed = []
-            for option, seconds in quotes.due(_FIRST_QUOTES_IN_TURN // len(classes) + 1, self.now):
-                entry = self._entry(quotes, option, seconds, listings[class_].settings)
-                if quotes.sent.get(option.series) != entry:
-                    quotes.sent[option.series] = entry
-                    changed.append(entry)
-            for start in range(0, len(changed), _QUOTES_IN_MESSAGE):
-                page = changed[start : start + _QUOTES_IN_MESSAGE]
-                quote = Quote(id=self.new_id(), class_=class_, quotes=page)
-                self._unanswered[quote.id] = quote
-                self.send(quote)
-
-    def _class_quotes(self, class_: str, share: int) -> _ClassQuotes:
-        model, quotes = self.model(class_), self._by_class.get(class_)
-        if quotes is None or quotes.model is not model or quotes.share != share:
-            quotes = self._by_class[class_] = _ClassQuotes(model, share, quotes.sent if quotes else {})
-        return quotes
-
-    def _entry(
-        self, quotes: _ClassQuotes, option: Option, seconds: float, rules: ClassSettings
-    ) -> QuoteEntry:
-        value, delta = quotes.model.value_and_delta(option, self.now)
-        exposure = option.forward * abs(delta)  # cents of value for each unit of the underlying's ratio
-        ratio = quotes.model.underlying.ratio(self.now)
-        slack = _TOO_SMALL_A_MOVE * option.half_width / max(exposure, 1)
-        quotes.priced[option.series] = _Priced(self.now + _LONGEST_UNPRICED, ratio - slack, ratio + slack)
-        drift = _SAFE_MOVES * MOVE_PER_ROOT_SECOND * math.sqrt(seconds) * exposure
-        low, high, size = self.two_sided(option, value, max(option.half_width, drift))
-        bid, ask = legal_quote(rules, value, low, high)
-        if not bid:
-            return QuoteEntry(option.series, ask=dollars(ask), ask_qty=size)
-        return QuoteEntry(option.series, dollars(bid), size, dollars(ask), size)
+            model, quotes, budget = (
+                self.model(class_),
+                self._by_class.get(class_),
+                self._budget / len(classes),
+            )
+            if (
+                quotes is None
+                or quotes.schedule.surface is not model.surface
+                or quotes.schedule.budget != budget
+            ):
+                schedule = Schedule(model.surface, budget, self.shortest_life)
+                quotes = self._by_class[class_] = _ClassQuotes(schedule, quotes.sent if quotes else {})
+                schedule.urgent = {
+                    rank: None for series, rank in schedule.ranks.items() if series not in quotes.sent
+                }
+            quotes.schedule.take_turn()
+            has_stock = model.path is None
+            if not has_stock or quotes.schedule.urgent or self.now > quotes.priced_at + _LONGEST_UNPRICED:
+                self.reprice(class_)

@@ -1,4 +1,7 @@
-"""The underlying's path: a function of seed, symbol and time alone, so that every process agrees on it."""
+"""The price behind a class that has no stock.
+
+It is a function of seed, symbol and time alone, so that every process agrees on it. So any bot can read it.
+"""
 
 import math
 from hashlib import blake2b

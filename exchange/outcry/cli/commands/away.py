@@ -1,13 +1,29 @@
-"""`outcry away`: the other exchanges."""
+"""`outcry away`: the outside world."""
 
-from typing import Annotated
+import os
+import secrets
+from pathlib import Path
+from typing import Annotated, Final
 
 import typer
 
-from outcry.cli.bot_process import MarketPath, Seed, Wait, run_bots
-from outcry.cli.member_options import Keys, Url, read_keys
+from outcry.cli.bot_process import MarketPath, Wait, run_bots
+from outcry.cli.member_options import KEY_VARIABLE, Keys, Url, read_keys
+from outcry.cli.world_options import Prices, ScenarioName, read_histories
 from outcry.clients.address import DEFAULT_URL
 from outcry.clients.away import Venue
+from outcry.clients.bots import Scenario, make_bot
+from outcry.clients.world.outsiders import outsider
+from outcry.clients.world.world import LIVE_SPAN, World
+from outcry.markets.market_file import load_market
+from outcry.protocol.errors import OutcryError
+from outcry.protocol.settings import Market
+from outcry.simulation.histories import check_scenario
+
+# As `outcry init` writes them.
+_VENUES: Final = ["AWAY1", "AWAY2", "AWAY3"]
+_USUAL_OTHERS: Final = {"STOCK": "stock", "INF1": "informed", "FAST1": "fast", "OPS": "operator"}
+_KEYS: Final = Path("keys")
 
 
 def command(
@@ -29,10 +45,52 @@ def command(
     url: Url = DEFAULT_URL,
     keys: Keys = None,
     market: MarketPath = None,
-    seed: Seed = 0,
+    seed: Annotated[
+        int | None,
+        typer.Option(help="For the stocks' paths. Without it they cannot be foreseen or repeated."),
+    ] = None,
+    scenario: ScenarioName = "normal",
+    prices: Prices = None,
+    span: Annotated[
+        float,
+        typer.Option(min=1, metavar="SECONDS", help="The time in which the crash, or each story, comes."),
+    ] = LIVE_SPAN,
+    stock: Annotated[
+        bool | None, typer.Option(help="Supply the stocks' books. Only one process may: by default, AWAY1's.")
+    ] = None,
     wait: Wait = 5,
 ) -> None:
-    """Stand in for other exchanges: quote, and answer Linkage orders."""
+    """Stand in for the outside world: other exchanges, the stock market, and those who know something."""
     settings = {"better": better, "latency": latency, "short": short, "fade": fade, "silence": silence}
-    member_keys = read_keys(members or ["AWAY1", "AWAY2", "AWAY3"], keys)
-    run_bots(Venue, settings, member_keys, url=url, seed=seed, market=market, wait=wait)
+    venues = list(dict.fromkeys(members or _VENUES))
+    member_keys, loaded = read_keys(venues, keys), load_market(market) if market else None
+    if loaded:
+        check_scenario(scenario, loaded.market)
+    given = Scenario(seed or 0, loaded.quotes if loaded else None)
+    bots = [make_bot(Venue, member, given, settings) for member in venues]
+    if stock is None:
+        stock = not set(venues) <= set(_VENUES[1:])
+    if stock:
+        histories = read_histories(prices, loaded.market if loaded else None)
+        seed = secrets.randbits(64) if seed is None else seed
+        world, hidden = World(seed, scenario, histories, span), given.with_seed(seed)
+        others = _others(loaded.market if loaded else None, keys)
+        if "stock" not in others.values():
+            others[venues[0]] = "stock"
+        if world.crash and "operator" not in others.values():
+            raise OutcryError("a crash is halted by an operator: put its key, such as OPS.key, in --keys DIR")
+        for member, trader in others.items():
+            if bot := outsider(trader, member, hidden, world):
+                bots.append(bot)
+                member_keys |= {} if member in member_keys else read_keys([member], keys or _KEYS)
+    run_bots(bots, member_keys, url, wait)
+
+
+def _others(market: Market | None, keys: Path | None) -> dict[str, str]:
+    """What each further member is, of those whose keys are at hand."""
+    others = _USUAL_OTHERS
+    if market is not None:
+        others = {each.id: each.trader or each.role for each in market.members}
+    if keys is None and os.environ.get(KEY_VARIABLE):  # it is the venue's
+        return {}
+    return {id: trader for id, trader in others.items() if os.path.exists((keys or _KEYS) / f"{id}.key")}

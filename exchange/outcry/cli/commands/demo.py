@@ -1,7 +1,9 @@
 """`outcry demo`: a whole market in one command."""
 
 import asyncio
+import dataclasses
 import os
+import secrets
 import sys
 import tempfile
 from pathlib import Path
@@ -12,9 +14,12 @@ import typer
 from outcry.cli.chain_options import with_chain_options
 from outcry.cli.demo.run import Demo, run_demo
 from outcry.cli.terminal import say
+from outcry.cli.world_options import Prices, ScenarioName, read_histories
 from outcry.markets.chains import ChainOptions
+from outcry.markets.market_file import load_market
 from outcry.markets.starter import write_starter
 from outcry.protocol.errors import OutcryError
+from outcry.simulation.histories import check_scenario
 
 
 @with_chain_options
@@ -28,7 +33,11 @@ def command(
             metavar="DIR", help="Keep the market file, keys, journal and logs here, or carry on from them."
         ),
     ] = None,
-    seed: Annotated[int, typer.Option(help="For the underlying and the bots.")] = 0,
+    seed: Annotated[
+        int | None, typer.Option(help="For the stocks' paths and the bots. Without it, each run is new.")
+    ] = None,
+    scenario: ScenarioName = "normal",
+    prices: Prices = None,
     *,
     options: ChainOptions,
 ) -> None:
@@ -36,10 +45,15 @@ def command(
     if chain is None and options != ChainOptions():
         raise OutcryError("those flags say how to read a chain file: add --chain FILE")
     with tempfile.TemporaryDirectory(prefix="outcry-") as scratch:
-        demo = Demo((data or Path(scratch)).absolute(), port, seed, seconds)
+        demo = Demo((data or Path(scratch)).absolute(), port, seed or 0, seconds, scenario, prices)
         if not os.path.exists(demo.market):
             for note in write_starter(demo.directory, chain, options).notes:
                 say(f"{chain}: {note}", file=sys.stderr)
         elif chain is not None:
             raise OutcryError(f"{data} already has a market: leave out --chain to carry on, or name another")
+        market = load_market(demo.market).market
+        check_scenario(scenario, market)
+        read_histories(prices, market, seconds)  # so that a fault in it is told here, and not in a log
+        if seed is None and all(each.stock for each in market.classes):  # else all bots must share seed 0
+            demo = dataclasses.replace(demo, seed=secrets.randbits(48))
         asyncio.run(run_demo(demo))

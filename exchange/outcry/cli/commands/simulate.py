@@ -1,6 +1,7 @@
 """`outcry simulate`: the bots and the engine on a virtual clock."""
 
 import sys
+from collections.abc import Collection
 from contextlib import ExitStack, redirect_stdout
 from functools import partial
 from pathlib import Path
@@ -12,14 +13,15 @@ from outcry.cli.bot_settings import BotSettings, read_bot_settings
 from outcry.cli.output import open_output, print_tables, progress_bar
 from outcry.cli.setting_pairs import read_settings
 from outcry.cli.terminal import printable_json, say
-from outcry.clients.bots import Bot, load_bot
+from outcry.cli.world_options import Prices, ScenarioName, read_histories
+from outcry.clients.bots import load_bot
 from outcry.markets.market_file import load_market
 from outcry.protocol.errors import OutcryError, shown
 from outcry.records.report.page import report_page
 from outcry.records.report.tables import tables
 from outcry.simulation.comparison_output import CAVEAT, comparison_page, comparison_table
 from outcry.simulation.experiment import compare
-from outcry.simulation.participants import GUEST
+from outcry.simulation.participants import GUEST, Guest
 from outcry.simulation.run import Setup, simulate
 
 _SEEDS: Final = 5
@@ -39,6 +41,12 @@ def command(
         ),
     ] = None,
     settings: BotSettings = None,
+    scenario: ScenarioName = "normal",
+    prices: Prices = None,
+    latencies: Annotated[
+        list[str] | None,
+        typer.Option("--latency", metavar="[ID=]SECONDS", help="Each way, for a member or else each --bot."),
+    ] = None,
     vary: Annotated[
         list[str] | None, typer.Option(metavar="KEY=A,B", help="Compare values of a class setting.")
     ] = None,
@@ -50,7 +58,7 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
 ) -> None:
     """Run the bots, the away venues and the real engine on a virtual clock."""
-    loaded, guests = load_market(market), _guests(bots or [], members or [])
+    loaded, guests = load_market(market), _guests(bots or [], members or [], read_bot_settings(settings))
     for note in loaded.notes:
         say(note, file=sys.stderr)
     if len(vary or []) > 1:
@@ -61,24 +69,24 @@ def command(
         raise OutcryError("--set is for your own --bot")
     setting, values = _variation(vary[0]) if vary else ("", {})
     seeds = seeds or _SEEDS
+    histories = read_histories(prices, loaded.market, 60 * minutes)
+    delays = _latencies(latencies or [], guests)
+    setup = Setup(loaded.market, loaded.quotes, guests, 60 * minutes, scenario, histories, delays)
     with ExitStack() as files, progress_bar() as progress:
         if as_json:  # a bot may print
             files.enter_context(redirect_stdout(sys.stderr))
         out = html and files.enter_context(open_output(html))
         task = progress.add_task("Simulating", total=60 * minutes * (len(values) * seeds or 1))
         advance = partial(progress.advance, task)
-        setup = Setup(
-            loaded.market, loaded.quotes, guests, read_bot_settings(settings), 60 * minutes, advance
-        )
         if values:
-            comparison = compare(setup, setting, values, range(seed, seed + seeds))
+            comparison = compare(setup, setting, values, range(seed, seed + seeds), advance)
             figures, shown_as, page = (
                 printable_json(comparison),
                 [comparison_table(comparison)],
                 partial(comparison_page, comparison),
             )
         else:
-            report = simulate(setup, seed)
+            report = simulate(setup, seed, advance)
             figures, shown_as, page = printable_json(report), tables(report), partial(report_page, report)
         if out:
             out.write(page())
@@ -89,11 +97,21 @@ def command(
         print(CAVEAT)
 
 
-def _guests(bots: list[str], members: list[str]) -> dict[str, type[Bot]]:
+def _guests(bots: list[str], members: list[str], settings: dict[str, str]) -> dict[str, Guest]:
     members = members or [GUEST][: len(bots)]
     if len(set(members)) != len(bots):
         raise OutcryError("give one --member for each --bot, in the same order, and each a different one")
-    return {member: load_bot(name) for member, name in zip(members, bots, strict=False)}
+    return {member: Guest(load_bot(name), settings) for member, name in zip(members, bots, strict=False)}
+
+
+def _latencies(flags: list[str], guests: Collection[str]) -> dict[str, str]:
+    latencies: dict[str, str] = {}
+    for flag in flags:
+        member, _, seconds = flag.rpartition("=")
+        if not member and not guests:
+            raise OutcryError(f"say whose latency that is, as in --latency MM1={seconds}")
+        latencies |= dict.fromkeys([member] if member else guests, seconds)
+    return latencies
 
 
 def _variation(text: str) -> tuple[str, dict[str, object]]:

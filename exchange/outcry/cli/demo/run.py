@@ -26,12 +26,7 @@ from outcry.server.process.event_loop import on_stop_signal
 _LISTENING: Final = re.compile(r"^listening on (http://\S+)\n", re.MULTILINE)
 _LOGGED_IN: Final = re.compile(" is logged in ")
 _REDRAW_SECONDS: Final = 0.5
-# Busier brokers and tighter venues than the defaults, so that a short run shows orders being routed away.
-_TRADERS: Final = {
-    "makers": ("bot", "maker"),
-    "away": ("away", "--better", "0.3"),
-    "brokers": ("bot", "broker", "--set", "rate=4"),
-}
+_SPAN: Final = 120  # seconds: nobody should have to watch for long to see the news or the crash
 
 
 @dataclass(frozen=True)
@@ -42,6 +37,23 @@ class Demo:
     port: int
     seed: int
     seconds: float | None
+    scenario: str
+    prices: Path | None
+
+    def traders(self) -> dict[str, list[object]]:
+        """The command for each process of bots."""
+        world: list[object] = [
+            "--scenario",
+            self.scenario,
+            "--span",
+            min(max(self.seconds or _SPAN, 1), _SPAN),
+        ]
+        world += ["--prices", self.prices.absolute()] if self.prices else []
+        return {
+            "away": ["away", *world],
+            "makers": ["bot", "maker"],
+            "brokers": ["bot", "broker", "--scenario", self.scenario],
+        }
 
     @property
     def market(self) -> Path:
@@ -67,11 +79,11 @@ async def _run(demo: Demo, processes: Processes) -> None:
     processes.start("exchange", "serve", demo.market, "--data", demo.directory / "data", "--port", demo.port)
     address = (await processes.wait_for_output("exchange", _LISTENING))[1]
     shared = ("--url", address, "--keys", demo.keys, "--market", demo.market, "--seed", demo.seed)
-    for name, arguments in _TRADERS.items():
+    for name, arguments in demo.traders().items():
         processes.start(name, *arguments, *shared)
     greeting = _greeting(demo, address)
     console.print(greeting)
-    for name in _TRADERS:  # so that a slow start does not use up `seconds`
+    for name in demo.traders():  # so that a slow start does not use up `seconds`
         await processes.wait_for_output(name, _LOGGED_IN)
     async with Client(address, "WATCH", demo.key("WATCH")) as client:
         activity = Activity(client.view)
@@ -123,7 +135,8 @@ async def _read(client: Client, activity: Activity, printer: Console | None) -> 
 def _greeting(demo: Demo, address: str) -> str:
     url, guest = socket_url(address), demo.key("GUEST")
     program = "outcry" if shutil.which("outcry") else str(Path(sys.executable).with_name("outcry"))
-    flags = ["--keys", str(demo.keys), *([] if url == DEFAULT_URL else ["--url", url])]
+    flags = ["--keys", str(demo.keys), "--market", str(demo.market)]
+    flags += [] if url == DEFAULT_URL else ["--url", url]
     return (
         f"Outcry is open. Ctrl-C stops it.\n"
         f"Console   {address}/#member=GUEST&key={guest}\n"

@@ -7,31 +7,11 @@ import pytest
 
 from outcry.clients import Listing
 from outcry.clients.bots import Scenario
-from outcry.clients.bots.black_scholes import implied_total_volatility, value_and_delta
 from outcry.clients.bots.underlying import MOVE_PER_ROOT_SECOND, Underlying
 from outcry.protocol.settings import ClassSettings
 from outcry.protocol.terms import SECOND
 
 MIDNIGHT = 20_000 * 86_400 * SECOND  # when the underlying is at its previous close
-
-
-def black_scholes(spot, strike, rate, volatility, years, call):
-    growth = math.exp(rate * years)
-    value, delta = value_and_delta(spot * growth, strike, volatility * math.sqrt(years), call)
-    return value / growth, delta
-
-
-def test_textbook_values():
-    assert black_scholes(42, 40, 0.10, 0.20, 0.5, call=True)[0] == pytest.approx(4.76, abs=0.005)
-    assert black_scholes(42, 40, 0.10, 0.20, 0.5, call=False)[0] == pytest.approx(0.81, abs=0.005)
-    assert black_scholes(49, 50, 0.05, 0.20, 20 / 52, call=True) == pytest.approx((2.40, 0.522), abs=0.001)
-
-
-@pytest.mark.parametrize("strike", [80, 100, 130])
-def test_implied_volatility_undoes_the_formula(strike):
-    for call in (True, False):
-        value = value_and_delta(100, strike, 0.2, call)[0]
-        assert implied_total_volatility(value, 100, strike, call) == pytest.approx(0.2, rel=0.001)
 
 
 def symbol(right, strike):

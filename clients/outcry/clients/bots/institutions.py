@@ -1,0 +1,69 @@
+"""Institutions: blocks, spreads and rolls. A large one is negotiated, or else worked a slice at a time."""
+
+import random
+from typing import Final, Literal
+
+from outcry.clients import compose
+from outcry.clients.bots import execution, flow
+from outcry.clients.bots.fitting import FittingBot
+from outcry.protocol.prices import cents, dollars
+from outcry.protocol.terms import Leg, Origin, Side, sign
+
+Kind = Literal["block", "spread", "roll", "complex_aim", "sam", "complex_sam"]
+
+_KINDS: Final[dict[Kind, int]] = {
+    "block": 28, "spread": 40, "roll": 12, "complex_aim": 16, "sam": 3, "complex_sam": 1,
+}  # fmt: skip
+# What came in overnight is sent first, so even a short run has some of each.
+OVERNIGHT: Final[tuple[Kind, ...]] = ("spread", "sam", "complex_aim", "roll")
+_ORIGIN: Final[Origin] = "broker_dealer"
+_SECONDS_TO_NEXT_SLICE: Final = (3.0, 10.0)
+
+
+class Institutions:
+    def __init__(self, bot: FittingBot) -> None:
+        self._bot = bot
+
+    def call(self, call: flow.Call, class_: str, rng: random.Random, kind: Kind | None = None) -> None:
+        bot, rules = self._bot, self._bot.view.classes[class_].settings
+        kind = kind or rng.choices(list(_KINDS), list(_KINDS.values()))[0]
+        model, side, lot = bot.model(class_), flow.pick_side(rng), 5 * rng.randint(1, 5)
+        single = [Leg(flow.pick_option(rng, model, flow.WATCHED).series, "buy")]
+        legs = single if kind in ("block", "sam") else flow.pick_spread(rng, model, is_roll=kind == "roll")
+        if legs is None or not bot.can_trade(class_):
+            return
+        if kind in ("block", "roll", "spread"):
+            self._work(call.id, class_, legs, side, lot, 1 if kind == "spread" else rng.randint(3, 10), rng)
+        elif kind == "complex_aim":
+            if rules.aim:
+                execution.cross(bot, call.id, class_, "aim", legs, side, 2 * lot, _ORIGIN, rng)
+        elif bot.welcome.role == "floor_broker":  # it takes large orders to the crowd, and solicits nobody
+            if rules.size_quote:
+                qty = rules.size_quote_min_size + 2 * lot
+                bot.send(compose.size_quote(call.id, legs[0].series, side, qty, origin=_ORIGIN))
+        elif rules.sam:
+            execution.cross(bot, call.id, class_, "sam", legs, side, rules.sam_min_size + lot, _ORIGIN, rng)
+
+    def _work(
+        self, id: str, class_: str, legs: list[Leg], side: Side, lot: int, slices: int, rng: random.Random
+    ) -> None:
+        """Each slice is left for a while at a price of its own. What a slice does not get is forgone."""
+        bot, slice_id = self._bot, f"{id}/{slices}"
+        reach, pause = rng.uniform(0.3, 2.5), rng.uniform(*_SECONDS_TO_NEXT_SLICE)
+        if not bot.can_trade(class_) or any(leg.series not in bot.model(class_).options for leg in legs):
+            return
+        if len(legs) == 1:
+            price = execution.limit(bot, class_, legs[0].series, side, reach, bot.now)
+            bot.send(compose.order(slice_id, legs[0].series, side, lot, price, origin=_ORIGIN))
+        else:
+            price = self._net_limit(class_, legs, side, reach)
+            bot.send(compose.order(slice_id, legs, side, lot, price, origin=_ORIGIN))
+        bot.after(pause, lambda: execution.follow_up(bot, class_, slice_id, pays_up=True))
+        if slices > 1:
+            bot.after(pause, lambda: self._work(id, class_, legs, side, lot, slices - 1, rng))
+
+    def _net_limit(self, class_: str, legs: list[Leg], side: Side, reach: float) -> str:
+        """It goes no further than the legs' NBBO, which also keeps it inside a price band (rule 14.4)."""
+        step = cents(self._bot.view.classes[class_].settings.auction_increment)
+        middle, half_width = execution.market(self._bot, class_, legs)
+        return dollars(sign(side) * int((sign(side) * middle + min(reach, 1) * half_width) // step) * step)

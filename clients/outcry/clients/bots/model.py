@@ -1,0 +1,163 @@
+"""What one bot thinks that a class's options are worth, in cents."""
+
+import math
+from collections.abc import Iterable
+from typing import Final
+
+from outcry.clients.bots.surface import (
+    SESSION_SECONDS,
+    TRADING_SECONDS_IN_YEAR,
+    ChainQuotes,
+    Option,
+    Outlook,
+    Surface,
+)
+from outcry.clients.bots.underlying import MOVE_PER_ROOT_SECOND, Underlying
+from outcry.clients.view import Listing
+from outcry.protocol.black_scholes import Greeks
+from outcry.protocol.events import LastSale, Top
+from outcry.protocol.prices import cents
+from outcry.protocol.terms import SECOND, Leg, sign
+
+_WIDEST_STOCK: Final = 0.0005  # of the price, plus two cents: the middle of a wider market says little
+_MEMORY: Final = 30.0  # seconds over which the stock's recent movement is averaged
+
+# For `learn`. A doubt is the variance of the estimate of the surface's level, or of its tilt.
+_FIRST_DOUBT: Final = 0.005**2
+_MOST_DOUBT: Final = 0.1**2
+_DOUBT_PER_SECOND: Final = 0.0007**2
+_DOUBT_PER_SQUARED_MOVE: Final = 2.0
+_TILT_DOUBT: Final = 0.1  # as a part of the level's
+_SALE_NOISE: Final = 3.5  # half-widths: how far from its value one contract may well trade
+_MOST_TELLING_SIZE: Final = 25
+
+
+class ClassModel:
+    """In a class with a stock it knows only what its bot has seen, whatever time it is asked about.
+
+    A class without one has no price to watch, so there all bots share one made-up `path`.
+    """
+
+    def __init__(self, surface: Surface, path: Underlying | None) -> None:
+        self.path = path
+        self._day_began: int | None = None
+        self.surface = surface
+        self.refit(surface)
+        self.movement = surface.volatility / math.sqrt(TRADING_SECONDS_IN_YEAR)  # of late, in a root second
+        if path is not None:
+            self.movement = MOVE_PER_ROOT_SECOND
+        self._outlook = Outlook(surface.close)
+        self._stock_seen_at: int | None = None
+        self._learnt_at: tuple[int, float] | None = None  # the time and the stock's price
+        self._doubt = _FIRST_DOUBT
+
+    def refit(self, surface: Surface) -> None:
+        """The listing has changed. What has been seen and learnt stays."""
+        if surface.date != self.surface.date:
+            self._day_began = None
+        self.surface = surface
+        self.close = surface.close
+        self.options = surface.options
+        self.by_interest = surface.by_interest
+
+    def outlook(self, now: int) -> Outlook:
+        return self._outlook if self.path is None else Outlook(self.close * self.path.ratio(now))
+
+    def spot(self, now: int) -> float:
+        return self.outlook(now).stock
+
+    def greeks(self, series: str, now: int) -> Greeks:
+        return self.options[series].greeks(self.outlook(now))
+
+    def value(self, series: str, now: int) -> float:
+        return self.greeks(series, now).price
+
+    def value_and_delta(self, option: Option, now: int) -> tuple[float, float]:
+        return option.greeks(self.outlook(now))[:2]
+
+    def net_value(self, legs: Iterable[Leg], now: int) -> float:
+        return sum(sign(leg.side) * leg.ratio * self.value(leg.series, now) for leg in legs)
+
+    def net_half_width(self, legs: Iterable[Leg]) -> float:
+        return sum(leg.ratio * self.options[leg.series].half_width for leg in legs)
+
+    def see_stock(self, top: Top) -> None:
+        before, level, tilt, _ = self._outlook
+        bid, ask = cents(top.bid or 0), cents(top.ask) if top.ask else math.inf
+        is_tight = ask - bid <= 2 + _WIDEST_STOCK * bid
+        if not is_tight and (bid > ask or not top.bid or not top.ask):
+            return
+        stock = (bid + ask) / 2 if is_tight else min(max(before, bid), ask)
+        if self._stock_seen_at is not None:
+            kept = math.exp((self._stock_seen_at - top.time) / SECOND / _MEMORY)
+            self.movement = math.sqrt(kept * self.movement**2 + math.log(stock / before) ** 2 / _MEMORY)
+        self._stock_seen_at = top.time
+        self._day_began = self._day_began or top.time
+        self._outlook = Outlook(stock, level, tilt, years_gone(top.time - self._day_began))
+
+    def learn(self, sale: LastSale) -> None:
+        """Move the surface's level and tilt towards what a sale implies, as a Kalman filter does.
+
+        Only the book's sales count: an auction's price was chosen seconds before it is reported.
+        """
+        option, outlook = self.options.get(sale.series), self._outlook
+        if option is None or self.path is not None or sale.via not in ("book", "opening"):
+            return
+        then, stock_then = self._learnt_at or (sale.time, outlook.stock)
+        self._learnt_at = sale.time, outlook.stock
+        doubt = self._doubt + _DOUBT_PER_SECOND * (sale.time - then) / SECOND
+        doubt += _DOUBT_PER_SQUARED_MOVE * math.log(outlook.stock / stock_then) ** 2
+
+        greeks = option.greeks(outlook)
+        by_volatility = 100 * greeks.vega * option.volatility_in(outlook)
+        by_level, by_tilt = by_volatility * option.response, -by_volatility * option.moneyness(outlook.stock)
+        noise = _SALE_NOISE * max(option.half_width, 1.0)
+        surprise = cents(sale.price) - greeks.price
+        if abs(surprise) > noise:  # one stray sale must not move it far, but a run of them must
+            surprise, doubt = math.copysign(noise, surprise), doubt * 1.2
+        doubt = min(doubt, _MOST_DOUBT)
+        own = doubt * (by_level**2 + _TILT_DOUBT * by_tilt**2)
+        total = own + noise**2 / math.sqrt(min(sale.qty, _MOST_TELLING_SIZE))
+        step = doubt * surprise / total
+        self._doubt = doubt * (1 - own / total)
+        self._outlook = Outlook(
+            outlook.stock,
+            outlook.level + step * by_level,
+            outlook.tilt + step * by_tilt * _TILT_DOUBT,
+            outlook.years_gone,
+        )
+
+
+def years_gone(micros: int) -> float:
+    """Options decay for one session at most, until the trading date moves on."""
+    return min(micros / SECOND, SESSION_SECONDS) / TRADING_SECONDS_IN_YEAR
+
+
+class Scenario:
+    """What a bot is given: a seed and, if there is a chain file, its quotes.
+
+    Bots in a class without a stock agree on its price only if they have the same seed.
+    """
+
+    def __init__(self, seed: int = 0, quotes: ChainQuotes | None = None) -> None:
+        self.seed = seed
+        self._quotes = quotes or {}
+        self._surfaces: dict[str, tuple[object, Surface]] = {}
+
+    def with_seed(self, seed: int) -> "Scenario":
+        """The two share their surfaces, which take a while to fit."""
+        other = Scenario(seed, self._quotes)
+        other._surfaces = self._surfaces
+        return other
+
+    def surface(self, listing: Listing) -> Surface:
+        rules = listing.settings
+        inputs = (listing.date, rules.close, rules.ticks, rules.stock, rules.multipliers, set(listing.series))
+        cached = self._surfaces.get(rules.symbol)
+        if cached is None or cached[0] != inputs:
+            cached = self._surfaces[rules.symbol] = (inputs, Surface(listing, self._quotes))
+        return cached[1]
+
+    def model(self, listing: Listing) -> ClassModel:
+        rules = listing.settings
+        return ClassModel(self.surface(listing), None if rules.stock else Underlying(self.seed, rules.symbol))

@@ -1,0 +1,38 @@
+"""`--scenario` and `--prices`, for the commands that run the world."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from outcry.cli.terminal import say
+from outcry.clients.world.process import History
+from outcry.clients.world.scenarios import Name
+from outcry.markets.prices import read_prices
+from outcry.protocol.errors import OutcryError
+from outcry.protocol.settings import Market
+from outcry.simulation.histories import histories_for
+
+ScenarioName = Annotated[
+    Name, typer.Option("--scenario", help="The kind of day. A crash has a halt and a reopening.")
+]
+Prices = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Have the stock follow this history: times, with prices or bars."),
+]
+
+
+def read_histories(
+    path: Path | None, market: Market | None, seconds: float | None = None
+) -> dict[str, History]:
+    if path is None:
+        return {}
+    prices = read_prices(path)
+    try:
+        histories, notes = histories_for(prices.paths, market, seconds)
+    except OutcryError as error:
+        raise OutcryError(f"{path}: {error}") from None
+    for note in (*prices.notes, *notes):
+        say(f"{path}: {note}", file=sys.stderr)
+    return histories
