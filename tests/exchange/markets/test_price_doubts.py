@@ -150,6 +150,7 @@ def days(header, *rows):
         ("Date,Close\nQ1,40\nQ2,41\n", "its times, such as 'Q1', cannot be read"),
         ("Year,Month,Day,Close\n2025,2,28,40\n2025,3,3,41\n", "in several parts"),
         ("t,Close\n" + "".join(f"{time},{900 + time % 2 * 900}\n" for time in range(30)), "as a volume"),
+        (",Date,Close\n0,2025-01,40\n1,2025-02,41\n", "such as '2025-01', cannot be read"),
         ("time,price\n45730,40\n45733,41\n", "seconds or a spreadsheet's dates"),
         ("Date;Close\n2025-03-14;1.250\n2025-03-17;1.251\n", "line 2: '1.250' could be 1.25 or 1250"),
     ],

@@ -60,7 +60,9 @@ class Columns:
                 found.append(TimeColumn(place, name, form))
         named = [each for each in found if meaning_of(self._header[each.place]) == "time"]
         spelt = [each for each in found if each.form != "count" and not is_number(self._cells[each.place][0])]
-        first = [each for each in found if not each.place and not meaning_of(self._header[0])]
+        # If a heading names the times, a first column without one only numbers the rows.
+        is_first = not meaning_of(self._header[0]) and "time" not in map(meaning_of, self._header)
+        first = [each for each in found if is_first and not each.place]
         candidates = named or spelt or first
         if not candidates:
             raise NoTable(self._no_times())

@@ -21,7 +21,7 @@ _PATTERNS: Final = (
     ("ticker", "(?:stock|underlying)?(?:symbol|ticker)s?|sym|tic|stock|instrument|security|code|name|s|t"),
     ("strike", "(?:option|call|put)?strikes?(?:price|px)?"),
     ("time", "(?!last|exp|ex?div).*(?:date|time|stamp).*|t|ts|dt|day|ts(?:event|recv)|windowstart|elapsed.*"),
-    ("time", "sec(?:ond)?s?|ms|millis.*|min(?:ute)?s?|(?:ms|seconds?)ofday"),
+    ("time", "sec(?:ond)?s?|ms|millis.*|min(?:ute)?s?|(?:ms|seconds?)ofday|epoch.*|unix.*"),
     (
         "other",
         ".*(?:vol|size|qty|quant|shares|count|trades|turnover|change|chg|return|pct|percent|yield|divid).*",

@@ -53,9 +53,7 @@ class Table:
                 continue
             is_cut = len(cells) < width and line == len(lines)
             cells += [""] * (width - len(cells))
-            if not (cells[timed][:1].isdigit() or _DIGIT.search(cells[timed])) and self._is_remark(
-                line, cells
-            ):
+            if not _DIGIT.search(cells[timed]) and self._is_remark(line, cells):
                 continue
             if is_cut:
                 self.remarks.skipped.add("the file ends in the middle of it", f"line {line}")
