@@ -137,8 +137,9 @@ async def scripted_exchange(answer):
         events = [{"type": "welcome", "time": 0, **welcome}, *answer(logins[-1])]
         await socket.send(json.dumps(events))
         if events[-1]["type"] != "rejected":
-            await socket.recv()
-            await socket.send(json.dumps([{"type": "snapshot_end", "channel": "classes"}]))
+            for channel in ("account", "classes"):
+                await socket.recv()
+                await socket.send(json.dumps([{"type": "snapshot_end", "channel": channel}]))
             await socket.wait_closed()
 
     async with websockets.serve(session, "127.0.0.1", 0) as server:

@@ -82,6 +82,12 @@ def test_a_snapshot_replaces_its_own_class_and_may_come_in_parts(view):
     assert holdings(view) == ({OTHER: 1, T: 2, "XYZ300118P00050000": -1}, -1234567850, 225)
 
 
+def test_a_class_that_has_moved_to_another_unit_leaves_its_cash_behind(view):
+    apply(view, fill(1, S, "buy", 3, "1.00"), e.Account(2, 1, "-50.00", "0.00", {S: 1}, class_="XYZ"))
+    apply(view, account(9, "-300.00", "0.00", {}))
+    assert holdings(view) == ({S: 1}, -35000, 0)
+
+
 def test_a_replay_that_the_snapshot_overtook_is_not_counted_twice(view):
     apply(view, e.Accepted("a", "order", 1, S, "buy", 3, "1.00", class_="XYZ"))
     apply(view, account(3, "-300.00", "0.00", {S: 3, "XYZ": 100}), fill(2, S, "buy", 3, "1.00"))
@@ -104,7 +110,7 @@ def test_the_stock_shows_only_once_it_is_named_and_then_in_full(view):
     apply(
         view, account(1, "0.00", "0.00", {"XYZ": 300, S: 2}), fill(2, "XYZ", "sell", 50, "51.00"), top("XYZ")
     )
-    apply(view, e.Expired(S, 2, "exercised", 200, "-10000.00", class_="XYZ", seq=3))
+    apply(view, e.Expired(S, 2, "exercised", 200, "-10000.00", class_="XYZ", unit=1, seq=3))
     assert (holdings(view), view.tops) == (({}, 50 * 5100 - 1000000, 0), {})
     view.name_stock("XYZ")
     apply(view, fill(4, "XYZ", "buy", 1, "51.00"), top("XYZ"))

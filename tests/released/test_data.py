@@ -11,7 +11,7 @@ import pytest
 
 from outcry.journal.directory import DirectoryReader
 from tests.exchange.cluster.rig import Nats, OneUnit
-from tests.wire import OUTCRY, Server, command, order, quote, run_outcry
+from tests.wire import OUTCRY, Server, account_of, command, order, quote, run_outcry, sum_of
 
 KEPT = Path(__file__).parent / "0.1.0"
 TRADERS = ["B1", "B2", "B3", "FB", "KILLED", "MM1", "MM2", "MM3", "MM4", "MMX", "RISK", "TRIPPED"]
@@ -45,6 +45,16 @@ def holdings(exchange):
             series = each["series"] or each["legs"][0]["series"]
             table(series, place).setdefault(member, {})[each["id"]] = each["leaves"]
     return found
+
+
+def check_accounts(exchange):
+    """Each is the sum of its fills, and the venue has the other side of those that were routed to it."""
+    fills = {member: exchange.items("/v1/fills", member) for member in TRADERS}
+    routed = [fill for each in fills.values() for fill in each if fill.get("venue") == "AW1"]
+    fills["AW1"] = [fill | {"side": "sell" if fill["side"] == "buy" else "buy"} for fill in routed]
+    for member, own in fills.items():
+        assert account_of(exchange, member) == sum_of(own), member
+    assert account_of(exchange, "TRIPPED")[0] == "1200.00"  # it sold 10 at 1.20, before every snapshot
 
 
 async def check_resume(exchange, expected, stored):
@@ -88,11 +98,13 @@ async def check_opens_whole(exchange, kept, scratch):
     await check_refusals(exchange)  # first, as a command fires the deadlines that are overdue
     await check_resume(exchange, expected, stored)
     assert holdings(exchange) == expected["holdings"]
+    check_accounts(exchange)
 
     # Old batches and new are now in one journal, which must open too.
     exchange.restart()
     assert holdings(exchange) == expected["holdings"]
     await check_trading_goes_on(exchange, stored)
+    check_accounts(exchange)
     assert exchange.stop() == 0
     assert all("passed over" not in log.read_text() for log in exchange.log.parent.glob("*.log"))
     audit = run_outcry("audit", *exchange.journal())

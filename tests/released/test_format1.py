@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.wire import S, Server, run_outcry
+from tests.wire import S, Server, account_of, run_outcry
 
 KEPT = Path(__file__).parent / "0.1.0" / "format1"
 
@@ -33,6 +33,7 @@ async def test_format_1_opens_whole(tmp_path, with_snapshot):
             "flashed": (20, 0),
         }
         assert exchange.items("/v1/positions", "MM1") == [{"series": S, "qty": 4}]
+        assert account_of(exchange, "MM1") == ("-400.00", "0.00", {S: 4})
         assert [level["qty"] for level in exchange.items(f"/v1/books/{S}")] == [20, 17]
         assert "passed over" not in exchange.log.read_text()
     finally:

@@ -26,10 +26,10 @@ def output_of(program, *arguments):
     return result.stdout.splitlines()
 
 
-def test_the_client(serve, keys):
-    exchange = serve(
-        aim_min_quoters=1, hal_exposure=1.5, hal_allocation=0, sam_period=0.01, size_quote_period=0.01
-    )
+@pytest.mark.parametrize("stock", [False, True])
+def test_the_client(serve, keys, stock):
+    periods = {"hal_exposure": 1.5, "hal_allocation": 0, "sam_period": 0.01, "size_quote_period": 0.01}
+    exchange = serve(aim_min_quoters=1, stock=stock, **periods)
     paid = 100 * (4 * 120 + 2 * (120 - 50) + 5 * 110 + 50 * 100)  # SAM's two sides cancel out
     assert output_of("client.py", exchange.url, keys) == [
         "open 2026-12-18 uma",

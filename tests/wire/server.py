@@ -101,7 +101,7 @@ class Server:
         peer.welcome = await peer.expect("welcome")
         return peer
 
-    def get(self, path, member=None, **params):
+    def get(self, path, member=None, /, **params):
         auth = member and (member, key_of(member))
         return httpx.get(
             self.http + path, params=params, auth=auth, timeout=PATIENCE, trust_env=False, verify=_TLS

@@ -13,7 +13,8 @@ from outcry.clients.notices import HeardNotices
 from outcry.clients.view import View
 from outcry.protocol.commands import CancelAll, Command, Login, Subscribe, Unsubscribe, name_of
 from outcry.protocol.errors import Refusal
-from outcry.protocol.events import Accepted, Event, Rejected, SnapshotEnd, Unsubscribed, Welcome
+from outcry.protocol.events import Accepted, Account, Event, Rejected, SnapshotEnd, Unsubscribed, Welcome
+from outcry.protocol.roles import RIGHTS
 from outcry.protocol.symbols import is_stock, parse_series
 from outcry.protocol.terms import Channel
 from outcry.protocol.values import plain
@@ -64,6 +65,7 @@ class Session:
         self._notices = HeardNotices()
         self._changed = asyncio.Event()
         self._awaited_units: dict[str, set[int]] = {}  # by command, those that have yet to answer
+        self._shows_account = False  # whether the program has subscribed to it too
         self._topics: dict[_Topic, None] = {}
         # One at a time, as the refusal of a subscription does not say which one it refuses.
         self._subscription_queue: deque[_SubscriptionChange] = deque()
@@ -73,6 +75,9 @@ class Session:
         self._running.add_done_callback(lambda _: self._changed.set())
         try:
             await self.until(self._connection.live.is_set)
+            if "own" in RIGHTS[self.welcome.role].sees:
+                with contextlib.suppress(Refusal):  # an exchange of version 0.1.0 keeps no accounts
+                    await self._change_subscription(Subscribe(channel="account"))
             await self.subscribe("classes")
         except BaseException:
             await self.close()
@@ -148,6 +153,7 @@ class Session:
         """`result` is called as the answer comes, before any later event changes the view."""
         self._prepare_for(command)
         if isinstance(command, Subscribe | Unsubscribe):
+            self._shows_account |= command.channel == "account"
             return result(await self._change_subscription(command))
         outcome: asyncio.Future[T] = asyncio.get_running_loop().create_future()
 
@@ -225,7 +231,7 @@ class Session:
             self._awaited_units[event.id].discard(event.unit)
         elif self._subscription_queue:
             self._settle_subscription(event)
-        if not self._notices.is_repeat(event):
+        if not self._notices.is_repeat(event) and (self._shows_account or not _is_of_account(event)):
             self._lost += len(self._unread) == self._unread.maxlen
             self._unread.append(event)
         self._changed.set()
@@ -248,6 +254,10 @@ class Session:
             raise Disconnected("the client is closed")
         if self._running.done():
             self._running.result()
+
+
+def _is_of_account(event: Event) -> bool:
+    return type(event) is Account or (type(event) is SnapshotEnd and event.channel == "account")
 
 
 def _unpadded(series: str | None) -> str | None:

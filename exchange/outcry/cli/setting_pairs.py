@@ -13,6 +13,7 @@ _LISTS: Final = {
     for field in fields(ClassSettings) + fields(MemberSettings)
     if any(get_origin(each) is tuple for each in (field.type, *get_args(field.type)))  # optional or not
 }
+_TABLES: Final = ("fees.", "multipliers.")  # whose keys may be dotted, as in the market file
 
 
 def read_settings(pairs: list[str]) -> dict[str, Any]:
@@ -22,7 +23,15 @@ def read_settings(pairs: list[str]) -> dict[str, Any]:
         key, is_pair, text = pair.partition("=")
         if not is_pair:
             raise OutcryError(f"{shown(pair)} is not a setting: write it like hal=false")
-        settings[key.strip()] = _value(key.strip(), text.strip())
+        key, table = key.strip(), settings
+        *path, last = key.split(".") if key.startswith(_TABLES) else [key]
+        for name in path:
+            table = table.setdefault(name, {})
+            if not isinstance(table, dict):
+                raise OutcryError(
+                    f"{shown(key)} cannot be set, as {shown(name)} has been given a value already"
+                )
+        table[last] = _value(key, text.strip())
     return settings
 
 

@@ -3,7 +3,7 @@
 import json
 from typing import get_args
 
-from outcry.protocol import limits, prices, terms
+from outcry.protocol import contracts, limits, prices, terms
 from outcry.protocol.commands import USUAL_CONTRA_ORIGIN, CrossMechanism, name_of
 from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
 from outcry.protocol.roles import RIGHTS
@@ -13,6 +13,7 @@ def protocol_js() -> str:
     exports = {
         "SECOND": terms.SECOND,
         "CONTRACT_SIZE": prices.CONTRACT_SIZE,
+        "MINI_SIZE": contracts.MINI_SIZE,
         "TICKS": prices.TICKS,
         "TICK_BREAK": prices.TICK_BREAK,
         "MAX_QTY": limits.MAX_QTY,

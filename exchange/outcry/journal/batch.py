@@ -28,6 +28,10 @@ class JournalError(OutcryError):
     """A journal or snapshot that cannot be read or written."""
 
 
+class OutOfReach(JournalError):
+    """The store does not answer for now. Nothing says that it has lost anything."""
+
+
 class Entry(Struct, array_like=True, gc=False):
     """A stamped command. `sender` is empty for the exchange; `events` counts the batch's events so far."""
 

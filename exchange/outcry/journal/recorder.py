@@ -36,6 +36,7 @@ class Recorder:
         self.engine = engine
         self.number = number  # of the last batch
         self.tail_bytes = 0  # of commands since the last snapshot
+        self.owes_snapshot = False  # recovery did work that the next one should be spared
         self.entries: list[Entry] = []
         self._lateness: list[int] = []
         self.is_firing_deadlines = False

@@ -10,6 +10,7 @@ import msgspec
 
 from outcry.engine.engine import Engine
 from outcry.journal.batch import Batch, JournalError, decode_entries
+from outcry.journal.old_accounts import add_up_old_accounts
 from outcry.journal.recorder import Recorder, group
 from outcry.journal.snapshots import decode_snapshot
 from outcry.journal.store import Store
@@ -21,6 +22,8 @@ log = logging.getLogger("outcry")
 
 async def recover(store: Store, unit: int) -> Recorder:
     recorder = await _from_snapshot(store, unit)
+    if recorder.engine.state.lacks_cash:
+        await add_up_old_accounts(recorder, store)
     await catch_up(recorder, store)
     return recorder
 

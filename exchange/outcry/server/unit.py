@@ -1,13 +1,14 @@
 """The seam between a gateway and a unit, which may be in this process or across a network."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
 from msgspec import Struct
 
 from outcry.journal.store import History
 from outcry.protocol.commands import Command
+from outcry.protocol.errors import Refusal
 from outcry.protocol.views import Answer, Directory, Query
 
 
@@ -39,3 +40,14 @@ async def ask(unit: Unit, query: Query) -> Answer:
     answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
     unit.ask(query, lambda reply: None if answer.done() else answer.set_result(reply))
     return await answer
+
+
+async def ask_each(units: Mapping[int, Unit], query: Query) -> tuple[list[Answer], set[int]]:
+    """The answers, and the units that are down. Raise if all are down, or for any other refusal."""
+    numbers = list(units)
+    answers = await asyncio.gather(*(ask(units[number], query) for number in numbers))
+    problems = {number: each.problem for number, each in zip(numbers, answers, strict=True) if each.problem}
+    for problem in problems.values():
+        if problem.reason != "unit_down" or len(problems) == len(numbers):
+            raise Refusal(problem.reason, problem.text)
+    return [each for each in answers if each.problem is None], set(problems)

@@ -99,3 +99,23 @@ def test_the_login_options_may_follow_the_command_and_then_override(exchange, tm
     assert (
         run_outcry("admin", "--member", "B2", "kill", "B1", *after).stdout == "B1's kill switch is engaged.\n"
     )
+
+
+async def test_the_operator_sets_a_stock_fees_and_limits_and_reads_an_account(serve):
+    exchange = serve(hal=False)
+    fees = ["fees.customer.removed=0.45", 'fees.stock={added = "-0.20"}']
+    admin(exchange, "set", "XYZ", "stock=true", "index=false", "multipliers={XYZ = 150}", *fees)
+    admin(exchange, "set-member", "B1", "max_position=500", "max_loss=9000", "latency=0.25", "trader=none")
+    assert '"removed":"0.45"' in admin(exchange, "set", "XYZ")
+    assert "not a liquidity" in admin(exchange, "set", "XYZ", "fees={firm = {made = 1}}", status=2)
+    assert "a value already" in admin(exchange, "set", "XYZ", "fees=none", *fees, status=2)
+    settings = next(each["settings"] for each in exchange.items("/v1/members", "OPS") if each["id"] == "B1")
+    assert [settings[key] for key in ("max_position", "max_loss", "latency")] == [500, 9000, 0.25]
+
+    seller, buyer = await exchange.login("B2"), await exchange.login("B1")
+    await seller.do(order("a", "sell", 2, "1.00"), "booked")
+    await buyer.do(order("b", "buy", 2), "fill")
+    shown = admin(exchange, "account", "B1").splitlines()
+    assert shown[1].split()[:3] == [S, "2", "1.00"]
+    assert shown[2] == "Cash -300.90, after fees of 0.90. Profit at the marks -0.90."
+    assert "NOBODY" in admin(exchange, "account", "NOBODY", status=2)

@@ -12,7 +12,7 @@ import pytest
 
 from tests.exchange.cluster.rig import Cluster, Nats, metric_at
 from tests.exchange.cluster.traders import Trader, settle_and_check, two_units
-from tests.wire import eventually, run_outcry
+from tests.wire import account_of, eventually, run_outcry, sum_of
 
 ROUNDS = int(os.environ.get("OUTCRY_FAULT_ROUNDS", "0"))
 
@@ -93,6 +93,9 @@ class LoadedCluster:
     async def check(self):
         await self.trades_on()
         await settle_and_check(self.cluster.url, self.traders)
+        for trader in self.traders:
+            fills = [event for event in trader.events if event["type"] == "fill"]
+            assert account_of(self.cluster.gateways[1], trader.member) == sum_of(fills)
         audit = run_outcry("audit", self.cluster.url)
         assert audit.returncode == 0, audit.stdout + audit.stderr
 
@@ -101,7 +104,7 @@ class LoadedCluster:
 async def loaded(tmp_path):
     with (
         closing(Nats(tmp_path, 3, sync="always")) as nats,
-        closing(Cluster(tmp_path, nats.new_url(), two_units())) as cluster,
+        closing(Cluster(tmp_path, nats.new_url(), two_units(fees="maker_taker"))) as cluster,
     ):
         loaded = LoadedCluster(nats.wait(), cluster)
         await loaded.open()

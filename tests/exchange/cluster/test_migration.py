@@ -4,6 +4,7 @@ import datetime as dt
 
 import pytest
 
+from outcry.clients import Client
 from outcry.cluster.connection.address import parse_address
 from outcry.cluster.connection.bus import connected
 from outcry.cluster.journal.journal import Journal
@@ -17,7 +18,7 @@ from outcry.journal.directory import DirectoryReader
 from outcry.protocol.keys import hash_key
 from tests.exchange.cluster.rig import PASSWORD
 from tests.exchange.cluster.traders import A, stored_batches, two_units
-from tests.wire import PATIENCE, eventually, order, quote, run_outcry
+from tests.wire import PATIENCE, S, account_of, eventually, key_of, order, quote, run_outcry
 
 ABC = [{"symbol": "ABC", "series": [A], "hal": False}]
 
@@ -26,6 +27,13 @@ async def test_a_data_directory_moves_in_and_then_a_class_moves_to_another_unit(
     alone = serve(classes=ABC, hal=False)
     broker, operator = await alone.login("B1"), await alone.login("OPS")
     await broker.do(order("stays", "buy", 1, "1.00"), "booked")
+    for series, seller, buyer, price in [
+        (S, "B2", "FB", "2.00"),
+        (A, "B2", "FB", "2.00"),
+        (A, "FB", "B2", "1.50"),
+    ]:
+        await (await alone.login(seller)).do(order("sold", "sell", 2, price, series=series), "booked")
+        await (await alone.login(buyer)).do(order("bought", "buy", 2, series=series), "fill")
     last = await broker.do(order("in-the-way", "buy", 1, "1.00", series=A, tif="gtc"), "booked")
     added = {"role": "broker", "key_sha256": hash_key("secret-of-NEW")}
     await operator.do({"type": "set_member", "id": "m", "member": "NEW", "settings": added})
@@ -58,6 +66,9 @@ async def test_a_data_directory_moves_in_and_then_a_class_moves_to_another_unit(
     newcomer = await gateway.login("NEW", epoch=broker.welcome["epoch"])
     assert (await newcomer.do(order("n", "buy", 1, series=A), "fill"))["unit"] == 2
     assert [each["id"] for each in gateway.items("/v1/orders", "B1")] == ["stays"]
+    assert account_of(gateway, "B2") == ("500.00", "0.00", {S: -2})  # 100 of it is from the moved class
+    async with Client(gateway.url, "B2", key_of("B2"), history=True) as seller:
+        assert (seller.view.cash, seller.view.positions) == (50_000, {S: -2})
     assert gateway.get("/v1/explain/ABC/n", "NEW").status_code == 200
     for arguments in (["audit"], ["report"], ["explain", "B1", "stays"]):
         result = run_outcry(arguments[0], cluster.url, *arguments[1:])

@@ -12,7 +12,7 @@ from outcry.cluster.messaging.channel import decode_packet
 from outcry.protocol.errors import Refusal
 from outcry.protocol.keys import hash_key
 from tests.exchange.cluster.traders import A, two_units
-from tests.wire import PATIENCE, S, command, eventually, key_of, order, quote, run_outcry
+from tests.wire import PATIENCE, S, account_of, command, eventually, key_of, order, quote, run_outcry
 
 pytestmark = pytest.mark.long
 
@@ -57,6 +57,7 @@ async def test_while_a_unit_is_down_the_other_trades_on_and_nothing_is_lost(clus
     classes = later.get("/v1/classes").json()
     assert ([each["symbol"] for each in classes["items"]], classes["missing"]) == (["XYZ"], ["ABC"])
     assert later.get("/v1/orders", "B1").json()["missing"] == ["ABC"]
+    assert later.get("/v1/account", "B1").json()["missing"] == ["ABC"]
     assert "missing" not in later.get("/v1/members", "OPS").json()
     resumed = await later.login("B1", resume={"1": 0, "2": 1})
     await resumed.expect("booked", id="a", unit=2, seq=2)
@@ -274,3 +275,28 @@ async def test_a_fault_in_the_engine_is_recovered_from_the_stream(cluster):
     for unit in (1, 2):
         await operator.expect("accepted", id="m", unit=unit)
     await (await gateway.login("NEW")).do(order("n", "buy", 1, "1.00", series=A), "booked")
+
+
+async def test_a_client_has_its_account_and_a_stock_in_a_unit_that_was_down_at_its_login(cluster):
+    cluster.engine(1)
+    second = cluster.engine(2)
+    gateway = cluster.gateway(up=(1, 2))
+    operator, seller, buyer = [await gateway.login(member) for member in ("OPS", "B2", "B1")]
+    await operator.do(command("set_class", "s", settings={"stock": True}) | {"class": "ABC"})
+    for series in (S, A, "ABC"):
+        await seller.do(order(series, "sell", 5, "2.00", series=series), "booked")
+        await buyer.do(order(series, "buy", 2, series=series), "fill")
+    assert account_of(gateway, "B1") == ("-804.00", "0.00", {"ABC": 2, A: 2, S: 2})
+    second.kill()
+    await eventually(lambda: not gateway.is_up(2))
+
+    async with Client(gateway.url, "B1", key_of("B1")) as broker:
+        view = broker.view
+        await broker.subscribe("top", series="ABC")
+        assert (view.cash, view.positions) == (-40_000, {S: 2})
+        second.start()
+        await eventually(lambda: "ABC" in view.tops)
+        assert (view.cash, view.positions) == (-80_400, {"ABC": 2, A: 2, S: 2})
+        await broker.order("ABC", "buy", 1)
+        await eventually(lambda: view.tops["ABC"].ask_qty == 2)
+        assert (view.cash, view.positions["ABC"]) == (-80_600, 3)

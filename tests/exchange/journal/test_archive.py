@@ -8,11 +8,12 @@ from outcry.journal.archive import archive
 from outcry.journal.directory import DirectoryReader
 from outcry.journal.files import lock_directory
 from tests.exchange.journal.directories import open_ids, refused_start, run_sql, with_a_resting_order
-from tests.wire import order, run_outcry
+from tests.wire import S, account_of, order, run_outcry
 
 
 async def test_archived_days_are_still_resumed_and_audited_until_they_are_taken_away(serve):
     exchange = await with_a_resting_order(serve)
+    await (await exchange.login("B2")).do(order("archived", "sell", 2, "1.00"), "fill")
     for id in "bc":
         exchange.stop()
         await (await exchange.start().login("B1")).do(order(id, "buy", 10, "1.00"), "booked")
@@ -30,12 +31,13 @@ async def test_archived_days_are_still_resumed_and_audited_until_they_are_taken_
     archived.write_bytes(archived.read_bytes()[:5000])  # as if half copied
     exchange.restart()
     fill = await (await exchange.login("B1")).do(order("d", "sell", 1, "1.00"), "fill")
-    await (await exchange.login("B1", resume={"1": 6})).expect("fill", id="d")
+    await (await exchange.login("B1", resume={"1": 7})).expect("fill", id="d")
     assert exchange.get("/v1/fills", "B1").status_code == 503
 
     archived.unlink()
     exchange.restart()
     assert open_ids(exchange) == ["a", "b", "c"]
+    assert account_of(exchange, "B2") == ("200.00", "0.00", {S: -2})
     await (await exchange.login("B1", resume={"1": 0})).expect("rejected", reason="history_unavailable")
     gone = exchange.get("/v1/fills", "B1")
     assert (gone.status_code, gone.json()["reason"]) == (410, "history_unavailable")

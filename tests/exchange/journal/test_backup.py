@@ -5,15 +5,17 @@ import shutil
 import pytest
 
 from tests.exchange.journal.directories import open_ids, refused_start, with_a_resting_order
-from tests.wire import key_of, order, run_outcry
+from tests.wire import S, account_of, key_of, order, run_outcry
 
 
 async def test_a_backup_taken_while_running_starts_as_an_exchange(serve, tmp_path):
     exchange = await with_a_resting_order(serve, flags=["--snapshot-bytes", 1])
+    await (await exchange.login("B2")).do(order("sold", "sell", 4, "1.00"), "fill")
     assert run_outcry("backup", exchange.data, tmp_path / "copy").returncode == 0
     assert "never overwrites" in run_outcry("backup", exchange.data, tmp_path / "copy").stderr
     broker = await exchange.login("B1")
     await broker.do(order("later", "buy", 10, "1.00"))
+    await (await exchange.login("B2")).do(order("lost", "sell", 1, "1.00"), "fill")
     assert {path.stat().st_mode & 0o077 for path in (tmp_path / "copy").rglob("*")} == {0}
 
     epochs = [broker.welcome["epoch"]]
@@ -21,6 +23,7 @@ async def test_a_backup_taken_while_running_starts_as_an_exchange(serve, tmp_pat
         exchange.data = shutil.copytree(tmp_path / "copy", tmp_path / name)
         exchange.restart()
         assert open_ids(exchange) == ["a"]
+        assert account_of(exchange, "B2") == ("400.00", "0.00", {S: -4})
         stale = await exchange.connect()  # it has seen what this journal never will
         await stale.send({"type": "login", "member": "B1", "key": key_of("B1"), "epoch": epochs[-1]})
         await stale.expect("rejected", reason="bad_epoch")

@@ -10,7 +10,7 @@ import websockets
 
 from outcry.journal.batch import pack, unpack
 from tests.exchange.journal.directories import open_ids, refused_start, run_sql, with_a_resting_order
-from tests.wire import S, T, command, eventually, market_text, order, quote, run_outcry
+from tests.wire import S, T, account_of, command, eventually, market_text, order, quote, run_outcry, sum_of
 
 
 async def test_a_clean_stop_leaves_a_snapshot_and_a_damaged_one_is_passed_over(serve):
@@ -117,9 +117,8 @@ async def test_a_server_that_keeps_crashing_still_writes_a_snapshot(serve):
 
 async def test_kill_9_under_load_loses_and_doubles_nothing(serve):
     """`KILL_ROUNDS=50` runs it long."""
-    exchange = serve(
-        hal_exposure=0.02, hal_allocation=0.01, linkage_timeout=0.05, flags=["--snapshot-bytes", 50_000]
-    )
+    periods = {"hal_exposure": 0.02, "hal_allocation": 0.01, "linkage_timeout": 0.05}
+    exchange = serve(fees="maker_taker", flags=["--snapshot-bytes", 50_000], **periods)
     rng, told, sent = random.Random(1), [], {}
 
     async def trade(broker):
@@ -157,6 +156,8 @@ async def test_kill_9_under_load_loses_and_doubles_nothing(serve):
     assert [event for event in whole.events if "time" in event and "seq" in event][: len(told)] == told
     accepted = [event["id"] for event in whole.seen("accepted")]
     assert len(accepted) == len(set(accepted)) >= len(sent) - 20
+    await (await exchange.login("OPS")).do(command("set_phase", "p", phase="closed"))  # no fill can follow
+    assert account_of(exchange, "B1") == sum_of(exchange.items("/v1/fills", "B1")) != sum_of([])
     exchange.stop()
     audit = run_outcry("audit", exchange.data)
     assert audit.returncode == 0, audit.stdout

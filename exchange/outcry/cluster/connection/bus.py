@@ -12,7 +12,7 @@ from nats.errors import Error as NatsError
 from nats.js.errors import APIError
 
 from outcry.cluster.connection.address import Address
-from outcry.journal.batch import JournalError
+from outcry.journal.batch import JournalError, OutOfReach
 from outcry.protocol.errors import OutcryError
 
 log = logging.getLogger("outcry")
@@ -30,7 +30,7 @@ _WARN_EVERY: Final = 5.0
 _OUT_OF_ROOM_OR_DISABLED: Final = (10002, 10023, 10039, 10047, 10076)
 
 
-class Unavailable(JournalError):
+class Unavailable(OutOfReach):
     """JetStream gives no answer for now."""
 
 

@@ -4,7 +4,7 @@ import { Account, newsIn } from "./state/account.js";
 import { Auctions } from "./state/auctions.js";
 import { Market } from "./state/market.js";
 import { OperatorLists } from "./state/operator.js";
-import { maySend } from "./terms.js";
+import { tradesOptions } from "./terms.js";
 import { auctionsView } from "./views/auctions.js";
 import { blotterView } from "./views/blotter.js";
 import { chainView } from "./views/chain.js";
@@ -50,11 +50,11 @@ const app = {
 
 async function begin(welcome, isWholeHistory) {
   market.forgetTrading();
-  if (maySend(welcome.role, "order")) await account.begin(api, isWholeHistory);
+  if (tradesOptions(welcome.role)) await account.begin(api, isWholeHistory);
 }
 
 function apply(event) {
-  if (event.type === "welcome") Object.assign(app, { role: event.role, isTrader: maySend(event.role, "order") });
+  if (event.type === "welcome") Object.assign(app, { role: event.role, isTrader: tradesOptions(event.role) });
   market.apply(event);
   account.apply(event);
   auctions.apply(event, account);
@@ -93,7 +93,6 @@ if (login) {
   const own = () => (app.isTrader ? [{ channel: "auctions" }, ...account.interests(market.class)] : []);
   whileLive(DRAW_MS, () => link.follow([...market.interests(), ...own()]));
   whileLive(300, () => market.readSales(api));
-  whileLive(500, () => app.isTrader && account.readPositions(api));
   whileLive(1000, () => app.role === "operator" && operatorLists.read(api));
   link.run().then((refusal) => logOut(`${login.member} could not log in: ${refusal.message}`));
 } else {

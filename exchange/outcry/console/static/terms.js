@@ -1,6 +1,6 @@
 // Prices, series and times, read from the wire and written as a trader says them.
 
-import { COMMANDS_BY_ROLE, MECHANISM_NAMES, TICK_BREAK, TICKS } from "./protocol.js";
+import { COMMANDS_BY_ROLE, CONTRACT_SIZE, MECHANISM_NAMES, MINI_SIZE, TICK_BREAK, TICKS } from "./protocol.js";
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const grouped = new Intl.NumberFormat("en-US");
@@ -23,6 +23,7 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const label = (code) => sentence(words(code));
 export const mechanismName = (via) => sentence(MECHANISM_NAMES[via] ?? words(via));
 export const maySend = (role, command) => COMMANDS_BY_ROLE[role]?.includes(command) ?? false;
+export const tradesOptions = (role) => maySend(role, "respond"); // a venue may send orders, but only in a stock
 export const count = (number) => (Math.abs(number) < 1000 ? String(number) : grouped.format(number));
 export const cents = (price) => (price == null ? null : Math.round(Number(price) * 100));
 export const dollars = (amount) => (amount / 100).toFixed(2);
@@ -48,6 +49,16 @@ export function onTick(table, price, direction) {
 /** Whether another exchange has a better `bid` or `ask` than ours. */
 export const isBetterAway = (top, edge) => top[`national_${edge}`] != null && top[`national_${edge}`] !== top[edge];
 
+/** A class's stock is named by the class's symbol, which has no date or strike. */
+export const isStock = (symbol) => symbol.length < 16;
+
+/** How many times its price one contract, or one share, costs in a class with these settings. */
+export function multiplier(settings, symbol) {
+  if (isStock(symbol)) return 1;
+  const { root } = parseSeries(symbol);
+  return settings?.multipliers[root] ?? (root.endsWith("7") ? MINI_SIZE : CONTRACT_SIZE);
+}
+
 export function parseSeries(symbol) {
   const tail = symbol.slice(-15);
   return {
@@ -68,6 +79,7 @@ export function shortName(symbol) {
 }
 
 export function seriesName(symbol) {
+  if (isStock(symbol)) return `${symbol} stock`;
   const { root, expiry, strike, right } = parseSeries(symbol);
   return `${root} ${dayName(expiry)} ${strike} ${right === "C" ? "Call" : "Put"}`;
 }

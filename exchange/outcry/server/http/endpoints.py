@@ -1,6 +1,5 @@
 """The routes that show the market and a member's own business. One table serves them and describes them."""
 
-import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any, Final
 
@@ -9,9 +8,9 @@ import msgspec
 from outcry.protocol import events as e
 from outcry.protocol import views as v
 from outcry.protocol.codec import raw_items
-from outcry.protocol.errors import Refusal
+from outcry.server.http.account import ACCOUNT
 from outcry.server.http.routing import Call, Endpoint
-from outcry.server.unit import ask
+from outcry.server.unit import ask_each
 
 
 def _view(view: Any) -> Callable[[Call], Awaitable[object]]:
@@ -21,26 +20,20 @@ def _view(view: Any) -> Callable[[Call], Awaitable[object]]:
         router, request = call.router, call.request
         class_ = request.path_params.get("class")
         series = request.path_params.get("series") or request.query_params.get("series")
-        units = list(router.units)
+        units = router.units
         if class_ or view == "book":
-            units = [router.classes[router.class_of(class_, series)]]
+            unit = router.classes[router.class_of(class_, series)]
+            units = {unit: units[unit]}
         query = v.Query(view, class_, series, call.member, after=call.after, limit=call.limit)
-        answers = await asyncio.gather(*(ask(router.units[unit], query) for unit in units))
+        answers, down = await ask_each(units, query)
         rows: dict[str, msgspec.Raw] = {}
-        down: set[int] = set()
-        for unit, answer in reversed(list(zip(units, answers, strict=True))):  # the first unit's row stands
-            if answer.problem is None:
-                rows.update(zip(answer.cursors, raw_items(answer.items), strict=True))
-                continue
-            down.add(unit)
-            if answer.problem.reason != "unit_down" or len(down) == len(units):
-                raise Refusal(answer.problem.reason, answer.problem.text)
+        for answer in reversed(answers):  # the first unit's row stands
+            rows.update(zip(answer.cursors, raw_items(answer.items), strict=True))
         cursors = sorted(rows)[: call.limit]
-        missing = sorted(each for each, unit in router.classes.items() if unit in down)
         return v.Page(
             [rows[cursor] for cursor in cursors],
             cursors[-1] if len(rows) > call.limit else None,
-            [] if view == "members" else missing,  # every unit knows every member
+            [] if view == "members" else router.classes_in(down),  # every unit knows every member
         )
 
     return serve
@@ -74,6 +67,7 @@ ENDPOINTS: Final = [
         _view("positions"),
         "own",
     ),
+    ACCOUNT,
     Endpoint(
         "/v1/held", "The orders held at PAR and in booths", v.Page[v.OrderView], _view("held"), "supervision"
     ),

@@ -16,6 +16,7 @@ from outcry.protocol import views as v
 from outcry.protocol.codec import encode
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.roles import RIGHTS, View
+from outcry.protocol.settings import MemberSettings
 from outcry.server.router import Router
 from outcry.server.sessions.gateway import Gateway
 from outcry.server.sessions.time_share import TimeShare
@@ -68,13 +69,14 @@ def json_response(content: object, status: int = 200) -> Response:
 def route(gateway: Gateway, endpoint: Endpoint) -> Route:
     async def respond(request: Request) -> Response:
         try:
-            member = None if endpoint.needs is None else await _authorise(gateway, request, endpoint.needs)
+            caller = None if endpoint.needs is None else await _authenticate(gateway, request)
+            member = None if caller is None else _whose_business(caller, request, endpoint)
             for name in request.query_params:
                 if name not in endpoint.parameters:
                     raise Refusal(
                         "bad_field", f"unknown parameter {shown(name)}: use {', '.join(endpoint.parameters)}"
                     )
-            after, share = request.query_params.get("after", ""), gateway.shares[member or ""]
+            after, share = request.query_params.get("after", ""), gateway.shares[caller.id if caller else ""]
             call = Call(gateway.router, request, member, after, _limit(request), share)
             return json_response(await endpoint.serve(call))
         except Refusal as refusal:
@@ -94,7 +96,7 @@ def _limit(request: Request) -> int:
     return int(text)
 
 
-async def _authorise(gateway: Gateway, request: Request, view: View) -> str:
+async def _authenticate(gateway: Gateway, request: Request) -> MemberSettings:
     scheme, _, credentials = request.headers.get("authorization", "").partition(" ")
     try:
         id, _, key = base64.b64decode(credentials).decode().partition(":")
@@ -104,10 +106,23 @@ async def _authorise(gateway: Gateway, request: Request, view: View) -> str:
         raise Refusal("bad_login", "send your member id and key by HTTP Basic authentication")
     address = request.client.host if request.client else ""
     try:
-        member = await gateway.authenticate(id[:64], key, address)
+        return await gateway.authenticate(id[:64], key, address)
     except Refusal as refusal:
         gateway.note_refused_login(address, refusal)
         raise
-    if view not in RIGHTS[member.role].sees:
-        raise Refusal("not_permitted", f"role {member.role} may not see this")
-    return member.id
+
+
+def _whose_business(caller: MemberSettings, request: Request, endpoint: Endpoint) -> str:
+    """The caller's own, unless it is an operator and the route lets it name a member."""
+    sees = RIGHTS[caller.role].sees
+    if "member" in endpoint.parameters:
+        named = request.query_params.get("member")
+        if "supervision" in sees:
+            if named is None:
+                raise Refusal("bad_field", "an operator must name a member: add ?member=ID")
+            return named
+        if named not in (None, caller.id):
+            raise Refusal("not_permitted", "only an operator may name another member")
+    if endpoint.needs not in sees:
+        raise Refusal("not_permitted", f"role {caller.role} may not see this")
+    return caller.id

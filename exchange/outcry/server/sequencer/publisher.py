@@ -4,13 +4,15 @@ import logging
 import time
 from typing import Final
 
+from msgspec.structs import replace
+
 from outcry.engine.engine import Engine
 from outcry.engine.views import queries
 from outcry.engine.views.feed import Feed
 from outcry.journal.recorder import Recorded, group
 from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC, RECORD, topic
-from outcry.protocol.codec import encode
+from outcry.protocol.codec import encode, raw_items
 from outcry.protocol.events import ClassStatus
 from outcry.protocol.views import Answer, Query
 from outcry.server.unit import Delivery
@@ -35,7 +37,11 @@ class Publisher:
         self._owes_directory = True
 
     def answer(self, query: Query) -> Answer:
-        return queries.answer(self._feed, query)
+        answer = queries.answer(self._feed, query)
+        while query.channel == "account" and answer.next is not None:  # no fill may come between its pages
+            later = queries.answer(self._feed, replace(query, after=answer.next))
+            answer = Answer(encode(raw_items(answer.items) + raw_items(later.items)), next=later.next)
+        return answer
 
     def delivery(self, recorded: Recorded | None) -> Delivery:
         delivery = Delivery(self._unit, {}, {})

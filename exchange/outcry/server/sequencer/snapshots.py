@@ -31,9 +31,9 @@ class Snapshotter:
         """Call this as a batch is taken, and give the result to `save` only once the batch is stored."""
         self._busy_seconds += busy_seconds
         is_due = recorder.tail_bytes >= self._every_bytes or self._busy_seconds >= _SNAPSHOT_SECONDS
-        if not is_due or self._saving is not None:
+        if not (is_due or recorder.owes_snapshot) or self._saving is not None:
             return None
-        recorder.tail_bytes, self._busy_seconds = 0, 0.0
+        recorder.tail_bytes, recorder.owes_snapshot, self._busy_seconds = 0, False, 0.0
         try:
             return encode_in_background(recorder.engine, self._store.epoch, recorder.number)
         except OSError as error:

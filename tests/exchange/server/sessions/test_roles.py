@@ -5,8 +5,8 @@ from tests.wire import S, command, order, quote
 
 # What each role may send and see, written out afresh from docs/protocol.md.
 TRADER = {"order", "cancel", "replace", "cancel_all", "respond", "release", "kill"}
-OWN = {"/v1/orders", "/v1/fills", "/v1/positions", "/v1/explain/XYZ", "/v1/explain/XYZ/x"}
-DESK = {"/v1/held", "/v1/members", "/v1/alerts"}
+OWN = {"/v1/orders", "/v1/fills", "/v1/positions", "/v1/account", "/v1/explain/XYZ", "/v1/explain/XYZ/x"}
+DESK = {"/v1/held", "/v1/members", "/v1/alerts", "/v1/account"}
 OPERATOR = {"list_series", "set_phase", "add_class", "set_class", "set_member", "reinstate"}
 MAY = {
     "MM1": (TRADER | {"quote", "reset_risk", "subscribe"}, OWN),

@@ -25,7 +25,7 @@ from tests.wire import S, eventually
 KEY = "secret"
 MARKET = Market(
     date=dt.date(2026, 12, 18),
-    classes=(ClassSettings(symbol="XYZ", series=(S,), hal=False),),
+    classes=(ClassSettings(symbol="XYZ", series=(S,), hal=False, stock=True),),
     members=(
         MemberSettings(id="B1", role="broker", key_sha256=hash_key(KEY)),
         MemberSettings(id="B2", role="broker", key_sha256=hash_key(KEY)),
@@ -99,8 +99,8 @@ async def connect(gateway, member, key=KEY, **fields):
     return InMemoryClient(await log_in(gateway, login, "in memory", ListOutbox()))
 
 
-def order(id, side, qty, price):
-    return c.Order(id=id, series=S, side=side, qty=qty, price=price)
+def order(id, side, qty, price, series=S):
+    return c.Order(id=id, series=series, side=side, qty=qty, price=price)
 
 
 async def test_a_member_trades_leaves_and_resumes_from_the_journal(gateway):
@@ -151,6 +151,58 @@ async def test_a_reader_that_is_behind_gets_only_the_latest_price_when_it_catche
 
     watcher.outbox.catch_up()
     assert [top.bid for top in watcher.seen(e.Top)] == [None, "1.10"]
+
+
+async def test_a_reader_that_is_behind_gets_the_stock_only_if_it_named_it(gateway):
+    plain, named, broker = [await connect(gateway, member) for member in ("WATCH", "WATCH", "B1")]
+    await plain.send(c.Subscribe(channel="top"), c.Subscribe(channel="last_sale"))
+    await named.send(
+        c.Subscribe(channel="top"),
+        *[c.Subscribe(channel=each, series="XYZ") for each in ("top", "last_sale")],
+    )
+    await plain.expect(e.SnapshotEnd, 2)
+    await named.expect(e.SnapshotEnd, 3)
+    for watcher in (plain, named):
+        watcher.outbox.events.clear()
+        watcher.outbox.size = BEHIND_BYTES
+    for count, price in enumerate(["49.98", "49.99"], 1):
+        await broker.send(order(price, "buy", 2, price, "XYZ"), order(f"call {count}", "buy", 1, "1.00"))
+        await broker.expect(e.Booked, 2 * count)
+    await broker.send(order("sale", "sell", 1, "49.99", "XYZ"))
+    await broker.expect(e.Fill)
+
+    for watcher in (plain, named):
+        watcher.outbox.catch_up()
+    assert [(type(each), each.series) for each in plain.outbox.events] == [(e.Top, S)]
+    assert sorted((top.series, top.bid) for top in named.seen(e.Top)) == [("XYZ", "49.99"), (S, "1.00")]
+    assert named.seen(e.Missed) == [e.Missed("last_sale", 1)]
+
+
+async def test_an_account_never_overtakes_a_replay(gateway, monkeypatch):
+    buyer, seller = await connect(gateway, "B1"), await connect(gateway, "B2")
+    await buyer.send(order("a", "buy", 4, "1.00"))
+    await seller.send(order("b", "sell", 4, "1.00"))
+    fill = await buyer.expect(e.Fill)
+    unit, may_read = gateway.router.units[1], asyncio.Event()
+
+    async def slow_history(member, after, history=unit.history):
+        await may_read.wait()
+        return await history(member, after)
+
+    monkeypatch.setattr(unit, "history", slow_history)
+    again = await connect(gateway, "B1", resume={1: fill.seq - 1})
+    for each in (again, buyer):
+        await each.send(c.Subscribe(channel="account"))
+    await buyer.expect(e.Account)
+    may_read.set()
+    assert (await again.expect(e.Account)).as_of == fill.seq
+    assert [type(each) for each in again.outbox.events] == [
+        e.Welcome,
+        e.Fill,
+        e.Resumed,
+        e.Account,
+        e.SnapshotEnd,
+    ]
 
 
 async def test_a_reader_that_is_hopelessly_behind_is_dismissed_and_can_send_no_more(gateway):

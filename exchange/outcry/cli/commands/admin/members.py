@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, get_args
 
 import typer
+from msgspec.structs import asdict
 
 from outcry.cli.commands.admin.arguments import COMMAND_ID, Member, Settings, operator_of
 from outcry.cli.commands.admin.operator import Operator
@@ -29,6 +30,16 @@ def members(context: typer.Context) -> None:
     """List the members."""
     rows = [row["settings"] | row for row in operator_of(context).rows("/v1/members")]
     print_rows(rows, "id role killed appointments rate_limit", "No members.")
+
+
+@commands.command()
+def account(context: typer.Context, member: Member) -> None:
+    """Show a member's positions, cash, fees and profit."""
+    found = operator_of(context).account(member)
+    columns = "series qty mark volatility delta gamma vega theta"
+    print_rows(map(asdict, found.positions), columns, "No positions.")
+    print(f"Cash {found.cash}, after fees of {found.fees}. Profit at the marks {found.pnl}.")
+    operator_of(context).check_nothing_missing("the account is not whole")
 
 
 def _check_member(operator: Operator, member: str, should_exist: bool) -> None:

@@ -18,7 +18,7 @@ from outcry.clients import Client
 from outcry.clients.address import socket_url
 from outcry.protocol.commands import Command, SetPhase
 from outcry.protocol.errors import OutcryError, Refusal
-from outcry.protocol.views import Page, Problem
+from outcry.protocol.views import AccountView, Page, Problem
 
 T = TypeVar("T")
 
@@ -61,27 +61,33 @@ class Operator:
         if self.missing:
             raise OutcryError(f"{outcome}: the unit that has {', '.join(sorted(self.missing))} is down")
 
+    def account(self, member: str) -> AccountView:
+        account = self._get("/v1/account", {"member": member}, AccountView)
+        self.missing.update(account.missing)
+        return account
+
     def _pages(self, path: str) -> Iterator[Page[dict[str, Any]]]:
-        address = socket_url(self.url).replace("ws", "http", 1).removesuffix("/v1/ws") + path
-        credentials = base64.b64encode(f"{self.member}:{self.key()}".encode()).decode()
-        opener = build_opener(ProxyHandler({}))
         after: str | None = ""
         while after is not None:
-            request = Request(
-                f"{address}?{urlencode({'after': after})}", None, {"Authorization": f"Basic {credentials}"}
-            )
-            try:
-                with opener.open(request, timeout=30) as response:
-                    page = msgspec.json.decode(response.read(), type=Page[dict[str, Any]])
-            except HTTPError as error:
-                raise _refusal(address, error) from None
-            except (HTTPException, msgspec.DecodeError):
-                raise OutcryError(f"{address} does not answer as an exchange would: check --url") from None
-            except OSError as error:
-                raise OutcryError(f"cannot read {address}: {error}. Is the exchange running there?") from None
+            page = self._get(path, {"after": after}, Page[dict[str, Any]])
             self.missing.update(page.missing)
             yield page
             after = page.next
+
+    def _get(self, path: str, parameters: dict[str, str], kind: type[T]) -> T:
+        address = socket_url(self.url).replace("ws", "http", 1).removesuffix("/v1/ws") + path
+        credentials = base64.b64encode(f"{self.member}:{self.key()}".encode()).decode()
+        query = urlencode(parameters, errors="replace")
+        request = Request(f"{address}?{query}", None, {"Authorization": f"Basic {credentials}"})
+        try:
+            with build_opener(ProxyHandler({})).open(request, timeout=30) as response:
+                return msgspec.json.decode(response.read(), type=kind)
+        except HTTPError as error:
+            raise _refusal(address, error) from None
+        except (HTTPException, msgspec.DecodeError):
+            raise OutcryError(f"{address} does not answer as an exchange would: check --url") from None
+        except OSError as error:
+            raise OutcryError(f"cannot read {address}: {error}. Is the exchange running there?") from None
 
 
 def _refusal(address: str, error: HTTPError) -> OutcryError:

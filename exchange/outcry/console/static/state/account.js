@@ -1,6 +1,5 @@
 // A member's own orders, fills and positions.
 
-import { CONTRACT_SIZE } from "../protocol.js";
 import { cents, count, label, mechanismName, opposite, seriesName, signOf, words } from "../terms.js";
 
 const OPEN_ORDERS_READ = 10_000;
@@ -14,10 +13,10 @@ const LEAVES_STAGE_ALONE = ["accepted", "lent", "returned", "route_returned", "s
 const NOT_NEWS = ["accepted", "rejected", "fill", "kill_switch", "alert", "linkage_order", "lent", "returned", "quote_adjusted", "quotes_pulled"];
 
 /** What to tell the member of an event that belongs to no order and no panel; null for any other. */
-export function newsIn({ type, seq, order_id: orderId, text, qty, series }) {
+export function newsIn({ type, seq, order_id: orderId, text, qty, series, outcome }) {
   if (!seq || orderId || NOT_NEWS.includes(type)) return null;
   const detail = text ?? [qty && count(qty), series && seriesName(series)].filter(Boolean).join(" ");
-  return detail ? `${label(type)}: ${detail}` : label(type);
+  return detail ? `${label(outcome ?? type)}: ${detail}` : label(type);
 }
 
 /** An order's state in a few words, and the tone to show it in. */
@@ -29,6 +28,8 @@ export function statusOf(order) {
   return [`${order.filled ? "Part filled" : "Cancelled"}${why}`, "muted"];
 }
 
+const placeOf = (event) => `${event.class} ${event.unit}`; // a class that has moved has an account in each
+
 export const sizeOf = (order) => order.filled + order.leaves + order.cancelled;
 
 export class Account {
@@ -37,17 +38,18 @@ export class Account {
   /** Newest first, as are `fills`. */
   finished = [];
   fills = [];
-  positions = [];
   isKilled = false;
-  #ledger = null; // series -> its fills' net contracts and cash, if every fill is known
-  #positionsAreStale = true;
+  #ledger = null; // series -> its fills' net quantity, cost and fees, if every fill is known
+  #holdings = new Map(); // class and unit -> the exchange's snapshot of its positions, moved by the events since
+  #positions = null;
 
   /** Events give new values, so replaying older ones over what is read here ends in the right state. */
   async begin(api, isWholeHistory) {
     const views = await api.list(["orders"], OPEN_ORDERS_READ);
     Object.assign(this, { open: new Map(), finished: [], fills: [] });
     this.#ledger = isWholeHistory ? new Map() : null;
-    this.#positionsAreStale = true;
+    this.#holdings.clear();
+    this.#positions = null;
     for (const view of views) {
       this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : "Working"));
     }
@@ -69,7 +71,9 @@ export class Account {
 
   apply(event) {
     if (event.type === "welcome") this.isKilled = Boolean(event.killed);
+    if (event.type === "account") this.#takeSnapshot(event);
     if (!event.seq) return;
+    if (event.type === "expired") return this.#expire(event);
     if (event.type === "accepted" && event.order_id && event.side) return this.#accepted(event);
     if (event.type === "kill_switch") this.isKilled = event.engaged;
     if (event.type === "fill") this.#fill(event);
@@ -125,33 +129,50 @@ export class Account {
 
   #fill(fill) {
     if (this.fills.unshift(fill) > FILLS_KEPT) this.fills.pop();
-    this.#positionsAreStale = true;
-    if (!this.#ledger) return;
-    const { qty, cash } = this.#ledger.get(fill.series) ?? { qty: 0, cash: 0 };
     const bought = fill.qty * signOf(fill.side);
-    this.#ledger.set(fill.series, { qty: qty + bought, cash: cash - bought * cents(fill.price) });
+    this.#move(fill, fill.series, bought, bought * cents(fill.price), cents(fill.fee) ?? 0);
   }
 
-  /** In cents, at a `mark` in cents; null if some of the member's fills are older than those read. */
-  profit(series, mark) {
-    const entry = this.#ledger?.get(series);
-    return entry && mark !== null ? (entry.cash + entry.qty * mark) * CONTRACT_SIZE : null;
+  /** Shares that an option became count as bought or sold at its strike. */
+  #expire(event) {
+    this.#holdings.get(placeOf(event))?.positions.delete(event.series);
+    this.#positions = null;
+    if (event.shares) this.#move(event, event.class, event.shares, -cents(event.cash), 0);
   }
 
-  async readPositions(api) {
-    if (!this.#positionsAreStale) return;
-    this.#positionsAreStale = false;
-    try {
-      this.positions = await api.list(["positions"]);
-    } catch (error) {
-      this.#positionsAreStale = true;
-      throw error;
-    }
+  #move(event, series, qty, paid, fee) {
+    const held = this.#holdings.get(placeOf(event))?.positions;
+    held?.set(series, (held.get(series) ?? 0) + qty);
+    this.#positions = null;
+    const sums = this.#ledger?.get(series) ?? { qty: 0, paid: 0, fees: 0 };
+    this.#ledger?.set(series, { qty: sums.qty + qty, paid: sums.paid + paid, fees: sums.fees + fee });
   }
 
-  /** The subscriptions that price the positions outside the chosen class. */
+  /** It comes in order with the fills. Events with the same `as_of` are parts of one snapshot. */
+  #takeSnapshot(event) {
+    const [place, asOf] = [placeOf(event), event.as_of];
+    if (this.#holdings.get(place)?.asOf !== asOf) this.#holdings.set(place, { symbol: event.class, asOf, positions: new Map() });
+    for (const [series, qty] of Object.entries(event.positions)) this.#holdings.get(place).positions.set(series, qty);
+    this.#positions = null;
+  }
+
+  /** Each has `class`, `series` and `qty`. */
+  get positions() {
+    return (this.#positions ??= [...this.#holdings.values()]
+      .flatMap(({ symbol, positions }) => [...positions].map(([series, qty]) => ({ class: symbol, series, qty })))
+      .filter(({ qty }) => qty)
+      .sort((a, b) => (a.series < b.series ? -1 : 1)));
+  }
+
+  /** In cents after fees, at a `mark` in cents; null if some of the member's fills are older than those read. */
+  profit(series, mark, multiplier) {
+    const sums = this.#ledger?.get(series);
+    return sums && mark !== null ? (sums.qty * mark - sums.paid) * multiplier - sums.fees : null;
+  }
+
+  /** The subscriptions that give the positions, and price those that the chosen class's do not. */
   interests(listing) {
     const elsewhere = this.positions.filter(({ series }) => !listing?.has(series)).slice(0, MARKED_ELSEWHERE);
-    return elsewhere.map(({ series }) => ({ channel: "top", series }));
+    return [{ channel: "account" }, ...elsewhere.map(({ series }) => ({ channel: "top", series }))];
   }
 }

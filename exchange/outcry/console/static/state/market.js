@@ -1,6 +1,6 @@
 // The public market: the classes, and the prices, depth and sales of what has been chosen.
 
-import { parseSeries } from "../terms.js";
+import { isStock, parseSeries } from "../terms.js";
 import { now } from "../wire/clock.js";
 import { Listing, seriesIn } from "./listing.js";
 
@@ -49,7 +49,7 @@ export class Market {
   chooseClass(symbol) {
     const listing = this.classes.get(symbol) ?? null;
     if (listing !== this.class) {
-      for (const [series, top] of this.tops) if (top.class === this.class?.symbol) this.tops.delete(series);
+      for (const [series, top] of this.tops) if (top.class === this.class?.symbol && !isStock(series)) this.tops.delete(series);
       this.class = listing;
       this.#forgetClass();
     }

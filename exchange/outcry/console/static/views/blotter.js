@@ -1,9 +1,8 @@
 // The member's orders, fills and positions.
 
 import { $, set, write } from "../dom.js";
-import { CONTRACT_SIZE } from "../protocol.js";
 import { sizeOf, statusOf } from "../state/account.js";
-import { cents, count, dollars, instrumentName, mechanismName, money, SIDES } from "../terms.js";
+import { cents, count, dollars, instrumentName, isStock, mechanismName, money, multiplier, SIDES } from "../terms.js";
 import { newId } from "../wire/session.js";
 import { ask } from "./dialogs.js";
 import { ID, PRICE, SERIES, SIDE, TIME } from "./order-columns.js";
@@ -78,19 +77,20 @@ const fillTable = (app) => table({
 function positionTable({ market, account }) {
   const top = ({ series }) => market.tops.get(series) ?? {};
   const mid = (position) => (top(position).national_ask ? ((cents(top(position).national_bid) ?? 0) + cents(top(position).national_ask)) / 2 : null);
-  const profit = (position) => account.profit(position.series, mid(position));
+  const shares = (position) => multiplier(market.classes.get(position.class)?.settings, position.series);
+  const profit = (position) => account.profit(position.series, mid(position), shares(position));
   const orDash = (amount) => (amount === null ? "–" : money(amount));
   return table({
     name: "Positions",
     empty: "No positions.",
     key: (position) => position.series,
-    open: (position) => market.choose(position.series),
+    open: (position) => (isStock(position.series) ? market.chooseClass(position.class) : market.choose(position.series)),
     columns: [
       SERIES,
       { title: "Position", numeric: true, text: ({ qty }) => `${qty > 0 ? "+" : "−"}${count(Math.abs(qty))}`, tone: ({ qty }) => gain(qty) },
       { title: "NBBO bid", numeric: true, text: (position) => top(position).national_bid ?? "–" },
       { title: "NBBO ask", numeric: true, text: (position) => top(position).national_ask ?? "–" },
-      { title: "Value at mid", numeric: true, text: (position) => orDash(mid(position) === null ? null : mid(position) * position.qty * CONTRACT_SIZE) },
+      { title: "Value at mid", numeric: true, text: (position) => orDash(mid(position) === null ? null : mid(position) * position.qty * shares(position)) },
       { title: "Profit", numeric: true, text: (position) => orDash(profit(position)), tone: (position) => gain(profit(position)) },
     ],
   });

@@ -1,8 +1,7 @@
 // What a trader should know before sending: the market that the order faces, and what it is worth.
 // These are facts that the exchange has sent. What becomes of the order is for the exchange to say.
 
-import { CONTRACT_SIZE } from "../protocol.js";
-import { auctionTerms, cents, count, dollars, isBetterAway, mechanismName, signOf } from "../terms.js";
+import { auctionTerms, cents, count, dollars, isBetterAway, mechanismName, multiplier, signOf } from "../terms.js";
 
 export function facingSeries(side, top) {
   const [edge, noun] = side === "buy" ? ["ask", "offer"] : ["bid", "bid"];
@@ -18,11 +17,12 @@ export function facingLegs(bid, ask) {
 }
 
 /** Nothing, until there is a quantity and a price in whole cents. */
-export function orderValue({ side, qty, price, legs }) {
+export function orderValue({ side, qty, price, series, legs }, settings) {
   if (!(qty > 0) || !/^-?(\d+\.?|\d*\.\d\d?)$/.test(price ?? "")) return "";
-  const value = Math.abs((qty * CONTRACT_SIZE * cents(price)) / 100);
+  const shares = multiplier(settings, series ?? legs[0].series);
+  const value = Math.abs((qty * shares * cents(price)) / 100);
   const direction = cents(price) * signOf(side) < 0 ? "You receive" : "You pay"; // a net price's sign is easily misread
-  return `${legs ? direction : "Value"}: ${count(qty)} × ${CONTRACT_SIZE}${legs ? "" : " shares"} × ${dollars(Math.abs(cents(price)))} = $${count(value)}.`;
+  return `${legs ? direction : "Value"}: ${count(qty)} × ${shares}${legs ? "" : " shares"} × ${dollars(Math.abs(cents(price)))} = $${count(value)}.`;
 }
 
 export function auctionInClass(mechanism, { symbol, settings }) {

@@ -146,7 +146,7 @@ export function ticketView(app) {
     if (!market.series) return [];
     return [
       isSpread() ? facingLegs(spread.derived("sell"), spread.derived("buy")) : facingSeries(field.side.value, market.tops.get(market.series) ?? {}),
-      orderValue(command()),
+      orderValue(command(), market.class.settings),
       mechanism() && auctionInClass(mechanism(), market.class),
     ];
   }

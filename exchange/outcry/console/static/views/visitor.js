@@ -2,7 +2,7 @@
 
 import { $, h, keyed, set, write } from "../dom.js";
 import { AUCTIONS, TICK_BREAK, TICKS } from "../protocol.js";
-import { auctionTerms, dollars, label, maySend, mechanismName, sentence } from "../terms.js";
+import { auctionTerms, dollars, label, mechanismName, sentence, tradesOptions } from "../terms.js";
 import { logIn, takeLogoutReason } from "../wire/login.js";
 import { fetchWelcome } from "../wire/socket.js";
 
@@ -30,7 +30,7 @@ export function visitorView(app) {
 
   function draw() {
     const listing = app.market.class;
-    const isWatching = !app.member || (app.role && app.role !== "operator" && !maySend(app.role, "order"));
+    const isWatching = !app.member || (app.role && app.role !== "operator" && !tradesOptions(app.role));
     set($("#login"), { hidden: Boolean(app.member) });
     set($("#rules"), { hidden: !isWatching || !listing });
     if (!isWatching || !listing) return;
