@@ -180,6 +180,7 @@ class MemberStatus(EngineEvent, tag="member_status"):
     member: str
     role: str | None
     appointments: list[str]
+    max_position: int | None = None
 
 
 StoredCommand = MemberCommand | Adopt | Rules | Wake | Connect | Disconnect | Restart | Failed

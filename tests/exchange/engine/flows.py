@@ -220,7 +220,7 @@ class _Members:
         series = self.series[symbol]
         if len(series) < 2:
             return None
-        chosen = self.rng.sample(series, self.rng.randint(2, len(series)))
+        chosen = self.rng.sample(series, self.rng.randint(2, min(len(series), 4)))
         ratios = [1] + [self.rng.choice([1, 1, 2, 3]) for _ in chosen[1:]]
         if len(chosen) == 2 and self.rng.random() < 0.2:
             ratios = [2, 3]

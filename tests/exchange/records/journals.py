@@ -1,12 +1,15 @@
 """Journals made without a server: the real engine and recorder on a virtual clock."""
 
+import asyncio
 import datetime as dt
 import random
 from contextlib import closing
 
 from outcry.engine.engine import EXCHANGE, Engine
+from outcry.engine.views.accounts import account_view
 from outcry.journal.batch import Batch, Entry, Step, named_ids, steps
 from outcry.journal.recorder import Recorder, group
+from outcry.journal.snapshots import encode_snapshot
 from outcry.journal.sqlite import SqliteStore
 from outcry.protocol import record
 from outcry.protocol.addresses import is_member
@@ -85,6 +88,11 @@ class Journal:
             recorded = self._recorder.take_batch()
             self._cuts.append((recorded.batch, recorded.ids))
 
+    def account(self, member):
+        """As the exchange would answer `GET /v1/account` now."""
+        state = self._recorder.engine.state
+        return account_view(state, state.members.find(member))
+
     def batches(self):
         self._cut()
         return [batch for batch, _ in self._cuts]
@@ -93,16 +101,21 @@ class Journal:
         """Fresh copies, which a test may alter and hand to `rebatch`."""
         return [step for batch in self.batches() for step in steps(batch)]
 
-    def write(self, directory):
+    def write(self, directory, snapshot=False):
         """Make a data directory, and return it."""
         self._cut()
-        return _store(directory, self._cuts)
+        _store(directory, self._cuts)
+        if snapshot:
+            with closing(SqliteStore(directory)) as store:
+                data = encode_snapshot(self._recorder.engine, store.epoch, self._recorder.number)
+                asyncio.run(store.save_snapshot(self._recorder.number, data))
+        return directory
 
 
-def random_journal(seed, length, batch_size=20, revisions=(LATEST,)):
-    """With two revisions, the second takes over half way."""
+def random_journal(seed, length, batch_size=20, revisions=(LATEST,), accounts=False):
+    """With two revisions, the second takes over half way. `accounts` adds stocks, fees and limits."""
     rng = random.Random(seed)
-    market = random_market(rng)
+    market = random_market(rng, accounts)
     flow, journal = random_flow(rng, market, length), Journal(market, batch_size, revisions[0])
     journal.play(flow[: length // 2])
     if revisions[-1] != revisions[0]:

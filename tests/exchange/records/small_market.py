@@ -7,10 +7,14 @@ from tests.exchange.records.journals import Journal
 from tests.wire import ROLES, S, T
 
 
-def journal(batch_size=1, **settings):
+def journal(batch_size=1, limits=None, **settings):
+    """`limits` has more settings for some members."""
     table = {"symbol": "XYZ", "series": [S, T], **settings}
     members = [
-        read_member({"id": id, "role": role, "appointments": ["XYZ"] if role == "market_maker" else []})
+        read_member(
+            {"id": id, "role": role, "appointments": ["XYZ"] if role == "market_maker" else []}
+            | (limits or {}).get(id, {})
+        )
         for id, role in ROLES.items()
     ]
     return Journal(

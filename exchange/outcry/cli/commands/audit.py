@@ -12,7 +12,7 @@ from outcry.cli.terminal import printable_json
 from outcry.journal.batch import Batch
 from outcry.journal.directory import DirectoryReader
 from outcry.journal.store import Reader
-from outcry.records.audit import audit
+from outcry.records.audit import Findings, audit, read_snapshots
 from outcry.records.audit.summary import summary
 
 
@@ -25,7 +25,7 @@ def command(
     """Check a journal against the rules. Exits 1 on a violation, and 2 if the journal cannot be read."""
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        results = [audit(_tracked(reader, progress)) for reader in open_journals(source)]
+        results = [_audit(reader, progress) for reader in open_journals(source)]
     passed = not any(findings.violations for findings in results)
     if as_json:
         print(printable_json({"passed": passed, "journals": results}))
@@ -34,6 +34,11 @@ def command(
     else:
         print("\n\n".join(f"Journal {n} of {len(results)}\n{summary(f)}" for n, f in enumerate(results, 1)))
     raise typer.Exit(0 if passed else 1)
+
+
+def _audit(reader: Reader, progress: Progress) -> Findings:
+    snapshots = read_snapshots(reader) if isinstance(reader, DirectoryReader) else []  # first, as it may grow
+    return audit(_tracked(reader, progress), snapshots)
 
 
 def _tracked(reader: Reader, progress: Progress) -> Iterator[Batch]:

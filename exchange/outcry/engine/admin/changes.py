@@ -90,7 +90,9 @@ def configure_member(state: UnitState, settings: MemberSettings) -> None:
             if member.role != settings.role or (member.is_maker and class_ not in settings.appointments):
                 withdraw_quotes(state.classes[class_], each.quotes, "unappointed")
     state.members.configure(settings)
-    status = record.MemberStatus(settings.id, settings.role, list(settings.appointments))
+    status = record.MemberStatus(
+        settings.id, settings.role, list(settings.appointments), settings.max_position
+    )
     state.shared.outbox.send(RECORD, status)
 
 

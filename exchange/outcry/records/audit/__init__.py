@@ -5,5 +5,6 @@
 
 from outcry.records.audit.auditor import audit
 from outcry.records.audit.findings import Finding, Findings
+from outcry.records.audit.snapshots import read_snapshots
 
-__all__ = ["Finding", "Findings", "audit"]
+__all__ = ["Finding", "Findings", "audit", "read_snapshots"]

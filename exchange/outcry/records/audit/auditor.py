@@ -8,10 +8,11 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
 from outcry.protocol.revisions import FIRST, LATEST
-from outcry.records.audit.checks import alerts, all_or_none, crosses, flash_times
+from outcry.records.audit.checks import alerts, all_or_none, balances, crosses, flash_times, position_limit
 from outcry.records.audit.findings import Findings, ImpossibleEvent, Log
+from outcry.records.audit.snapshots import Snapshot
 from outcry.records.audit.state.market import Market
-from outcry.records.audit.tracking import auctions, classes, linkage, orders, quotes, trades
+from outcry.records.audit.tracking import accounts, auctions, classes, linkage, orders, quotes, trades
 
 _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     e.Accepted: orders.on_accepted,
@@ -37,6 +38,7 @@ _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     e.AuctionEnded: auctions.on_auction_ended,
     record.Allocation: trades.on_allocation,
     e.LastSale: trades.on_last_sale,
+    e.Expired: accounts.on_expired,
     e.ClassStatus: classes.on_class_status,
     e.Listed: classes.on_listed,
     e.Delisted: classes.on_delisted,
@@ -44,11 +46,18 @@ _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
 }
 
 
-def audit(batches: Iterable[Batch]) -> Findings:
+def audit(batches: Iterable[Batch], snapshots: Iterable[Snapshot | JournalError] = ()) -> Findings:
     """Check one unit's journal, from its first batch. Raises JournalError if it cannot be read whole."""
-    auditor = _Auditor()
+    auditor, taken = _Auditor(), list(snapshots)
+    by_batch = {each.batch: each for each in taken if isinstance(each, Snapshot)}
     for batch in batches:
         auditor.read(batch)
+        if batch.number in by_batch:
+            balances.check_snapshot(auditor.market, by_batch.pop(batch.number))
+    faults = [str(each) for each in taken if isinstance(each, JournalError)]
+    faults += [f"a snapshot was taken after batch {each}, which the journal lacks" for each in by_batch]
+    for fault in faults:
+        auditor.log.alert("snapshot", None, fault)
     return auditor.finish()
 
 
@@ -74,6 +83,7 @@ class _Auditor:
         findings = self.log.findings
         for option_class in self.market.classes.values():
             alerts.end_day(self.log, option_class)
+        balances.check_sums(self.market)
         findings.alerts.sort(key=lambda alert: alert.batch)
         findings.examined["time"] = findings.commands + findings.events
         return findings
@@ -103,6 +113,7 @@ class _Auditor:
                 self._count(to, event.seq)
             if type(event) is e.Fill:
                 fills.append((to, event))
+                self._apply(accounts.on_fill, to, event)
             elif handler := _HANDLERS.get(type(event)):
                 self._apply(handler, to, event)
         if fills:
@@ -141,6 +152,10 @@ class _Auditor:
             auctions.close_command(market)
         if market.changed:
             orders.balance(market)
+        if market.at_limit:
+            position_limit.check_pulled(market)
+        if type(market.entry.command) is record.Adopt:
+            classes.after_adopting(market, market.entry.command)
         flash_times.check_overdue(market)
         if market.crosses:
             self._apply(crosses.check_running)

@@ -6,10 +6,10 @@ from msgspec import Struct, field
 
 Check = Literal[
     "trade_through", "price_priority", "customer_priority", "conservation", "last_sales", "flash_times",
-    "all_or_none", "crossing_exposure", "auctions", "price_band", "stock", "notices",
-    "market", "seq", "time",
+    "all_or_none", "crossing_exposure", "auctions", "price_band", "stock", "fees", "expiry", "position_limit",
+    "accounts", "notices", "market", "seq", "time",
 ]  # fmt: skip
-Concern = Literal["early_ends", "size_quote", "unanswered", "engine_fault"]
+Concern = Literal["early_ends", "size_quote", "unanswered", "engine_fault", "snapshot"]
 
 # What each check counts.
 EXAMINES: Final[dict[Check, str]] = {
@@ -24,6 +24,10 @@ EXAMINES: Final[dict[Check, str]] = {
     "auctions": "crosses, responses and chosen prices",
     "price_band": "limits, trades and routes",
     "stock": "trades in a stock",
+    "fees": "fills",
+    "expiry": "settled positions",
+    "position_limit": "orders and sides of quotes",
+    "accounts": "accounts summed or compared",
     "notices": "notices and responses",
     "market": "acceptances",
     "seq": "members' events",
@@ -42,6 +46,17 @@ class Finding(Struct, frozen=True):
     text: str
 
 
+class Sums(Struct):
+    """Over all the accounts, as the journal ends. Money is in cents, and each pair is long and short."""
+
+    accounts: int = 0
+    cash: int = 0
+    fees: int = 0
+    contracts: list[int] = field(default_factory=lambda: [0, 0])
+    shares: list[int] = field(default_factory=lambda: [0, 0])
+    snapshots: list[int] = []  # the batches after which the exchange's own accounts were compared
+
+
 class Findings(Struct):
     """The lists hold the first findings of each kind, and `found` counts them all."""
 
@@ -53,6 +68,7 @@ class Findings(Struct):
     violations: list[Finding] = []
     alerts: list[Finding] = []
     revisions: list[int] = []  # of the rules, in the order in which the journal first ran under them
+    sums: Sums = field(default_factory=Sums)
 
 
 class ImpossibleEvent(Exception):

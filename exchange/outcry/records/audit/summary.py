@@ -3,7 +3,8 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from outcry.records.audit.findings import EXAMINES, KEPT, Finding, Findings
+from outcry.protocol.prices import dollars
+from outcry.records.audit.findings import EXAMINES, KEPT, Finding, Findings, Sums
 from outcry.records.text import printable
 
 
@@ -23,6 +24,8 @@ def _lines(findings: Findings) -> Iterator[str]:
     yield f"{'Check':<18} {'Violations':>10} {'Examined':>12}"
     for check, what in EXAMINES.items():
         yield f"{check:<18} {findings.found.get(check, 0):>10,} {findings.examined[check]:>12,} {what}"
+    if findings.sums.accounts:
+        yield from ("", *_sums(findings.sums))
     for title, listed in (("Violations", findings.violations), ("Alerts", findings.alerts)):
         if listed:
             yield from ("", f"{title} (times are UTC)")
@@ -34,6 +37,19 @@ def _lines(findings: Findings) -> Iterator[str]:
         yield f"Only the first {KEPT} of each kind are listed."
     verdict = "Failed" if violations else "Passed"
     yield f"{verdict}: {_count(violations, 'violation')}, {_count(alerts, 'alert')}."
+
+
+def _sums(sums: Sums) -> Iterator[str]:
+    cash, fees, total = map(dollars, (sums.cash, sums.fees, sums.cash + sums.fees))
+    yield f"Summed {_count(sums.accounts, 'account')}: cash of {cash} and fees of {fees} make {total}."
+    yield "They are long {:,} contracts and short {:,}, and long {:,} shares and short {:,}.".format(
+        *sums.contracts, *sums.shares
+    )
+    if sums.snapshots:
+        batches = " and ".join(f"batch {each:,}" for each in sums.snapshots)
+        yield f"They were compared with the exchange's own, in its snapshot after {batches}."
+    else:
+        yield "There was no snapshot with the exchange's own accounts to compare them with."
 
 
 def _line(finding: Finding) -> str:

@@ -9,7 +9,7 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.mechanisms import Mechanism
 from outcry.protocol.symbols import is_stock
-from outcry.records.explain import allocations, arrival, auctions, openings, phrases
+from outcry.records.explain import allocations, arrival, auctions, limits, openings, phrases
 from outcry.records.explain.history import ReadBudget
 from outcry.records.explain.passages import Passage
 from outcry.records.explain.search import IdUse
@@ -71,7 +71,7 @@ class Chronology:
         own = [event for to, event in step.events if self._is_own(to, event)]
         if not own and not self._started:
             return
-        events = [(to, event) for to, event in step.events if event.class_ == self._class]
+        events = [(to, x) for to, x in step.events if x.class_ == self._class or type(x) is e.KillSwitch]
         ends = {each.auction: each for each in auctions.endings(step, self._class)}
         ends = {number: each for number, each in ends.items() if number in self._auctions}
         meetings = auctions.meetings([event for _, event in events]) if ends else set()
@@ -101,6 +101,8 @@ class Chronology:
                     for allocation in behind_sale:
                         self._allocation(allocation)
                 self._own(event, step)
+            elif own and to == self.viewer.member and isinstance(event, e.KillSwitch | e.QuotesPulled):
+                self.passages += limits.beside(event, self.use, own)
             else:
                 self._others(to, event, sale, step, bool(own))
             if isinstance(event, e.Fill):
@@ -185,7 +187,7 @@ class Chronology:
         if is_held and isinstance(command, c.Release) and not isinstance(event, e.Accepted | e.Rejected):
             self.passages.append(Passage(event.time, "5.7", "An operator released it from PAR."))
         if event.seq == self.use.first.seq:
-            self.passages += arrival.passages(self.use, command)
+            self.passages += arrival.passages(self.use, command) + limits.behind_refusal(self.use)
         elif isinstance(event, e.Fill):
             cited = "15.2" if is_stock(event.series) and event.via == "book" else event.rule
             self.passages.append(Passage(event.time, cited, phrases.fill(event, self._was_shared)))

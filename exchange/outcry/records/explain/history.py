@@ -52,6 +52,10 @@ class IdHistory:
             raise JournalError(f"batch {number} left the journal as it was being read: try again")
         return batch
 
+    def first_number(self) -> int:
+        """The oldest archives may have been taken away."""
+        return next(self.reader.read()).number
+
     def _steps(self, number: int) -> list[Step]:
         return list(steps(self.batch(number)))
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from outcry.journal.batch import decode_stream
 from outcry.protocol import events as e
 from outcry.protocol import record
-from outcry.protocol.addresses import RECORD, topic
+from outcry.protocol.addresses import RECORD, STOCK, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.prices import cents, dollars
 from outcry.records.citations import Fact, cited
@@ -75,7 +75,9 @@ class _MarketSince:
                 is_past |= to == history.member and getattr(event, "seq", None) == last.event.seq
         marks = {topic("classes", class_): [b'"class_status"']}
         if self.first.series is not None:
-            marks[topic("last_sale", class_)] = [encode(self.first.series)]
+            marks[topic(f"{STOCK}last_sale" if self.is_stock else "last_sale", class_)] = [
+                encode(self.first.series)
+            ]
             marks[RECORD] = [encode(history.id), b'"crowd"', b'"opening_price"']
         for batch in history.following(last.number, self.budget):
             self.reached = batch.time

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, Final
 
 from msgspec.structs import replace
@@ -16,12 +15,10 @@ from outcry.protocol import record
 from outcry.protocol.prices import cents
 from outcry.protocol.symbols import is_stock
 from outcry.records.citations import Fact, cited
-from outcry.records.report.accounts import ClassAccounts
+from outcry.records.report.accounts import Accounts, ClassAccounts, Marks
 from outcry.records.report.figures import ClassReport, Maker, Report
 from outcry.records.report.orders import TrackedOrder
 from outcry.records.report.sums import FillTimes, OutcomeSums, QualitySums, Volumes, ratio
-
-Marks = Callable[[str], float | None]  # a series' or a stock's value in cents
 
 _PLACED: Final = (e.Booked, e.Flashed, e.Routed, e.Held)
 
@@ -40,7 +37,7 @@ class ReportBuilder:
     """`on_done` is given each order as it ends, contra sides and responses too."""
 
     def __init__(self, on_done: Callable[[TrackedOrder], None] | None = None) -> None:
-        self.accounts: dict[str, ClassAccounts] = {}  # by class
+        self.accounts = Accounts()
         self._on_done = on_done
         self._command: record.StoredCommand = record.Wake()  # the one in hand
         self._start = self._end = 0
@@ -51,19 +48,13 @@ class ReportBuilder:
         self._fill_times = FillTimes()
         self._volumes = Volumes()
         self._prints: set[tuple[str, int]] = set()  # class and trade of flashes' sales that await fills
-        self._makers: set[str] = set()
-        self._quotes: dict[str, c.QuoteEntry] = {}
-        self._last_prices: dict[str, int] = {}
         self._handlers: dict[type, Callable[[str, Any], None]] = {
             **dict.fromkeys((*_PLACED, e.RouteReturned, e.Replaced, e.Cancelled), self._on_order_event),
             e.Accepted: self._on_accepted,
             e.Fill: self._on_fill,
             e.Lent: self._on_lent,
             e.LastSale: self._on_last_sale,
-            e.Expired: self._on_expired,
-            e.ClassStatus: self._on_class_status,
             record.Printed: self._on_printed,
-            record.MemberStatus: self._on_member_status,
         }
 
     def add(self, entry: Entry, events: Iterable[tuple[str, e.EngineEvent]]) -> None:
@@ -75,17 +66,11 @@ class ReportBuilder:
         if time > self._end:
             self._end = time
         self._command = command
-        is_accepted, refused = False, set()
-        for to, event in events:
+        told = events if type(events) is list else list(events)
+        self.accounts.add(entry, told)
+        for to, event in told:
             if handler := handlers.get(type(event)):
                 handler(to, event)
-                is_accepted |= type(event) is e.Accepted
-            elif type(event) is e.QuoteAdjusted and to == entry.sender and event.qty == 0:
-                refused.add(event.series.replace(" ", ""))
-        if is_accepted and type(command) is c.Quote:
-            for each in command.quotes:
-                if each.ask_qty and (series := each.series.replace(" ", "")) not in refused:
-                    self._quotes[series] = each
 
     def _on_accepted(self, member: str, event: e.Accepted) -> None:
         if event.order_id is None:
@@ -117,19 +102,6 @@ class ReportBuilder:
     def _on_printed(self, _: str, event: record.Printed) -> None:
         self._prints.add((event.class_, event.trade))
 
-    def _on_expired(self, member: str, event: e.Expired) -> None:
-        self._accounts_in(event.class_).on_expired(member, event)
-
-    def _on_class_status(self, _: str, status: e.ClassStatus) -> None:
-        self._accounts_in(status.class_).on_status(status)
-
-    def _on_member_status(self, _: str, status: record.MemberStatus) -> None:
-        if status.role is not None:
-            (self._makers.add if status.role == "market_maker" else self._makers.discard)(status.member)
-
-    def _accounts_in(self, symbol: str) -> ClassAccounts:
-        return self.accounts.get(symbol) or self.accounts.setdefault(symbol, ClassAccounts(symbol))
-
     def _on_order_event(self, _: str, event: e.OrderEvent) -> None:
         order = self._open.get(event.order_id)
         if order is None:
@@ -152,9 +124,7 @@ class ReportBuilder:
 
     def _on_fill(self, member: str, fill: e.Fill) -> None:
         sums, price = self._classes[fill.class_], cents(fill.price)
-        self._last_prices[fill.series] = price
-        self._accounts_in(fill.class_).on_fill(member, fill)
-        if member in self._makers:
+        if self.accounts.roles.get(member) == "market_maker":
             sums.makers.add(member)
         is_step_up = fill.via == "hal" and (fill.class_, fill.trade) in self._prints
         if is_step_up:  # a print's first fill is the flashed order's, and the responses' follow
@@ -227,12 +197,7 @@ class ReportBuilder:
         )
 
     def _makers_in(self, symbol: str, marks: Marks | None) -> list[Maker]:
-        @cache
-        def mark(series: str) -> int:
-            given = marks(series) if marks else None
-            return self._mark(series) if given is None else round(given)
-
-        accounts = self._accounts_in(symbol)
+        accounts = self.accounts.classes.get(symbol) or ClassAccounts(symbol)
         makers = {member: accounts.members[member] for member in sorted(self._classes[symbol].makers)}
         total = sum(each.contracts for each in makers.values())
         return [
@@ -240,15 +205,9 @@ class ReportBuilder:
                 member,
                 each.contracts,
                 share=ratio(each.contracts, total) or 0.0,
-                profit=accounts.profit(member, mark) / 100,
+                profit=accounts.profit(member, marks) / 100,
                 fees=each.fees / 100,
                 stock_volume=each.shares,
             )
             for member, each in makers.items()
         ]
-
-    def _mark(self, series: str) -> int:
-        quote = self._quotes.get(series)
-        if quote is None:
-            return self._last_prices.get(series, 0)
-        return ((cents(quote.bid) if quote.bid_qty else 0) + cents(quote.ask)) // 2

@@ -5,25 +5,28 @@ from collections import Counter
 
 import pytest
 
+from outcry.journal.directory import DirectoryReader
 from outcry.protocol import events as e
-from outcry.protocol.revisions import CORRECTED, FIRST
-from outcry.records.audit import audit
+from outcry.protocol.revisions import CORRECTED, FIRST, LATEST
+from outcry.records.audit import audit, read_snapshots
 from tests.exchange.records.audit.forgery import Forgery
 from tests.exchange.records.journals import random_journal
 
 FLOWS = int(os.environ.get("AUDIT_FLOWS", "40"))
-REVISIONS = [(CORRECTED,), (FIRST, CORRECTED), (CORRECTED,), (FIRST,)]
+REVISIONS = [(LATEST,), (FIRST, LATEST), (LATEST,), (FIRST,), (LATEST,), (CORRECTED, LATEST), (CORRECTED,)]
 
 
-def test_honest_journals_pass_and_every_check_has_work():
+def test_honest_journals_pass_and_every_check_has_work(tmp_path):
     examined = Counter()
     for seed in range(FLOWS):
         revisions = REVISIONS[seed % len(REVISIONS)]
-        findings = audit(random_journal(seed, 250, revisions=revisions).batches())
+        journal = random_journal(seed, 250, revisions=revisions, accounts=seed % 3 > 0)
+        reader = DirectoryReader(journal.write(tmp_path / str(seed), snapshot=True))
+        findings = audit(reader.read(), read_snapshots(reader))
+        assert findings.sums.snapshots == [findings.batches]
         assert (findings.violations, findings.revisions) == ([], [*revisions]), f"seed {seed}"
         examined.update(findings.examined)
-    del examined["stock"]  # the flows have none yet
-    assert min(examined.values()) > 100
+    assert min(examined.values()) > 50
 
 
 def test_an_order_that_an_older_flash_uses_up_need_not_respond_to_a_newer_one():

@@ -15,10 +15,10 @@ from tests.exchange.records.journals import Journal
 RULEBOOK = Path(__file__).parents[4] / "docs/rules.md"
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_id_of_a_random_day_has_a_whole_story_that_names_no_other_member(seed, tmp_path):
     rng = random.Random(seed)
-    market = random_market(rng)
+    market = random_market(rng, accounts=seed >= 3)
     day = Journal(market, batch_size=1 + seed % 4).play(random_flow(rng, market, 200))
     reader = DirectoryReader(day.write(tmp_path))
     members, rules = (

@@ -15,5 +15,6 @@ def day():
     day.send("MM2", command("respond", "r", auction=1, qty=10, price="1.10"), at=2)
     day.send("AW1", command("linkage_report", "x", linkage=1, qty=20), at=3)
     day.send("B2", order("rests", "buy", 60, "0.90", origin="firm"), at=4)
-    day.send("MM1", quote("1.10", "1.30"), at=5)  # the mark is 1.20
+    day.send("MM1", quote("1.10", "1.30"), at=5)
+    day.send("AW1", quote("1.10", "1.30"), at=5)  # the mark is 1.20
     return day.finish()

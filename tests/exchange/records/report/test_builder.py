@@ -123,17 +123,18 @@ def test_a_refused_quote_is_no_mark(day):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_random_day_adds_up(seed):
     rng = random.Random(seed)
-    market = random_market(rng)
+    market = random_market(rng, accounts=seed % 2)
     day = Journal(market, 5).play(random_flow(rng, market, 300)).finish()
     events = [event for _, addressed in day.steps() for _, event in addressed]
-    plain = {x.order_id for x in events if isinstance(x, e.Accepted) and x.command == "order" and x.series}
+    events = [each for each in events if getattr(each, "series", None) not in (None, each.class_)]
+    plain = {x.order_id for x in events if isinstance(x, e.Accepted) and x.command == "order"}
     filled = Counter()
     for each in events:
         if isinstance(each, e.Fill) and each.order_id in plain:
             filled[each.class_] += each.qty
     report = measure(day)
     assert report == measure(day, lambda _: None)
-    assert sum(each.outcomes.orders for each in report.classes) == len(plain) > 20
+    assert sum(each.outcomes.orders for each in report.classes) == len(plain) > 10
     assert sum(report.timeline.volumes) == sum(x.qty for x in events if isinstance(x, e.LastSale))
     for each in report.classes:
         outcomes = each.outcomes

@@ -38,6 +38,17 @@ def test_the_command_prints_tables_and_writes_a_page_and_sheets(day, tmp_path):
     ]
 
 
+def test_a_trade_ends_with_its_liquidity_and_fee(tmp_path):
+    day = journal(hal=False, fees="maker_taker")
+    day.send("MM1", quote("1.00", "1.20"))
+    day.send("B1", order("a", "buy", 10))
+    report.command(str(day.write(tmp_path / "data")), trades=tmp_path / "trades.csv")
+    assert [list(row.items())[-2:] for row in rows(tmp_path / "trades.csv")] == [
+        [("liquidity", "removed"), ("fee", "8.50")],
+        [("liquidity", "added"), ("fee", "-7.30")],
+    ]
+
+
 def test_no_id_becomes_a_formula(tmp_path):
     ids = {
         "@x": "'@x", " -1": "' -1", "\t=1": "\\t=1", "a\r\n=1": "a\\r\\n=1", "a;=1": "a;'=1",

@@ -12,10 +12,11 @@ from outcry.protocol import record
 from outcry.protocol.errors import shown
 from outcry.protocol.mechanisms import MECHANISMS
 from outcry.protocol.prices import cents
-from outcry.protocol.revisions import CORRECTED, FIRST
+from outcry.protocol.revisions import CORRECTED, FIRST, SETTLING
 from outcry.protocol.settings import ClassSettings, micros
 from outcry.protocol.terms import Leg, Mechanism, Phase, Side, Via
 from outcry.records.audit.findings import ImpossibleEvent, Log
+from outcry.records.audit.state.accounts import Account
 from outcry.records.audit.state.book import NO_PRICE, BookSide, Interest, new_book, sign_of
 
 
@@ -80,6 +81,8 @@ class OptionClass:
     routes: dict[int, Route] = field(default_factory=dict)
     sales: dict[int, e.LastSale] = field(default_factory=dict)  # whose fills are still to come
     conduct: dict[str, Conduct] = field(default_factory=dict)
+    accounts: dict[str, Account] = field(default_factory=dict)
+    stock_sale: str | None = None  # the last price
 
     @property
     def is_open(self) -> bool:
@@ -124,6 +127,9 @@ class OptionClass:
         if number not in self.auctions:
             raise ImpossibleEvent(f"auction {number} is not running in {self.settings.symbol}")
         return self.auctions[number]
+
+    def account(self, member: str) -> Account:
+        return self.accounts.get(member) or self.accounts.setdefault(member, Account())
 
     def conduct_of(self, member: str) -> Conduct:
         return self.conduct.get(member) or self.conduct.setdefault(member, Conduct())
@@ -172,6 +178,7 @@ class QuoteMessage:
     next_entry: int = 0
     arriving: Interest | None = None
     was_pulled: bool = False
+    too_large: list[BookSide] | None = None  # of the entry that is being worked, for rule 14.6
 
 
 class Market:
@@ -183,6 +190,7 @@ class Market:
         self.revision = FIRST  # of the rules in force
         self.revised_at = 0
         self.holidays: frozenset[dt.date] = frozenset()
+        self.in_file: set[str] = set()  # the classes of the market file
         self.classes: dict[str, OptionClass] = {}
         self.members: dict[str, record.MemberStatus] = {}
         self.orders: dict[int, Interest] = {}
@@ -201,10 +209,15 @@ class Market:
         self.turner: record.Share | None = None  # whom the latest allocation served as one, until its trade
         self.ended: list[Auction] = []
         self.executions: dict[Interest, Execution] = {}
+        self.at_limit: dict[tuple[str, str], None] = {}  # the makers and classes in which a quote reached it
 
     @property
     def is_corrected(self) -> bool:
         return self.revision >= CORRECTED
+
+    @property
+    def is_settling(self) -> bool:
+        return self.revision >= SETTLING
 
     def is_maker(self, member: str, class_: str) -> bool:
         status = self.members.get(member)

@@ -4,9 +4,10 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import read_class
-from outcry.records.audit.checks import alerts, expiries, flash_times, price_band
+from outcry.records.audit.checks import alerts, expiries, flash_times, price_band, settlement
 from outcry.records.audit.state.book import new_book
 from outcry.records.audit.state.market import Market, OptionClass
+from outcry.records.audit.tracking import accounts
 
 
 def on_class_status(market: Market, to: str, event: e.ClassStatus) -> None:
@@ -21,9 +22,11 @@ def on_class_status(market: Market, to: str, event: e.ClassStatus) -> None:
     if event.date != option_class.date:
         alerts.end_day(market.log, option_class)
     is_change = event.phase != option_class.phase
+    if market.is_settling and (event.date != option_class.date or (is_change and event.phase == "closed")):
+        settlement.check_none_outlast(market, option_class)
     option_class.settings, option_class.date, option_class.phase = settings, event.date, event.phase
     if not settings.stock:
-        option_class.books.pop(event.class_, None)
+        _remove(market, option_class, {event.class_})
     elif event.class_ not in option_class.books:
         option_class.books[event.class_] = new_book(event.class_, {})
     if is_change and event.phase == "open":
@@ -47,9 +50,21 @@ def on_listed(market: Market, to: str, event: e.Listed) -> None:
 
 
 def on_delisted(market: Market, to: str, event: e.Delisted) -> None:
-    books = market.class_of(event).books
-    for series in event.series:
-        books.pop(series, None)
+    _remove(market, market.class_of(event), set(event.series))
+
+
+def _remove(market: Market, option_class: OptionClass, gone: set[str]) -> None:
+    accounts.drop_positions(market, option_class, gone)
+    for series in gone:
+        option_class.books.pop(series, None)
+
+
+def after_adopting(market: Market, command: record.Adopt) -> None:
+    """Rule 16.6: a class that the market file drops takes its stock with it."""
+    was_in_file, market.in_file = market.in_file, {each.symbol for each in command.market.classes}
+    for symbol in sorted((was_in_file - market.in_file).intersection(market.classes)):
+        _remove(market, market.classes[symbol], {symbol})
+        market.classes[symbol].stock_sale = None
 
 
 def on_member_status(market: Market, to: str, event: record.MemberStatus) -> None:

@@ -5,6 +5,7 @@ from outcry.protocol import events as e
 from outcry.protocol.prices import cents
 from outcry.records.audit.checks import (
     accounting,
+    fees,
     price_band,
     stock,
     trade_through,
@@ -68,4 +69,7 @@ def settle(market: Market, option_class: OptionClass, member: str, fill: e.Fill)
     order.routed -= fill.qty
     order.filled += fill.qty
     accounting.check_totals(market, order, fill)
+    if fill.venue != route.venue:
+        market.log.violation("accounts", "16.1", f"{order} was filled on {route.venue}, not on {fill.venue}")
+    fees.check_fill(market, member, order.origin, fill, "routed")
     trade_through.check_away_fill(market.log, route, cents(fill.price))

@@ -9,6 +9,7 @@ from outcry.records.audit.checks import (
     all_or_none,
     exposure,
     flash_meetings,
+    position_limit,
     price_band,
     price_priority,
     stock,
@@ -57,6 +58,8 @@ def _admit(
     if (event.qty, event.side) != (command.qty, command.side or event.side) or not is_as_priced:
         market.log.violation("conservation", None, f"{order} was accepted on other terms than it was sent")
 
+    if event.for_order is None:
+        position_limit.check_order(market, option_class, order, order.working)
     if isinstance(command, c.Respond):
         auctions.respond(market, option_class, order, command)
         if command.for_order is not None:
@@ -70,6 +73,7 @@ def _admit(
     else:
         stock.check_is_option(market.log, order, "put up for auction")
         for contra in auctions.start_cross(market, option_class, order, event):
+            contra.class_ = order.class_
             _open(market, contra)
         alerts.watch_for_retry(market.log, option_class, order)
     _open(market, order)
@@ -83,6 +87,7 @@ def _open(market: Market, order: Interest) -> None:
     assert order.order_id is not None
     if market.orders.setdefault(order.order_id, order) is not order:
         raise ImpossibleEvent(f"{order} has the number of another open order, {order.order_id}")
+    market.classes[order.class_].account(order.member).orders[order] = None
     market.changed.append(order)
 
 
@@ -158,6 +163,7 @@ def on_replaced(market: Market, to: str, event: e.Replaced) -> None:
         raise ImpossibleEvent(f"{order} has filled {order.filled}, so no replace leaves it {event.qty} open")
     if order.leaves != order.booked + order.held:
         raise ImpossibleEvent(f"{order} was replaced while it was flashed, lent or routed")
+    position_limit.check_order(market, option_class, order, event.qty)
     rank, grows = _rank(command.price, order.written_sign), event.qty > order.leaves
     if rank != order.rank or (order.held and (grows or order.booked)):
         order.side.set_booked(order, 0)
@@ -219,5 +225,6 @@ def balance(market: Market) -> None:
         if order.leaves == 0:
             if order.kind == "order" and order.auction is not None:
                 log.violation("conservation", None, f"{order} is finished, but its auction never ended")
-            market.orders.pop(order.order_id or 0, None)
+            if market.orders.pop(order.order_id or 0, None):
+                market.classes[order.class_].account(order.member).orders.pop(order, None)
     market.changed.clear()

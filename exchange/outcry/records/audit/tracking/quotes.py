@@ -6,7 +6,7 @@ from outcry.protocol import record
 from outcry.protocol.errors import Refusal
 from outcry.protocol.prices import cents
 from outcry.protocol.symbols import is_stock
-from outcry.records.audit.checks import price_priority
+from outcry.records.audit.checks import position_limit, price_priority
 from outcry.records.audit.findings import ImpossibleEvent
 from outcry.records.audit.state.book import AwayQuote, BookSide, Interest
 from outcry.records.audit.state.market import Market, OptionClass, QuoteMessage
@@ -78,6 +78,8 @@ def _rest(
     if qty == 0:
         _pull(standing, side)
         return
+    if position_limit.is_too_large(market, option_class, side, qty):
+        position_limit.report_quote(market, side)
     quote, rank = standing.get(side), price * side.sign
     if quote is None:
         quote = standing[side] = Interest("quote", market.entry.sender, id, side, rank, "market_maker")
@@ -123,7 +125,13 @@ def on_quoting(market: Market, to: str, event: record.Quoting) -> None:
     if not 0 <= event.entry < len(command.quotes):
         raise ImpossibleEvent(f"the quote message has no entry {event.entry}")
     entry = command.quotes[event.entry]
-    side = market.class_of(event).book_side(entry.series.replace(" ", ""), event.side)
+    option_class = market.class_of(event)
+    side = option_class.book_side(entry.series.replace(" ", ""), event.side)
+    if message.too_large is None:  # both sides are judged before either trades
+        sizes = {x: (entry.bid_qty if x.sign > 0 else entry.ask_qty) or 0 for x in (side, side.opposite)}
+        message.too_large = [
+            x for x in sizes if position_limit.is_too_large(market, option_class, x, sizes[x])
+        ]
     price, qty = _terms(entry.bid, entry.bid_qty) if side.sign > 0 else _terms(entry.ask, entry.ask_qty)
     quote = Interest("quote", market.entry.sender, command.id, side, price * side.sign, "market_maker", qty)
     quote.session = market.entry.session
@@ -143,6 +151,8 @@ def on_quoted(market: Market, to: str, event: record.Quoted) -> None:
         )
         market.log.violation("conservation", "1.4", text)
 
+    if side in (message.too_large or ()) and (event.qty or quote.filled or quote.lent):
+        position_limit.report_quote(market, side)
     own = option_class.quotes[quote.member]
     old = own.get(side)
     if old is not None and old.rank == quote.rank and event.qty <= old.leaves:
@@ -160,6 +170,7 @@ def on_quoted(market: Market, to: str, event: record.Quoted) -> None:
     message.arriving = None
     done = message.worked.pop()
     if message.worked[-1:] != [done]:
+        message.too_large = None
         _rest_plain_entries(market, option_class, command, message)
 
 

@@ -8,6 +8,7 @@ from outcry.records.audit.checks import (
     all_or_none,
     customer_priority,
     exposure,
+    fees,
     flash_meetings,
     price_priority,
     stock,
@@ -69,7 +70,9 @@ def settle(market: Market, fills: list[tuple[str, e.Fill]]) -> None:
         parts,
     )
     price_priority.check_limits(market, trade)
+    fees.check_trade(market, trade)
     if trade.bids.is_stock:
+        option_class.stock_sale = first.price
         stock.check_trade(log, trade)
         if not (parts[0].is_taker and parts[0].rested):  # else younger quotes have yet to take their turn
             price_priority.check_trade(market, trade)

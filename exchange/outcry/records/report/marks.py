@@ -1,0 +1,201 @@
+"""Rule 16.4: a class's marks. The journal does not hold them, so its quotes and trades are followed."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Final
+
+from outcry.journal.batch import Entry
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+from outcry.protocol import record
+from outcry.protocol.errors import Refusal
+from outcry.protocol.marks import BidAsk, Mark
+from outcry.protocol.prices import cents, tick_at
+from outcry.protocol.symbols import is_stock
+
+_INDEX: Final = {"buy": 0, "sell": 1}
+_ALL_AT_ONCE: Final = ("close", "restart")  # the reasons for which everyone's quotes are pulled together
+
+
+@dataclass(slots=True)
+class _Quote:
+    prices: list[int]  # the bid and the ask, with 0 for a side that it lacks
+    session: int
+    away_sizes: list[int] | None = None  # of a venue's in an option, less what has been routed to it
+    loans: frozenset[tuple[int, int]] = frozenset()  # its sides that have lent size, each with the flash
+
+
+class ClassMarks:
+    def __init__(self) -> None:
+        self._marks: dict[str, Mark] = {}  # each from its first trade
+        self._quotes: defaultdict[str, dict[str, _Quote]] = defaultdict(dict)  # by series, then member
+        self._routes: dict[int, tuple[str, e.LinkageOrder]] = {}
+        # Of the quote message in hand:
+        self._waiting: list[tuple[str, _Quote]] = []  # its entries, the next one last
+        self._worked: list[int] = []  # for each side that has events of its own, its entry
+        self._arriving: tuple[str, str, int] | None = None  # the member, series and side being worked
+        self._loans: set[int] = set()  # the flashes to which it has lent size
+        self._entries = 0
+
+    def value(self, series: str) -> int:
+        """In cents; 0 if nothing has given it a price."""
+        return (self._marks.get(series) or Mark(is_stock(series))).value(self._votes(series))
+
+    def _votes(self, series: str) -> list[BidAsk]:
+        return [(each.prices[0], each.prices[1]) for each in self._quotes[series].values()]
+
+    def _fix(self, series: str) -> None:
+        if mark := self._marks.get(series):
+            mark.fix(self._votes(series))
+
+    def on_last_sale(self, sale: e.LastSale) -> None:
+        if self._arriving is not None and sale.via == "book" and sale.series == self._arriving[1]:
+            self._arrive(self._sent_price())
+        self._note_sale(sale.series, cents(sale.price))
+
+    def _note_sale(self, series: str, price: int) -> None:
+        if series not in self._marks:
+            self._marks[series] = Mark(is_stock(series))
+            self._fix(series)
+        self._marks[series].note_sale(price)
+
+    def start_at(self, stock: str, price: int) -> None:
+        """For a stock that has no mark yet."""
+        if stock not in self._marks:
+            self._note_sale(stock, price)
+
+    def start_afresh(self, stock: str, close: int) -> None:
+        self._marks[stock] = Mark(True, close)
+        self._quotes.pop(stock, None)
+
+    def forget(self, symbols: list[str]) -> None:
+        for series in symbols:
+            self._marks.pop(series, None)
+            self._quotes.pop(series, None)
+
+    # Quotes arrive
+
+    def on_message(
+        self, entry: Entry, command: c.Quote, events: Sequence[tuple[str, e.EngineEvent]], ticks: str | None
+    ) -> None:
+        """`ticks` is None for a venue's."""
+        self._worked = [each.entry for _, each in reversed(events) if type(each) is record.Quoting]
+        self._waiting, self._entries = [], len(command.quotes)
+        for each in reversed(command.quotes):
+            series = each.series.replace(" ", "")
+            is_option = not is_stock(series)
+            table = ticks if is_option else None
+            prices = [_price(each.bid, each.bid_qty, table), _price(each.ask, each.ask_qty, table)]
+            away = [each.bid_qty or 0, each.ask_qty or 0] if is_option and ticks is None else None
+            self._waiting.append((series, _Quote(prices, entry.session, away)))
+        self._rest_plain_entries(entry.sender)
+
+    def _rest_plain_entries(self, member: str) -> None:
+        """Up to the next entry that has events of its own."""
+        kept = self._entries - self._worked[-1] if self._worked else 0
+        while self._waiting:
+            series, new = self._waiting[-1]
+            mark = self._marks.get(series)
+            if mark is not None and not mark.is_near(*new.prices):
+                self._fix(series)
+            if len(self._waiting) == kept:
+                return
+            self._waiting.pop()
+            if not (new.away_sizes or all(new.prices)):
+                for index, price in enumerate(new.prices):
+                    self._set_side(member, series, index, price)
+            self._quotes[series][member] = new
+
+    def on_quoting(self, member: str, event: record.Quoting) -> None:
+        """The old side stands while auctions are dealt with."""
+        series, new = self._waiting[-1]
+        quote = self._quotes[series].setdefault(member, _Quote([0, 0], new.session))
+        quote.session = new.session
+        self._arriving, self._loans = (member, series, _INDEX[event.side]), set()
+
+    def on_lent(self, event: e.Lent) -> None:
+        if event.order_id is None:
+            self._loans.add(event.auction)
+
+    def _sent_price(self) -> int:
+        return self._waiting[-1][1].prices[self._arriving[2]] if self._arriving else 0
+
+    def _arrive(self, price: int) -> None:
+        if self._arriving is not None:
+            side, self._arriving = self._arriving, None
+            self._set_side(*side, 0)
+            self._set_side(*side, price)
+
+    def on_quoted(self, member: str, event: record.Quoted) -> None:
+        side, price = (member, event.series, _INDEX[event.side]), cents(event.price or 0)
+        self._arrive(price)
+        self._set_side(*side, price)
+        if quote := self._quotes[event.series].get(member):
+            others = {loan for loan in quote.loans if loan[0] != side[2]}
+            quote.loans = frozenset(others | {(side[2], flash) for flash in self._loans})
+        done = self._worked.pop()
+        if self._worked[-1:] != [done]:
+            self._waiting.pop()
+            self._rest_plain_entries(member)
+
+    # Quotes change and go
+
+    def _set_side(self, member: str, series: str, index: int, price: int) -> None:
+        if quote := self._quotes[series].get(member):
+            if price == 0 and all(quote.prices):
+                self._fix(series)
+            quote.prices[index] = price
+
+    def on_used_up(self, member: str, fill: e.Fill) -> None:
+        """A flash may fill a quote that has been sent again since."""
+        quote, index = self._quotes[fill.series].get(member), _INDEX[fill.side]
+        if quote is not None and (fill.via != "hal" or (index, fill.auction) in quote.loans):
+            self._set_side(member, fill.series, index, 0)
+
+    def on_adjusted(self, member: str, event: e.QuoteAdjusted) -> None:
+        side, price = (member, event.series, _INDEX[event.side]), cents(event.price) if event.qty else 0
+        if side == self._arriving:
+            self._arrive(self._sent_price() if event.reason == "self_trade" else price)
+        self._set_side(*side, price)
+
+    def on_pulled(self, member: str, event: e.QuotesPulled, session: int) -> None:
+        if event.reason in _ALL_AT_ONCE:
+            for series in self._quotes:
+                self._fix(series)
+            self._quotes.clear()
+            return
+        for series in list(self._quotes) if event.series is None else [event.series]:
+            quote = self._quotes[series].get(member)
+            if quote is not None and (event.reason != "disconnect" or quote.session == session):
+                self._set_side(member, series, 0, 0)
+                del self._quotes[series][member]
+
+    # Linkage
+
+    def on_sent(self, venue: str, order: e.LinkageOrder, trade_and_ship: bool) -> None:
+        self._routes[order.linkage] = venue, order
+        quote, index = self._quotes[order.series].get(venue), 1 - _INDEX[order.side]
+        if quote is not None and quote.away_sizes and trade_and_ship:  # rule 5.3
+            quote.away_sizes[index] -= order.qty
+            if quote.away_sizes[index] <= 0:
+                quote.prices[index] = 0
+
+    def on_filled_away(self, linkage: int, fill: e.Fill) -> None:
+        self._note_sale(fill.series, cents(fill.price))
+        if linkage in self._routes and self._routes[linkage][1].qty == fill.qty:
+            del self._routes[linkage]
+
+    def on_came_back(self, linkage: int) -> None:
+        venue, order = self._routes.pop(linkage, ("", None))
+        if order is not None and (quote := self._quotes[order.series].get(venue)):  # rule 5.4
+            quote.prices[1 - _INDEX[order.side]] = 0
+
+
+def _price(price: object, qty: int | None, ticks: str | None) -> int:
+    """0 for a side that is left out, or makes no sense."""
+    try:
+        amount = cents(price) if qty and price is not None else 0
+    except Refusal:
+        return 0
+    return 0 if amount < 0 or (ticks and amount % tick_at(ticks, amount)) else amount
