@@ -24,6 +24,7 @@ class _ClassAccount:
     cash: int = 0
     fees: int = 0
     positions: Counter[str] = field(default_factory=Counter)  # with the stock, named or not
+    multipliers: dict[str, int] = field(default_factory=dict)  # by series, as far as they have been needed
     # Fills can come before their class's settings. Their price times quantity is kept, to be put right then.
     provisional: Counter[str] = field(default_factory=Counter)
 
@@ -54,6 +55,7 @@ class Holdings:
             for series, paid in account.provisional.items():
                 self._credit(account, paid * (multiplier(_USUAL, series) - multiplier(settings, series)))
             account.provisional.clear()
+            account.multipliers.clear()
 
     def _take_snapshot(self, snapshot: e.Account) -> None:
         account = self._accounts[snapshot.class_][snapshot.unit]
@@ -66,15 +68,19 @@ class Holdings:
             self._move(account, series, qty - account.positions[series])
 
     def _take_fill(self, fill: e.Fill) -> None:
-        account, settings = self._accounts[fill.class_][fill.unit], self._settings.get(fill.class_)
+        account, series = self._accounts[fill.class_][fill.unit], fill.series
         if 0 < fill.seq <= account.as_of:
             return
         bought = sign(fill.side) * fill.qty
         paid, fee = bought * cents(fill.price), money(fill.fee)
-        if settings is None:
-            account.provisional[fill.series] += paid
-        self._move(account, fill.series, bought)
-        self._credit(account, -paid * multiplier(settings or _USUAL, fill.series) - fee, fee)
+        if (size := account.multipliers.get(series)) is None:
+            if settings := self._settings.get(fill.class_):
+                size = account.multipliers[series] = multiplier(settings, series)
+            else:
+                size = multiplier(_USUAL, series)
+                account.provisional[series] += paid
+        self._move(account, series, bought)
+        self._credit(account, -paid * size - fee, fee)
 
     def _take_expiry(self, expired: e.Expired) -> None:
         account = self._accounts[expired.class_][expired.unit]

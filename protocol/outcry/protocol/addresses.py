@@ -1,6 +1,7 @@
 """Whom an event is for: a member's id, the public, the record alone, or the audience of a notice."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Final
 
 PUBLIC: Final = "public"
@@ -18,6 +19,7 @@ def is_audience(address: str) -> bool:
     return address.startswith(_AUDIENCE)
 
 
+@cache  # every public event needs one
 def topic(channel: str, class_: str) -> str:
     """Where a public event goes once it has left the engine: one channel of one class."""
     return f"{_TOPIC}{channel} {class_}"
