@@ -14,7 +14,8 @@ _REACHES_BELIEVED: Final = 10
 class Mark:
     """What is remembered of a series, or a stock. `value` reads the mark, and changes nothing.
 
-    Call `note_sale` for each trade. Call `fix` before quotes go, and before one that is not `is_near`.
+    Call `note_sale` for each trade. Call `fix` before a quote loses a side, and before one arrives that is not
+    `is_near`.
     """
 
     __slots__ = ("is_stock", "price", "reach", "sale")
@@ -43,7 +44,9 @@ class Mark:
             self._set(max(last, price, self.price - self.reach))
 
     def is_near(self, bid: int, ask: int) -> bool:
-        return bid > 0 and ask > 0 and abs(bid + ask - 2 * self.price) <= self.reach
+        if bid and ask:
+            return abs(bid + ask - 2 * self.price) <= self.reach
+        return 2 * (self.price - ask if ask else bid - self.price) <= self.reach
 
     def fix(self, quotes: list[BidAsk]) -> None:
         """Remember what the quotes say now."""
@@ -58,22 +61,24 @@ class Mark:
 
     def _by_quotes(self, quotes: list[BidAsk]) -> int:
         price, reach = self.price, self.reach
-        votes = [vote for vote in [self._vote(bid, ask) for bid, ask in quotes] if vote]
-        believed = [vote for vote in votes if abs(vote - price) <= _REACHES_BELIEVED * reach]
-        if price and len(believed) == len(votes) - 1:
-            votes = believed
+        votes = [vote for bid, ask in quotes if (vote := self._vote(bid, ask))]
+        votes.sort()
+        if price and votes:
+            low, high = price - _REACHES_BELIEVED * reach, price + _REACHES_BELIEVED * reach
+            if votes[0] < low or votes[-1] > high:
+                believed = [vote for vote in votes if low <= vote <= high]
+                votes = believed if len(believed) == len(votes) - 1 else votes
         if not votes:
             return 0
         if price and len(votes) == 1:
             return max(price - reach, min(votes[0], price + reach))
-        if len(votes) % 2 == 0:
-            votes.append(price)  # not the mean of the middle two, which either of them could drag
-        return sorted(votes)[len(votes) // 2]
+        # Of two in the middle, not their mean, which either of them could drag.
+        return max(votes[(len(votes) - 1) // 2], min(price, votes[len(votes) // 2]))
 
     def _vote(self, bid: int, ask: int) -> int:
         """A quote's midpoint. One that is wide or one-sided has a say only if the price is outside it."""
         if bid and ask and ask - bid <= self._reach_from(bid):
-            return (bid + ask) // 2
+            return (bid + ask) // 2 if bid < ask else 0  # it is crossed only midway through a change
         if 0 < self.price < bid:
             return bid
         return ask if ask < self.price else 0

@@ -120,6 +120,21 @@ def test_the_mark_follows_a_lone_maker_and_stays_when_it_leaves(one_maker):
     assert (mark(one_maker), one_maker.account("B1").pnl) == ("8.30", "7100.00")
 
 
+@pytest.mark.parametrize("quoter", ["MM1", "AW1"])
+@pytest.mark.parametrize("bid", ["9@0.70", None])
+def test_the_mark_stays_when_a_quote_is_withdrawn(one_maker, quoter, bid):
+    one_maker.disconnect("MM1")
+    one_maker.quote(quoter, bid, "9@0.80")
+    one_maker.quote(quoter)
+    assert mark(one_maker) == ("0.75" if bid else "0.80")
+
+
+def test_the_mark_stays_when_one_side_is_taken(one_maker):
+    one_maker.quote("MM1", "9@0.70", "9@0.80")
+    one_maker.buy("B2", "9")
+    assert mark(one_maker) == "0.75"
+
+
 def test_the_mark_stays_when_a_venue_leaves(one_maker):
     one_maker.disconnect("MM1")
     one_maker.quote("AW1", "9@1.30", "9@1.34")

@@ -10,6 +10,7 @@ from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.linkage import Routes
+from outcry.engine.trading.locks import Locks
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.addresses import PUBLIC
@@ -55,6 +56,7 @@ def delist(
         for order in each.orders.all():
             if not gone.isdisjoint(order.book.series()):
                 order.withdraw(reason, "13.4")
+    option_class.part(Locks).forget(gone)
     if option_class.is_settling:
         option_class.part(Routes).give_up(gone)
     price = settlement_price(option_class, close)

@@ -32,17 +32,19 @@ def quote(state: UnitState, member: Member, command: c.Quote) -> None:
         state.find_book(command.quotes[0].series, option_class.symbol)
 
     quotes.account.tell(Accepted(id, "quote"))
+    is_maker, has_limit, class_ticks = member.is_maker, member.max_position > 0, option_class.ticks
     for index, entry in enumerate(command.quotes):
         book = _find_book(state, quotes, id, entry.series)
         if book is None:
             continue
-        ticks = option_class.ticks if member.is_maker and not book.is_stock else None  # None: in cents
+        is_stock, mark = book.is_stock, book.mark
+        ticks = class_ticks if is_maker and not is_stock else None  # None: in cents
         bid = _read_side(book.bids, entry.bid, entry.bid_qty, ticks)
         ask = _read_side(book.asks, entry.ask, entry.ask_qty, ticks)
-        if book.mark is not None and not book.mark.is_near(bid.rank, -ask.rank if ask.qty else 0):
+        if mark is not None and not mark.is_near(bid.qty and bid.rank, ask.qty and -ask.rank):
             option_class.marks.fix(book)
-        if member.is_maker or book.is_stock:
-            if member.max_position:
+        if is_maker or is_stock:
+            if has_limit:
                 _apply_position_limit(quotes.account, [bid, ask])
             _update_book(option_class, quotes, id, index, bid, ask)
         else:

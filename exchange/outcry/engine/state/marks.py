@@ -39,8 +39,10 @@ class Marks:
             book.mark.fix(self._quotes(book))
 
     def _quotes(self, book: Book[Interest]) -> list[BidAsk]:
-        quoters = self._members.makers(self._class) + [each.id for each in self._members.with_role("away")]
-        return [self._states[id].quotes.prices_in(book) for id in quoters if id in self._states]
+        states = self._states
+        return [
+            states[id].quotes.prices_in(book) for id in self._members.quoters(self._class) if id in states
+        ]
 
     def before_pulling_all(self, books: list[Book[Interest]]) -> None:
         """Everyone's quotes are about to go, and the last to go must not have the last word."""

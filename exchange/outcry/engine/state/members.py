@@ -96,8 +96,9 @@ class Members:
         self.loss_limits: dict[str, int] = {}  # in cents, for the members that have one
         self._outbox = outbox
         self._ids: SortedList[str] = SortedList()
-        # These two are emptied whenever a member changes.
+        # These are emptied whenever a member changes.
         self._makers: dict[str, list[str]] = {}  # by class
+        self._quoters: dict[str, list[str]] = {}  # likewise
         self._by_role: dict[str, list[Member]] = {}
 
     def configure(self, settings: MemberSettings) -> Member:
@@ -112,14 +113,17 @@ class Members:
             self.loss_limits.pop(member.id, None)
         else:
             self.loss_limits[member.id] = settings.max_loss * 100
-        self._makers.clear()
-        self._by_role.clear()
+        self._forget_lists()
         return member
 
     def remove(self, member: Member) -> None:
         member.removed = True
         self.loss_limits.pop(member.id, None)
+        self._forget_lists()
+
+    def _forget_lists(self) -> None:
         self._makers.clear()
+        self._quoters.clear()
         self._by_role.clear()
 
     def active(self) -> list[Member]:
@@ -142,6 +146,12 @@ class Members:
         if class_ not in self._makers:
             self._makers[class_] = [each.id for each in self.active() if class_ in each.settings.appointments]
         return self._makers[class_]
+
+    def quoters(self, class_: str) -> list[str]:
+        """Those, and the venues. This list is shared too."""
+        if class_ not in self._quoters:
+            self._quoters[class_] = self.makers(class_) + [each.id for each in self.with_role("away")]
+        return self._quoters[class_]
 
     def find(self, id: str) -> Member:
         member = self.by_id.get(id)

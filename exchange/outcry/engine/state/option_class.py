@@ -216,7 +216,7 @@ class OptionClass:
         return self.symbol in member.settings.appointments
 
     def quotes_on(self, side: BookSide[Interest]) -> list[Quote]:
-        quoters = list(self.members) if side.book.is_stock else self.makers()
+        quoters = self.shared.members.quoters(self.symbol) if side.book.is_stock else self.makers()
         quotes = [self.members[id].quotes.by_side.get(side) for id in quoters if id in self.members]
         return [quote for quote in quotes if quote is not None]
 

@@ -63,9 +63,17 @@ class Quote(Interest):
     def retire(self) -> None:
         side, standing = self.book_side, self.quotes.by_side
         if standing.get(side) is self:
-            if side.opposite in standing:
+            if self.cancelling is None and self._holds_mark():  # `drop` leaves the mark to its caller
                 self.quotes.fix_mark(side.book)
             del standing[side]
+
+    def _holds_mark(self) -> bool:
+        """Rule 16.4: whether it is half of a quote that the previous mark lies outside."""
+        side = self.book_side
+        other, mark = self.quotes.by_side.get(side.opposite), side.book.mark
+        return (
+            other is not None and mark is not None and not self.rank <= mark.price * side.sign <= -other.rank
+        )
 
     def order_id_in_events(self) -> int | None:
         return None
@@ -92,7 +100,7 @@ class SavedQuotes(TypedDict):
 class StandingQuotes:
     def __init__(self, account: Account, fix_mark: Callable[[Book[Interest]], None]) -> None:
         self.account = account
-        self.fix_mark = fix_mark  # rule 16.4: to be called before a quote with two sides loses one
+        self.fix_mark = fix_mark  # rule 16.4: to be called before a quote loses a side
         self.by_side: dict[BookSide[Interest], Quote] = {}
         self.risk = RiskMonitor()
         self._away_sides: set[BookSide[Interest]] = set()  # where a venue may have a quote
@@ -101,6 +109,8 @@ class StandingQuotes:
         """A venue's quote. Like any other, it keeps its age while its price stays and it does not grow."""
         venue, shared = self.account.member.id, self.account.shared
         if qty == 0:
+            if venue in side.away:
+                self.fix_mark(side.book)
             side.set_away(venue, None)
             return
         old = side.away.get(venue)
@@ -113,14 +123,14 @@ class StandingQuotes:
 
     def prices_in(self, book: Book[Interest]) -> BidAsk:
         """0 for a side that it does not quote."""
-        return self._rank_on(book.bids), -self._rank_on(book.asks)
-
-    def _rank_on(self, side: BookSide[Interest]) -> int:
-        quote = self.by_side.get(side)
-        if quote is not None:
-            return quote.rank
-        away = side.away.get(self.account.member.id)
-        return 0 if away is None else away.rank
+        bid: Quote | AwayQuote | None
+        ask: Quote | AwayQuote | None
+        member = self.account.member
+        if member.is_maker or book.is_stock:
+            bid, ask = self.by_side.get(book.bids), self.by_side.get(book.asks)
+        else:
+            bid, ask = book.bids.away.get(member.id), book.asks.away.get(member.id)
+        return 0 if bid is None else bid.rank, 0 if ask is None else -ask.rank
 
     def sides(self, session: int | None, only: Book[Interest] | None) -> list[BookSide[Interest]]:
         """Where it has a quote: anywhere, from one session, or in one series. By series, the bid first."""
@@ -136,12 +146,12 @@ class StandingQuotes:
     def pull(self, reason: str, session: int | None = None, only: Book[Interest] | None = None) -> None:
         """Take down all of them, one session's, or one series'."""
         sides = self.sides(session, only)
+        for book in dict.fromkeys([side.book for side in sides]):
+            self.fix_mark(book)
         for side in sides:
             if side in self.by_side:
                 self.by_side[side].drop()
             else:
-                if self.account.member.id in side.opposite.away:
-                    self.fix_mark(side.book)
                 side.set_away(self.account.member.id, None)
         if session is None and only is None:
             self._away_sides.clear()

@@ -34,9 +34,13 @@ class Locks(Part):
             sells = allocate_level(option_class, asks, qty, option_class.book_policy)
             uncross(option_class, buys, sells, bids.price or "", "book", "1.5")
 
+    def forget(self, series: set[str]) -> None:
+        """These series are being delisted."""
+        for book in [book for book in self._timers if book.symbol in series]:
+            self._timers.pop(book).cancel()
+
     def save(self, places: Places) -> dict[str, SavedTimer]:
-        listed = [book for book in self._timers if self.option_class.books.get(book.symbol) is book]
-        return {book.symbol: self._timers[book].save() for book in listed}
+        return {book.symbol: timer.save() for book, timer in self._timers.items()}
 
     def load(self, saved: dict[str, SavedTimer], places: Places) -> None:
         for series, timer in saved.items():

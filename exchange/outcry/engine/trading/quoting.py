@@ -56,6 +56,7 @@ def rest_update(option_class: OptionClass, quotes: StandingQuotes, id: str, upda
     quote = quotes.by_side.get(side)
     if qty == 0:
         if quote is not None:
+            quotes.fix_mark(side.book)
             quote.drop()
         return
     if quote is None:
@@ -88,6 +89,7 @@ def work_update(option_class: OptionClass, quotes: StandingQuotes, id: str, upda
     if update.qty:
         _replace(option_class, old, Quote(quotes, id, side, update.rank, update.qty))
     elif old is not None:
+        quotes.fix_mark(side.book)
         old.drop()
     new = quotes.by_side.get(side)
     qty, price = (0, None) if new is None else (new.resting, side.price(new.rank))

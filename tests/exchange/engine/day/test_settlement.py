@@ -99,6 +99,15 @@ def test_a_linkage_order_in_an_expiring_series_times_out_at_the_close(plain_mark
     assert xyz.positions("B1") == {S: 10}
 
 
+def test_a_lock_in_an_expired_series_leaves_no_deadline(plain_market):
+    xyz = plain_market(series=[CALL, S])
+    xyz.quote("MM1", "1@1.00", series=CALL)
+    xyz.quote("MM2", ask="1@1.00", series=CALL)
+    xyz.phase("closed")
+    xyz.finish()
+    assert xyz.exchange.now == 0
+
+
 def market_with(*series, **settings):
     return build_market(series=series, hal=False, stock=True, close="51.00", **settings)
 
