@@ -1,4 +1,4 @@
-"""Rule 16.4. An option marked at 1.10 has a reach of 1.27, and a stock at 50.00 has one of 5.01."""
+"""Rule 16.4. An option marked at 1.10 has a leeway of 1.27, and a stock at 50.00 has one of 5.01."""
 
 import pytest
 
@@ -24,7 +24,7 @@ def traded(*sales, is_stock=False):
         ([(80, 100), (130, 150)], 110),
         ([(0, 5)], 5),
         ([(150, 900_000)], 150),
-        ([(500, 520)], 237),  # one member moves it by the reach at most
+        ([(500, 520)], 237),  # one member moves it by the leeway at most
         ([(5000, 5020), (5010, 5030)], 5010),  # two are believed at any distance
     ],
 )
@@ -66,7 +66,7 @@ def test_sales_from_before_the_quotes_do_not_count():
     assert mark.value([]) == 200
 
 
-def test_a_stock_has_a_shorter_reach():
+def test_a_stock_has_a_shorter_leeway():
     mark = traded(5000, is_stock=True)
     assert [mark.value([(bid, bid + 2)]) for bid in (5399, 5999, 1, 10_099)] == [5400, 5501, 4499, 5000]
 

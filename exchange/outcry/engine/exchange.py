@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from outcry.engine.day import hours
 from outcry.engine.engine import EXCHANGE, Engine
+from outcry.engine.views.accounts import account_view
 from outcry.engine.views.feed import Feed
 from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC, RECORD, recipients
@@ -18,6 +19,7 @@ from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.events import EngineEvent, Rejected
 from outcry.protocol.settings import Market, micros
 from outcry.protocol.terms import SECOND
+from outcry.protocol.views import AccountView
 
 
 class Delivery(NamedTuple):
@@ -102,6 +104,11 @@ class Exchange:
         while self._engine.state.clock.pending():
             deliveries += self._run_to(self._engine.state.clock.next_live())
         return deliveries
+
+    def account(self, member: str) -> AccountView:
+        """The member's cash, fees and marked positions."""
+        state = self._engine.state
+        return account_view(state, state.members.find(member))
 
     def disconnect(self, member: str) -> list[Delivery]:
         """The member's connection drops, and it logs in again."""

@@ -12,7 +12,6 @@ from types import SimpleNamespace
 import msgspec
 
 from outcry.engine import Exchange
-from outcry.engine.views.accounts import account_view
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.settings import Market, read_class, read_member
 from tests.exchange.engine.ledger import SIGN, Ledger
@@ -40,11 +39,6 @@ def build_market(members=None, **settings):
     ]
     class_ = read_class({"symbol": "XYZ", "series": [S, T, U], **settings})
     return Market(date=DATE, classes=(class_,), members=tuple(everyone))
-
-
-def account_of(exchange, member):
-    state = exchange._engine.state
-    return account_view(state, state.members.by_id[member])
 
 
 def legs(*pairs):
@@ -245,7 +239,7 @@ class ExampleMarket:
     # Accounts, which are not mirrored
 
     def account(self, member):
-        return account_of(self.exchange, member)
+        return self.exchange.account(member)
 
     def positions(self, member):
         return {each.series: each.qty for each in self.account(member).positions}

@@ -4,11 +4,13 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
+from outcry.engine.engine import EXCHANGE
 from outcry.engine.snapshot import assembly
 from outcry.engine.snapshot.rebuild import rebuild_accounts
 from outcry.engine.views.accounts import account_view
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
+from outcry.protocol import record
 from outcry.protocol.settings import read_class
 from tests.exchange.engine.harness import DATE, SPREAD, S, T, build_market
 from tests.exchange.engine.unit import ExampleUnit
@@ -227,3 +229,14 @@ def test_an_old_snapshots_accounts_are_rebuilt_from_the_fills(routed):
     views = [account_view(engine.state, engine.state.members.find(id)) for id in ("B1", "AW1")]
     assert [(each.cash, each.positions[0].qty) for each in views] == [("-1150.00", 10), ("1150.00", -10)]
     assert not engine.state.lacks_cash
+
+
+def test_an_older_journals_refusal_of_a_newer_setting_stands():
+    unit = ExampleUnit()
+    unit.send(EXCHANGE, record.Rules(1))
+    commands = [
+        c.SetClass(id="a", class_="XYZ", settings={"fees": "maker_taker"}),
+        c.AddClass(id="b", class_="ABC", settings={"close": "9.00", "stock": True}),
+        c.SetMember(id="c", member="B1", settings={"max_position": 5}),
+    ]
+    assert [unit.send("OPS", each).refusal for each in commands] == ["bad_setting"] * 3

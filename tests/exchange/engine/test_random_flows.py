@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from outcry.engine import Exchange
 from outcry.protocol import events as e
 from tests.exchange.engine.flows import BROKERS, MAKERS, VENUES, play_step, random_flow, random_market
-from tests.exchange.engine.harness import account_of
 from tests.exchange.engine.ledger import Ledger, amount
 
 seeds = st.integers(0, 2**32)
@@ -34,10 +33,10 @@ def check_flow(market, flow):
     ledger.enter(None, exchange.finish())
     ledger.settle()
     for member in MAKERS + BROKERS + VENUES:
-        account = account_of(exchange, member)
+        account = exchange.account(member)
         assert (amount(account.cash), amount(account.fees)) == (ledger.cash[member], ledger.fees[member])
         assert Counter({each.series: each.qty for each in account.positions}) == ledger.positions[member]
-    assert sum(amount(account_of(exchange, each.id).pnl) for each in market.members) == -ledger.fees.total()
+    assert sum(amount(exchange.account(each.id).pnl) for each in market.members) == -ledger.fees.total()
     for member in MAKERS + BROKERS + VENUES:
         ledger.enter(None, exchange.send(member, {"type": "cancel_all", "id": "last"}))
     assert [key for key, account in ledger.orders.items() if account.leaves] == []

@@ -12,15 +12,20 @@ from outcry.engine.state.unit import UnitState
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted
+from outcry.protocol.revisions import SETTLING
 from outcry.protocol.settings import read_class, read_member
 
 _FIXED_KEYS: Final = ("symbol", "series", "unit", "start")
+_KEYS_OF_REVISION_3: Final = {
+    "stock", "index", "multipliers", "fees", "max_position", "max_loss", "trader", "latency",
+}  # fmt: skip
 
 
 def add_class(state: UnitState, operator: Member, command: c.AddClass) -> None:
     if command.class_ in state.classes:
         text = f"class {command.class_} is already listed: change its settings instead"
         raise Refusal("already_listed", text)
+    _check_revision(state, command.settings)
     settings = read_class({"unit": state.unit, **command.settings, "symbol": command.class_})
     if settings.unit != state.unit:
         raise Refusal("bad_setting", f"unit {settings.unit} is not running here: leave unit out")
@@ -39,6 +44,7 @@ def set_class(state: UnitState, operator: Member, command: c.SetClass) -> None:
             raise Refusal(
                 "bad_setting", f"class {option_class.symbol}: {key} cannot be changed while running"
             )
+    _check_revision(state, command.settings)
     settings = read_class(asdict(option_class.settings) | command.settings)
     check_changes(state, state.market, [settings], [])
 
@@ -47,6 +53,7 @@ def set_class(state: UnitState, operator: Member, command: c.SetClass) -> None:
 
 
 def set_member(state: UnitState, operator: Member, command: c.SetMember) -> None:
+    _check_revision(state, command.settings)
     current = state.members.by_id.get(command.member)
     base = asdict(current.settings) if current is not None and not current.removed else {}
     settings = read_member(base | command.settings | {"id": command.member})
@@ -56,3 +63,10 @@ def set_member(state: UnitState, operator: Member, command: c.SetMember) -> None
 
     operator.tell(Accepted(command.id, "set_member"))
     configure_member(state, settings)
+
+
+def _check_revision(state: UnitState, settings: c.Settings) -> None:
+    """An older version refused these keys as unknown, and its journal must replay as it ran."""
+    newer = sorted(_KEYS_OF_REVISION_3.intersection(settings))
+    if newer and state.shared.revision < SETTLING:
+        raise Refusal("bad_setting", f"{newer[0]} needs revision {SETTLING} of the rules")
