@@ -124,7 +124,7 @@ class Accounts:
             own.trade(fill.venue, fill.series, -bought, price)
             own.marks.on_filled_away(command.linkage, fill)
         elif fill.order_id is None and fill.leaves == 0:
-            own.marks.on_used_up(member, fill)
+            own.marks.on_last_fill(member, fill)
 
     def _on_expired(self, own: ClassAccounts, member: str, expired: e.Expired) -> None:
         account, stock = own.members[member], own.settings.symbol

@@ -14,6 +14,8 @@ from outcry.protocol.marks import BidAsk, Mark
 from outcry.protocol.prices import cents, tick_at
 from outcry.protocol.symbols import is_stock
 
+_Side = tuple[str, str, int]  # of a quote: its member, its series, and 0 for the bid or 1 for the ask
+
 _INDEX: Final = {"buy": 0, "sell": 1}
 _ALL_AT_ONCE: Final = ("close", "restart")  # the reasons for which everyone's quotes are pulled together
 
@@ -34,7 +36,7 @@ class ClassMarks:
         # Of the quote message in hand:
         self._waiting: list[tuple[str, _Quote]] = []  # its entries, the next one last
         self._worked: list[int] = []  # for each side that has events of its own, its entry
-        self._arriving: tuple[str, str, int] | None = None  # the member, series and side being worked
+        self._arriving: _Side | None = None  # the one that is being worked
         self._loans: set[int] = set()  # the flashes to which it has lent size
         self._entries = 0
 
@@ -51,7 +53,7 @@ class ClassMarks:
 
     def on_last_sale(self, sale: e.LastSale) -> None:
         if self._arriving is not None and sale.via == "book" and sale.series == self._arriving[1]:
-            self._arrive(self._sent_price())
+            self._arrive()
         self._note_sale(sale.series, cents(sale.price))
 
     def _note_sale(self, series: str, price: int) -> None:
@@ -102,9 +104,9 @@ class ClassMarks:
             if len(self._waiting) == kept:
                 return
             self._waiting.pop()
-            if not (new.away_sizes or all(new.prices)):
+            if 0 in new.prices:
                 for index, price in enumerate(new.prices):
-                    self._set_side(member, series, index, price)
+                    self._send((member, series, index), price)
             self._quotes[series][member] = new
 
     def on_quoting(self, member: str, event: record.Quoting) -> None:
@@ -118,58 +120,64 @@ class ClassMarks:
         if event.order_id is None:
             self._loans.add(event.auction)
 
-    def _sent_price(self) -> int:
-        return self._waiting[-1][1].prices[self._arriving[2]] if self._arriving else 0
-
-    def _arrive(self, price: int) -> None:
+    def _arrive(self, is_refused: bool = False) -> None:
         if self._arriving is not None:
             side, self._arriving = self._arriving, None
-            self._set_side(*side, 0)
-            self._set_side(*side, price)
+            self._send(side, 0 if is_refused else self._waiting[-1][1].prices[side[2]])
 
     def on_quoted(self, member: str, event: record.Quoted) -> None:
-        side, price = (member, event.series, _INDEX[event.side]), cents(event.price or 0)
-        self._arrive(price)
-        self._set_side(*side, price)
+        self._arrive()
+        index = _INDEX[event.side]
         if quote := self._quotes[event.series].get(member):
-            others = {loan for loan in quote.loans if loan[0] != side[2]}
-            quote.loans = frozenset(others | {(side[2], flash) for flash in self._loans})
+            others = {loan for loan in quote.loans if loan[0] != index}
+            quote.loans = frozenset(others | {(index, flash) for flash in self._loans})
+            quote.prices[index] = cents(event.price or 0)
         done = self._worked.pop()
         if self._worked[-1:] != [done]:
             self._waiting.pop()
             self._rest_plain_entries(member)
 
-    # Quotes change and go
-
-    def _set_side(self, member: str, series: str, index: int, price: int) -> None:
+    def _send(self, side: _Side, price: int) -> None:
+        """A price of 0 pulls it."""
+        member, series, index = side
         if quote := self._quotes[series].get(member):
-            if price == 0 and all(quote.prices):
+            if price == 0 and quote.prices[index]:
                 self._fix(series)
             quote.prices[index] = price
 
-    def on_used_up(self, member: str, fill: e.Fill) -> None:
+    # Quotes change and go
+
+    def _use_up(self, quote: _Quote, series: str, index: int) -> None:
+        (bid, ask), mark = quote.prices, self._marks.get(series)
+        if bid and ask and mark is not None and not bid <= mark.price <= ask:
+            self._fix(series)
+        quote.prices[index] = 0
+
+    def on_last_fill(self, member: str, fill: e.Fill) -> None:
         """A flash may fill a quote that has been sent again since."""
         quote, index = self._quotes[fill.series].get(member), _INDEX[fill.side]
         if quote is not None and (fill.via != "hal" or (index, fill.auction) in quote.loans):
-            self._set_side(member, fill.series, index, 0)
+            self._use_up(quote, fill.series, index)
 
     def on_adjusted(self, member: str, event: e.QuoteAdjusted) -> None:
-        side, price = (member, event.series, _INDEX[event.side]), cents(event.price) if event.qty else 0
-        if side == self._arriving:
-            self._arrive(self._sent_price() if event.reason == "self_trade" else price)
-        self._set_side(*side, price)
+        quote, index = self._quotes[event.series].get(member), _INDEX[event.side]
+        if (member, event.series, index) == self._arriving:
+            self._arrive(is_refused=event.qty == 0 and event.reason != "self_trade")
+        if quote is not None and event.qty:
+            quote.prices[index] = cents(event.price)
+        elif quote is not None:
+            self._use_up(quote, event.series, index)
 
     def on_pulled(self, member: str, event: e.QuotesPulled, session: int) -> None:
-        if event.reason in _ALL_AT_ONCE:
-            for series in self._quotes:
-                self._fix(series)
-            self._quotes.clear()
-            return
         for series in list(self._quotes) if event.series is None else [event.series]:
-            quote = self._quotes[series].get(member)
-            if quote is not None and (event.reason != "disconnect" or quote.session == session):
-                self._set_side(member, series, 0, 0)
-                del self._quotes[series][member]
+            quotes = self._quotes[series]
+            own = quotes.get(member)
+            if event.reason in _ALL_AT_ONCE:
+                self._fix(series)
+                quotes.clear()
+            elif own and any(own.prices) and (event.reason != "disconnect" or own.session == session):
+                self._fix(series)
+                del quotes[member]
 
     # Linkage
 
