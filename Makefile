@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # One of the engines that the benchmarks compare with needs Python 3.12.
 BENCH_PYTHON ?= $(shell python3.12 -c "print('python3.12')" 2>/dev/null || echo $(PYTHON))
 
-.PHONY: demo test lint wheels floors soak bench
+.PHONY: demo test lint wheels floors soak bench calibrate
 
 demo: $(VENV)/.installed
 	$(BIN)/outcry demo $(ARGS)
@@ -32,6 +32,9 @@ soak: $(VENV)/.dev
 	$(BIN)/pytest -n 2 -m long
 	FAULT_SEEDS=1000 KILL_ROUNDS=50 AUDIT_FLOWS=1000 $(BIN)/pytest -n 2 \
 		tests/exchange/simulation tests/exchange/journal tests/exchange/records -k "test_faults or kill_9 or random_journals"
+
+calibrate: $(VENV)/.installed
+	$(BIN)/python -m benchmarks.calibration $(ARGS)
 
 bench:
 	$(BENCH_PYTHON) -m venv .venv-bench
