@@ -13,6 +13,7 @@ from outcry.records.report.builder import ReportBuilder
 from outcry.simulation.run import Run
 
 MAKERS = ("MM1", "MM2", "MM3")
+BROKERS = ("B1", "B2", "FB1")
 MINUTE = 60 * SECOND
 
 
@@ -48,9 +49,8 @@ class _Observer:
             elif type(event) is e.LastSale and not is_stock(event.series):
                 self.measures.volume[event.via] += event.qty
                 sums["trades"] += 1
-            elif type(event) is e.Accepted and event.order_id and event.origin == "customer":
-                if to in ("B1", "B2", "FB1") and event.series:
-                    self.on_retail_order(event)
+            elif type(event) is e.Accepted and to in BROKERS and event.series and event.origin == "customer":
+                self.on_retail_order(event)
 
     def on_retail_order(self, order):
         sums, terms = self.measures.sums, parse_series(order.series)

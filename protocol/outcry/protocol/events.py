@@ -346,11 +346,14 @@ class Account(EngineEvent, tag="account"):
 
 
 class LastSale(EngineEvent, tag="last_sale"):
+    """`side` is that of whoever took a price from the book. Other kinds of sale have none."""
+
     series: str
     qty: int
     price: str
     trade: int
     via: Via
+    side: Side | None = None
 
 
 class Top(EngineEvent, tag="top"):

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from outcry.clients import compose
+from outcry.clients.bots.following import Models
 from outcry.clients.bots.model import ClassModel, Scenario
 from outcry.clients.compose import Instrument
 from outcry.clients.notices import ABOUT_NOTICES, HeardNotices
@@ -21,11 +22,7 @@ from outcry.protocol.roles import RIGHTS
 from outcry.protocol.terms import SECOND, Channel, Price, Side, TimeInForce
 from outcry.protocol.values import plain
 
-_BOOKKEEPING: Final = {e.Welcome, e.ClassStatus, e.Listed, e.Delisted, e.SnapshotEnd, e.Account, e.Rejected}
-
-
-def _stock_prices(class_: str) -> c.Subscribe:
-    return c.Subscribe(channel="top", class_=class_, series=class_)
+_SESSION: Final = {e.Welcome, e.SnapshotEnd, e.Account}
 
 
 class Bot:
@@ -43,16 +40,11 @@ class Bot:
         self.__started = False
         self.__notices = HeardNotices()
         self.__ids = itertools.count(1)
-        self.__models: dict[str, ClassModel] = {}
-        self.__relisted: set[str] = set()  # the classes whose models are out of date
         self.__subscriptions: dict[tuple[Channel, str | None, str | None], c.Subscribe] = {
             ("classes", None, None): c.Subscribe(channel="classes")
         }
-        # It follows each stock for the model's sake, but shows only those that the bot has named.
-        self.__stock_tops: dict[str, e.Top | None] = {}
-        self.__named_stocks: set[str] = set()
-        self.__awaited_stocks: set[str] = set()  # whose first prices have yet to come
         self.__outbox: list[c.Command] = []
+        self.__models = Models(self.view, scenario, self.__outbox.append)
         self.__timers: list[tuple[int, int, Callable[[], object]]] = []
         self.__timers_set = itertools.count()
 
@@ -69,10 +61,7 @@ class Bot:
     def send(self, command: c.Command) -> None:
         """Raises `Refusal` for a NaN or the like, so that no driver of the bot is ever handed one."""
         self.__outbox.append(plain(command))
-        if len(self.__named_stocks) < len(self.__stock_tops):
-            for part in getattr(command, "quotes", None) or [command]:
-                if (series := getattr(part, "series", None)) in self.__stock_tops:
-                    self.__name_stock(series)
+        self.__models.note_sent(command)
 
     def new_id(self) -> str:
         """Ids stay taken all day, so they carry the time: a restarted bot does not repeat one."""
@@ -112,17 +101,7 @@ class Bot:
 
     def model(self, class_: str) -> ClassModel:
         """What the options of a class in the view are worth, as far as this bot can tell."""
-        model = self.__models.get(class_)
-        if model is None or class_ in self.__relisted:
-            self.__relisted.discard(class_)
-            listing = self.view.classes[class_]
-            if model is None or listing.settings.stock != (model.path is None):
-                model = self.__models[class_] = self.scenario.model(listing)
-                if top := self.__stock_tops.get(class_):
-                    model.see_stock(top)
-            else:
-                model.refit(self.scenario.surface(listing))
-        return model
+        return self.__models.of(class_)
 
     def at(self, time: int, action: Callable[[], object]) -> None:
         heapq.heappush(self.__timers, (int(time), next(self.__timers_set), action))
@@ -147,17 +126,14 @@ class Bot:
 
     def receive(self, event: e.Event, now: int) -> list[c.Command]:
         self.now = now
-        if type(event) in _BOOKKEEPING:
-            if not self.__keep_books(event):
-                return self.__start_if_ready()
-        elif (series := getattr(event, "series", None)) in self.__stock_tops:
-            if not self.__follow_stock(series, event):
-                return self.__drain()
-        else:
-            self.view.apply(event)
+        is_shown = self.__models.take(event)
+        if type(event) in _SESSION:
+            is_shown &= self.__follow_session(event)
         if not self.__started:
-            return self.__start_if_ready()
-        if type(event) not in ABOUT_NOTICES or not self.__notices.is_repeat(event):
+            if self.ready and not self.__models.awaited_stocks:
+                self.__started = True
+                self.on_start()
+        elif is_shown and not (type(event) in ABOUT_NOTICES and self.__notices.is_repeat(event)):
             self.on_event(event)
         return self.__drain()
 
@@ -167,63 +143,21 @@ class Bot:
             heapq.heappop(self.__timers)[2]()
         return self.__drain()
 
-    def __start_if_ready(self) -> list[c.Command]:
-        if not self.__started and self.ready and not self.__awaited_stocks:
-            self.__started = True
-            self.on_start()
-        return self.__drain()
-
-    def __keep_books(self, event: e.Event) -> bool:
-        """Follow the session and the listings. Say if the event is the bot's business too."""
-        self.view.apply(event)
+    def __follow_session(self, event: e.Event) -> bool:
+        """Say if the event is the bot's business too."""
         match event:
             case e.Welcome():
                 self.welcome, self.ready = event, False
                 if "own" in RIGHTS[event.role].sees:  # first, so that it is there when the classes are
                     self.__outbox.append(c.Subscribe(channel="account"))
                 self.__outbox += self.__subscriptions.values()
-                self.__outbox += map(_stock_prices, self.__stock_tops)
-            case e.ClassStatus() | e.Listed() | e.Delisted():
-                self.__relisted.add(event.class_)
-                if isinstance(event, e.ClassStatus) and event.settings.get("stock"):
-                    self.__watch_stock(event.class_)
             case e.SnapshotEnd(channel="classes"):
                 self.ready = True
-                self.__relisted.update(self.__models)
-            case e.SnapshotEnd(channel="top") if event.series in self.__stock_tops:
-                self.__awaited_stocks.discard(event.series)
-                return event.series in self.__named_stocks
             case e.Account() | e.SnapshotEnd(channel="account"):
-                return False
-            case e.Rejected(command="subscribe"):
-                self.__awaited_stocks.clear()
+                return ("account", None, None) in self.__subscriptions
         return True
 
-    def __watch_stock(self, class_: str) -> None:
-        if class_ not in self.__stock_tops:
-            self.__stock_tops[class_] = None
-            self.__awaited_stocks.add(class_)
-            self.__outbox.append(_stock_prices(class_))
-
-    def __follow_stock(self, class_: str, event: e.Event) -> bool:
-        """Say if the bot has named this stock."""
-        if type(event) is e.Top:
-            if event.bid and event.ask:
-                self.__stock_tops[class_] = event
-            if class_ in self.__models:
-                self.__models[class_].see_stock(event)
-            if class_ not in self.__named_stocks:
-                return False
-        self.view.apply(event)
-        return class_ in self.__named_stocks
-
-    def __name_stock(self, class_: str) -> None:
-        if class_ not in self.__named_stocks:
-            self.__named_stocks.add(class_)
-            self.view.name_stock(class_)
-            if top := self.__stock_tops[class_]:
-                self.view.apply(top)
-
     def __drain(self) -> list[c.Command]:
-        commands, self.__outbox = self.__outbox, []
+        commands = self.__outbox.copy()
+        self.__outbox.clear()
         return commands

@@ -8,10 +8,10 @@ from typing import Annotated, Final
 from msgspec import Meta
 
 from outcry.clients.bots import flow
-from outcry.clients.bots.fitting import FittingBot
 from outcry.clients.bots.institutions import OVERNIGHT, Institutions
 from outcry.clients.bots.model import Scenario
 from outcry.clients.bots.retail import Retail
+from outcry.clients.bots.trader import Trader
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.errors import OutcryError
@@ -21,7 +21,7 @@ Customer = Callable[[flow.Call, str, random.Random], None]
 _OVERNIGHT_SECONDS: Final = 2.5  # from one overnight order to the next
 
 
-class Broker(FittingBot):
+class Broker(Trader):
     """`rate` is retail orders a second, and `institutions` is their calls a minute.
 
     Without `blocks` it sends plain retail orders only: no spreads, crosses or SizeQuotes.
@@ -48,7 +48,6 @@ class Broker(FittingBot):
         }
 
     def on_class(self, class_: str) -> None:
-        super().on_class(class_)
         if self._blocks:
             self.watch_busiest(class_, flow.WATCHED)
 

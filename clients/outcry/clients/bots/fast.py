@@ -6,9 +6,9 @@ from typing import Annotated, Final
 
 from msgspec import Meta
 
-from outcry.clients.bots.fitting import FittingBot
 from outcry.clients.bots.model import Scenario
 from outcry.clients.bots.surface import Option
+from outcry.clients.bots.trader import Trader
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents
 from outcry.protocol.terms import Side
@@ -26,7 +26,7 @@ def takeable(top: e.Top) -> list[tuple[Side, str, int]]:
     return [(side, price, qty) for side, price, national, qty in offers if price and price == national]
 
 
-class FastTrader(FittingBot):
+class FastTrader(Trader):
     """`edge` is the profit that it wants beyond its costs, as a part of half the usual width."""
 
     def __init__(
@@ -44,7 +44,6 @@ class FastTrader(FittingBot):
         self._ranges: defaultdict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
 
     def on_class(self, class_: str) -> None:
-        super().on_class(class_)
         if self.view.classes[class_].settings.stock:
             self.subscribe("top", class_, class_)
             self.watch_busiest(class_, _WATCHED)

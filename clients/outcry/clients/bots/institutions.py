@@ -5,7 +5,7 @@ from typing import Final, Literal
 
 from outcry.clients import compose
 from outcry.clients.bots import execution, flow
-from outcry.clients.bots.fitting import FittingBot
+from outcry.clients.bots.trader import Trader
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.terms import Leg, Origin, Side, sign
 
@@ -21,7 +21,7 @@ _SECONDS_TO_NEXT_SLICE: Final = (3.0, 10.0)
 
 
 class Institutions:
-    def __init__(self, bot: FittingBot) -> None:
+    def __init__(self, bot: Trader) -> None:
         self._bot = bot
 
     def call(self, call: flow.Call, class_: str, rng: random.Random, kind: Kind | None = None) -> None:

@@ -149,6 +149,6 @@ class Maker(QuotingBot):
         if notice.series:
             value += self._lean(model.options[notice.series])
         # A package's legs partly hedge each other, so it needs less than their edges together.
-        edge = self._edge * self.random.uniform(0.3, 1.7) * model.net_half_width(legs) / len(legs)
+        edge = self._edge * self.random.uniform(0.5, 2.0) * model.net_half_width(legs) / len(legs)
         qty = min(notice.qty, _SIZES_IN_RESPONSE * self._size)
         answer_auction(self, notice, math.floor(value - edge), math.ceil(value + edge), qty)

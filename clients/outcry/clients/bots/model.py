@@ -23,9 +23,9 @@ _WIDEST_STOCK: Final = 0.0005  # of the price, plus two cents: the middle of a w
 _MEMORY: Final = 30.0  # seconds over which the stock's recent movement is averaged
 
 # For `learn`. A doubt is the variance of the estimate of the surface's level, or of its tilt.
-_FIRST_DOUBT: Final = 0.005**2
+_FIRST_DOUBT: Final = 0.01**2
 _MOST_DOUBT: Final = 0.1**2
-_DOUBT_PER_SECOND: Final = 0.0007**2
+_DOUBT_PER_SECOND: Final = 0.0012**2
 _DOUBT_PER_SQUARED_MOVE: Final = 2.0
 _TILT_DOUBT: Final = 0.1  # as a part of the level's
 _SALE_NOISE: Final = 3.5  # half-widths: how far from its value one contract may well trade
@@ -98,24 +98,27 @@ class ClassModel:
     def learn(self, sale: LastSale) -> None:
         """Move the surface's level and tilt towards what a sale implies, as a Kalman filter does.
 
-        Only the book's sales count: an auction's price was chosen seconds before it is reported.
+        A buyer who takes an offer shows only that the option is worth that or more, so a cheap sale to one
+        tells nothing: somebody's quote was stale. An auction's sale has no taker, and is passed over.
         """
         option, outlook = self.options.get(sale.series), self._outlook
-        if option is None or self.path is not None or sale.via not in ("book", "opening"):
+        if option is None or self.path is not None or sale.side is None:
             return
         then, stock_then = self._learnt_at or (sale.time, outlook.stock)
         self._learnt_at = sale.time, outlook.stock
         doubt = self._doubt + _DOUBT_PER_SECOND * (sale.time - then) / SECOND
-        doubt += _DOUBT_PER_SQUARED_MOVE * math.log(outlook.stock / stock_then) ** 2
+        doubt = min(doubt + _DOUBT_PER_SQUARED_MOVE * math.log(outlook.stock / stock_then) ** 2, _MOST_DOUBT)
 
         greeks = option.greeks(outlook)
         by_volatility = 100 * greeks.vega * option.volatility_in(outlook)
         by_level, by_tilt = by_volatility * option.response, -by_volatility * option.moneyness(outlook.stock)
         noise = _SALE_NOISE * max(option.half_width, 1.0)
         surprise = cents(sale.price) - greeks.price
+        if sign(sale.side) * surprise < 0:
+            self._doubt = doubt
+            return
         if abs(surprise) > noise:  # one stray sale must not move it far, but a run of them must
-            surprise, doubt = math.copysign(noise, surprise), doubt * 1.2
-        doubt = min(doubt, _MOST_DOUBT)
+            surprise, doubt = math.copysign(noise, surprise), min(doubt * 1.3, _MOST_DOUBT)
         own = doubt * (by_level**2 + _TILT_DOUBT * by_tilt**2)
         total = own + noise**2 / math.sqrt(min(sale.qty, _MOST_TELLING_SIZE))
         step = doubt * surprise / total

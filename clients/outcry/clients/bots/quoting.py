@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from outcry.clients.bots.fitting import FittingBot
 from outcry.clients.bots.model import Scenario
 from outcry.clients.bots.schedule import TURN, Schedule
 from outcry.clients.bots.surface import Option, Outlook
+from outcry.clients.bots.trader import Trader
 from outcry.protocol import events as e
 from outcry.protocol.commands import Quote, QuoteEntry
 from outcry.protocol.prices import cents, dollars, tick_down, tick_up
@@ -50,7 +50,7 @@ class _ClassQuotes:
     is_waiting: bool = False  # to be priced when the exchange has answered
 
 
-class QuotingBot(FittingBot, ABC):
+class QuotingBot(Trader, ABC):
     """Override `two_sided`. `budget` is the most series that it re-prices in a second, in all its classes."""
 
     shortest_life = 0.5  # seconds for which the busiest series' quote should last, on average
@@ -78,7 +78,6 @@ class QuotingBot(FittingBot, ABC):
         self.reprice(class_)
 
     def on_class(self, class_: str) -> None:
-        super().on_class(class_)
         if self.view.classes[class_].settings.stock:
             self.subscribe("top", class_, class_)
 
@@ -96,7 +95,7 @@ class QuotingBot(FittingBot, ABC):
                 quotes = self._by_class.get(event.class_)
                 if event.command == "quote" and self._answered(event.id) and quotes and quotes.is_waiting:
                     self.reprice(event.class_)
-            case e.LastSale() | e.ClassStatus() | e.Listed():
+            case e.ClassStatus() | e.Listed():
                 super().on_event(event)
             case e.Fill(order_id=None) | e.Lent(order_id=None):
                 self.requote(event.class_, event.series)

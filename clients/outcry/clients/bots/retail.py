@@ -14,11 +14,11 @@ from outcry.protocol.terms import Leg, TimeInForce
 # reaches, in halves of the usual width. No reach is a market order.
 _STYLES: Final[tuple[tuple[int, TimeInForce, tuple[float, float] | None], ...]] = (
     (35, "day", None),
-    (35, "day", (2.0, 4.0)),  # marketable
-    (10, "day", (-0.2, 0.8)),  # inside the quote
+    (38, "day", (3.0, 8.0)),  # marketable
+    (7, "day", (-0.2, 0.8)),  # inside the quote
     (12, "day", (-2.5, -0.8)),  # at or behind it
-    (6, "ioc", (1.5, 3.0)),
-    (2, "fok", (2.0, 4.0)),
+    (6, "ioc", (2.0, 5.0)),
+    (2, "fok", (3.0, 8.0)),
 )
 _STYLE_WEIGHTS: Final = [share for share, _, _ in _STYLES]
 _TO_AIM: Final = 0.55  # of the day orders that could trade at once

@@ -126,7 +126,7 @@ class Surface:
             itertools.accumulate(
                 (2 if each.terms.right == "C" else 1)
                 * 0.25**each.remoteness
-                * 0.6 ** ranks[each.terms.expiry]
+                * 0.4 ** ranks[each.terms.expiry]
                 for each in self.by_interest
             )
         )

@@ -6,22 +6,22 @@ from typing import Final
 
 from outcry.clients.bots import flow
 from outcry.clients.bots.fast import takeable
-from outcry.clients.bots.fitting import FittingBot
 from outcry.clients.bots.model import Scenario
+from outcry.clients.bots.trader import Trader
 from outcry.clients.world.world import World
 from outcry.protocol.prices import cents
 from outcry.protocol.terms import SECOND, sign
 
 _CALLS_IN_SECOND: Final = 1.0  # in each class; most find nothing worth its spread
-_PRICE_INFORMED: Final = 0.7  # the rest know about volatility
+_PRICE_INFORMED: Final = 0.65  # the rest know about volatility
 _PRICE_HORIZONS: Final = (10, 30, 60, 60, 120)  # seconds
-_VOLATILITY_HORIZONS: Final = (30, 120, 300)
+_VOLATILITY_HORIZONS: Final = (30, 60, 120)
 _SERIES_COMPARED: Final = 4
 _LEAST_PROFIT: Final = 1.0  # cents a share, which is more than a fee
-_LOTS: Final = (5, 10, 10, 20, 40)
+_LOTS: Final = (10, 20, 20, 40, 60)
 
 
-class Informed(FittingBot):
+class Informed(Trader):
     def __init__(self, member: str, scenario: Scenario, world: World) -> None:
         super().__init__(member, scenario)
         self._world = world

@@ -21,6 +21,10 @@ _JUMPS_PART: Final = 0.5  # of the price's variance
 _ACTIVITY: Final = 0.3  # the standard deviation of the logarithm of the stock's own volatility
 _ACTIVITY_MEMORY: Final = 90.0  # seconds
 _ACTIVITY_IN_ROOT_SECOND: Final = _ACTIVITY * math.sqrt(2 / _ACTIVITY_MEMORY)
+# The stock's volatility changes at a stroke, and that of its options follows over some minutes.
+_REGIME_SECONDS: Final = 1200.0
+_REGIME_SIZES: Final = (0.07, 0.13)
+_LEVEL_MEMORY: Final = 600.0
 _LEVEL_IN_ROOT_SECOND: Final = 0.0005
 _TILT_IN_ROOT_SECOND: Final = 0.00012
 # A falling stock makes options dearer, and those below the money most of all.
@@ -35,7 +39,8 @@ def truths(
     """Each change in the truth, with its seconds from the start. The price passes through `history`."""
     usual, between_points = volatility / math.sqrt(TRADING_SECONDS_IN_YEAR), _movement(history)
     points = iter(history)
-    time = walked = surprises = level = tilt = activity = 0.0
+    time = walked = surprises = lasting = level = tilt = activity = 0.0
+    regime = _regime(rng)
     shock, point = next(shocks, None), next(points, None)
     while True:
         stock = max(price * math.exp(walked + surprises), _LOWEST_PRICE)
@@ -43,10 +48,12 @@ def truths(
 
         step = _LEAST_STEP + rng.expovariate(1 / _MEAN_STEP)  # so that no bot can tell when the next is due
         time += step
+        if rng.random() < step / _REGIME_SECONDS:
+            regime = _regime(rng)
         activity += _reverting(rng, step, activity, _ACTIVITY_IN_ROOT_SECOND, _ACTIVITY_MEMORY)
         noise = _unit_move(rng, step) * math.exp(activity - _ACTIVITY**2)
         if point is None:
-            move = noise * usual * math.exp(level)
+            move = noise * usual * math.exp(regime + lasting)
         elif point[0] > time:  # a Brownian bridge to the next point
             part = step / (point[0] - time + step)
             move = (math.log(point[1] / price) - walked) * part + noise * between_points * math.sqrt(1 - part)
@@ -55,10 +62,16 @@ def truths(
         walked += move
         while shock is not None and shock.at <= time:
             move, surprises = move + shock.price, surprises + shock.price
-            level, activity = level + shock.level, activity + shock.activity
+            level, lasting, activity = level + shock.level, lasting + shock.level, activity + shock.activity
             shock = next(shocks, None)
-        level += _LEVEL_BY_MOVE * move + _reverting(rng, step, level, _LEVEL_IN_ROOT_SECOND, SESSION_SECONDS)
+        lasting += _LEVEL_BY_MOVE * move - lasting * step / SESSION_SECONDS
+        level += _LEVEL_BY_MOVE * move
+        level += _reverting(rng, step, level - regime - lasting, _LEVEL_IN_ROOT_SECOND, _LEVEL_MEMORY)
         tilt += _TILT_BY_MOVE * move + _reverting(rng, step, tilt, _TILT_IN_ROOT_SECOND, SESSION_SECONDS)
+
+
+def _regime(rng: random.Random) -> float:
+    return rng.choice((-1, 1)) * rng.uniform(*_REGIME_SIZES)
 
 
 def _unit_move(rng: random.Random, step: float) -> float:

@@ -49,8 +49,8 @@ class Demo:
             min(max(self.seconds or _SPAN, 1), _SPAN),
         ]
         world += ["--prices", self.prices.absolute()] if self.prices else []
-        return {
-            "away": ["away", *world],
+        return {  # tighter venues than usual, so that a short run shows orders being routed away
+            "away": ["away", "--better", 0.3, *world],
             "makers": ["bot", "maker"],
             "brokers": ["bot", "broker", "--scenario", self.scenario],
         }

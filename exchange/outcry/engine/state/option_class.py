@@ -31,7 +31,7 @@ from outcry.protocol.limits import MAX_AUCTIONS_IN_SERIES
 from outcry.protocol.prices import cents
 from outcry.protocol.revisions import CORRECTED, SETTLING
 from outcry.protocol.settings import ClassSettings
-from outcry.protocol.terms import Phase, Via
+from outcry.protocol.terms import Phase, Side, Via
 
 _SALES_KEPT: Final = 1000
 
@@ -250,10 +250,12 @@ class OptionClass:
         alert.class_ = self.symbol
         self.shared.members.alert_operators(alert)
 
-    def report_sale(self, book: Book[Interest], qty: int, price: str, via: Via) -> int:
+    def report_sale(
+        self, book: Book[Interest], qty: int, price: str, via: Via, side: Side | None = None
+    ) -> int:
         """Every trade here passes this way. Publish its last sale, and return its number."""
         self.numbers.trade += 1
-        sale = LastSale(book.symbol, qty, price, self.numbers.trade, via)
+        sale = LastSale(book.symbol, qty, price, self.numbers.trade, via, side)
         (self.stock_sales if book.is_stock else self.sales).append(sale)
         self.marks.note_sale(book, cents(price))
         self.send(PUBLIC, sale)

@@ -48,7 +48,8 @@ def trade(
     """Trade the working part of `taker` with `shares`, and return the quantity."""
     qty = total_shared(shares)
     if qty:
-        number = option_class.report_sale(taker.book_side.book, qty, price, via)
+        side = taker.book_side
+        number = option_class.report_sale(side.book, qty, price, via, side.side if via == "book" else None)
         taker.working -= qty
         taker.fill(qty, price, number, via, rule, "removed" if auction is None else "auction", auction)
         fill_shares(shares, price, number, via, "added" if auction is None else "auction", auction)

@@ -1,4 +1,4 @@
-"""What the bundled traders share: each hears of every class, and keeps its models fitted to the sales."""
+"""What the bundled traders share: each hears of every class, however late it is listed."""
 
 from functools import partial
 
@@ -6,21 +6,16 @@ from outcry.clients.bots.bot import Bot
 from outcry.protocol import events as e
 
 
-class FittingBot(Bot):
+class Trader(Bot):
     def on_class(self, class_: str) -> None:
         """Called for each class at the start, and again soon after it is added or changed."""
-        if self.view.classes[class_].settings.stock:
-            self.subscribe("last_sale", class_)
 
     def on_start(self) -> None:
         for class_ in self.view.classes:
             self.on_class(class_)
 
     def on_event(self, event: e.Event) -> None:
-        if type(event) is e.LastSale:
-            if event.class_ in self.view.classes:
-                self.model(event.class_).learn(event)
-        elif type(event) is e.ClassStatus or type(event) is e.Listed:
+        if type(event) is e.ClassStatus or type(event) is e.Listed:
             self.after(1, partial(self._on_change, event.class_))  # by then the rest of its series have come
 
     def _on_change(self, class_: str) -> None:
