@@ -8,7 +8,6 @@ from outcry.protocol import events as e
 from outcry.protocol.prices import cents
 from outcry.protocol.symbols import is_stock, parse_series
 from outcry.protocol.terms import SECOND, sign
-from outcry.records.report.accounts import ClassAccounts
 from outcry.records.report.builder import ReportBuilder
 from outcry.simulation.run import Run
 
@@ -30,7 +29,7 @@ class Measures:
 
 class _Observer:
     def __init__(self, setup, seed):
-        self.measures, self.report, self.accounts = Measures(), ReportBuilder(), {}
+        self.measures, self.report = Measures(), ReportBuilder()
         self.run = Run(setup, seed, self.add)
         for time in range(self.run.exchange.now + MINUTE, self.run.end + 1, MINUTE):
             self.run.exchange.at(time, self.take_profits)
@@ -40,12 +39,8 @@ class _Observer:
         sums = self.measures.sums
         sums["quote updates"] += len(getattr(entry.command, "quotes", ()))
         for to, event in events:
-            if type(event) is e.ClassStatus:
-                self.accounts.setdefault(event.class_, ClassAccounts(event.class_)).on_status(event)
-            elif type(event) is e.Fill:
-                self.accounts[event.class_].on_fill(to, event)
-                if not is_stock(event.series):
-                    self.on_fill(to, event)
+            if type(event) is e.Fill and not is_stock(event.series):
+                self.on_fill(to, event)
             elif type(event) is e.LastSale and not is_stock(event.series):
                 self.measures.volume[event.via] += event.qty
                 sums["trades"] += 1
@@ -80,11 +75,7 @@ class _Observer:
 
     def take_profits(self):
         for member in self.run.exchange.sessions:
-            profits = [
-                each.profit(member, lambda series: round(self.run.mark(series)))
-                for each in self.accounts.values()
-            ]
-            self.measures.by_minute[member].append(sum(profits) / 100)
+            self.measures.by_minute[member].append(self.report.accounts.profit(member, self.run.mark) / 100)
 
 
 def measure(setup, seed):
