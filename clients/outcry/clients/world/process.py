@@ -22,7 +22,7 @@ _ACTIVITY: Final = 0.3  # the standard deviation of the logarithm of the stock's
 _ACTIVITY_MEMORY: Final = 90.0  # seconds
 _ACTIVITY_IN_ROOT_SECOND: Final = _ACTIVITY * math.sqrt(2 / _ACTIVITY_MEMORY)
 # The stock's volatility changes at a stroke, and that of its options follows over some minutes.
-_REGIME_SECONDS: Final = 1200.0
+_REGIME_SECONDS: Final = (600.0, 1800.0)
 _REGIME_SIZES: Final = (0.07, 0.13)
 _LEVEL_MEMORY: Final = 600.0
 _LEVEL_IN_ROOT_SECOND: Final = 0.0005
@@ -40,7 +40,7 @@ def truths(
     usual, between_points = volatility / math.sqrt(TRADING_SECONDS_IN_YEAR), _movement(history)
     points = iter(history)
     time = walked = surprises = lasting = level = tilt = activity = 0.0
-    regime = _regime(rng)
+    regime = regime_ends = 0.0
     shock, point = next(shocks, None), next(points, None)
     while True:
         stock = max(price * math.exp(walked + surprises), _LOWEST_PRICE)
@@ -48,8 +48,9 @@ def truths(
 
         step = _LEAST_STEP + rng.expovariate(1 / _MEAN_STEP)  # so that no bot can tell when the next is due
         time += step
-        if rng.random() < step / _REGIME_SECONDS:
-            regime = _regime(rng)
+        if time > regime_ends:
+            regime = rng.choice((-1, 1)) * rng.uniform(*_REGIME_SIZES)
+            regime_ends += rng.uniform(*_REGIME_SECONDS)
         activity += _reverting(rng, step, activity, _ACTIVITY_IN_ROOT_SECOND, _ACTIVITY_MEMORY)
         noise = _unit_move(rng, step) * math.exp(activity - _ACTIVITY**2)
         if point is None:
@@ -68,10 +69,6 @@ def truths(
         level += _LEVEL_BY_MOVE * move
         level += _reverting(rng, step, level - regime - lasting, _LEVEL_IN_ROOT_SECOND, _LEVEL_MEMORY)
         tilt += _TILT_BY_MOVE * move + _reverting(rng, step, tilt, _TILT_IN_ROOT_SECOND, SESSION_SECONDS)
-
-
-def _regime(rng: random.Random) -> float:
-    return rng.choice((-1, 1)) * rng.uniform(*_REGIME_SIZES)
 
 
 def _unit_move(rng: random.Random, step: float) -> float:
