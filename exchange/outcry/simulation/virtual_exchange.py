@@ -65,9 +65,8 @@ class VirtualExchange:
         self._observer = observer
         self._seed = seed
         self._scheduled: list[tuple[int, int, int, Callable[[], object]]] = []
-        self._readers: dict[
-            tuple[type, str, object], list[Session]
-        ] = {}  # by kind of event, class and series
+        # By kind of event, class and series.
+        self._readers: dict[tuple[type, str, object], list[Session]] = {}
         self._numbers = itertools.count(1)
         for command in (record.Rules(LATEST), record.Adopt(market, market.date)):
             self.at(start, partial(self.carry_out, EXCHANGE, 0, command))
@@ -82,17 +81,19 @@ class VirtualExchange:
         heapq.heappush(self._scheduled, (time, hash((session.lot, time)), next(self._numbers), action))
 
     def run_until(self, end: int) -> None:
+        scheduled = self._scheduled
         while True:
-            planned = self._scheduled[0][0] if self._scheduled else NEVER
-            deadline = self.engine.state.clock.next_live()
-            if min(planned, deadline) > end:
+            planned, clock = scheduled[0][0] if scheduled else NEVER, self.engine.state.clock
+            if clock.next_due <= planned and clock.next_live() <= min(planned, end):
+                self.now = max(self.now, clock.next_due)
+                self.carry_out(EXCHANGE, 0, record.Wake())
+            elif planned <= end:
+                if planned > self.now:
+                    self.now = planned
+                heapq.heappop(scheduled)[3]()
+            else:
                 self.now = end
                 return
-            self.now = max(self.now, min(planned, deadline))
-            if deadline <= planned:
-                self.carry_out(EXCHANGE, 0, record.Wake())
-            else:
-                heapq.heappop(self._scheduled)[3]()
 
     def finish(self) -> None:
         """Let the auctions and Linkage orders that are under way finish, with no new business."""
@@ -160,9 +161,9 @@ class VirtualExchange:
             if not session.is_up:
                 return
             command = read_back(sent)  # a bot's mistakes get the answers that they would live
-            if isinstance(command, e.Rejected):
+            if type(command) is e.Rejected:
                 self.send(session, [command])
-            elif isinstance(command, c.Subscribe | c.Unsubscribe):
+            elif type(command) is c.Subscribe or type(command) is c.Unsubscribe:
                 try:
                     self.send(session, self.subscription(session, command))
                 except Refusal as refusal:

@@ -158,6 +158,8 @@ class Bot:
         return True
 
     def __drain(self) -> list[c.Command]:
+        if not self.__outbox:
+            return []
         commands = self.__outbox.copy()
         self.__outbox.clear()
         return commands

@@ -97,9 +97,10 @@ class Models:
 
     def _take_stock(self, class_: str, event: e.Event) -> bool:
         if type(event) is e.Top:
+            last = self._stock_tops[class_]
             if event.bid and event.ask:
                 self._stock_tops[class_] = event
-            if class_ in self._models:
+            if class_ in self._models and (last is None or last.bid != event.bid or last.ask != event.ask):
                 self._models[class_].see_stock(event)
         elif type(event) is e.SnapshotEnd:
             self.awaited_stocks.discard(class_)

@@ -61,6 +61,7 @@ class QuotingBot(Trader, ABC):
         self._by_class: dict[str, _ClassQuotes] = {}
         self._unanswered: dict[str, str] = {}  # by class, the id of the last message sent
         self._paused_until: dict[str, int] = {}
+        self._stocks: dict[str, tuple[str | None, str | None]] = {}  # each one's bid and ask
 
     @abstractmethod
     def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
@@ -74,7 +75,7 @@ class QuotingBot(Trader, ABC):
         return not self.view.killed
 
     def on_stock(self, class_: str) -> None:
-        """The stock's best prices have changed."""
+        """The stock's price has changed."""
         self.reprice(class_)
 
     def on_class(self, class_: str) -> None:
@@ -89,7 +90,8 @@ class QuotingBot(Trader, ABC):
     def on_event(self, event: e.Event) -> None:
         match event:
             case e.Top():
-                if event.series == event.class_:
+                if event.series == event.class_ and self._stocks.get(event.class_) != (event.bid, event.ask):
+                    self._stocks[event.class_] = event.bid, event.ask
                     self.on_stock(event.class_)
             case e.Accepted():
                 quotes = self._by_class.get(event.class_)
@@ -131,10 +133,10 @@ class QuotingBot(Trader, ABC):
         for rank in schedule.due(outlook, _URGENT_AT_ONCE // len(self._by_class) + 1):
             option = schedule.surface.by_interest[rank]
             greeks = option.greeks(outlook)
-            low, high, size = self.two_sided(
-                option, greeks.price, schedule.plan(rank, outlook, greeks, movement)
-            )
+            half_width = schedule.half_width(rank, greeks.delta, outlook.stock, movement)
+            low, high, size = self.two_sided(option, greeks.price, half_width)
             bid, ask = legal_quote(rules, greeks.price, low, high)
+            schedule.note_quote(rank, outlook, greeks, bid, ask, half_width)
             if quotes.sent.get(option.series) != (bid, ask, size):
                 quotes.sent[option.series] = bid, ask, size
                 bid_price, bid_size = (dollars(bid), size) if bid else (None, None)

@@ -12,8 +12,11 @@ from outcry.clients.bots.surface import Outlook, Surface
 from outcry.protocol.black_scholes import Greeks
 
 TURN: Final = 0.5  # seconds
-_SLACK: Final = 0.4  # of half the width: how far a value may move before its quote does
-_ROUND: Final = 40  # seconds in which every series is priced anyway, for time's decay and the skew
+_MOVES_IN_HALF_WIDTH: Final = 2.0  # standard deviations of the value, over the quote's life
+_LEAST_ROOM: Final = 0.1  # cents
+_LEVELS_PART: Final = 0.7  # of the room that a value has to move in, as the stock may use some too
+_ROUND: Final = 60  # seconds in which every series is priced anyway, for time's decay and the skew
+_LONGEST_LIFE: Final = 30  # seconds, if the budget allows
 _SMALL_LEVEL: Final = 0.001  # a change that is not worth looking through the quotes for
 
 
@@ -57,24 +60,28 @@ class Schedule:
                 self.urgent.pop(rank, None)
         return ranks
 
-    def plan(self, rank: int, outlook: Outlook, greeks: Greeks, movement: float) -> float:
-        """Note that an option has been priced, and return half of the width that its quote needs."""
-        option, (stock, level, _, _), (_, delta, gamma, vega, _) = (
-            self.surface.by_interest[rank],
-            outlook,
-            greeks,
-        )
-        likely_move = stock * movement * math.sqrt(self._lives[rank])
-        slack = max(_SLACK * option.half_width, abs(delta) * likely_move)
-        by_stock = slack / (abs(delta) + math.sqrt(gamma * slack) + 1e-9)
-        by_level = slack / (100 * vega * option.volatility * option.response + slack)
-        self._lows[rank], self._highs[rank] = stock - by_stock, stock + by_stock
-        self._levels[rank] = level - by_level, level + by_level
-        return slack / _SLACK
+    def half_width(self, rank: int, delta: float, stock: float, movement: float) -> float:
+        """What a quote needs if it is to last its time, and never less than is usual."""
+        likely_move = abs(delta) * stock * movement * math.sqrt(self._lives[rank])
+        return max(self.surface.by_interest[rank].half_width, _MOVES_IN_HALF_WIDTH * likely_move)
+
+    def note_quote(
+        self, rank: int, outlook: Outlook, greeks: Greeks, bid: int, ask: int, half_width: float
+    ) -> None:
+        """It stands until the value comes within half of `half_width` of a side, or halfway to it."""
+        option, (stock, level, _, _) = self.surface.by_interest[rank], outlook
+        value, delta, gamma, vega, _ = greeks
+        rise = max(ask - value - half_width / 2, (ask - value) / 2, _LEAST_ROOM)
+        fall = max(value - bid - half_width / 2, (value - bid) / 2, _LEAST_ROOM) if bid else rise
+        by_level = 100 * vega * option.volatility * option.response + rise
+        self._levels[rank] = level - _LEVELS_PART * fall / by_level, level + _LEVELS_PART * rise / by_level
+        by_stock = abs(delta) + math.sqrt(gamma * rise) + 1e-9
+        down, up = (fall, rise) if delta > 0 else (rise, fall)
+        self._lows[rank], self._highs[rank] = stock - down / by_stock, stock + up / by_stock
 
 
 def _lives(count: int, budget: float, shortest: float) -> list[float]:
     """The seconds for which each quote should last. The busy and the quiet get half of the budget each."""
     busy = max(10, count / 40)
-    shortest, longest = max(shortest, math.pi * busy / budget), max(_ROUND, 2 * count / budget)
+    shortest, longest = max(shortest, math.pi * busy / budget), max(_LONGEST_LIFE, 2 * count / budget)
     return [min(shortest * (1 + (rank / busy) ** 2), longest) for rank in range(count)]
