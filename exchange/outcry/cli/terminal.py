@@ -2,6 +2,7 @@
 
 import json
 import logging
+import sys
 from typing import TextIO
 
 from outcry.protocol.codec import encode
@@ -9,7 +10,8 @@ from outcry.records.text import printable
 
 
 def say(line: str, file: TextIO | None = None) -> None:
-    print(printable(line), file=file)
+    encoding = getattr(file or sys.stdout, "encoding", None) or "utf-8"  # which may lack a name's letters
+    print(printable(line).encode(encoding, "backslashreplace").decode(encoding), file=file)
 
 
 def printable_json(value: object) -> str:

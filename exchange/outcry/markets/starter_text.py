@@ -2,11 +2,13 @@
 
 import datetime as dt
 import json
+from collections.abc import Mapping
 from typing import Final
 
 from msgspec.structs import asdict
 
 from outcry.markets.chains import Chain, ChainClass, ChainOptions
+from outcry.markets.roster import LIMITS
 from outcry.protocol.keys import hash_key
 from outcry.protocol.limits import MAX_CENTS
 from outcry.protocol.prices import dollars
@@ -103,21 +105,33 @@ _MEMBERS_HEAD: Final = """\
 # GUEST and GUEST_MM are for bots of your own.
 """
 
+_CONTESTANTS_HEAD: Final = """\
+# The contestants, all with the same limits. Anyone can read their names and profits in the standings.
+# With trader = "none", no bundled bot trades in their place.
+"""
 
-def made_up_market(keys: dict[str, str]) -> str:
+
+def made_up_market(keys: dict[str, str], names: Mapping[str, str]) -> str:
     classes = [_class(symbol, rules, _LEAST_QUOTE_WIDTH) for symbol, rules in _MADE_UP.items()]
-    return "\n".join([_HEAD, _HOURS, *classes, *_members(keys, list(_MADE_UP))])
+    return "\n".join([_HEAD, _HOURS, *classes, *_members(keys, names, list(_MADE_UP))])
 
 
 def chain_market(
-    keys: dict[str, str], chain: Chain, name: str, options: ChainOptions, date: dt.date | None
+    keys: dict[str, str],
+    names: Mapping[str, str],
+    chain: Chain,
+    name: str,
+    options: ChainOptions,
+    date: dt.date | None,
 ) -> str:
     head = _HEAD + (f"\ndate = {date}  # the chain has no date: this is its first expiry\n" if date else "")
     source = "# The chain gives the series, and the defaults for close, ticks and the trading date.\n"
     source += f"chain = {_quoted(name)}\n"
     source += "".join(f"chain_{key} = {_quoted(value)}\n" for key, value in asdict(options).items() if value)
     classes = [_class(each.symbol, source + _CHAIN_RULES, _quote_width(each)) for each in chain.classes]
-    return "\n".join([head, _HOURS, *classes, *_members(keys, [each.symbol for each in chain.classes])])
+    return "\n".join(
+        [head, _HOURS, *classes, *_members(keys, names, [each.symbol for each in chain.classes])]
+    )
 
 
 def _quote_width(chain: ChainClass) -> int:
@@ -130,17 +144,27 @@ def _class(symbol: str, rules: str, width: int) -> str:
     return f'[[classes]]\nsymbol = "{symbol}"\n{rules}{_EVERY_CLASS.format(width=dollars(width))}'
 
 
-def _members(keys: dict[str, str], symbols: list[str]) -> list[str]:
+def _members(keys: dict[str, str], names: Mapping[str, str], symbols: list[str]) -> list[str]:
+    """`names` are the contestants', by id."""
     tables = [_MEMBERS_HEAD]
     for member, role in MEMBERS.items():
-        table = f'[[members]]\nid = "{member}"\nrole = "{role}"\nkey_sha256 = "{hash_key(keys[member])}"\n'
+        table = _member(member, role, keys[member])
         if role == "market_maker":
             table += f"appointments = {json.dumps(symbols)}\n"
             table += "risk_contracts = 5000           # trading this many in a second pulls its quotes\n"
         elif role == "broker" and member not in _TRADERS:
             table += "sam_disclosure = true           # may send solicitation auctions\n"
         tables.append(table + _TRADERS.get(member, ""))
+    tables += [_CONTESTANTS_HEAD] if names else []
+    for member, name in names.items():
+        table = _member(member, "market_maker", keys[member])
+        table += f'contestant = {_quoted(name)}\nappointments = {json.dumps(symbols)}\ntrader = "none"\n'
+        tables.append(table + "".join(f"{key} = {limit}\n" for key, limit in LIMITS.items()))
     return tables
+
+
+def _member(id: str, role: Role, key: str) -> str:
+    return f'[[members]]\nid = "{id}"\nrole = "{role}"\nkey_sha256 = "{hash_key(key)}"\n'
 
 
 def _quoted(value: object) -> str:

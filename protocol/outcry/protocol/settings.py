@@ -27,6 +27,7 @@ Period = Annotated[float, Meta(ge=0.001, le=3600)]
 Count = Annotated[int, Meta(ge=1, le=10**9)]
 
 MAX_SELECTED_CLASSES: Final = 60
+LONGEST_NAME: Final = 100
 _LARGEST_MULTIPLIER: Final = 10**4
 _PRICE_KEYS: Final = ("close", "auction_increment", "price_band", "max_quote_width")
 _CLASS_SYMBOL: Final = re.compile(r"[A-Z][A-Z0-9]{0,5}")
@@ -104,6 +105,7 @@ class MemberSettings(Table, frozen=True, kw_only=True):
     risk_window: Period = 1.0
     max_position: Count | None = None  # contracts, in each class
     max_loss: Count | None = None  # whole dollars, in a day
+    contestant: Annotated[str, Meta(min_length=1, max_length=LONGEST_NAME)] | None = None  # in the standings
 
     # For a simulation and the bundled bots. The exchange only keeps them.
     trader: Trader | None = None  # None: the usual one for its role

@@ -96,6 +96,16 @@ class AccountView(Struct, omit_defaults=True):
     missing: list[str] = []  # as in a `Page`
 
 
+class StandingView(Struct):
+    """A contestant. Those with the same `pnl` have the same `rank`."""
+
+    member: str
+    name: str
+    pnl: str
+    killed: bool
+    rank: int = 0
+
+
 class MemberView(Struct):
     """`settings` leaves out the key's hash."""
 
@@ -110,7 +120,7 @@ class Query(Struct, omit_defaults=True):
 
     view: Literal[
         "snapshot", "classes", "series", "book", "sales", "orders", "held", "positions", "members", "alerts",
-        "account",
+        "account", "standings",
     ]  # fmt: skip
     class_: str | None = None
     series: str | None = None

@@ -10,6 +10,7 @@ import typer
 from outcry.cli.chain_options import with_chain_options
 from outcry.cli.terminal import say
 from outcry.markets.chains import ChainOptions
+from outcry.markets.roster import read_roster
 from outcry.markets.starter import write_starter
 from outcry.protocol.errors import OutcryError
 
@@ -18,16 +19,28 @@ from outcry.protocol.errors import OutcryError
 def command(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")] = Path(),
     chain: Annotated[Path | None, typer.Option(metavar="FILE", help="List this option chain.")] = None,
+    roster: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Add a contestant for each name in this list or sheet."),
+    ] = None,
     *,
     options: ChainOptions,
 ) -> None:
     """Write a commented market file and a fresh key for each member."""
     if chain is None and options != ChainOptions():
         raise OutcryError("those flags say how to read a chain file: add --chain FILE")
-    starter = write_starter(directory, chain, options)
+    names, notes = ([], []) if roster is None else read_roster(roster)
+    starter = write_starter(directory, chain, options, names)
+    for note in notes:
+        say(f"{roster}: {note}", file=sys.stderr)
     for note in starter.notes:
         say(f"{chain}: {note}", file=sys.stderr)
     say(f"Wrote {starter.market_path}, and {len(starter.keys)} members' keys in {directory / 'keys'}.")
+    if names:
+        say(f"Give each contestant their id and key file. This list is also in {starter.contestants_path}:")
+        width = max(map(len, starter.contestants))
+        for member, name in starter.contestants.items():
+            say(f"  {member:{width}}  {f'keys/{member}.key':{width + 9}}  {name}")
     print("Start the exchange with:")
     say("  " + shlex.join(["outcry", "serve", str(starter.market_path), "--data", str(directory / "data")]))
     say(f"Your own bot can log in as GUEST with the key in {starter.key_path('GUEST')}.")

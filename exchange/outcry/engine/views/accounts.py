@@ -10,7 +10,7 @@ from outcry.protocol import events as e
 from outcry.protocol.contracts import multiplier, years_to_expiry
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.symbols import parse_series
-from outcry.protocol.views import AccountView, MarkedPosition
+from outcry.protocol.views import AccountView, MarkedPosition, StandingView
 
 _POSITIONS_IN_EVENT: Final = 2000
 _DIGITS: Final = 4
@@ -52,6 +52,20 @@ def account_view(state: UnitState, member: Member) -> AccountView:
             pnl += qty * mark * book.multiplier
             positions.append(_marked(option_class, series, qty, mark, underlying))
     return AccountView(dollars(cash), dollars(fees), dollars(pnl), positions)
+
+
+def standings(state: UnitState) -> list[StandingView]:
+    """The contestants, unranked: only a gateway can add up the units."""
+    members = [each for each in state.members.active() if each.settings.contestant is not None]
+    pnls = {member.id: sum([each.cash for each in member.balances.values()]) for member in members}
+    for option_class in state.classes.values():
+        states = [option_class.members[id] for id in pnls if id in option_class.members]
+        for each, worth in zip(states, option_class.worths(states), strict=True):
+            pnls[each.member.id] += worth - each.account.balance.cash
+    return [
+        StandingView(each.id, each.settings.contestant or "", dollars(pnls[each.id]), each.killed)
+        for each in members
+    ]
 
 
 def _positions(option_class: OptionClass, member: Member) -> dict[str, int]:

@@ -14,7 +14,7 @@ from outcry.engine.book.ranks import MARKET
 from outcry.engine.day.listing import roots
 from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
-from outcry.engine.views.accounts import account_view
+from outcry.engine.views.accounts import account_view, standings
 from outcry.engine.views.feed import Feed
 from outcry.protocol import views as v
 from outcry.protocol.codec import encode
@@ -32,6 +32,8 @@ def answer(feed: Feed, query: v.Query) -> v.Answer:
     try:
         if query.view == "snapshot":
             return _snapshot(feed, query)
+        if query.view == "standings":
+            return v.Answer(encode(standings(feed.state)))
         later = (row for row in _VIEWS[query.view](feed, query) if row[0] > query.after)
         rows = list(islice(later, query.limit + 1))
     except Refusal as refusal:

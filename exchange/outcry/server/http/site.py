@@ -16,12 +16,13 @@ from outcry.server.http.explain import explain_endpoints
 from outcry.server.http.fills import fills_endpoint
 from outcry.server.http.openapi import describe
 from outcry.server.http.routing import json_response, route
+from outcry.server.http.standings import standings_endpoint
 from outcry.server.sessions.gateway import Gateway
 
 
 def site(gateway: Gateway, readers: Callable[[], Sequence[Reader]]) -> Starlette:
     """`readers` gives each unit's journal."""
-    endpoints = [*ENDPOINTS, fills_endpoint(), *explain_endpoints(readers)]
+    endpoints = [*ENDPOINTS, fills_endpoint(), standings_endpoint(), *explain_endpoints(readers)]
     description = cache(lambda: describe(endpoints))
 
     async def health(request: Request) -> Response:
