@@ -9,10 +9,8 @@ import typer
 from outcry.cli.terminal import say
 from outcry.clients.world.process import History
 from outcry.clients.world.scenarios import Name
-from outcry.markets.prices import read_prices
-from outcry.protocol.errors import OutcryError
 from outcry.protocol.settings import Market
-from outcry.simulation.histories import histories_for
+from outcry.simulation.histories import load_histories
 
 ScenarioName = Annotated[
     Name, typer.Option("--scenario", help="The kind of day. A crash has a halt and a reopening.")
@@ -28,11 +26,7 @@ def read_histories(
 ) -> dict[str, History]:
     if path is None:
         return {}
-    prices = read_prices(path)
-    try:
-        histories, notes = histories_for(prices.paths, market, seconds)
-    except OutcryError as error:
-        raise OutcryError(f"{path}: {error}") from None
-    for note in (*prices.notes, *notes):
-        say(f"{path}: {note}", file=sys.stderr)
+    histories, notes = load_histories(path, market, seconds)
+    for note in notes:
+        say(note, file=sys.stderr)
     return histories

@@ -10,7 +10,8 @@ from outcry.protocol.errors import OutcryError
 from outcry.protocol.settings import Market, check_market, read_class
 from outcry.records.report.figures import Report
 from outcry.simulation.estimates import Estimate, estimate
-from outcry.simulation.run import Setup, simulate
+from outcry.simulation.result import run_once
+from outcry.simulation.run import Setup
 
 
 class Measure(NamedTuple):
@@ -56,7 +57,8 @@ def compare(
     """Each seed gives every value the same underlying path and the same customer orders."""
     markets = [with_setting(setup.market, setting, value) for value in values.values()]
     runs = [
-        [simulate(setup._replace(market=market), seed, on_progress) for seed in seeds] for market in markets
+        [run_once(setup._replace(market=market), seed, on_progress).report for seed in seeds]
+        for market in markets
     ]
     arms = []
     for label, reports in zip(values, runs, strict=True):

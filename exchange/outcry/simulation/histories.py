@@ -1,11 +1,13 @@
 """Which classes follow a user's history of prices, and what the user should know about the fit."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from outcry.clients.world.process import History
-from outcry.clients.world.scenarios import Name
+from outcry.clients.world.scenarios import CONDITIONS, Name
 from outcry.clients.world.world import history_scale
-from outcry.protocol.errors import OutcryError
+from outcry.markets.prices import read_prices
+from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.settings import Market
 
@@ -13,8 +15,22 @@ _ADD_A_STOCK = "add stock = true to a class in the market file"
 
 
 def check_scenario(scenario: Name, market: Market) -> None:
+    if scenario not in CONDITIONS:
+        raise OutcryError(f"there is no scenario {shown(scenario)}: try {', '.join(CONDITIONS)}")
     if scenario != "normal" and not any(each.stock for each in market.classes):
         raise OutcryError(f"the {scenario} scenario needs a stock to move: {_ADD_A_STOCK}")
+
+
+def load_histories(
+    path: Path, market: Market | None, seconds: float | None
+) -> tuple[dict[str, History], list[str]]:
+    """With notes for the user."""
+    prices = read_prices(path)
+    try:
+        histories, notes = histories_for(prices.paths, market, seconds)
+    except OutcryError as error:
+        raise OutcryError(f"{path}: {error}") from None
+    return histories, [f"{path}: {note}" for note in (*prices.notes, *notes)]
 
 
 def histories_for(

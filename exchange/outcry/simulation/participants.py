@@ -2,13 +2,13 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Final, NamedTuple
 
 from msgspec.structs import asdict, replace
 
 from outcry.clients.away import Venue
-from outcry.clients.bots import Bot, Broker, Maker, Scenario, make_bot
+from outcry.clients.bots import Bot, Broker, Maker, Scenario
 from outcry.clients.world.outsiders import outsider
 from outcry.clients.world.world import World
 from outcry.protocol.errors import OutcryError, shown
@@ -53,13 +53,11 @@ def simulated_market(market: Market, guests: Mapping[str, Guest]) -> Market:
 
 
 def _guest(id: str, market: Market) -> MemberSettings:
-    if id == GUEST_MAKER:
-        return read_member(
-            {"id": id, "role": "market_maker", "appointments": [each.symbol for each in market.classes]}
-        )
-    if id == GUEST:
+    """GUEST, GUEST2 and so on are brokers. Any other that the market lacks makes markets in every class."""
+    if isinstance(id, str) and id.rstrip("0123456789") == GUEST:
         return read_member({"id": id, "role": "broker", "sam_disclosure": True})
-    raise OutcryError(f"the market has no member {id}: name one of its own, {GUEST} or {GUEST_MAKER}")
+    classes = [each.symbol for each in market.classes]
+    return read_member({"id": id, "role": "market_maker", "appointments": classes})
 
 
 def with_latencies(market: Market, latencies: Mapping[str, object]) -> Market:
@@ -76,13 +74,19 @@ def opening_time(market: Market) -> int:
     return (market.date - dt.date(1970, 1, 1) + _OPENING) // dt.timedelta(seconds=1) * SECOND
 
 
-def make_bots(market: Market, scenario: Scenario, guests: Mapping[str, Guest], world: World) -> list[Bot]:
+def make_bots(
+    market: Market,
+    scenario: Scenario,
+    guests: Collection[str],
+    make_guest: Callable[[str, Scenario], Bot],
+    world: World,
+) -> list[Bot]:
     """Each member gets the bot given for it, or else the bundled one for its `trader` or its role."""
     bots = []
     for member in market.members:
         own = scenario.with_seed(_seed_for(member.id, market, scenario.seed))
         if member.id in guests:
-            bots.append(make_bot(guests[member.id].kind, member.id, own, guests[member.id].settings))
+            bots.append(make_guest(member.id, own))
         elif bot := _bundled(member, own, world):
             bots.append(bot)
     if not bots:

@@ -1,20 +1,22 @@
 """One run of a market, from one seed."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Final, NamedTuple
 
-from outcry.clients.bots import Scenario
+from outcry.clients.bots import Bot, Scenario
+from outcry.clients.bots.loading import convert_settings
 from outcry.clients.bots.surface import ChainQuotes
 from outcry.clients.world import scenarios
 from outcry.clients.world.process import History
 from outcry.clients.world.world import World
+from outcry.protocol import record
 from outcry.protocol.settings import Market
 from outcry.protocol.terms import SECOND
-from outcry.records.report.builder import ReportBuilder
-from outcry.records.report.figures import Report
+from outcry.simulation.faults import RAISED, Fault, Guarded, fault_of
 from outcry.simulation.histories import check_scenario
 from outcry.simulation.participants import Guest, make_bots, opening_time, simulated_market, with_latencies
-from outcry.simulation.virtual_exchange import Observer, VirtualExchange
+from outcry.simulation.virtual_exchange import Observer, Session, VirtualExchange
 
 _PROGRESS_STEP: Final = 5 * SECOND
 
@@ -27,16 +29,20 @@ class Setup(NamedTuple):
     scenario: scenarios.Name = "normal"
     histories: Mapping[str, History] = {}
     latencies: Mapping[str, object] = {}  # by member, in place of the market file's
+    drops_faulty: bool = False  # whether the run goes on without a guest that raises
 
 
 class Run:
     def __init__(self, setup: Setup, seed: int, observer: Observer) -> None:
         check_scenario(setup.scenario, setup.market)
         market = with_latencies(simulated_market(setup.market, setup.guests), setup.latencies)
-        start = opening_time(market)
+        self.faults: dict[str, Fault] = {}
+        self._setup = setup
+        self._seed = seed
+        self.start = start = opening_time(market)
         self.end = start + round(setup.seconds * SECOND)
         self.world = World(seed, setup.scenario, setup.histories, setup.seconds, start)
-        bots = make_bots(market, Scenario(seed, setup.quotes), setup.guests, self.world)
+        bots = make_bots(market, Scenario(seed, setup.quotes), setup.guests, self._make_guest, self.world)
         self.exchange = VirtualExchange(market, bots, start, observer, seed)
 
     def mark(self, series: str) -> float | None:
@@ -51,9 +57,32 @@ class Run:
             on_progress(step / SECOND)
         self.exchange.finish()
 
+    def _make_guest(self, member: str, scenario: Scenario) -> Bot:
+        kind, settings = self._setup.guests[member]
+        values = convert_settings(kind, settings)
+        try:
+            bot = kind(member, scenario, **values)
+            if not hasattr(bot, "member"):
+                raise TypeError(f"{kind.__name__}.__init__ must call super().__init__(member, scenario)")
+        except RAISED as error:
+            self._note_fault(member, error, 0)
+            return Bot(member, scenario)
+        return Guarded(bot, self._drop)
 
-def simulate(setup: Setup, seed: int, on_progress: Callable[[float], object]) -> Report:
-    builder = ReportBuilder()
-    run = Run(setup, seed, builder.add)
-    run.play(on_progress)
-    return builder.result(run.mark)
+    def _note_fault(self, member: str, error: BaseException, seconds: float) -> None:
+        if not self._setup.drops_faulty:
+            error.add_note(f"Raised by the bot of {member}, {seconds:.3f} s into seed {self._seed}.")
+            raise error
+        self.faults[member] = fault_of(error, seconds)
+
+    def _drop(self, member: str, error: BaseException) -> None:
+        exchange, session = self.exchange, self.exchange.sessions[member]
+        self._note_fault(member, error, (exchange.now - self.start) / SECOND)
+        # What it has already sent arrives first.
+        exchange.at(exchange.now + session.latency + 1, partial(self._hang_up, member, session))
+
+    def _hang_up(self, member: str, session: Session) -> None:
+        """Its orders go with its quotes, as a live bot's do."""
+        session.is_up = False
+        for command in (record.Connect(), record.Disconnect()):
+            self.exchange.carry_out(member, session.number, command)

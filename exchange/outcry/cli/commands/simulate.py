@@ -22,7 +22,8 @@ from outcry.records.report.tables import tables
 from outcry.simulation.comparison_output import CAVEAT, comparison_page, comparison_table
 from outcry.simulation.experiment import compare
 from outcry.simulation.participants import GUEST, Guest
-from outcry.simulation.run import Setup, simulate
+from outcry.simulation.result import run_once
+from outcry.simulation.run import Setup
 
 _SEEDS: Final = 5
 
@@ -86,7 +87,7 @@ def command(
                 partial(comparison_page, comparison),
             )
         else:
-            report = simulate(setup, seed, advance)
+            report = run_once(setup, seed, advance).report
             figures, shown_as, page = printable_json(report), tables(report), partial(report_page, report)
         if out:
             out.write(page())

@@ -1,0 +1,65 @@
+"""What happens when a user's bot raises an exception."""
+
+import os
+import traceback
+from collections.abc import Callable
+from typing import Final
+
+from msgspec import Struct
+
+import outcry.clients.bots
+from outcry.clients.bots import Bot
+from outcry.protocol import commands as c
+from outcry.protocol import events as e
+
+_DRIVERS: Final = (os.path.dirname(__file__), os.path.dirname(outcry.clients.bots.__file__))
+RAISED: Final = (Exception, SystemExit)
+
+
+class Fault(Struct):
+    """A bot raised `error`, so many `seconds` into the run, and was dropped from it."""
+
+    seconds: float
+    error: str
+    traceback: str
+
+
+def fault_of(error: BaseException, seconds: float) -> Fault:
+    """The traceback begins in the bot's own code."""
+    frames = error.__traceback__
+    while frames and frames.tb_next and frames.tb_frame.f_code.co_filename.startswith(_DRIVERS):
+        frames = frames.tb_next
+    told = traceback.TracebackException(type(error), error, frames)
+    texts = "".join(told.format_exception_only()), "".join(told.format())
+    # A lone surrogate could be neither printed nor encoded.
+    return Fault(seconds, *(text.encode(errors="backslashreplace").decode().rstrip() for text in texts))
+
+
+class Guarded(Bot):
+    """Stands in for a bot. After that has raised once, it says and hears nothing more."""
+
+    def __init__(self, bot: Bot, on_fault: Callable[[str, BaseException], None]) -> None:
+        self.member = bot.member
+        self._bot: Bot | None = bot
+        self._on_fault = on_fault
+
+    @property
+    def wake_at(self) -> int | None:
+        return None if self._bot is None else self._bot.wake_at
+
+    def receive(self, event: e.Event, now: int) -> list[c.Command]:
+        try:
+            return [] if self._bot is None else self._bot.receive(event, now)
+        except RAISED as error:
+            return self._give_up(error)
+
+    def wake(self, now: int) -> list[c.Command]:
+        try:
+            return [] if self._bot is None else self._bot.wake(now)
+        except RAISED as error:
+            return self._give_up(error)
+
+    def _give_up(self, error: BaseException) -> list[c.Command]:
+        self._bot = None
+        self._on_fault(self.member, error)
+        return []
