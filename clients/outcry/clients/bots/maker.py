@@ -17,16 +17,14 @@ from outcry.clients.bots.surface import Option, Outlook
 from outcry.protocol import events as e
 from outcry.protocol.commands import ResetRisk
 from outcry.protocol.errors import OutcryError
-from outcry.protocol.prices import dollars
-from outcry.protocol.terms import Leg, Side, sign
+from outcry.protocol.terms import Leg, sign
 
 _SERIES_LEAN: Final = 0.3  # of half the width, at most, so that makers who lean apart do not cross
 _SIZES_TO_FULL_LEAN: Final = 5
 _VOLATILITY_LEAN: Final = 0.004  # of the volatility, at most
 _VEGA_TO_FULL_LEAN: Final = 1.0  # dollars a point, for each dollar of the stock and contract of its size
 _UNHEDGED_SHARES: Final = 20  # that it lets stand, for each contract of its size
-_HEDGE_REACH: Final = 0.002  # of the stock's price
-_LARGEST_HEDGE: Final = 50_000  # shares at a time
+_LARGEST_HEDGE: Final = 10_000  # shares at a time
 _SIZES_IN_RESPONSE: Final = 10  # so even the smallest maker has the ten contracts that rule 11.2 asks
 _REVIEW: Final = 15.0  # seconds
 _RISK_PAUSE: Final = 1.0
@@ -74,8 +72,9 @@ class Maker(QuotingBot):
                 self._risks[event.class_].add(self, event.class_, event.series, sign(event.side) * event.qty)
                 if event.series != event.class_:  # one hedge covers all the fills that come together
                     self.after(0.05, lambda: self._hedge(event.class_))
-            case e.Accepted(command="order") | e.Rejected(command="order"):
-                self._hedges_sent = {class_: id for class_, id in self._hedges_sent.items() if id != event.id}
+            case e.Accepted() if self._hedges_sent.get(event.class_) == event.id:
+                del self._hedges_sent[event.class_]
+                self.after(0.1, lambda: self._hedge(event.class_))
             case e.AuctionNotice():
                 self.after(self._latency * self.random.uniform(0.5, 1.5), lambda: self._consider(event))
             case e.QuotesPulled(reason="risk") | e.Rejected(command="quote", reason="risk_tripped"):
@@ -86,7 +85,6 @@ class Maker(QuotingBot):
                 self._paused_classes.add(event.class_)
             case e.Welcome():
                 self._paused_classes.clear()
-                self._hedges_sent.clear()
 
     # Quoting
 
@@ -121,19 +119,22 @@ class Maker(QuotingBot):
 
     def _review(self) -> None:
         """Deltas drift as the stock moves, so now and then it adds them up afresh."""
+        self._hedges_sent.clear()  # any that is still here was refused, or lost with its session
         for class_, listing in self.view.classes.items():
             if listing.settings.stock:
                 self._risks[class_] = risk_of(self, class_)
                 self._hedge(class_)
 
     def _hedge(self, class_: str) -> None:
-        delta = self._risks[class_].delta
+        """It takes only the stock's best price, and comes back for the rest, since size costs more."""
+        delta, top = self._risks[class_].delta, self.view.tops.get(class_)
+        price = top and (top.bid if delta > 0 else top.ask)
         is_due = self._hedges and abs(delta) > _UNHEDGED_SHARES * self._size
-        if is_due and self.can_trade(class_) and class_ not in self._hedges_sent:
-            side: Side = "sell" if delta > 0 else "buy"
-            limit = round(self.model(class_).spot(self.now) * (1 + sign(side) * _HEDGE_REACH)) + sign(side)
+        if is_due and price and self.can_trade(class_) and class_ not in self._hedges_sent:
             shares = min(round(abs(delta)), _LARGEST_HEDGE)
-            self._hedges_sent[class_] = self.order(class_, side, shares, dollars(limit), "ioc")
+            self._hedges_sent[class_] = self.order(
+                class_, "sell" if delta > 0 else "buy", shares, price, "ioc"
+            )
 
     # Auctions
 

@@ -23,12 +23,14 @@ _WIDEST_STOCK: Final = 0.0005  # of the price, plus two cents: the middle of a w
 _MEMORY: Final = 30.0  # seconds over which the stock's recent movement is averaged
 
 # For `learn`. A doubt is the variance of the estimate of the surface's level, or of its tilt.
-_FIRST_DOUBT: Final = 0.01**2
+_FIRST_DOUBT: Final = 0.005**2
 _MOST_DOUBT: Final = 0.1**2
-_DOUBT_PER_SECOND: Final = 0.0012**2
+_DOUBT_PER_SECOND: Final = 0.001**2
 _DOUBT_PER_SQUARED_MOVE: Final = 2.0
 _TILT_DOUBT: Final = 0.1  # as a part of the level's
-_SALE_NOISE: Final = 3.5  # half-widths: how far from its value one contract may well trade
+_SALE_NOISE: Final = 2.0  # half-widths: how far from its value a telling size may well trade
+_SALES_IN_A_RUN: Final = 6
+_ONE_SIDED: Final = 0.7
 _MOST_TELLING_SIZE: Final = 25
 
 
@@ -49,7 +51,8 @@ class ClassModel:
         self._outlook = Outlook(surface.close)
         self._stock_seen_at: int | None = None
         self._learnt_at: tuple[int, float] | None = None  # the time and the stock's price
-        self._doubt = _FIRST_DOUBT
+        self.doubt = _FIRST_DOUBT if path is None else 0.0
+        self._pressure = 0.0  # of late sales: 1 if all were to buyers
 
     def refit(self, surface: Surface) -> None:
         """The listing has changed. What has been seen and learnt stays."""
@@ -106,23 +109,27 @@ class ClassModel:
             return
         then, stock_then = self._learnt_at or (sale.time, outlook.stock)
         self._learnt_at = sale.time, outlook.stock
-        doubt = self._doubt + _DOUBT_PER_SECOND * (sale.time - then) / SECOND
-        doubt = min(doubt + _DOUBT_PER_SQUARED_MOVE * math.log(outlook.stock / stock_then) ** 2, _MOST_DOUBT)
-
+        doubt = self.doubt + _DOUBT_PER_SECOND * (sale.time - then) / SECOND
+        self.doubt = min(
+            doubt + _DOUBT_PER_SQUARED_MOVE * math.log(outlook.stock / stock_then) ** 2, _MOST_DOUBT
+        )
         greeks = option.greeks(outlook)
-        by_volatility = 100 * greeks.vega * option.volatility_in(outlook)
-        by_level, by_tilt = by_volatility * option.response, -by_volatility * option.moneyness(outlook.stock)
-        noise = _SALE_NOISE * max(option.half_width, 1.0)
         surprise = cents(sale.price) - greeks.price
         if sign(sale.side) * surprise < 0:
-            self._doubt = doubt
             return
-        if abs(surprise) > noise:  # one stray sale must not move it far, but a run of them must
-            surprise, doubt = math.copysign(noise, surprise), min(doubt * 1.3, _MOST_DOUBT)
-        own = doubt * (by_level**2 + _TILT_DOUBT * by_tilt**2)
-        total = own + noise**2 / math.sqrt(min(sale.qty, _MOST_TELLING_SIZE))
-        step = doubt * surprise / total
-        self._doubt = doubt * (1 - own / total)
+
+        # Sales that keep coming from one side show that it is further behind than it thought.
+        weight = min(sale.qty / _MOST_TELLING_SIZE, 1)
+        self._pressure += weight * (sign(sale.side) - self._pressure) / _SALES_IN_A_RUN
+        if sign(sale.side) * self._pressure > _ONE_SIDED:
+            self.doubt = min(self.doubt * (1 + weight), _MOST_DOUBT)
+        by_volatility = 100 * greeks.vega * option.volatility_in(outlook)
+        by_level, by_tilt = by_volatility * option.response, -by_volatility * option.moneyness(outlook.stock)
+        own = self.doubt * (by_level**2 + _TILT_DOUBT * by_tilt**2)
+        noise = (own + (_SALE_NOISE * max(option.half_width, 1.0)) ** 2) / math.sqrt(weight)
+        surprise = math.copysign(min(abs(surprise), 2 * math.sqrt(own + noise)), surprise)  # a stray sale
+        step = self.doubt * surprise / (own + noise)
+        self.doubt *= noise / (own + noise)
         self._outlook = Outlook(
             outlook.stock,
             outlook.level + step * by_level,

@@ -128,12 +128,12 @@ class QuotingBot(Trader, ABC):
         if quotes.is_waiting:
             return
         quotes.priced_at = self.now
-        outlook, movement = self.outlook(class_), self.model(class_).movement
+        outlook, model = self.outlook(class_), self.model(class_)
         rules, schedule, changed = self.view.classes[class_].settings, quotes.schedule, []
         for rank in schedule.due(outlook, _URGENT_AT_ONCE // len(self._by_class) + 1):
             option = schedule.surface.by_interest[rank]
             greeks = option.greeks(outlook)
-            half_width = schedule.half_width(rank, greeks.delta, outlook.stock, movement)
+            half_width = schedule.half_width(rank, greeks, outlook.stock, model)
             low, high, size = self.two_sided(option, greeks.price, half_width)
             bid, ask = legal_quote(rules, greeks.price, low, high)
             schedule.note_quote(rank, outlook, greeks, bid, ask, half_width)

@@ -8,6 +8,7 @@ import math
 from array import array
 from typing import Final
 
+from outcry.clients.bots.model import ClassModel
 from outcry.clients.bots.surface import Outlook, Surface
 from outcry.protocol.black_scholes import Greeks
 
@@ -60,10 +61,12 @@ class Schedule:
                 self.urgent.pop(rank, None)
         return ranks
 
-    def half_width(self, rank: int, delta: float, stock: float, movement: float) -> float:
-        """What a quote needs if it is to last its time, and never less than is usual."""
-        likely_move = abs(delta) * stock * movement * math.sqrt(self._lives[rank])
-        return max(self.surface.by_interest[rank].half_width, _MOVES_IN_HALF_WIDTH * likely_move)
+    def half_width(self, rank: int, greeks: Greeks, stock: float, model: ClassModel) -> float:
+        """What is usual, or more if the quote is to last its time, or if volatility is in doubt."""
+        option = self.surface.by_interest[rank]
+        likely_move = abs(greeks.delta) * stock * model.movement * math.sqrt(self._lives[rank])
+        likely_error = 100 * greeks.vega * option.volatility * option.response * math.sqrt(model.doubt)
+        return max(option.half_width, _MOVES_IN_HALF_WIDTH * likely_move, likely_error)
 
     def note_quote(
         self, rank: int, outlook: Outlook, greeks: Greeks, bid: int, ask: int, half_width: float

@@ -1,11 +1,13 @@
 """The stock's liquidity: a tight quote around the true price, and more size at ever worse prices."""
 
+import math
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Final
 
 from outcry.clients.bots.bot import Bot
 from outcry.clients.bots.model import Scenario
+from outcry.clients.bots.surface import TRADING_SECONDS_IN_YEAR
 from outcry.clients.world.world import World
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
@@ -15,15 +17,16 @@ from outcry.protocol.terms import Side, sign
 
 _WIDTH: Final = 0.00005  # of the price, and a cent at least
 _TOP_SIZE: Final = 5000  # shares
-# Each deeper level: its distance as a part of the price, the least distance in cents, and its shares.
-_LEVELS: Final = ((0.0004, 3, 10_000), (0.0012, 7, 20_000), (0.004, 20, 50_000))
+# Each deeper level: its distance in a second's usual moves, the least distance in cents, and its shares.
+_LEVELS: Final = ((3, 3, 10_000), (8, 7, 20_000), (25, 20, 50_000))
+_REFILL: Final = 0.2  # seconds
 _SIDES: Final[tuple[Side, Side]] = ("buy", "sell")
 
 
 @dataclass(slots=True)
 class _Book:
     bid: int = 0  # as last quoted
-    is_whole: bool = False  # nothing of it has been taken since
+    is_whole: bool = False  # most of it is still there
     orders: dict[tuple[Side, int], tuple[str, int]] = field(default_factory=dict)  # each level's id and price
 
 
@@ -55,7 +58,9 @@ class StockProvider(Bot):
                 self._books = {class_: _Book() for class_ in self._books}
             case e.Fill() | e.Cancelled() | e.Rejected() | e.QuotesPulled() if event.class_ in self._books:
                 book, id = self._books[event.class_], getattr(event, "id", None)
-                book.is_whole = False
+                if book.is_whole and isinstance(event, e.Fill) and event.leaves < _TOP_SIZE / 2:
+                    self.after(_REFILL, partial(self._quote, event.class_))
+                book.is_whole &= isinstance(event, e.Fill) and event.leaves >= _TOP_SIZE / 2
                 if (event.class_, id) not in self.view.orders:
                     book.orders = {level: each for level, each in book.orders.items() if each[0] != id}
 
@@ -67,12 +72,18 @@ class StockProvider(Bot):
         if not self.ready or listing is None or not listing.settings.stock:
             self.after(1, partial(self._step, class_))
             return
-        path, book = self._world.path(class_, self.model(class_).surface, self.now), self._books[class_]
+        path = self._world.path(class_, self.model(class_).surface, self.now)
         self.at(path.next_change(self.now), partial(self._step, class_))
-        price = path.at(self.now).stock
+        self._quote(class_)
+
+    def _quote(self, class_: str) -> None:
+        listing, book = self.view.classes.get(class_), self._books[class_]
+        if not self.ready or listing is None or listing.phase == "closed" or self.view.killed:
+            return
+        price = self._world.paths[class_].at(self.now).stock
         width = max(1, round(price * _WIDTH))
         bid = round(price - width / 2)
-        if (bid == book.bid and book.is_whole) or listing.phase == "closed" or self.view.killed:
+        if bid == book.bid and book.is_whole:
             return
         # What retreats moves before the quote and what advances after it, so that they never meet.
         rises = bid > book.bid
@@ -84,8 +95,9 @@ class StockProvider(Bot):
 
     def _move_levels(self, class_: str, book: _Book, side: Side, price: float) -> None:
         """A level stays put until the price has moved by two thirds of its distance."""
-        for level, (part, least, size) in enumerate(_LEVELS):
-            distance = max(part * price, least)
+        move = price * self._world.surfaces[class_].volatility / math.sqrt(TRADING_SECONDS_IN_YEAR)
+        for level, (moves, least, size) in enumerate(_LEVELS):
+            distance = max(moves * move, least)
             wanted = round(price - sign(side) * distance)
             id, standing = book.orders.get((side, level), ("", 0))
             if (id and abs(standing - wanted) <= distance * 2 / 3) or wanted < 1:
