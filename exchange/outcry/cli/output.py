@@ -30,6 +30,10 @@ def print_tables(tables: Iterable[Table]) -> None:
             for row in each.rows:
                 table.add_row(*(Text(printable(cell)) for cell in row))
             console.print(Text(each.title, "bold"), table, "", sep="\n")
+        elif each.notes:
+            console.print(Text(each.title, "bold"))
+        if each.notes:
+            console.print(*(Text(printable(note)) for note in each.notes), "", sep="\n", soft_wrap=True)
 
 
 def open_output(path: Path, encoding: str = "utf-8") -> TextIO:

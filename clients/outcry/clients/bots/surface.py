@@ -77,15 +77,13 @@ class Option:
         stock, level, tilt, _ = outlook
         return self.volatility * math.exp(level * self.response - (self.skew + tilt) * self.moneyness(stock))
 
+    def inputs(self, outlook: Outlook) -> tuple[float, float, float, float, bool]:
+        """The arguments of the Black-Scholes formula."""
+        years, is_call = max(self.years - outlook.years_gone, self.years / 10), self.terms.right == "C"
+        return outlook.stock * self.carry, self.strike, years, self.volatility_in(outlook), is_call
+
     def greeks(self, outlook: Outlook) -> Greeks:
-        years = max(self.years - outlook.years_gone, self.years / 10)
-        found = black_scholes.greeks(
-            outlook.stock * self.carry,
-            self.strike,
-            years,
-            self.volatility_in(outlook),
-            self.terms.right == "C",
-        )
+        found = black_scholes.greeks(*self.inputs(outlook))
         return Greeks(max(found.price + self.basis, 0.0), *found[1:]) if self.basis else found
 
 

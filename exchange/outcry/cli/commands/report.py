@@ -1,26 +1,26 @@
-"""`outcry report`: execution quality, from a journal."""
+"""`outcry report`: execution quality and scorecards, from a journal."""
 
-import heapq
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
+import msgspec
 import typer
 
-from outcry.cli.journal_source import open_journals
-from outcry.cli.output import open_output, print_tables, progress_bar
+from outcry.cli.journal_source import open_journals, read_steps
+from outcry.cli.output import open_output, print_tables
 from outcry.cli.terminal import printable_json
-from outcry.journal.batch import Step, steps
-from outcry.journal.directory import DirectoryReader
 from outcry.journal.store import Reader
-from outcry.protocol.errors import OutcryError
+from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.events import Fill
 from outcry.records.report.builder import ReportBuilder
 from outcry.records.report.figures import Report
 from outcry.records.report.page import report_page
 from outcry.records.report.sheets import ENCODING, OrderSheet, TradeSheet
-from outcry.records.report.tables import tables
+from outcry.records.report.tables import accounts_table, tables
+from outcry.records.scorecard import Scorecard, ScorecardBuilder, scorecard_html, scorecard_tables
+
+_HINT = "To see why a member made or lost money, add --member and its id."
 
 
 def command(
@@ -29,18 +29,25 @@ def command(
     trades: Annotated[Path | None, typer.Option(help="Write every fill as CSV.")] = None,
     orders: Annotated[Path | None, typer.Option(help="Write every order as CSV.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    members: Annotated[
+        list[str] | None,
+        typer.Option("--member", metavar="ID", help="Show why it made or lost money. May be repeated."),
+    ] = None,
 ) -> None:
-    """Measure execution quality by class and mechanism, and market-makers' shares and profits."""
+    """Measure execution quality and members' profits, or show a member's scorecard."""
     readers = open_journals(source)
     _check_outputs([each for each in (html, trades, orders) if each])
     try:
-        report = _measure(readers, html, trades, orders)
+        data = "URL" if "://" in source else source  # a cluster's may hold a password
+        report, cards = _measure(readers, html, trades, orders, members or [], data)
     except OSError as error:  # the journal's own are JournalErrors
         raise OutcryError(f"the report's files cannot be written: {error.strerror}") from None
     if as_json:
-        print(printable_json(report))
+        print(printable_json(msgspec.to_builtins(report) | {"scorecards": cards}))
+    elif cards:
+        print_tables(table for card in cards.values() for table in scorecard_tables(card))
     elif report.classes:
-        print_tables(tables(report))
+        print_tables([*tables(report), accounts_table(report, [_HINT])])
     else:
         print("The journal has no orders or trades yet.")
 
@@ -54,14 +61,23 @@ def _check_outputs(paths: list[Path]) -> None:
             raise OutcryError(f"{path} is named like part of a journal: choose another name")
 
 
-def _measure(readers: list[Reader], html: Path | None, trades: Path | None, orders: Path | None) -> Report:
+def _measure(
+    readers: list[Reader],
+    html: Path | None,
+    trades: Path | None,
+    orders: Path | None,
+    members: list[str],
+    data: str,
+) -> tuple[Report, dict[str, Scorecard]]:
     with ExitStack() as files:
         page = html and files.enter_context(open_output(html))
         trade_sheet = trades and TradeSheet(files.enter_context(open_output(trades, ENCODING)))
         order_sheet = orders and OrderSheet(files.enter_context(open_output(orders, ENCODING)))
         builder = ReportBuilder(order_sheet.add if order_sheet else None)
-        for entry, events in _steps(readers):
-            builder.add(entry, events)
+        scorer = ScorecardBuilder(members, report=builder)
+        add = scorer.add if members else builder.add
+        for entry, events in read_steps(readers):
+            add(entry, events)
             if trade_sheet:
                 for member, event in events:
                     if isinstance(event, Fill):
@@ -69,21 +85,10 @@ def _measure(readers: list[Reader], html: Path | None, trades: Path | None, orde
         if order_sheet:
             for order in builder.open_orders():
                 order_sheet.add(order)
-        report = builder.result()
+        report, cards = builder.result(), scorer.result(data=data)
         if page:
-            page.write(report_page(report))
-    return report
-
-
-def _steps(readers: list[Reader]) -> Iterator[Step]:
-    """Every unit's, in order of time. Only a directory knows its length beforehand."""
-    total = readers[0].last() if isinstance(readers[0], DirectoryReader) else None
-    with progress_bar() as progress:
-        task = progress.add_task("Reading the journal", total=total)
-
-        def of(reader: Reader) -> Iterator[Step]:
-            for batch in reader.read():
-                yield from steps(batch)
-                progress.update(task, completed=batch.number)
-
-        yield from heapq.merge(*map(of, readers), key=lambda step: step.entry.time)
+            page.write(report_page(report, "".join(map(scorecard_html, cards.values()))))
+    for member in members:
+        if member not in report.accounts:
+            raise OutcryError(f"the journal has no member {shown(member)}: try {', '.join(report.accounts)}")
+    return report, cards

@@ -1,5 +1,6 @@
 """Section 16: members' positions, cash and fees, kept from stored events. Money is in whole cents."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -10,18 +11,14 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.contracts import multiplier
-from outcry.protocol.prices import cents
+from outcry.protocol.prices import cents, money
 from outcry.protocol.settings import ClassSettings, read_class
 from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import sign
+from outcry.records.report.figures import AccountSummary
 from outcry.records.report.marks import ClassMarks
 
 Marks = Callable[[str], float | None]  # the value of a series, or a stock, in cents
-
-
-def money(text: str | None) -> int:
-    """A sum that the exchange wrote, which unlike a price has no limit."""
-    return int(text.replace(".", "")) if text else 0
 
 
 @dataclass(slots=True)
@@ -44,6 +41,7 @@ class ClassAccounts:
         self.settings = ClassSettings(symbol=symbol)
         self.members: defaultdict[str, Account] = defaultdict(Account)
         self.marks = ClassMarks()
+        self.date = dt.date.min
         self.is_closed = False
         self.delisted: set[str] = set()
 
@@ -62,6 +60,10 @@ class ClassAccounts:
     def trade(self, member: str, series: str, bought: int, price: int) -> None:
         account = self.members[member]
         account.cash -= bought * price * multiplier(self.settings, series)
+        if is_stock(series):
+            account.shares += abs(bought)
+        else:
+            account.contracts += abs(bought)
         if series not in self.delisted:  # before revision 3, a Linkage order could outlive its series
             account.add(series, bought)
 
@@ -92,13 +94,29 @@ class Accounts:
         }
 
     def add(self, entry: Entry, events: Sequence[tuple[str, e.EngineEvent]]) -> None:
-        self._entry, self._events, handlers, classes = entry, events, self._handlers, self.classes
+        self._entry, self._events, handlers = entry, events, self._handlers
         for to, event in events:
             handler = handlers.get(type(event))
             if handler is not None and (symbol := event.class_):
-                handler(classes.get(symbol) or classes.setdefault(symbol, ClassAccounts(symbol)), to, event)
+                handler(self.of_class(symbol), to, event)
             elif type(event) is record.MemberStatus and event.role is not None:
                 self.roles[event.member] = event.role
+
+    def of_class(self, symbol: str) -> ClassAccounts:
+        return self.classes.get(symbol) or self.classes.setdefault(symbol, ClassAccounts(symbol))
+
+    def summary(self, member: str, marks: Marks | None = None) -> AccountSummary:
+        held = [each.members[member] for each in self.classes.values() if member in each.members]
+        return AccountSummary(
+            pnl=self.profit(member, marks) / 100,
+            cash=sum(each.cash for each in held) / 100,
+            fees=sum(each.fees for each in held) / 100,
+            contracts=sum(each.contracts for each in held),
+            shares=sum(each.shares for each in held),
+        )
+
+    def summaries(self, marks: Marks | None = None) -> dict[str, AccountSummary]:
+        return {member: self.summary(member, marks) for member in self.roles}
 
     def profit(self, member: str, marks: Marks | None = None) -> int:
         """Its account's `pnl`: cash, plus each position at its mark."""
@@ -116,10 +134,6 @@ class Accounts:
         own.trade(member, fill.series, bought, price)
         account.cash -= fee
         account.fees += fee
-        if is_stock(fill.series):
-            account.shares += fill.qty
-        else:
-            account.contracts += fill.qty
         if fill.venue and type(command) is c.LinkageReport:  # the venue's side has no event
             own.trade(fill.venue, fill.series, -bought, price)
             own.marks.on_filled_away(command.linkage, fill)
@@ -144,6 +158,7 @@ class Accounts:
     def _on_class_status(self, own: ClassAccounts, _: str, status: e.ClassStatus) -> None:
         command, was_closed = self._entry.command, own.is_closed
         own.settings, own.is_closed = read_class(status.settings), status.phase == "closed"
+        own.date = status.date
         if not own.settings.stock:
             own.marks.forget([status.class_])
         elif own.is_closed and not was_closed and type(command) is c.SetPhase and command.close is not None:

@@ -15,7 +15,7 @@ from outcry.protocol import record
 from outcry.protocol.prices import cents
 from outcry.protocol.symbols import is_stock
 from outcry.records.citations import Fact, cited
-from outcry.records.report.accounts import Accounts, ClassAccounts, Marks
+from outcry.records.report.accounts import Accounts, Marks
 from outcry.records.report.figures import ClassReport, Maker, Report
 from outcry.records.report.orders import TrackedOrder
 from outcry.records.report.sums import FillTimes, OutcomeSums, QualitySums, Volumes, ratio
@@ -181,6 +181,7 @@ class ReportBuilder:
             classes=[self._class(symbol, outcomes[symbol], marks) for symbol in sorted(outcomes)],
             customer_fill_times=self._fill_times.result(),
             timeline=self._volumes.result(),
+            accounts=self.accounts.summaries(marks),
         )
 
     def _class(self, symbol: str, outcomes: OutcomeSums, marks: Marks | None) -> ClassReport:
@@ -197,7 +198,7 @@ class ReportBuilder:
         )
 
     def _makers_in(self, symbol: str, marks: Marks | None) -> list[Maker]:
-        accounts = self.accounts.classes.get(symbol) or ClassAccounts(symbol)
+        accounts = self.accounts.of_class(symbol)
         makers = {member: accounts.members[member] for member in sorted(self._classes[symbol].makers)}
         total = sum(each.contracts for each in makers.values())
         return [

@@ -5,7 +5,9 @@ from html import escape
 from typing import Any, Final, NamedTuple
 from xml.etree import ElementTree
 
+from outcry.protocol.terms import SECOND
 from outcry.records.report.markup import COLOURS, legend, panel
+from outcry.records.report.tables import moment
 from outcry.records.text import printable
 
 GAIN: Final = 0
@@ -98,6 +100,35 @@ def upright(title: str, bars: list[Bar], is_wide: bool = False) -> str:
         margin_right=24 if is_wide else 0,
     )
     return panel(title, svg)
+
+
+def lines(title: str, labels: list[str], values: dict[str, list[float]]) -> str:
+    """A line for each name, with a value at each label."""
+    return _lines("Line", title, values, list(values.values()), x_labels=labels, dots_size=3)
+
+
+def over_time(title: str, times: list[int], values: dict[str, list[float]]) -> str:
+    """A line for each name, with a value at each time."""
+    if len(set(times)) < 2:
+        return ""
+    span = times[-1] - times[0]
+    form = "%H:%M:%S" if span < 3600 * SECOND else "%H:%M" if span < 86_400 * SECOND else "%m-%d %H:%M"
+    ticks = [span * step // 3 for step in range(4)]
+    labels = [{"value": tick, "label": f"{moment(times[0] + tick):{form}}"} for tick in ticks]
+    points = [[(time - times[0], y) for time, y in zip(times, each, strict=True)] for each in values.values()]
+    return _lines("XY", title, values, points, x_labels=labels, show_dots=False)
+
+
+def _lines(
+    kind: str, title: str, values: dict[str, list[float]], series: list[list[Any]], **options: object
+) -> str:
+    if not any(map(any, values.values())):
+        return ""
+    svg = _draw(
+        kind, title, series, _NARROW, height=190, include_x_axis=True, min_scale=3, max_scale=6, margin_top=8,
+        margin_right=30, value_formatter=lambda value: f"{value:z,.10g}", **options,
+    )  # fmt: skip
+    return panel(title, svg + legend({_short(name): place % COLOURS for place, name in enumerate(values)}))
 
 
 def _short(label: str) -> str:

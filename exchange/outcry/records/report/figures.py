@@ -54,6 +54,16 @@ class Timeline(Struct):
     volumes: list[int]
 
 
+class AccountSummary(Struct):
+    """Sums are in dollars. `cash` and `pnl` are net of `fees`."""
+
+    pnl: float
+    cash: float
+    fees: float
+    contracts: int  # traded, as are `shares`
+    shares: int
+
+
 class Report(Struct):
     """`customers` and `customer_outcomes` are for public customers' plain orders, in all classes."""
 
@@ -64,3 +74,4 @@ class Report(Struct):
     classes: list[ClassReport]
     customer_fill_times: dict[str, int]  # contracts, by how long they took at most
     timeline: Timeline
+    accounts: dict[str, AccountSummary] = {}  # by member

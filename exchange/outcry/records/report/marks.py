@@ -44,6 +44,12 @@ class ClassMarks:
         """In cents; 0 if nothing has given it a price."""
         return (self._marks.get(series) or Mark(is_stock(series))).value(self._votes(series))
 
+    def quoted_in(self, series: str) -> list[tuple[int, int, str]]:
+        """Each side of each quote: 1 for a bid or -1 for an offer, its price, and its member."""
+        quotes = self._quotes.get(series, {}).items()
+        bids = [(1, each.prices[0], member) for member, each in quotes if each.prices[0]]
+        return bids + [(-1, each.prices[1], member) for member, each in quotes if each.prices[1]]
+
     def _votes(self, series: str) -> list[BidAsk]:
         return [(each.prices[0], each.prices[1]) for each in self._quotes[series].values()]
 

@@ -4,8 +4,10 @@ from html import escape
 from typing import Final
 
 from outcry.records.report.tables import Table
+from outcry.records.text import printable
 
 COLOURS: Final = 8  # --c0 and up
+_SERIES: Final = "".join(f"svg .serie-{each} {{ --own: var(--c{each}) }}" for each in range(COLOURS))
 _STYLE: Final = """
 :root { color-scheme: light dark; --page: #f4f5f7; --paper: #fff; --ink: #19212e; --muted: #5b6678;
   --line: #e3e6ec; --c0: #2f6bc4; --c1: #1d9a86; --c2: #e2a12c; --c3: #8a63c9; --c4: #d5673b; --c5: #c2548f;
@@ -35,8 +37,12 @@ dt { font-weight: 600 } dd { margin: 0; color: var(--muted) }
 svg { display: block; width: 100%; overflow: visible; font-size: 12px } svg.wide { min-width: 760px }
 svg.narrow { max-width: 500px } svg text { fill: var(--ink) } svg .background { fill: none }
 svg .axis.x text { text-anchor: middle } svg .axis.y text { text-anchor: end }
-svg path { fill: none; stroke: var(--line) } svg .ci path { stroke: var(--ink) }
+svg path { fill: none; stroke: var(--line) } svg .series .ci path { stroke: var(--ink); stroke-width: 1 }
 svg .axis.x path, svg .horizontal-graph .axis path { stroke: none }
+svg .series path { stroke: var(--own); stroke-width: 2; stroke-linejoin: round }
+svg .series circle { fill: var(--own) }
+section p, section code { display: block; margin: 8px 0 0; overflow-wrap: anywhere }
+section code { font-size: 12px; color: var(--muted) }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 14px; margin-top: 10px }
 .legend i { display: inline-block; width: 9px; height: 9px; border-radius: 2px; margin-right: 5px }
 @media (max-width: 500px) { header > div, main { padding: 20px 10px } section { padding: 12px } }
@@ -47,7 +53,7 @@ def document(title: str, subtitle: str, body: str) -> str:
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width">'
-        f"<title>{escape(title)}</title><style>{_STYLE}</style>"
+        f"<title>{escape(title)}</title><style>{_STYLE}{_SERIES}</style>"
         f"<header><div><small>Outcry</small><h1>{escape(title)}</h1><p>{escape(subtitle)}</p></div></header>"
         f"<main>{body}</main></html>\n"
     )
@@ -84,7 +90,12 @@ def table(content: Table) -> str:
         return f"<tr>{''.join(marked)}</tr>"
 
     body = row(content.columns, "th") + "".join(row(cells, "td") for cells in content.rows)
-    return panel(content.title, f"<table>{body}</table>")
+    notes = "".join(f"<code>{escape(printable(each))}</code>" for each in content.notes)
+    return panel(content.title, f"<table>{body}</table>{notes}")
+
+
+def paragraphs(title: str, texts: list[str]) -> str:
+    return panel(title, "".join(f"<p>{escape(printable(each))}</p>" for each in texts))
 
 
 def glossary(title: str, meanings: dict[str, str]) -> str:

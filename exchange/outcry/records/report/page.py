@@ -1,6 +1,5 @@
 """A report as a page."""
 
-import datetime as dt
 from typing import Final
 
 from outcry.protocol.mechanisms import MECHANISMS
@@ -8,7 +7,7 @@ from outcry.protocol.terms import SECOND
 from outcry.records.report.charts import LOSS, Bar, sideways, stacked, upright
 from outcry.records.report.figures import ClassReport, Quality, Report, Timeline
 from outcry.records.report.markup import card, document, glossary, heading, side_by_side, table
-from outcry.records.report.tables import number, tables
+from outcry.records.report.tables import accounts_table, moment, number, tables
 
 _CLASSES_CHARTED: Final = 8
 _LABELS: Final = {via: each.label for via, each in MECHANISMS.items()}
@@ -23,12 +22,15 @@ _MEANINGS: Final = {
 }
 
 
-def report_page(report: Report) -> str:
-    start, end = _moment(report.start), _moment(report.end)
+def report_page(report: Report, scorecards: str = "") -> str:
+    """`scorecards` is markup, which leads the page."""
+    start, end = moment(report.start), moment(report.end)
     until = f"{end:%H:%M:%S}" if end.date() == start.date() else f"{end:%Y-%m-%d %H:%M:%S}"
     volume = sum(each.volume for each in report.classes)
     subtitle = f"{start:%Y-%m-%d %H:%M:%S} to {until} UTC · {volume:,} contracts traded here"
-    return document("Execution quality", subtitle, report_body(report))
+    return document(
+        "Scorecard" if scorecards else "Execution quality", subtitle, scorecards + report_body(report)
+    )
 
 
 def report_body(report: Report) -> str:
@@ -45,14 +47,10 @@ def report_body(report: Report) -> str:
             side_by_side([_volumes(busiest), _against_nbbo(busiest)]),
             *map(_class, busiest),
             heading("The figures", words),
-            *(table(each) for each in tables(report) if each.rows),
+            *(table(each) for each in (*tables(report), accounts_table(report)) if each.rows),
             glossary("What they mean", _MEANINGS),
         ]
     )
-
-
-def _moment(time: int) -> dt.datetime:
-    return dt.datetime.fromtimestamp(time // SECOND, dt.UTC)
 
 
 def _figure(value: float | None, form: str, unit: str = "") -> str:
@@ -91,7 +89,7 @@ def _timeline(timeline: Timeline) -> str:
     seconds, bars = timeline.seconds, []
     form = "%H:%M:%S" if seconds < 60 else "%H:%M" if seconds < 3600 else "%m-%d %H:%M"
     for index, qty in enumerate(timeline.volumes):
-        bars.append(Bar(f"{_moment(timeline.start + index * seconds * SECOND):{form}}", qty, f"{qty:,}"))
+        bars.append(Bar(f"{moment(timeline.start + index * seconds * SECOND):{form}}", qty, f"{qty:,}"))
     size, unit = next(each for each in ((3600, "h"), (60, "min"), (1, "s")) if seconds >= each[0])
     return upright(f"Volume in each {seconds // size} {unit}", bars, is_wide=True)
 

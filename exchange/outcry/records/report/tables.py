@@ -1,8 +1,11 @@
 """A report as tables of text, which the terminal and the page both show."""
 
+import datetime as dt
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from outcry.protocol.mechanisms import MECHANISMS
+from outcry.protocol.terms import SECOND
 from outcry.records.report.figures import Outcomes, Quality, Report
 
 
@@ -11,6 +14,11 @@ class Table(NamedTuple):
     columns: list[str]
     rows: list[list[str]]
     labels: int = 1  # how many columns name the row; the others are figures
+    notes: Sequence[str] = ()  # lines under it, which are never broken, so that a command can be copied
+
+
+def moment(time: int) -> dt.datetime:
+    return dt.datetime.fromtimestamp(time // SECOND, dt.UTC)
 
 
 def number(value: float | None, form: str) -> str:
@@ -31,6 +39,23 @@ def _quality(each: Quality) -> list[str]:
 def _outcomes(each: Outcomes) -> list[str]:
     shares = (each.filled, each.flashed, each.stepped_up, each.routed, each.booked)
     return [f"{each.orders:,}", f"{each.contracts:,}", *(number(share, ".1%") for share in shares)]
+
+
+def accounts_table(report: Report, notes: Sequence[str] = ()) -> Table:
+    """The members who traded, the most profitable first."""
+    rows = [
+        [
+            member,
+            f"{each.contracts:,}",
+            f"{each.shares:,}",
+            number(each.fees, ",.2f"),
+            number(each.pnl, ",.2f"),
+        ]
+        for member, each in sorted(report.accounts.items(), key=lambda each: -each[1].pnl)
+        if each.contracts or each.shares
+    ]
+    columns = ["Member", "Contracts", "Shares", "Fees ($)", "Profit ($)"]
+    return Table("Accounts", columns, rows, notes=notes if rows else ())
 
 
 def tables(report: Report) -> list[Table]:

@@ -1,7 +1,8 @@
 import pytest
 
+from outcry.protocol.prices import money
 from outcry.protocol.revisions import FIRST, LATEST
-from outcry.records.report.accounts import Accounts, money
+from outcry.records.report.accounts import Accounts
 from outcry.records.report.builder import ReportBuilder
 from outcry.records.report.figures import Maker
 from outcry.records.report.page import report_page

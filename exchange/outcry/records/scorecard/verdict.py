@@ -1,0 +1,220 @@
+"""Two or three sentences on where the money went: the result, and then its main causes with their cures.
+
+Each function in `_CAUSES` looks for one cause, and weighs it in dollars.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from typing import Final, NamedTuple
+
+from msgspec.structs import asdict
+
+from outcry.records.scorecard.conduct import QUOTE_SIDE
+from outcry.records.scorecard.figures import Refusals, Scorecard
+from outcry.records.scorecard.markouts import Gains, Group
+from outcry.records.scorecard.wording import COUNTERPARTIES, PARTS, counted, usd
+
+_AT_TRADE, _AFTER_1S, _AFTER_60S = 0, 1, 3  # places in `Gains.cents`
+_WORTH_SAYING: Final = 0.1  # of the largest part of the profit
+_HEDGED: Final = 0.6  # the most of its options' price risk that a hedged member has left
+_FEW_ANSWERS: Final = 0.1
+
+
+class Evidence(NamedTuple):
+    card: Scorecard
+    is_maker: bool
+    groups: Mapping[Group, Gains]
+    unhedged_risk: float  # see `History.price_risk`
+    price_risk: float
+
+    def gains(self, place: int, *liquidity: str) -> Counter[str]:
+        """In options, in cents, by counterparty."""
+        sums: Counter[str] = Counter()
+        for group, each in self.groups.items():
+            if group.liquidity in liquidity and not group.is_stock:
+                sums[group.counterparty] += each.cents[place]
+        return sums
+
+
+class _Cause(NamedTuple):
+    dollars: float
+    sentence: str
+
+
+def verdict(evidence: Evidence) -> list[str]:
+    card = evidence.card
+    if not evidence.groups:
+        return _without_trades(card)
+    least = _WORTH_SAYING * max(map(abs, asdict(card.parts).values()))
+    found = sorted(filter(None, (find(evidence) for find in _CAUSES)), reverse=True)
+    causes = [each for each in found if each.dollars > least]
+    missed = _unanswered_auctions(evidence)
+    if missed and (len(causes) < 2 or missed.dollars > causes[1].dollars):
+        causes.insert(1, missed)  # money that it never had comes after the worst that it lost
+    sentences = [each.sentence for each in causes]
+    if _is_mostly_refused(card):
+        sentences.insert(0, _refused(card))
+    return [_result(card), *(sentences[:2] or ["No one cost or risk stands out."])]
+
+
+def _result(card: Scorecard) -> str:
+    outcome = f"{'made' if card.pnl > 0 else 'lost'} {usd(abs(card.pnl))}" if card.pnl else "broke even"
+    parts = sorted(asdict(card.parts).items(), key=lambda part: -abs(part[1]))
+    largest = [
+        f"{PARTS[name].lower()} {'brought' if amount > 0 else 'took'} {usd(abs(amount))}"
+        for name, amount in parts[:2]
+        if amount
+    ]
+    return f"{card.member} {outcome}{': ' if largest else ''}{', and '.join(largest)}."
+
+
+def _without_trades(card: Scorecard) -> list[str]:
+    if card.commands == 0:
+        why = (
+            "No order or quote of its own reached the exchange: check that it starts, and that it sends some."
+        )
+    elif _is_mostly_refused(card):
+        why = _refused(card)
+    elif card.time_at_nbbo is None:
+        why = "Nothing that it sent met a price or stayed in a book: price its orders nearer to the market."
+    elif card.time_at_nbbo < 0.5:
+        why = (
+            f"Its prices were the best only {card.time_at_nbbo:.0%} of the time, so others got the orders: "
+            "quote nearer to the national best bid and offer."
+        )
+    else:
+        why = (
+            "Its prices were often the best, but no order came to them: run for longer, or in busier series."
+        )
+    return [f"{card.member} never traded.", why]
+
+
+def _is_mostly_refused(card: Scorecard) -> bool:
+    return 2 * sum(map(_commands_worth, card.refusals)) > card.commands
+
+
+def _commands_worth(refusals: Refusals) -> int:
+    """A cancel that comes too late is no fault, and a quote's many sides only count if none traded."""
+    return 0 if refusals.command in ("cancel", QUOTE_SIDE) else refusals.count
+
+
+def _refused(card: Scorecard) -> str:
+    first = max(card.refusals, key=_commands_worth)
+    count = sum(map(_commands_worth, card.refusals))
+    return (
+        f"The exchange refused {count:,} of its {counted(card.commands, 'command')}, "
+        f'most often as {first.reason} ("{first.text}"): mend that first.'
+    )
+
+
+def _stale_quotes(evidence: Evidence) -> _Cause:
+    """Resting prices that were already wrong when they were taken, or within the second."""
+    gains = evidence.gains(_AFTER_1S, "added")
+    losses = sorted((gain, kind) for kind, gain in gains.items() if gain < 0)
+    lost = -sum(gain for gain, _ in losses) / 100
+    takers = " and ".join(COUNTERPARTIES[kind] for _, kind in losses[:2])
+    return _Cause(
+        lost,
+        f"Its {'quotes' if evidence.is_maker else 'resting orders'} were stale, and lost {usd(lost)} within "
+        f"a second of being taken, mostly by {takers}: follow the stock, and reprice as soon as it moves.",
+    )
+
+
+def _informed_flow(evidence: Evidence) -> _Cause:
+    soon, later = (evidence.gains(place, "added")["informed"] / 100 for place in (_AFTER_1S, _AFTER_60S))
+    return _Cause(
+        min(soon, 0) - later,  # the rest was stale
+        f"Informed traders, who knew where prices were going, gained {usd(-later)} from it within a minute: "
+        "quote wider or smaller, and move away after a large order takes a price.",
+    )
+
+
+def _paying_the_spread(evidence: Evidence) -> _Cause:
+    taking = ("removed", "routed") if evidence.is_maker else ("removed", "routed", "auction")
+    paid = -evidence.gains(_AT_TRADE, *taking).total() / 100
+    foreseen = evidence.gains(_AFTER_60S, *taking).total() > 0 and evidence.card.pnl > 0
+    if evidence.is_maker:
+        how, cure = "with orders, or quotes that crossed the market", "check its values against the market's"
+    else:
+        how, cure = (
+            "by taking others' prices",
+            "trade less often, rest limit orders, or seek better prices in AIM",
+        )
+    return _Cause(0 if foreseen else paid, f"It paid {usd(paid)} of spread {how}: {cure}.")
+
+
+def _overbidding(evidence: Evidence) -> _Cause:
+    lost = -evidence.gains(_AT_TRADE, "auction").total() / 100 if evidence.is_maker else 0
+    return _Cause(
+        lost, f"It won auctions at prices {usd(lost)} worse than fair: ask for more edge in a response."
+    )
+
+
+def _price_risk(evidence: Evidence) -> _Cause | None:
+    card = evidence.card
+    moves, left = card.parts.price_moves, evidence.price_risk
+    if left <= _HEDGED * evidence.unhedged_risk:
+        return None
+    deltas = [(abs(each.delta), name) for sample in card.history for name, each in sample.greeks.items()]
+    delta, class_ = max(deltas, default=(0, ""))
+    held = f", with a delta of up to {delta:,.0f} shares of {class_}" if delta >= 1 else ""
+    if moves < -left / 2:
+        outcome = f"that cost it {usd(-moves)}"
+    elif moves > left / 2:
+        outcome = f"the {usd(moves)} that this brought is luck unless it can foresee prices"
+    else:
+        outcome = f"was lucky that swings of about {usd(left)} came to only {usd(moves)}"
+    cure = "trade the stock against its delta after each fill" if card.contracts else "hold fewer shares"
+    return _Cause(max(abs(moves), left), f"It left price risk unhedged{held}, and {outcome}: {cure}.")
+
+
+def _volatility(evidence: Evidence) -> _Cause:
+    lost = -evidence.card.parts.volatility
+    return _Cause(
+        lost,
+        f"Changes in implied volatility cost it {usd(lost)}, which no hedge in the stock prevents: "
+        "lean its prices against its vega.",
+    )
+
+
+def _time_decay(evidence: Evidence) -> _Cause:
+    lost = -evidence.card.parts.time_decay
+    return _Cause(
+        lost, f"The options that it held lost {usd(lost)} as time passed: sell about as many as it buys."
+    )
+
+
+def _hedging_cost(evidence: Evidence) -> _Cause:
+    paid = -evidence.card.parts.hedging_cost
+    return _Cause(
+        paid,
+        f"It paid {usd(paid)} of spread in the stock, on {counted(evidence.card.shares, 'share')}: "
+        "trade it less often, and let a small delta stand.",
+    )
+
+
+def _fees(evidence: Evidence) -> _Cause:
+    paid = -evidence.card.parts.fees
+    return _Cause(
+        paid,
+        f"Fees took {usd(paid)}: trade only for more edge than the fee, and rest where that earns a rebate.",
+    )
+
+
+def _unanswered_auctions(evidence: Evidence) -> _Cause | None:
+    auctions = evidence.card.auctions.values()
+    offered, answered = sum(each.offered for each in auctions), sum(each.answered for each in auctions)
+    missed = sum(each.missed_edge for each in auctions)
+    if not evidence.is_maker or answered > _FEW_ANSWERS * offered or missed <= 0:
+        return None
+    return _Cause(
+        missed,
+        f"It left {offered - answered:,} of {counted(offered, 'auction')} unanswered, in which others earned "
+        f"{usd(missed)} of edge: subscribe to auctions, and respond to those that pay.",
+    )
+
+
+_CAUSES: Final[tuple[Callable[[Evidence], _Cause | None], ...]] = (
+    _stale_quotes, _informed_flow, _paying_the_spread, _overbidding, _price_risk, _volatility, _time_decay,
+    _hedging_cost, _fees,
+)  # fmt: skip

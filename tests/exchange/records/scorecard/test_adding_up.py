@@ -1,0 +1,106 @@
+"""The parts of the profit add up to the engine's own account, on random days."""
+
+import math
+import zlib
+
+import pytest
+from msgspec.structs import astuple
+
+from outcry.protocol import events as e
+from outcry.protocol.prices import money
+from outcry.protocol.revisions import FIRST, LATEST
+from outcry.protocol.symbols import is_stock
+from outcry.records.scorecard import ScorecardBuilder, scorecard_html, scorecard_tables
+from tests.exchange.records.journals import random_journal
+
+# Days with stocks, odd multipliers and fees; days with none of them; and days by the first rules.
+DAYS = [(seed, LATEST, True) for seed in range(12)] + [(12, LATEST, False), (13, LATEST, False)]
+DAYS += [(14, FIRST, False), (15, FIRST, False)]
+
+
+def cents_of_parts(card):
+    parts = [round(each * 100) for each in astuple(card.parts)]
+    assert [each / 100 for each in parts] == list(astuple(card.parts))
+    return sum(parts)
+
+
+def scored(steps, **options):
+    builder = ScorecardBuilder(**options)
+    for step in steps:
+        builder.add(*step)
+    return builder
+
+
+@pytest.fixture(scope="module")
+def days():
+    return [random_journal(seed, 400, revisions=(revision,), accounts=has) for seed, revision, has in DAYS]
+
+
+def test_the_days_have_what_is_hard_to_add_up(days):
+    events = [event for day in days for step in day.steps() for _, event in step.events]
+    fills = [each for each in events if type(each) is e.Fill]
+    assert {each.via for each in fills} >= {"book", "hal", "linkage", "aim", "complex", "opening"}
+    assert any(is_stock(each.series) for each in fills)
+    assert any(each.series.startswith("XYZ1") for each in fills)
+    expiries = [each for each in events if type(each) is e.Expired]
+    assert {each.outcome for each in expiries} >= {"exercised", "assigned", "lapsed"}
+    assert {bool(each.shares) for each in expiries if each.outcome == "exercised"} == {True, False}
+
+
+def test_the_parts_add_up_to_the_exchanges_pnl(days):
+    for day in days:
+        for member, card in scored(day.steps()).result().items():
+            account = day.account(member)
+            assert cents_of_parts(card) == money(account.pnl) == round(card.pnl * 100), member
+            assert round(card.parts.fees * 100) == -money(account.fees)
+            assert not card.history or card.history[-1].pnl == card.pnl
+
+
+def test_every_way_of_sharing_out_the_fills_counts_each_once(days):
+    for day in days:
+        for card in scored(day.steps()).result().values():
+            *in_options, in_stock = astuple(card.markouts)
+            assert [sum(each.qty for each in by.values()) for by in in_options] == [card.contracts] * 3
+            assert sum(each.qty for each in in_stock.values()) == card.shares
+            assert 2 <= len(card.verdict) <= 3
+
+
+class Wandering:
+    def value(self, series, now):
+        return (5000 if is_stock(series) else 150) + 40 * math.sin(now / 3e6 + zlib.crc32(series.encode()))
+
+    def inputs(self, series, now):
+        return self.value("XYZ", now), 5000, 0.1 + 0.01 * math.cos(now / 1e7), 0.3, series[-9] == "C"
+
+
+def test_with_a_truth_they_add_up_to_the_account_at_its_values(days):
+    truth = Wandering()
+    for day in days:
+        builder, end = scored(day.steps(), truth=truth), day.now + 1_234_567
+        for member, card in builder.result(end).items():
+            account = day.account(member)
+            worth = sum(
+                each.qty * round(truth.value(each.series, end)) * _size(each.series)
+                for each in account.positions
+            )
+            assert cents_of_parts(card) == money(account.cash) + worth == round(card.pnl * 100)
+
+
+def _size(series):
+    return 1 if is_stock(series) else 15 if series[3] == "1" else 100
+
+
+def test_a_card_is_the_same_alone_and_however_often_it_is_asked_for(days):
+    steps, builder = days[0].steps(), ScorecardBuilder(["MM1"])
+    for place, step in enumerate(steps):
+        builder.add(*step)
+        if place % 20 == 0:
+            builder.result()
+    assert builder.result() == {"MM1": scored(steps).result()["MM1"]}
+    assert builder.result()["MM1"].contracts > 0
+
+
+def test_every_card_can_be_shown(days):
+    for card in scored(days[1].steps()).result().values():
+        assert f"Scorecard of {card.member}" in scorecard_html(card)
+        assert scorecard_tables(card)[-1].notes
