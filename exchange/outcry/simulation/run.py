@@ -37,6 +37,7 @@ class Run:
         check_scenario(setup.scenario, setup.market)
         market = with_latencies(simulated_market(setup.market, setup.guests), setup.latencies)
         self.faults: dict[str, Fault] = {}
+        self.guests: dict[str, Bot] = {}
         self._setup = setup
         self._seed = seed
         self.start = start = opening_time(market)
@@ -61,7 +62,7 @@ class Run:
         kind, settings = self._setup.guests[member]
         values = convert_settings(kind, settings)
         try:
-            bot = kind(member, scenario, **values)
+            bot = self.guests[member] = kind(member, scenario, **values)
             if not hasattr(bot, "member"):
                 raise TypeError(f"{kind.__name__}.__init__ must call super().__init__(member, scenario)")
         except RAISED as error:

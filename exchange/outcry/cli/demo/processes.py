@@ -6,11 +6,14 @@ import re
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import Final, Self
 
 from outcry.protocol.errors import OutcryError
 
+LISTENING: Final = re.compile(r"^listening on (http://\S+)\n", re.MULTILINE)
+_SECONDS_TO_START: Final = 60
 _SECONDS_TO_STOP: Final = 20
 _LINES_OF_LOG: Final = 8
 _PR_SET_PDEATHSIG: Final = 1
@@ -55,6 +58,17 @@ class Processes:
             self.check()
             await asyncio.sleep(0.02)
         return found
+
+    def serve_now(self, market: Path, data: Path) -> str:
+        """Start an exchange on a free port, and return its address. It is for callers with no event loop."""
+        self.start("exchange", "serve", market, "--data", data, "--port", 0)
+        deadline = time.monotonic() + _SECONDS_TO_START
+        while not (found := LISTENING.search(self._output("exchange"))):
+            self.check()
+            if time.monotonic() > deadline:
+                raise OutcryError(f"it did not listen in {_SECONDS_TO_START} s: see {self._log('exchange')}")
+            time.sleep(0.02)
+        return found[1]
 
     def _output(self, name: str) -> str:
         return self._log(name).read_text(errors="replace")

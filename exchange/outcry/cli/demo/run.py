@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.live import Live
 
 from outcry.cli.demo.activity import Activity
-from outcry.cli.demo.processes import Processes
+from outcry.cli.demo.processes import LISTENING, Processes
 from outcry.cli.demo.tape import tape_line
 from outcry.clients import Client
 from outcry.clients.address import DEFAULT_URL, socket_url
@@ -23,7 +23,6 @@ from outcry.protocol.events import LastSale, Top
 from outcry.records.text import printable
 from outcry.server.process.event_loop import on_stop_signal
 
-_LISTENING: Final = re.compile(r"^listening on (http://\S+)\n", re.MULTILINE)
 _LOGGED_IN: Final = re.compile(" is logged in ")
 _REDRAW_SECONDS: Final = 0.5
 _SPAN: Final = 120  # seconds: nobody should have to watch for long to see the news or the crash
@@ -77,7 +76,7 @@ async def run_demo(demo: Demo) -> None:
 async def _run(demo: Demo, processes: Processes) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     processes.start("exchange", "serve", demo.market, "--data", demo.directory / "data", "--port", demo.port)
-    address = (await processes.wait_for_output("exchange", _LISTENING))[1]
+    address = (await processes.wait_for_output("exchange", LISTENING))[1]
     shared = ("--url", address, "--keys", demo.keys, "--market", demo.market, "--seed", demo.seed)
     for name, arguments in demo.traders().items():
         processes.start(name, *arguments, *shared)
