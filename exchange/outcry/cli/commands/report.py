@@ -12,11 +12,10 @@ from outcry.cli.output import open_output, print_tables
 from outcry.cli.terminal import printable_json
 from outcry.journal.store import Reader
 from outcry.protocol.errors import OutcryError, shown
-from outcry.protocol.events import Fill
-from outcry.records.report.builder import ReportBuilder
+from outcry.records.export.rows import RowMaker
+from outcry.records.export.sheets import ENCODING, Sheet
 from outcry.records.report.figures import Report
 from outcry.records.report.page import report_page
-from outcry.records.report.sheets import ENCODING, OrderSheet, TradeSheet
 from outcry.records.report.tables import accounts_table, tables
 from outcry.records.scorecard import Scorecard, ScorecardBuilder, scorecard_html, scorecard_tables
 
@@ -37,9 +36,10 @@ def command(
     """Measure execution quality and members' profits, or show a member's scorecard."""
     readers = open_journals(source)
     _check_outputs([each for each in (html, trades, orders) if each])
+    sheets = {table: path for table, path in (("fills", trades), ("orders", orders)) if path}
+    data = "URL" if "://" in source else source  # a cluster's may hold a password
     try:
-        data = "URL" if "://" in source else source  # a cluster's may hold a password
-        report, cards = _measure(readers, html, trades, orders, members or [], data)
+        report, cards = _measure(readers, html, sheets, members or [], data)
     except OSError as error:  # the journal's own are JournalErrors
         raise OutcryError(f"the report's files cannot be written: {error.strerror}") from None
     if as_json:
@@ -62,33 +62,24 @@ def _check_outputs(paths: list[Path]) -> None:
 
 
 def _measure(
-    readers: list[Reader],
-    html: Path | None,
-    trades: Path | None,
-    orders: Path | None,
-    members: list[str],
-    data: str,
+    readers: list[Reader], html: Path | None, sheets: dict[str, Path], members: list[str], data: str
 ) -> tuple[Report, dict[str, Scorecard]]:
     with ExitStack() as files:
         page = html and files.enter_context(open_output(html))
-        trade_sheet = trades and TradeSheet(files.enter_context(open_output(trades, ENCODING)))
-        order_sheet = orders and OrderSheet(files.enter_context(open_output(orders, ENCODING)))
-        builder = ReportBuilder(order_sheet.add if order_sheet else None)
+        opened = {table: files.enter_context(open_output(path, ENCODING)) for table, path in sheets.items()}
+        builder = RowMaker({table: Sheet(table, file).add for table, file in opened.items()})
         scorer = ScorecardBuilder(members, report=builder)
         add = scorer.add if members else builder.add
         for entry, events in read_steps(readers):
             add(entry, events)
-            if trade_sheet:
-                for member, event in events:
-                    if isinstance(event, Fill):
-                        trade_sheet.add(member, event)
-        if order_sheet:
-            for order in builder.open_orders():
-                order_sheet.add(order)
-        report, cards = builder.result(), scorer.result(data=data)
+        builder.finish()
+        report = builder.result()
+        cards = {
+            member: each for member, each in scorer.result(data=data).items() if member in report.accounts
+        }
         if page:
             page.write(report_page(report, "".join(map(scorecard_html, cards.values()))))
     for member in members:
-        if member not in report.accounts:
+        if member not in cards:
             raise OutcryError(f"the journal has no member {shown(member)}: try {', '.join(report.accounts)}")
     return report, cards

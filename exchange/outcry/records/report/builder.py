@@ -36,7 +36,7 @@ class _ClassSums:
 class ReportBuilder:
     """`on_done` is given each order as it ends, contra sides and responses too."""
 
-    def __init__(self, on_done: Callable[[TrackedOrder], None] | None = None) -> None:
+    def __init__(self, on_done: Callable[[TrackedOrder], object] | None = None) -> None:
         self.accounts = Accounts()
         self._on_done = on_done
         self._command: record.StoredCommand = record.Wake()  # the one in hand

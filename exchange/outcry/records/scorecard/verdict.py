@@ -17,6 +17,7 @@ from outcry.records.scorecard.wording import COUNTERPARTIES, PARTS, counted, usd
 _AT_TRADE, _AFTER_1S, _AFTER_60S = 0, 1, 3  # places in `Gains.cents`
 _WORTH_SAYING: Final = 0.1  # of the largest part of the profit
 _HEDGED: Final = 0.6  # the most of its options' price risk that a hedged member has left
+_UNAVOIDABLE: Final = 0.5  # of a cost that good traders pay too, so that a curable one comes first
 _FEW_ANSWERS: Final = 0.1
 
 
@@ -123,7 +124,7 @@ def _stale_quotes(evidence: Evidence) -> _Cause:
 def _informed_flow(evidence: Evidence) -> _Cause:
     soon, later = (evidence.gains(place, "added")["informed"] / 100 for place in (_AFTER_1S, _AFTER_60S))
     return _Cause(
-        min(soon, 0) - later,  # the rest was stale
+        (min(soon, 0) - later) * (1 - _UNAVOIDABLE),  # what was lost sooner was stale
         f"Informed traders, who knew where prices were going, gained {usd(-later)} from it within a minute: "
         "quote wider or smaller, and move away after a large order takes a price.",
     )
@@ -158,12 +159,12 @@ def _price_risk(evidence: Evidence) -> _Cause | None:
     deltas = [(abs(each.delta), name) for sample in card.history for name, each in sample.greeks.items()]
     delta, class_ = max(deltas, default=(0, ""))
     held = f", with a delta of up to {delta:,.0f} shares of {class_}" if delta >= 1 else ""
-    if moves < -left / 2:
+    if moves < -left / 3:
         outcome = f"that cost it {usd(-moves)}"
-    elif moves > left / 2:
+    elif moves > left / 3:
         outcome = f"the {usd(moves)} that this brought is luck unless it can foresee prices"
     else:
-        outcome = f"was lucky that swings of about {usd(left)} came to only {usd(moves)}"
+        outcome = f"only luck kept that to {usd(moves)}, when {usd(left)} either way was as likely"
     cure = "trade the stock against its delta after each fill" if card.contracts else "hold fewer shares"
     return _Cause(max(abs(moves), left), f"It left price risk unhedged{held}, and {outcome}: {cure}.")
 
@@ -171,7 +172,7 @@ def _price_risk(evidence: Evidence) -> _Cause | None:
 def _volatility(evidence: Evidence) -> _Cause:
     lost = -evidence.card.parts.volatility
     return _Cause(
-        lost,
+        lost * (1 - _UNAVOIDABLE),
         f"Changes in implied volatility cost it {usd(lost)}, which no hedge in the stock prevents: "
         "lean its prices against its vega.",
     )
