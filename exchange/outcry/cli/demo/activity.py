@@ -1,4 +1,4 @@
-"""What the demo shows: the tape, from the public feed, and counts, from the exchange's metrics."""
+"""What the demo shows: the tape and prices, from the public feed, and counts, from the metrics."""
 
 import asyncio
 import contextlib
@@ -11,10 +11,11 @@ from prometheus_client.parser import text_string_to_metric_families
 from rich.console import Group
 from rich.text import Text
 
-from outcry.cli.demo.tape import tape_line
+from outcry.cli.demo.tape import phase_line, tape_line
 from outcry.clients import View
-from outcry.protocol.events import LastSale, Top
+from outcry.protocol.events import ClassStatus, Event, LastSale, Top
 from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
+from outcry.protocol.symbols import is_stock
 
 _TAPE_LINES: Final = 10
 _WITH_OWN_LINE: Final = ("book", "complex", "hal", "linkage")
@@ -36,9 +37,15 @@ def _fetch_counts(address: str) -> Counter[str]:
 class Activity:
     def __init__(self, view: View) -> None:
         self.counts: Counter[str] = Counter()
-        self.tape: deque[LastSale] = deque(maxlen=_TAPE_LINES)
+        self.tape: deque[Text] = deque(maxlen=_TAPE_LINES)
         self._view = view
         self._quoted: set[str] = set()
+        self._stock_prices: dict[str, str] = {}
+        self._phases = {symbol: listing.phase for symbol, listing in view.classes.items()}
+
+    @property
+    def stocks(self) -> list[str]:
+        return sorted(symbol for symbol, listing in self._view.classes.items() if listing.settings.stock)
 
     @property
     def listed(self) -> int:
@@ -56,6 +63,28 @@ class Activity:
         if top.bid or top.ask:
             self._quoted.add(top.series)
 
+    def note(self, event: Event) -> Text | None:
+        """Returns the line that the event adds to the tape. A stock trades too often to be shown there."""
+        match event:
+            case LastSale() if is_stock(event.series):
+                self._stock_prices[event.series] = event.price
+                return None
+            case LastSale():
+                self.tape.append(tape_line(event))
+            case ClassStatus() if self._phases.setdefault(event.class_, event.phase) != event.phase:
+                self._phases[event.class_] = event.phase
+                self.tape.append(phase_line(event))
+            case _:
+                return None
+        return self.tape[-1]
+
+    def _stock(self, symbol: str) -> str:
+        """Its last sale, and the change since the close."""
+        price, close = self._stock_prices.get(symbol), self._view.classes[symbol].settings.close
+        if price is None:
+            return f"{symbol} not traded yet"
+        return f"{symbol} {price}" + (f" ({float(price) / float(close) - 1:+z.1%})" if close else "")
+
     def summary(self) -> Text:
         def auctions(mechanism: str) -> int:
             return self.counts[f"outcry_auctions_total/{mechanism}"]
@@ -69,17 +98,21 @@ class Activity:
             f"{trades(via):,} {name}" for via, name in rest.items() if via not in AUCTIONS and trades(via)
         ]
         routed = self.counts["outcry_linkage_orders_total"]
-        return Text(
-            f"Series    {self.listed:,} listed, {len(self._quoted):,} quoted\n"
-            f"Book      {trades('book'):,} trades, {trades('complex'):,} in spreads\n"
-            f"HAL       {auctions('hal'):,} flashes, {trades('hal'):,} step-ups\n"
-            f"Linkage   {routed:,} orders, {trades('linkage'):,} away fills\n"
-            f"Auctions  {', '.join(held)}" + (f"\nOthers    {', '.join(others)} trades" if others else "")
-        )
+        lines = {
+            "Stocks": ", ".join(map(self._stock, self.stocks)),
+            "Halted": ", ".join(sorted(each for each, phase in self._phases.items() if phase == "halted")),
+            "Series": f"{self.listed:,} listed, {len(self._quoted):,} quoted",
+            "Book": f"{trades('book'):,} trades, {trades('complex'):,} in spreads",
+            "HAL": f"{auctions('hal'):,} flashes, {trades('hal'):,} step-ups",
+            "Linkage": f"{routed:,} orders, {trades('linkage'):,} away fills",
+            "Auctions": ", ".join(held),
+            "Others": f"{', '.join(others)} trades" if others else "",
+        }
+        return Text("\n".join(f"{title:<10}{text}" for title, text in lines.items() if text))
 
     def render(self, height: int) -> Group:
         """The summary, under as much of the tape as fits in `height` lines."""
         summary = self.summary()
         room = max(1, min(_TAPE_LINES, height - len(summary.split()) - 1))
-        lines = [Text()] * room + [tape_line(sale) for sale in self.tape]
+        lines = [Text()] * room + list(self.tape)
         return Group(*lines[-room:], Text(), summary)

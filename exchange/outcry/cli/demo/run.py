@@ -15,11 +15,10 @@ from rich.live import Live
 
 from outcry.cli.demo.activity import Activity
 from outcry.cli.demo.processes import LISTENING, Processes
-from outcry.cli.demo.tape import tape_line
 from outcry.clients import Client
 from outcry.clients.address import DEFAULT_URL, socket_url
 from outcry.markets.key_files import read_key
-from outcry.protocol.events import LastSale, Top
+from outcry.protocol.events import Top
 from outcry.records.text import printable
 from outcry.server.process.event_loop import on_stop_signal
 
@@ -117,13 +116,13 @@ async def _watch(
 
 async def _read(client: Client, activity: Activity, printer: Console | None) -> None:
     await client.subscribe("last_sale")
+    for stock in activity.stocks:
+        await client.subscribe("last_sale", series=stock)
     await client.subscribe("top")
     counting = True
     async for event in client:
-        if isinstance(event, LastSale):
-            activity.tape.append(event)
-            if printer:
-                printer.print(tape_line(event))
+        if (line := activity.note(event)) and printer:
+            printer.print(line)
         elif isinstance(event, Top) and counting:
             activity.note_quote(event)
             if activity.all_quoted:  # the quotes were wanted only for this count
