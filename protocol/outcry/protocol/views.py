@@ -44,6 +44,14 @@ class LevelView(Struct):
     customer_qty: int
 
 
+class VolumeView(Struct):
+    """The contracts traded here today, counting the class's sales up to the one numbered `trade`."""
+
+    series: str
+    qty: int
+    trade: int
+
+
 class OrderView(Struct, kw_only=True):
     """Of the open quantity, `leaves`, some is `booked`, some `held` at `desk`, and the rest in flight."""
 
@@ -120,7 +128,7 @@ class Query(Struct, omit_defaults=True):
 
     view: Literal[
         "snapshot", "classes", "series", "book", "sales", "orders", "held", "positions", "members", "alerts",
-        "account", "standings",
+        "account", "standings", "volumes",
     ]  # fmt: skip
     class_: str | None = None
     series: str | None = None

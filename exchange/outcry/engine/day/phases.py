@@ -60,6 +60,7 @@ def _usual_date(state: UnitState, option_class: OptionClass, is_by_operator: boo
 
 def start_day(state: UnitState, option_class: OptionClass, date: dt.date, close: str | None = None) -> None:
     option_class.date = date
+    option_class.volumes.clear()
     delist_expired(state, option_class, date - dt.timedelta(days=1), close)
     for each in option_class.members.values():
         each.orders.start_day()

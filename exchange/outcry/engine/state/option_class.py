@@ -86,6 +86,7 @@ class SavedStanding(TypedDict):
     sales: list[Any]
     stock_sales: NotRequired[list[Any]]
     marks: NotRequired[dict[str, SavedMark]]
+    volumes: NotRequired[dict[str, int]]
 
 
 class OptionClass:
@@ -100,6 +101,7 @@ class OptionClass:
         self.numbers = Numbers()
         self.sales: deque[LastSale] = deque(maxlen=_SALES_KEPT)
         self.stock_sales: deque[LastSale] = deque(maxlen=_SALES_KEPT)
+        self.volumes: dict[str, int] = {}  # what each book has traded today
         self.books: SortedDict[str, Book[Interest]] = SortedDict()
         self.stock: Book[Interest] | None = None  # apart from `books`, so that only those who name it meet it
         self.auctions: dict[Book[Interest], list[AuctionHooks]] = {}  # those that run, oldest first
@@ -257,6 +259,7 @@ class OptionClass:
         self.numbers.trade += 1
         sale = LastSale(book.symbol, qty, price, self.numbers.trade, via, side)
         (self.stock_sales if book.is_stock else self.sales).append(sale)
+        self.volumes[book.symbol] = self.volumes.get(book.symbol, 0) + qty
         self.marks.note_sale(book, cents(price))
         self.send(PUBLIC, sale)
         return self.numbers.trade
@@ -270,6 +273,7 @@ class OptionClass:
             "sales": msgspec.to_builtins(list(self.sales)),
             "stock_sales": msgspec.to_builtins(list(self.stock_sales)),
             "marks": self.marks.save(self.books_and_stock()),
+            "volumes": self.volumes,
         }
 
     def load(self, saved: SavedStanding) -> None:
@@ -280,3 +284,4 @@ class OptionClass:
         self.sales.extend([msgspec.convert(each, LastSale) for each in saved["sales"]])
         self.stock_sales.extend([msgspec.convert(each, LastSale) for each in saved.get("stock_sales", [])])
         self.marks.load(saved.get("marks", {}), self.books_and_stock())
+        self.volumes.update(saved.get("volumes", {}))

@@ -86,6 +86,13 @@ def _sales(feed: Feed, query: v.Query) -> Rows:
     return ((f"{_NEWEST_FIRST - sale.trade}", sale) for sale in sales if series in (None, sale.series))
 
 
+def _volumes(feed: Feed, query: v.Query) -> Rows:
+    option_class = feed.state.find_class(query.class_ or "")
+    for series in option_class.books.irange(query.after):
+        if series in option_class.volumes:
+            yield series, v.VolumeView(series, option_class.volumes[series], option_class.numbers.trade)
+
+
 def _members(feed: Feed, query: v.Query) -> Rows:
     for member in feed.state.members.from_id(query.after):
         settings: dict[str, Any] = asdict(member.settings)
@@ -155,6 +162,7 @@ _VIEWS: Final[dict[str, Callable[[Feed, v.Query], Rows]]] = {
     "series": _series,
     "book": _levels,
     "sales": _sales,
+    "volumes": _volumes,
     "members": _members,
     "alerts": _alerts,
     "positions": _positions,

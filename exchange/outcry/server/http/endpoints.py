@@ -54,6 +54,12 @@ ENDPOINTS: Final = [
         parameters=("series", "after", "limit"),
     ),
     Endpoint(
+        "/v1/classes/{class}/volumes",
+        "The contracts traded today in each series that has traded",
+        v.Page[v.VolumeView],
+        _view("volumes"),
+    ),
+    Endpoint(
         "/v1/books/{series}",
         "A book's levels: bids, then offers, best first",
         v.Page[v.LevelView],
