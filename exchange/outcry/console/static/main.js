@@ -4,6 +4,7 @@ import { Account, newsIn } from "./state/account.js";
 import { Auctions } from "./state/auctions.js";
 import { Market } from "./state/market.js";
 import { OperatorLists } from "./state/operator.js";
+import { Standings } from "./state/standings.js";
 import { tradesOptions } from "./terms.js";
 import { auctionsView } from "./views/auctions.js";
 import { blotterView } from "./views/blotter.js";
@@ -16,26 +17,29 @@ import { bindKeys } from "./views/keys.js";
 import { ladderView } from "./views/ladder.js";
 import { operatorView } from "./views/operator.js";
 import { seriesView } from "./views/series.js";
+import { smileView } from "./views/smile.js";
+import { standingsView } from "./views/standings.js";
+import { stockView } from "./views/stock.js";
 import { storyView } from "./views/story.js";
 import { tapeView } from "./views/tape.js";
 import { ticketView } from "./views/ticket.js";
 import { visitorView } from "./views/visitor.js";
 import { Api, repeat } from "./wire/http.js";
-import { logOut, readAddress, showSeries } from "./wire/login.js";
+import { logOut, readAddress, showInAddress } from "./wire/login.js";
 import { PublicFeed } from "./wire/public-feed.js";
 import { Session } from "./wire/session.js";
 
 const DRAW_MS = 100;
 
-const { login, series } = readAddress();
+const { login, series, view } = readAddress();
 const api = new Api(login);
 const market = new Market(series);
-const [account, auctions, operatorLists] = [new Account(), new Auctions(), new OperatorLists()];
+const [account, auctions, operatorLists, standings] = [new Account(), new Auctions(), new OperatorLists(), new Standings()];
 const link = login ? new Session(login, { begin, apply }) : new PublicFeed(api, market);
 
 /** What every view is given. */
 const app = {
-  api, market, account, auctions, operatorLists, link,
+  api, market, account, auctions, operatorLists, standings, link,
   member: login?.member,
   role: null,
   isTrader: false,
@@ -67,17 +71,19 @@ app.ticket = ticketView(app);
 app.chain = chainView(app);
 app.expiries = expiriesView(app);
 app.blotter = blotterView(app);
-const others = [headerView, visitorView, seriesView, chartView, ladderView, tapeView, auctionsView, operatorView];
-const views = [app.chain, app.expiries, app.ticket, app.blotter, app.story, ...others.map((view) => view(app))];
+const board = standingsView(app, view === "standings");
+const others = [headerView, visitorView, stockView, smileView, seriesView, chartView, ladderView, tapeView, auctionsView, operatorView];
+const views = [app.chain, app.expiries, app.ticket, app.blotter, app.story, board, ...others.map((make) => make(app))];
 bindKeys(app);
 
 let frame = 0;
 function redraw() {
   frame ||= requestAnimationFrame(() => {
     frame = 0;
-    for (const view of views) {
+    market.estimate();
+    for (const each of views) {
       try {
-        view.draw();
+        each.draw();
       } catch (error) {
         reportError(error); // and carry on, or the other panels would show stale prices as live
       }
@@ -86,13 +92,15 @@ function redraw() {
 }
 setInterval(redraw, DRAW_MS);
 for (const input of ["click", "keydown", "input", "resize"]) addEventListener(input, redraw, true);
-setInterval(() => market.series && showSeries(market.series), 500);
+setInterval(() => market.series && showInAddress({ series: market.series, view: board.isOpen() && "standings" }), 500);
+repeat(500, () => document.hidden || standings.read(api, board.isOpen()));
 
 if (login) {
   const whileLive = (ms, job) => repeat(ms, () => link.status === "live" && job());
-  const own = () => (app.isTrader ? [{ channel: "auctions" }, ...account.interests(market.class)] : []);
+  const own = () => (app.isTrader ? [{ channel: "auctions" }] : []);
   whileLive(DRAW_MS, () => link.follow([...market.interests(), ...own()]));
   whileLive(300, () => market.readSales(api));
+  whileLive(1000, () => app.isTrader && !document.hidden && account.readStatement(api));
   whileLive(1000, () => app.role === "operator" && operatorLists.read(api));
   link.run().then((refusal) => logOut(`${login.member} could not log in: ${refusal.message}`));
 } else {

@@ -28,6 +28,22 @@ export const count = (number) => (Math.abs(number) < 1000 ? String(number) : gro
 export const cents = (price) => (price == null ? null : Math.round(Number(price) * 100));
 export const dollars = (amount) => (amount / 100).toFixed(2);
 
+export const toneOf = (amount) => (amount > 0 ? "buy" : amount < 0 ? "sell" : "muted");
+export const signed = (number) => `${number < 0 ? "−" : number > 0 ? "+" : ""}${count(Math.abs(number))}`;
+
+/** To so many decimal places, and never minus zero. */
+export const fixed = (number, places) => Number(number.toFixed(places)).toFixed(places).replace("-", "−");
+
+/** The middle of the NBBO in dollars, or null unless it has both sides. */
+export const midpoint = (top) => (top?.national_bid && top.national_ask ? (cents(top.national_bid) + cents(top.national_ask)) / 200 : null);
+
+/** `−$1,234.50`, from cents. `plus` goes before a gain. */
+export function exactMoney(amount, plus = "") {
+  const size = Math.abs(amount);
+  return `${amount < 0 ? "−" : amount > 0 ? plus : ""}$${count(Math.floor(size / 100))}.${String(size % 100).padStart(2, "0")}`;
+}
+
+/** `+$1,235`, from cents. */
 export function money(amount) {
   const whole = Math.round(amount / 100);
   return `${whole < 0 ? "−" : whole > 0 ? "+" : ""}$${count(Math.abs(whole))}`;
@@ -74,6 +90,7 @@ export const daysBetween = (from, to) => Math.round((Date.parse(to) - Date.parse
 
 /** `15 Jan 27 50 C`: for where the class is plain. */
 export function shortName(symbol) {
+  if (isStock(symbol)) return "Stock";
   const { expiry, strike, right } = parseSeries(symbol);
   return `${dayName(expiry)} ${strike} ${right}`;
 }

@@ -5,7 +5,7 @@ import { cents, count, label, mechanismName, opposite, seriesName, signOf, words
 const OPEN_ORDERS_READ = 10_000;
 const FINISHED_KEPT = 500;
 const FILLS_KEPT = 500;
-const MARKED_ELSEWHERE = 200; // positions outside the chosen class whose prices are followed
+const REST = 10; // after reading the statement, as a multiple of the time it took: a large one is costly to value
 
 const DESKS = { par: "Held at PAR", booth: "Held in booth" };
 // An event in neither list is shown under its own name, so a new kind needs no code here.
@@ -28,8 +28,6 @@ export function statusOf(order) {
   return [`${order.filled ? "Part filled" : "Cancelled"}${why}`, "muted"];
 }
 
-const placeOf = (event) => `${event.class} ${event.unit}`; // a class that has moved has an account in each
-
 export const sizeOf = (order) => order.filled + order.leaves + order.cancelled;
 
 export class Account {
@@ -39,17 +37,16 @@ export class Account {
   finished = [];
   fills = [];
   isKilled = false;
+  /** The exchange's last answer to `/v1/account`. */
+  statement = null;
   #ledger = null; // series -> its fills' net quantity, cost and fees, if every fill is known
-  #holdings = new Map(); // class and unit -> the exchange's snapshot of its positions, moved by the events since
-  #positions = null;
+  #restsUntil = 0;
 
   /** Events give new values, so replaying older ones over what is read here ends in the right state. */
   async begin(api, isWholeHistory) {
     const views = await api.list(["orders"], OPEN_ORDERS_READ);
-    Object.assign(this, { open: new Map(), finished: [], fills: [] });
+    Object.assign(this, { open: new Map(), finished: [], fills: [], statement: null });
     this.#ledger = isWholeHistory ? new Map() : null;
-    this.#holdings.clear();
-    this.#positions = null;
     for (const view of views) {
       this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : "Working"));
     }
@@ -71,7 +68,6 @@ export class Account {
 
   apply(event) {
     if (event.type === "welcome") this.isKilled = Boolean(event.killed);
-    if (event.type === "account") this.#takeSnapshot(event);
     if (!event.seq) return;
     if (event.type === "expired") return this.#expire(event);
     if (event.type === "accepted" && event.order_id && event.side) return this.#accepted(event);
@@ -130,49 +126,33 @@ export class Account {
   #fill(fill) {
     if (this.fills.unshift(fill) > FILLS_KEPT) this.fills.pop();
     const bought = fill.qty * signOf(fill.side);
-    this.#move(fill, fill.series, bought, bought * cents(fill.price), cents(fill.fee) ?? 0);
+    this.#move(fill.series, bought, bought * cents(fill.price), cents(fill.fee) ?? 0);
   }
 
   /** Shares that an option became count as bought or sold at its strike. */
   #expire(event) {
-    this.#holdings.get(placeOf(event))?.positions.delete(event.series);
-    this.#positions = null;
-    if (event.shares) this.#move(event, event.class, event.shares, -cents(event.cash), 0);
+    if (event.shares) this.#move(event.class, event.shares, -cents(event.cash), 0);
   }
 
-  #move(event, series, qty, paid, fee) {
-    const held = this.#holdings.get(placeOf(event))?.positions;
-    held?.set(series, (held.get(series) ?? 0) + qty);
-    this.#positions = null;
+  #move(series, qty, paid, fee) {
     const sums = this.#ledger?.get(series) ?? { qty: 0, paid: 0, fees: 0 };
     this.#ledger?.set(series, { qty: sums.qty + qty, paid: sums.paid + paid, fees: sums.fees + fee });
   }
 
-  /** It comes in order with the fills. Events with the same `as_of` are parts of one snapshot. */
-  #takeSnapshot(event) {
-    const [place, asOf] = [placeOf(event), event.as_of];
-    if (this.#holdings.get(place)?.asOf !== asOf) this.#holdings.set(place, { symbol: event.class, asOf, positions: new Map() });
-    for (const [series, qty] of Object.entries(event.positions)) this.#holdings.get(place).positions.set(series, qty);
-    this.#positions = null;
+  async readStatement(api) {
+    const start = performance.now();
+    if (start < this.#restsUntil) return;
+    this.statement = await api.get(["account"]);
+    this.#restsUntil = performance.now() + REST * (performance.now() - start);
   }
 
-  /** Each has `class`, `series` and `qty`. */
   get positions() {
-    return (this.#positions ??= [...this.#holdings.values()]
-      .flatMap(({ symbol, positions }) => [...positions].map(([series, qty]) => ({ class: symbol, series, qty })))
-      .filter(({ qty }) => qty)
-      .sort((a, b) => (a.series < b.series ? -1 : 1)));
+    return this.statement?.positions ?? [];
   }
 
   /** In cents after fees, at a `mark` in cents; null if some of the member's fills are older than those read. */
   profit(series, mark, multiplier) {
     const sums = this.#ledger?.get(series);
-    return sums && mark !== null ? (sums.qty * mark - sums.paid) * multiplier - sums.fees : null;
-  }
-
-  /** The subscriptions that give the positions, and price those that the chosen class's do not. */
-  interests(listing) {
-    const elsewhere = this.positions.filter(({ series }) => !listing?.has(series)).slice(0, MARKED_ELSEWHERE);
-    return [{ channel: "account" }, ...elsewhere.map(({ series }) => ({ channel: "top", series }))];
+    return sums ? (sums.qty * mark - sums.paid) * multiplier - sums.fees : null;
   }
 }

@@ -20,8 +20,17 @@ export class Listing {
     return this.#series.has(series);
   }
 
+  /** The stock's symbol, if the class has one. */
+  get stock() {
+    return this.settings?.stock ? this.symbol : null;
+  }
+
+  hasBook(symbol) {
+    return this.has(symbol) || (symbol !== null && symbol === this.stock);
+  }
+
   update({ phase, date, settings }) {
-    if (settings.close !== this.settings?.close) this.#chain = null;
+    if (date !== this.date) this.#chain = null; // its headings count the days left
     Object.assign(this, { phase, date, settings });
   }
 
@@ -42,7 +51,7 @@ export class Listing {
 
   /**
    * `rows` has a heading for each of `expiries` and then its strikes, each with the symbols `C` and `P`.
-   * `rowOf` finds a series' row. An expiry's `atTheMoney` is the row nearest the last close.
+   * `rowOf` finds a series' row.
    */
   get chain() {
     return (this.#chain ??= this.#layOut());
@@ -67,15 +76,16 @@ export class Listing {
         row.index = rows.push(row) - 1;
         for (const symbol of [row.C, row.P]) if (symbol) rowOf.set(symbol, row);
       }
-      const close = this.settings.close ?? expiry.rows[expiry.rows.length >> 1].strike;
-      expiry.atTheMoney = nearest(expiry, Number(close));
     }
     return { expiries, rows, rowOf };
   }
 }
 
-export const nearest = (expiry, strike) =>
-  expiry.rows.reduce((best, row) => (Math.abs(row.strike - strike) < Math.abs(best.strike - strike) ? row : best));
+/** The expiry's row whose strike is nearest `price`, or its middle one if that is null. */
+export function nearest({ rows }, price) {
+  if (price === null) return rows[rows.length >> 1];
+  return rows.reduce((best, row) => (Math.abs(row.strike - price) < Math.abs(best.strike - price) ? row : best));
+}
 
 /** The row's series of that right, or else its other one. */
 export const seriesIn = (row, right) => row[right] ?? row.C ?? row.P;

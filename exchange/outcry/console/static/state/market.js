@@ -2,30 +2,34 @@
 
 import { isStock, parseSeries } from "../terms.js";
 import { now } from "../wire/clock.js";
+import { Estimates } from "./estimates.js";
 import { Listing, seriesIn } from "./listing.js";
+import { Sales } from "./sales.js";
 
-const SALES_KEPT = 1000;
 const QUOTES_KEPT = 100_000; // shared among the class's series, so that each has a past when it is chosen
 const QUOTES_CHARTED = 1500;
+const STOCK_TICKS = "all_penny";
 const PRICES = ["bid", "ask", "national_bid", "national_ask"];
 
 export class Market {
   classes = new Map();
-  /** The chosen Listing and series. */
+  /** The chosen Listing, and its chosen series or stock. */
   class = null;
   series = null;
-  /** The series that the chain is showing. */
+  /** The series that the chain is on. It stays there while the stock is chosen. */
+  option = null;
+  /** The series that the chain and the smile are showing. */
   onScreen = [];
+  inSmile = [];
   tops = new Map();
   openings = new Map();
   /** By series, the tops that changed a price, each with the time it was `seen`. */
   quotes = new Map();
   depth = { buy: new Map(), sell: new Map() };
-  /** The class's, newest first. */
-  sales = [];
-  lastSales = new Map();
+  sales = new Sales();
+  stockSales = new Sales();
+  estimates = new Estimates(this);
   #wanted;
-  #salesAreWhole = false;
   #snapshot = null; // class -> its series, while the `classes` channel's snapshot comes in
 
   constructor(wanted) {
@@ -36,11 +40,11 @@ export class Market {
 
   classOf(series) {
     const all = [...this.classes.values()];
-    return all.find((each) => each.has(series)) ?? all.find((each) => !each.size && series.startsWith(each.symbol));
+    return all.find((each) => each.hasBook(series)) ?? all.find((each) => !each.size && series.startsWith(each.symbol));
   }
 
   choose(series) {
-    const listing = this.class?.has(series) ? this.class : this.classOf(series);
+    const listing = this.class?.hasBook(series) ? this.class : this.classOf(series);
     if (!listing || series === this.series) return;
     this.#wanted = series;
     this.chooseClass(listing.symbol);
@@ -49,15 +53,17 @@ export class Market {
   chooseClass(symbol) {
     const listing = this.classes.get(symbol) ?? null;
     if (listing !== this.class) {
-      for (const [series, top] of this.tops) if (top.class === this.class?.symbol && !isStock(series)) this.tops.delete(series);
+      this.tops.clear();
       this.class = listing;
       this.#forgetClass();
     }
     const first = listing?.chain.expiries[0];
-    const series = [this.#wanted, this.series].find((each) => listing?.has(each)) ?? (first && seriesIn(first.atTheMoney, "C"));
+    const option = [this.#wanted, this.option].find((each) => listing?.has(each));
+    this.option = option ?? (first ? seriesIn(new Estimates(this).expiry(first).atTheMoney, "C") : null);
+    const series = [this.#wanted, this.series].find((each) => listing?.hasBook(each)) ?? this.option;
     if (first) this.#wanted = null;
     if (series !== this.series) this.#clearDepth();
-    this.series = series ?? null;
+    this.series = series;
   }
 
   /** After the listings change, make sure that what is chosen exists. */
@@ -70,8 +76,24 @@ export class Market {
   interests() {
     const interests = [{ channel: "classes" }];
     if (this.series) interests.push({ channel: "depth", series: this.series });
-    if (this.class) interests.push(...["last_sale", "top"].map((channel) => ({ channel, class: this.class.symbol })));
+    for (const channel of this.class ? ["last_sale", "top"] : []) {
+      interests.push({ channel, class: this.class.symbol });
+      if (this.class.stock) interests.push({ channel, series: this.class.stock });
+    }
     return interests;
+  }
+
+  /** The series whose prices are shown, or go into an estimate that is. */
+  seriesInUse() {
+    const shown = [...this.onScreen, ...this.inSmile, this.option];
+    const expiries = new Set(shown.map((series) => this.class?.chain.rowOf.get(series)?.expiry).filter(Boolean));
+    const pairs = [...expiries].flatMap((expiry) => this.estimates.expiry(expiry).pairs);
+    return new Set([...shown, ...pairs.flatMap((row) => [row.C, row.P])]);
+  }
+
+  /** Drop the estimates that earlier prices gave. */
+  estimate() {
+    this.estimates = new Estimates(this);
   }
 
   forgetTrading() {
@@ -80,9 +102,18 @@ export class Market {
   }
 
   #forgetClass() {
-    for (const each of [this.openings, this.quotes, this.lastSales]) each.clear();
-    this.sales = [];
-    this.#salesAreWhole = false;
+    const symbol = this.class?.symbol;
+    for (const each of [this.openings, this.quotes]) each.clear();
+    [this.sales, this.stockSales] = [new Sales(symbol), new Sales(symbol, symbol)];
+  }
+
+  #doubtSales() {
+    this.sales.isWhole = this.stockSales.isWhole = false;
+  }
+
+  /** The Sales that hold those of a series or a stock. */
+  salesOf(series) {
+    return series && isStock(series) ? this.stockSales : this.sales;
   }
 
   // From the wire
@@ -94,12 +125,12 @@ export class Market {
       case "depth":
         return this.#level(event);
       case "last_sale":
-        return this.#addSales([event]);
+        return event.class === this.class?.symbol && this.salesOf(event.series).add([event]);
       case "expected_open":
         return event.qty ? this.openings.set(event.series, event) : this.openings.delete(event.series);
       case "class_status":
         if (!this.#snapshot?.has(event.class)) this.#snapshot?.set(event.class, []);
-        this.#listing(event.class).update(event);
+        this.#describe(event.class, event);
         return this.#snapshot || this.#settle();
       case "listed":
         this.#snapshot?.get(event.class)?.push(...event.series);
@@ -112,18 +143,20 @@ export class Market {
       case "unit_restarted":
         return this.#expectSnapshots(event.unit);
       case "snapshot_end":
-        if (event.channel === "last_sale") this.#salesAreWhole = false;
+        if (event.channel === "last_sale") this.salesOf(event.series).isWhole = false;
         return event.channel === "classes" && this.#adoptSnapshot();
       case "missed":
-        return (this.#salesAreWhole = false);
+        return this.#doubtSales();
       case "unsubscribed": // it was left and chosen again, so what came meanwhile has a gap
         return event.channel === "depth" && event.series === this.series && this.#clearDepth();
     }
   }
 
-  #listing(symbol) {
+  #describe(symbol, status) {
     if (!this.classes.has(symbol)) this.classes.set(symbol, new Listing(symbol));
-    return this.classes.get(symbol);
+    const listing = this.classes.get(symbol);
+    if (listing === this.class && listing.date !== status.date) this.#doubtSales(); // volumes start again
+    listing.update(status);
   }
 
   /** Snapshots say what there is, not what has gone. */
@@ -152,7 +185,7 @@ export class Market {
     if (last && PRICES.every((price) => last[price] === top[price])) return;
     if (!last) this.quotes.set(top.series, past);
     top.seen = now();
-    const room = top.series === this.series ? QUOTES_CHARTED : Math.min(QUOTES_CHARTED, QUOTES_KEPT / this.class.size);
+    const room = top.series === this.series || isStock(top.series) ? QUOTES_CHARTED : Math.min(QUOTES_CHARTED, QUOTES_KEPT / this.class.size);
     if (past.push(top) > Math.max(2, room)) past.shift();
   }
 
@@ -166,26 +199,12 @@ export class Market {
     this.depth = { buy: new Map(), sell: new Map() };
   }
 
-  #addSales(sales) {
-    const own = sales.filter((sale) => sale.class === this.class?.symbol);
-    if (own.length === 1 && own[0].trade > (this.sales[0]?.trade ?? 0)) {
-      this.sales.unshift(own[0]);
-    } else {
-      const byNumber = new Map([...this.sales, ...own].map((sale) => [sale.trade, sale]));
-      this.sales = [...byNumber.values()].sort((a, b) => b.trade - a.trade);
-    }
-    this.sales.length = Math.min(this.sales.length, SALES_KEPT);
-    for (const sale of own) {
-      if (sale.trade > (this.lastSales.get(sale.series)?.trade ?? 0)) this.lastSales.set(sale.series, sale);
-    }
-  }
-
   // From the HTTP routes
 
   setClasses(views) {
     const symbols = new Set(views.map((view) => view.symbol));
     for (const symbol of this.classes.keys()) if (!symbols.has(symbol)) this.classes.delete(symbol);
-    for (const view of views) this.#listing(view.symbol).update(view);
+    for (const view of views) this.#describe(view.symbol, view);
     this.#settle();
   }
 
@@ -200,22 +219,18 @@ export class Market {
     for (const level of levels) this.#level({ series, ...level });
   }
 
-  /** Read the class's past sales if there may be a gap in ours, and otherwise only the `recent` ones. */
-  async readSales(api, recent = 0) {
-    const limit = this.#salesAreWhole ? recent : SALES_KEPT;
-    if (!this.class || !limit) return;
-    this.#salesAreWhole = true;
-    try {
-      this.#addSales(await api.list(["classes", this.class.symbol, "sales"], limit));
-    } catch (error) {
-      this.#salesAreWhole = false;
-      throw error;
-    }
+  async readSales(api, latest = 0) {
+    if (this.class) await Promise.all([this.sales.read(api, latest), this.class.stock && this.stockSales.read(api, latest)]);
   }
 
-  /** The chosen series' row and right. */
+  /** The table of ticks in which the chosen series or stock is priced. */
+  get ticks() {
+    return this.series && isStock(this.series) ? STOCK_TICKS : this.class?.settings.ticks;
+  }
+
+  /** The row and right that the chain is on. */
   get cursor() {
-    const row = this.class?.chain.rowOf.get(this.series);
-    return row ? { row, right: parseSeries(this.series).right } : null;
+    const row = this.class?.chain.rowOf.get(this.option);
+    return row ? { row, right: parseSeries(this.option).right } : null;
   }
 }

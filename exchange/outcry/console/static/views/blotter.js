@@ -2,14 +2,13 @@
 
 import { $, set, write } from "../dom.js";
 import { sizeOf, statusOf } from "../state/account.js";
-import { cents, count, dollars, instrumentName, isStock, mechanismName, money, multiplier, SIDES } from "../terms.js";
+import { count, dollars, instrumentName, mechanismName, SIDES } from "../terms.js";
 import { newId } from "../wire/session.js";
 import { ask } from "./dialogs.js";
 import { ID, PRICE, SERIES, SIDE, TIME } from "./order-columns.js";
+import { positionsView } from "./positions.js";
 import { drawChosen, table } from "./table.js";
 import { tabs } from "./tabs.js";
-
-const gain = (amount) => (amount > 0 ? "buy" : amount < 0 ? "sell" : "muted");
 
 function average({ cost, costed, filled }) {
   if (!filled || costed !== filled) return "";
@@ -40,11 +39,11 @@ function orderTable(app, name, empty) {
     open: app.story.open,
     tone: (order) => (app.story.isAbout(order) ? "chosen" : ""),
     columns: [
-      TIME, SIDE,
+      { ...TIME, extra: true }, SIDE,
       { title: "Qty", numeric: true, text: (order) => count(sizeOf(order)) },
       SERIES, PRICE,
-      { title: "Filled", numeric: true, text: (order) => (order.filled ? count(order.filled) : "") },
-      { title: "Avg", numeric: true, text: average },
+      { title: "Filled", numeric: true, extra: true, text: (order) => (order.filled ? count(order.filled) : "") },
+      { title: "Avg", numeric: true, extra: true, text: average },
       { title: "Status", text: (order) => statusOf(order)[0], tone: (order) => `status ${statusOf(order)[1]}` },
       { ...ID, spare: true },
       {
@@ -65,36 +64,14 @@ const fillTable = (app) => table({
   open: app.story.open,
   tone: (fill) => (app.story.isAbout(fill) ? "chosen" : ""),
   columns: [
-    TIME, SIDE,
+    { ...TIME, extra: true }, SIDE,
     { title: "Qty", numeric: true, text: (fill) => count(fill.qty) },
     SERIES, PRICE,
     { title: "Via", text: (fill) => [mechanismName(fill.via), fill.venue].filter(Boolean).join(" · "), tone: (fill) => `via via-${fill.via}` },
-    { title: "Rule", text: (fill) => fill.rule, tone: () => "muted" },
-    ID,
+    { title: "Rule", extra: true, text: (fill) => fill.rule, tone: () => "muted" },
+    { ...ID, extra: true },
   ],
 });
-
-function positionTable({ market, account }) {
-  const top = ({ series }) => market.tops.get(series) ?? {};
-  const mid = (position) => (top(position).national_ask ? ((cents(top(position).national_bid) ?? 0) + cents(top(position).national_ask)) / 2 : null);
-  const shares = (position) => multiplier(market.classes.get(position.class)?.settings, position.series);
-  const profit = (position) => account.profit(position.series, mid(position), shares(position));
-  const orDash = (amount) => (amount === null ? "–" : money(amount));
-  return table({
-    name: "Positions",
-    empty: "No positions.",
-    key: (position) => position.series,
-    open: (position) => (isStock(position.series) ? market.chooseClass(position.class) : market.choose(position.series)),
-    columns: [
-      SERIES,
-      { title: "Position", numeric: true, text: ({ qty }) => `${qty > 0 ? "+" : "−"}${count(Math.abs(qty))}`, tone: ({ qty }) => gain(qty) },
-      { title: "NBBO bid", numeric: true, text: (position) => top(position).national_bid ?? "–" },
-      { title: "NBBO ask", numeric: true, text: (position) => top(position).national_ask ?? "–" },
-      { title: "Value at mid", numeric: true, text: (position) => orDash(mid(position) === null ? null : mid(position) * position.qty * shares(position)) },
-      { title: "Profit", numeric: true, text: (position) => orDash(profit(position)), tone: (position) => gain(profit(position)) },
-    ],
-  });
-}
 
 export function blotterView(app) {
   const { account } = app;
@@ -104,7 +81,7 @@ export function blotterView(app) {
     orders: orderTable(app, "Orders", "No orders yet. Click a price in the chain to fill in the ticket."),
     open: orderTable(app, "Open orders", "No open orders."),
     fills: fillTable(app),
-    positions: positionTable(app),
+    positions: positionsView(app),
   };
   const newestFirst = (orders) => orders.sort((a, b) => (b.time ?? 0) - (a.time ?? 0) || b.order_id - a.order_id);
   const items = {

@@ -2,7 +2,7 @@
 
 import { $, mark, offer, set, write } from "../dom.js";
 import { nearest, seriesIn } from "../state/listing.js";
-import { count, dayName, PHASES, timeOfDay, words } from "../terms.js";
+import { cents, count, dayName, money, PHASES, timeOfDay, toneOf, words } from "../terms.js";
 import { now } from "../wire/clock.js";
 import { logOut } from "../wire/login.js";
 import { toast } from "./dialogs.js";
@@ -18,6 +18,7 @@ export function headerView(app) {
   const { market, account, link } = app;
   const picker = $("#class");
   picker.onchange = () => market.chooseClass(picker.value);
+  $("#profit").onclick = () => app.blotter.show("positions");
   $("#log-out").onclick = () => logOut();
   $("#find").onsubmit = (event) => {
     event.preventDefault();
@@ -58,6 +59,9 @@ export function headerView(app) {
     write($("#clock"), timeOfDay(now()));
     write($("#link"), LINK[link.status], link.status);
     write($("#who"), app.role ? `${app.member} · ${words(app.role)}` : app.member);
+    const profit = cents(account.statement?.pnl);
+    set($("#profit"), { hidden: profit === null });
+    write($("#profit b"), money(profit), toneOf(Math.round(profit / 100)));
     set($("#log-out"), { hidden: !app.member });
     const [text, tone] = banner();
     write($("#banner"), text, tone);

@@ -1,10 +1,12 @@
 // The keyboard's shortcuts. One table binds them and lists them. None of them sends anything.
 
 import { $, h } from "../dom.js";
+import { MEASURES } from "./measures.js";
 
 const shortcuts = (app) => [
   { keys: "↑ ↓ ← →", does: "Move about the chain, or a table" },
   { keys: "[ ]", does: "Previous or next expiry", run: (key) => app.expiries.step(key === "[" ? -1 : 1) },
+  { keys: "g", does: "Prices or greeks in the chain", run: () => app.chain.turn() },
   { keys: "/", does: "Find a strike (50, 50p), a class or a symbol", run: () => $("#find input").focus() },
   { keys: "b s", does: "Buy or sell the series, or add it as a leg", run: (key) => app.ticket.take(key === "b" ? "buy" : "sell") },
   { keys: "t", does: "Go to the ticket, where ↑ and ↓ tick the price", run: () => app.ticket.focus() },
@@ -25,6 +27,7 @@ export function bindKeys(app) {
   for (const { keys, does } of table) {
     $("#keys dl").append(h("dt", {}, ...keys.split(" ").map((key) => h("kbd", {}, key))), h("dd", {}, does));
   }
+  for (const { title, help } of Object.values(MEASURES)) $("#keys .words").append(h("dt", {}, title), h("dd", {}, help));
   $("#show-keys").onclick = () => $("#keys").showModal();
   addEventListener("keydown", (event) => {
     const { key, target } = event;

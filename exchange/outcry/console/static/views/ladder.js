@@ -35,7 +35,7 @@ export function ladderView(app) {
       const levels = new Map(market.depth[side]);
       const away = isBetterAway(top, EDGES[side]) ? top[`national_${EDGES[side]}`] : null;
       const worst = [...levels.keys()].sort((a, b) => (a - b) * signOf(side))[0];
-      const vacant = ticksBehind(worst, side, market.class?.settings.ticks);
+      const vacant = ticksBehind(worst, side, market.ticks);
       for (const price of [away, ...vacant]) if (price && !levels.has(price)) levels.set(price, 0);
       const own = (price) => booked.reduce((sum, order) => sum + (order.side === side && order.price === price ? order.leaves : 0), 0);
       const bestFirst = [...levels].sort(([a], [b]) => (b - a) * signOf(side)).slice(0, MOST_LEVELS);

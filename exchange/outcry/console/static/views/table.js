@@ -7,13 +7,13 @@ const MOST_ROWS = 200;
 const AIMING_MS = 1500;
 
 /**
- * A column is `{title, text(item), tone?(item), numeric?, wide?, spare?}`, or `{buttons}` with each
+ * A column is `{title, text(item), tone?(item), help?, numeric?, wide?, spare?, extra?}`, or `{buttons}` with each
  * `{label, press(item), when?(item), tone?}`. `open(item)` is what a click or Enter on a row does.
- * The `wide` column takes up the slack, and a `spare` one goes when there is little room.
+ * The `wide` column takes up the slack, a `spare` one goes when there is little room, and an `extra` one on a phone.
  */
 export function table({ name, columns, key, open, empty, tone }) {
-  const shape = (column) => `${column.numeric ? "num" : ""} ${column.wide ? "wide" : ""} ${column.spare ? "spare" : ""}`;
-  const head = h("tr", {}, ...columns.map((column) => h("th", { className: shape(column) }, column.title ?? "")));
+  const shape = (column) => [column.numeric && "num", ...["wide", "spare", "extra"].filter((each) => column[each])].filter(Boolean).join(" ");
+  const head = h("tr", {}, ...columns.map((column) => h("th", { className: shape(column), title: column.help ?? "" }, column.title ?? "")));
   const [body, note] = [h("tbody"), h("p.empty")];
   const element = h("div.scroll", {}, h("table", { ariaLabel: name }, h("thead", {}, head), body), note);
 

@@ -1,4 +1,4 @@
-// Last sales, in the class or in the chosen series.
+// Last sales, in the class or in the chosen series or stock.
 
 import { $ } from "../dom.js";
 import { count, mechanismName, shortName, timeOfDay } from "../terms.js";
@@ -26,7 +26,8 @@ export function tapeView({ market }) {
   $("#tape").append(sales.element);
 
   function draw() {
-    const wanted = scope.chosen === "class" ? market.sales : market.sales.filter((sale) => sale.series === market.series);
+    const { recent } = market.salesOf(market.series);
+    const wanted = scope.chosen === "class" ? market.sales.recent : recent.filter((sale) => sale.series === market.series);
     sales.draw(wanted.slice(0, SHOWN));
   }
   return { draw };

@@ -1,7 +1,7 @@
 // What a trader should know before sending: the market that the order faces, and what it is worth.
 // These are facts that the exchange has sent. What becomes of the order is for the exchange to say.
 
-import { auctionTerms, cents, count, dollars, isBetterAway, mechanismName, multiplier, signOf } from "../terms.js";
+import { auctionTerms, cents, count, dollars, exactMoney, isBetterAway, isStock, mechanismName, multiplier, signOf } from "../terms.js";
 
 export function facingSeries(side, top) {
   const [edge, noun] = side === "buy" ? ["ask", "offer"] : ["bid", "bid"];
@@ -16,13 +16,16 @@ export function facingLegs(bid, ask) {
   return `The legs make it ${net(bid)} / ${net(ask)}. Negative pays the buyer.`;
 }
 
+export const isPrice = (text) => /^-?(\d+\.?|\d*\.\d\d?)$/.test(text ?? "");
+
 /** Nothing, until there is a quantity and a price in whole cents. */
 export function orderValue({ side, qty, price, series, legs }, settings) {
-  if (!(qty > 0) || !/^-?(\d+\.?|\d*\.\d\d?)$/.test(price ?? "")) return "";
+  if (!(qty > 0) || !isPrice(price)) return "";
   const shares = multiplier(settings, series ?? legs[0].series);
   const value = Math.abs((qty * shares * cents(price)) / 100);
   const direction = cents(price) * signOf(side) < 0 ? "You receive" : "You pay"; // a net price's sign is easily misread
-  return `${legs ? direction : "Value"}: ${count(qty)} × ${shares}${legs ? "" : " shares"} × ${dollars(Math.abs(cents(price)))} = $${count(value)}.`;
+  const size = !legs && isStock(series) ? count(qty) : `${count(qty)} × ${shares}`;
+  return `${legs ? direction : "Value"}: ${size}${legs ? "" : " shares"} × ${dollars(Math.abs(cents(price)))} = ${Number.isInteger(value) ? `$${count(value)}` : exactMoney(Math.round(value * 100))}.`;
 }
 
 export function auctionInClass(mechanism, { symbol, settings }) {

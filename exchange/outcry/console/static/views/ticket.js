@@ -3,11 +3,12 @@
 import { $, offer, set, write } from "../dom.js";
 import { CROSS_MECHANISMS, MAX_QTY, ORIGINS, TIMES_IN_FORCE, USUAL_CONTRA_ORIGIN } from "../protocol.js";
 import { sizeOf, statusOf } from "../state/account.js";
-import { cents, count, dollars, label, maySend, mechanismName, onTick, sentence, seriesName, SIDES } from "../terms.js";
+import { cents, count, dollars, isStock, label, maySend, mechanismName, onTick, sentence, seriesName, SIDES } from "../terms.js";
 import { newId } from "../wire/session.js";
 import { legsEditor } from "./legs.js";
+import { payoffDiagram } from "./payoff.js";
 import { tabs } from "./tabs.js";
-import { auctionInClass, facingLegs, facingSeries, orderValue } from "./ticket-facts.js";
+import { auctionInClass, facingLegs, facingSeries, isPrice, orderValue } from "./ticket-facts.js";
 
 const DOUBLE_PRESS_MS = 400;
 
@@ -26,6 +27,9 @@ export function ticketView(app) {
     draw();
   });
   const spread = legsEditor($("#legs"), market, unprice);
+  const drawPayoff = payoffDiagram(market);
+  const quantities = { contracts: field.qty.value, shares: "100" }; // kept apart, so that 500 shares never become 500 contracts
+  let unit = "contracts";
   let pricedFor = null; // the instrument that the price was meant for
   let isOwnPrice = false; // typed or clicked, not suggested
   let last = {}; // the answer to what was last sent
@@ -61,7 +65,7 @@ export function ticketView(app) {
     return best === null ? null : dollars(isSpread() || mechanism() ? best : roundedToTick(best, side));
   }
 
-  const roundedToTick = (amount, side) => onTick(market.class.settings.ticks, amount, side === "buy" ? 1 : -1);
+  const roundedToTick = (amount, side) => onTick(market.ticks, amount, side === "buy" ? 1 : -1);
 
   function command(id = "") {
     const qty = Number(field.qty.value);
@@ -110,12 +114,27 @@ export function ticketView(app) {
     const amount = cents(field.price.value);
     if (!direction || Number.isNaN(amount) || !market.class) return;
     event.preventDefault();
-    const { ticks, auction_increment: increment } = market.class.settings;
-    const next = isSpread() || mechanism() ? amount + direction * cents(increment) : onTick(ticks, amount + direction, direction);
+    const increment = market.class.settings.auction_increment;
+    const next = isSpread() || mechanism() ? amount + direction * cents(increment) : onTick(market.ticks, amount + direction, direction);
     if (next > 0 || isSpread()) price(dollars(next), true);
     draw();
   };
   why.onclick = () => app.story.open(last);
+
+  function showUnit() {
+    const wanted = !isSpread() && market.series && isStock(market.series) ? "shares" : "contracts";
+    if (wanted === unit) return;
+    quantities[unit] = field.qty.value;
+    field.qty.value = quantities[(unit = wanted)];
+  }
+
+  /** The spread as it would trade, or null until it is complete. A market order takes the legs' prices. */
+  function pricedSpread() {
+    const { legs, side, qty, price: text } = command();
+    if (!(legs?.length >= 2 && qty > 0 && legs.every((leg) => leg.ratio > 0))) return null;
+    const net = field.price.disabled ? spread.derived(side) : isPrice(text) ? cents(text) : null;
+    return net === null ? null : { legs, side, qty, price: net };
+  }
 
   function showFields() {
     const crosses = [
@@ -167,6 +186,7 @@ export function ticketView(app) {
     if (!app.isTrader) return;
     spread.draw(isSpread());
     showFields();
+    showUnit();
     // A suggested price follows the market, but never under the trader's hand.
     const isFollowing = !isOwnPrice && !form.matches(":hover, :focus-within");
     const isAwaitingTyping = pricedFor === null && document.activeElement === field.price;
@@ -179,6 +199,7 @@ export function ticketView(app) {
     write(field.send, `${SIDES[side]} ${Number(field.qty.value) || "…"} ${what} ${limit}`, `wide primary ${side}`);
     set(field.send, { disabled: link.status !== "live" || (isSpread() ? spread.legs.length < 2 : !market.series) });
     write($("#ticket-facts"), facts().filter(Boolean).join("\n"));
+    drawPayoff(pricedSpread());
     drawStatus();
   }
 
@@ -188,6 +209,8 @@ export function ticketView(app) {
     /** Get ready to trade the chosen series, at `at` or else the market's price. On a spread, add it as a leg. */
     take(side, at = null) {
       if (!app.isTrader || !market.series) return;
+      if (isStock(market.series) && mode.chosen !== "order") mode.open("order"); // it is neither a leg nor crossed
+      showUnit();
       field.kind.value = "limit";
       if (isSpread()) {
         spread.add(market.series, side);

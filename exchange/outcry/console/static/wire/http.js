@@ -38,11 +38,11 @@ export class Api {
   }
 
   /** The items of every page, or of enough pages to reach `most`. */
-  async list(path, most = Infinity) {
+  async list(path, most = Infinity, query = {}) {
     const items = [];
     let after = "";
     while (after !== null && items.length < most) {
-      const page = await this.get(path, { after, limit: Math.min(PAGE, most) });
+      const page = await this.get(path, { ...query, after, limit: Math.min(PAGE, most) });
       items.push(...page.items);
       after = page.next;
     }

@@ -5,29 +5,30 @@ const LOGOUT_REASON = "outcry.logout_reason";
 
 let isLeaving = false;
 
-/** Read `#member=…&key=…&series=…`, keep the login, and give the series. */
+/** Read `#member=…&key=…&series=…&view=…`, keep the login, and give the rest. */
 function follow(url) {
   const link = new URLSearchParams(new URL(url).hash.slice(1));
-  const [member, key, series] = ["member", "key", "series"].map((name) => link.get(name));
+  const [member, key, series, view] = ["member", "key", "series", "view"].map((name) => link.get(name));
   if (member && key) sessionStorage.setItem(LOGIN, JSON.stringify({ member, key }));
-  showSeries(series);
-  return series;
+  showInAddress({ series, view });
+  return { series, view };
 }
 
-/** The login in force, and the series to show. */
+/** The login in force, and the `series` and `view` to show. */
 export function readAddress() {
-  const series = follow(location.href);
+  const shown = follow(location.href);
   addEventListener("hashchange", ({ newURL }) => {
-    follow(newURL); // not `location`, which `showSeries` may have written over since
+    follow(newURL); // not `location`, which `showInAddress` may have written over since
     isLeaving = true;
     location.reload();
   });
-  return { login: JSON.parse(sessionStorage.getItem(LOGIN)), series };
+  return { login: JSON.parse(sessionStorage.getItem(LOGIN)), ...shown };
 }
 
 /** Keep the address a link to what is on the screen, safe to pass on. */
-export function showSeries(series) {
-  const hash = series ? `#${new URLSearchParams({ series })}` : "";
+export function showInAddress(shown) {
+  const query = String(new URLSearchParams(Object.entries(shown).filter(([, value]) => value)));
+  const hash = query && `#${query}`;
   if (!isLeaving && location.hash !== hash) history.replaceState(null, "", location.pathname + hash);
 }
 

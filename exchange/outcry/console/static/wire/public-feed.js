@@ -4,6 +4,7 @@ import { repeat } from "./http.js";
 
 const POLL_MS = 1000;
 const WIDEST_GAP = 100; // series that are not wanted, read to save a request
+const LONGEST_RUN = 2000; // as many as a page holds
 const RECENT_SALES = 100;
 
 /** Rising indexes, as `[first, last]` runs. */
@@ -11,7 +12,7 @@ function runs(indexes) {
   const found = [];
   for (const index of indexes) {
     const run = found.at(-1);
-    if (run && index - run[1] <= WIDEST_GAP) run[1] = index;
+    if (run && index - run[1] <= WIDEST_GAP && index - run[0] < LONGEST_RUN) run[1] = index;
     else found.push([index, index]);
   }
   return found;
@@ -54,7 +55,7 @@ export class PublicFeed {
     if (chosen) {
       const version = `${chosen.symbol} ${chosen.date} ${chosen.series}`;
       await (version === this.#listed.version ? this.#readScreen(chosen.symbol) : this.#readClass(chosen.symbol, version));
-      await Promise.all([this.#readBook(market.series), market.readSales(this.#api, RECENT_SALES)]);
+      await Promise.all([this.#readBooks(), market.readSales(this.#api, RECENT_SALES)]);
     }
     this.status = "polling";
   }
@@ -68,7 +69,7 @@ export class PublicFeed {
 
   async #readScreen(symbol) {
     const { symbols } = this.#listed;
-    const wanted = new Set([...this.#market.onScreen, this.#market.series]);
+    const wanted = this.#market.seriesInUse();
     const indexes = symbols.flatMap((each, index) => (wanted.has(each) ? [index] : []));
     const read = ([first, last]) =>
       this.#api.get(["classes", symbol, "series"], { after: symbols[first - 1] ?? "", limit: last - first + 1 });
@@ -77,7 +78,16 @@ export class PublicFeed {
     }
   }
 
-  async #readBook(series) {
-    if (series) this.#market.setDepth(series, await this.#api.list(["books", series], 2000));
+  /** No list has the stock's top, so it is read off its book. */
+  async #readBooks() {
+    const { series, class: listing } = this.#market;
+    for (const symbol of new Set([series, listing?.stock].filter(Boolean))) {
+      const levels = await this.#api.list(["books", symbol], 2000);
+      this.#market.setDepth(symbol, levels);
+      if (symbol !== listing.stock) continue;
+      const best = (side) => levels.find((level) => level.side === side && level.price) ?? { price: null, qty: 0 };
+      const [{ price: bid, qty: bid_qty }, { price: ask, qty: ask_qty }] = [best("buy"), best("sell")];
+      this.#market.apply({ type: "top", class: symbol, series: symbol, bid, bid_qty, ask, ask_qty, national_bid: bid, national_ask: ask });
+    }
   }
 }
