@@ -1,17 +1,24 @@
-"""The same runs under each value of one setting."""
+"""The same seeds under each value of one setting, or under no change at all."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
 from typing import Final, NamedTuple
+from urllib.parse import quote
 
 from msgspec import Struct
-from msgspec.structs import asdict, replace
+from msgspec.structs import asdict
 
-from outcry.protocol.errors import OutcryError
-from outcry.protocol.settings import Market, check_market, read_class
 from outcry.records.report.figures import Report
 from outcry.simulation.estimates import Estimate, estimate
+from outcry.simulation.faults import Fault
+from outcry.simulation.keeping import check_unused
+from outcry.simulation.parallel import OnProgress, on_all_cores
 from outcry.simulation.result import run_once
 from outcry.simulation.run import Setup
+
+Figures = Mapping[str, float | None]
+Estimates = dict[str, Estimate | None]
 
 
 class Measure(NamedTuple):
@@ -36,51 +43,85 @@ MEASURES: Final = {
 }
 
 
+class SeedResult(Struct):
+    """`accounts` has the `pnl` of each member that was scored, and the parts of it."""
+
+    seed: int
+    measures: dict[str, float | None]
+    accounts: dict[str, dict[str, float]]
+    faults: dict[str, Fault]
+
+
 class Arm(Struct):
-    """One value of the setting. `differences` are from the first value, paired seed by seed."""
+    """One value of the setting. The differences are from the first value, paired seed by seed."""
 
     value: str
-    measures: dict[str, Estimate | None]
-    differences: dict[str, Estimate | None]
+    measures: Estimates
+    differences: Estimates
+    accounts: dict[str, Estimates]
+    account_differences: dict[str, Estimates]
+    runs: list[SeedResult]
 
 
 class Comparison(Struct):
+    """If nothing was varied, `setting` is empty and there is one arm."""
+
     setting: str
     seeds: list[int]
     arms: list[Arm]
 
 
+class _Task(NamedTuple):
+    setup: Setup
+    seed: int
+    data: Path | None
+
+
 def compare(
-    setup: Setup, setting: str, values: Mapping[str, object], seeds: Sequence[int],
-    on_progress: Callable[[float], object],
-) -> Comparison:  # fmt: skip
-    """Each seed gives every value the same underlying path and the same customer orders."""
-    markets = [with_setting(setup.market, setting, value) for value in values.values()]
-    runs = [
-        [run_once(setup._replace(market=market), seed, on_progress).report for seed in seeds]
-        for market in markets
-    ]
-    arms = []
-    for label, reports in zip(values, runs, strict=True):
-        arm = Arm(label, {}, {})
-        for key, measure in MEASURES.items():
-            pairs = [
-                (measure.of(report), measure.of(first))
-                for report, first in zip(reports, runs[0], strict=True)
-            ]
-            arm.measures[key] = estimate([own for own, _ in pairs if own is not None])
-            arm.differences[key] = estimate(
-                [own - base for own, base in pairs if own is not None and base is not None]
-            )
-        arms.append(arm)
+    setting: str,
+    setups: Mapping[str, Setup],
+    seeds: Sequence[int],
+    scored: Sequence[str],
+    on_progress: OnProgress,
+    jobs: int | None = None,
+    data: Path | None = None,
+) -> Comparison:
+    """`setups` are by value. Each run's journal is kept in `data`/SETTING=VALUE/seed-N."""
+    tasks = []
+    for value, setup in setups.items():
+        folder = quote(f"{setting}={value}", safe="=+") if setting else ""
+        tasks += [_Task(setup, seed, data and data / folder / f"seed-{seed}") for seed in seeds]
+    for directory in filter(None, (task.data for task in tasks)):
+        check_unused(directory)
+    done = on_all_cores(partial(_run, scored), tasks, on_progress, jobs)
+    runs = [done[start : start + len(seeds)] for start in range(0, len(done), len(seeds))]
+    arms = [_arm(value, own, runs[0]) for value, own in zip(setups, runs, strict=True)]
     return Comparison(setting, list(seeds), arms)
 
 
-def with_setting(market: Market, setting: str, value: object) -> Market:
-    if setting in ("symbol", "series", "unit", "start"):
-        raise OutcryError(f"{setting} is not a rule that can be varied")
-    changed = replace(
-        market, classes=tuple(read_class(asdict(each) | {setting: value}) for each in market.classes)
-    )
-    check_market(changed)
-    return changed
+def _run(scored: Sequence[str], task: _Task, on_progress: OnProgress) -> SeedResult:
+    result = run_once(task.setup, task.seed, on_progress, scored=scored, data=task.data)
+    measures = {key: measure.of(result.report) for key, measure in MEASURES.items()}
+    accounts = {member: {"pnl": card.pnl, **asdict(card.parts)} for member, card in result.scorecards.items()}
+    return SeedResult(task.seed, measures, accounts, result.faults)
+
+
+def _arm(value: str, runs: list[SeedResult], firsts: list[SeedResult]) -> Arm:
+    measures, differences = _paired([run.measures for run in runs], [run.measures for run in firsts])
+    arm = Arm(value, measures, differences, {}, {}, runs)
+    for member in runs[0].accounts:
+        own, first = ([run.accounts[member] for run in each] for each in (runs, firsts))
+        arm.accounts[member], arm.account_differences[member] = _paired(own, first)
+    return arm
+
+
+def _paired(runs: Sequence[Figures], firsts: Sequence[Figures]) -> tuple[Estimates, Estimates]:
+    """The mean of each figure, and of its difference from the first value's with the same seed."""
+    means, differences = {}, {}
+    for key in runs[0]:
+        pairs = [(run[key], first[key]) for run, first in zip(runs, firsts, strict=True)]
+        means[key] = estimate([own for own, _ in pairs if own is not None])
+        differences[key] = estimate(
+            [own - base for own, base in pairs if own is not None and base is not None]
+        )
+    return means, differences

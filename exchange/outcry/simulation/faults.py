@@ -15,6 +15,8 @@ from outcry.protocol import events as e
 _DRIVERS: Final = (os.path.dirname(__file__), os.path.dirname(outcry.clients.bots.__file__))
 RAISED: Final = (Exception, SystemExit)
 
+OnRefusal = Callable[[str, e.Rejected], None]
+
 
 class Fault(Struct):
     """A bot raised `error`, so many `seconds` into the run, and was dropped from it."""
@@ -36,18 +38,26 @@ def fault_of(error: BaseException, seconds: float) -> Fault:
 
 
 class Guarded(Bot):
-    """Stands in for a bot. After that has raised once, it says and hears nothing more."""
+    """Stands in for a bot. After that has raised once, it says and hears nothing more.
 
-    def __init__(self, bot: Bot, on_fault: Callable[[str, BaseException], None]) -> None:
+    `on_refusal` is told of each command that was refused before the engine, where no observer sees it.
+    """
+
+    def __init__(
+        self, bot: Bot, on_fault: Callable[[str, BaseException], None], on_refusal: OnRefusal
+    ) -> None:
         self.member = bot.member
         self._bot: Bot | None = bot
         self._on_fault = on_fault
+        self._on_refusal = on_refusal
 
     @property
     def wake_at(self) -> int | None:
         return None if self._bot is None else self._bot.wake_at
 
     def receive(self, event: e.Event, now: int) -> list[c.Command]:
+        if type(event) is e.Rejected and not event.seq:
+            self._on_refusal(self.member, event)
         try:
             return [] if self._bot is None else self._bot.receive(event, now)
         except RAISED as error:

@@ -3,21 +3,21 @@
 import os
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Final, Literal
 
-from outcry.clients.bots import Bot, load_bot
-from outcry.clients.bots.loading import check_bot
+from outcry.clients.bots import Bot
 from outcry.clients.world.scenarios import Name
 from outcry.markets.market_file import MarketFile, load_market
 from outcry.markets.starter import write_starter
 from outcry.protocol.errors import OutcryError, shown
 from outcry.protocol.settings import Market
+from outcry.records.export.columns import COLUMNS
 from outcry.simulation.histories import load_histories
 from outcry.simulation.participants import Guest
-from outcry.simulation.result import Result, run_once
+from outcry.simulation.result import Result, run_once, scored_members
 from outcry.simulation.run import Setup
 
 AnyPath = str | os.PathLike[str]
@@ -36,12 +36,15 @@ def simulate(
     prices: AnyPath | None = None,
     latency: float | Mapping[str, float] | None = None,
     data: AnyPath | None = None,
+    score: Collection[str] = (),
+    tables: Collection[str] = tuple(COLUMNS),
     on_fault: Literal["raise", "drop"] = "raise",
 ) -> Result:
     """Run a market on a virtual clock, in this process. Without a `market`, it is that of `outcry init`.
 
     `bots` and their `settings` are by member. `latency` is in seconds each way, for the bots or by member.
     `prices` is a file for the stock to follow, and `data` a directory in which to keep the journal.
+    `score` names further members that get a scorecard, and `tables` those of the result's that are wanted.
     A bot's exception ends the run, unless `on_fault` is "drop": then the others go on without that bot.
     """
     loaded, guests = any_market(market), _guests(bots or {}, settings or {})
@@ -49,6 +52,9 @@ def simulate(
         raise OutcryError(f"minutes must be over 0 and {LONGEST} at most, not {shown(minutes)}")
     if on_fault not in ("raise", "drop"):
         raise OutcryError(f'on_fault is "raise" or "drop", not {shown(on_fault)}')
+    score, tables = ([each] if isinstance(each, str) else each for each in (score, tables))
+    if unknown := [name for name in tables if name not in COLUMNS]:
+        raise OutcryError(f"there is no table {shown(unknown[0])}: try {', '.join(COLUMNS)}")
     if latency is not None and not isinstance(latency, Mapping):
         if not guests:
             raise OutcryError('say whose latency that is, as in latency={"MM1": 0.2}')
@@ -60,7 +66,8 @@ def simulate(
     setup = Setup(
         loaded.market, loaded.quotes, guests, seconds, scenario, histories, latency or {}, on_fault == "drop"
     )
-    return run_once(setup, seed, data=None if data is None else Path(data))
+    scored = scored_members(setup, score)
+    return run_once(setup, seed, scored=scored, tables=tables, data=None if data is None else Path(data))
 
 
 def any_market(market: AnyMarket) -> MarketFile:
@@ -92,7 +99,4 @@ def _guests(
                 f"settings has {shown(member)}, but they are by the member of a bot, "
                 f'as in settings={{"{next(iter(bots), "GUEST")}": {{"edge": 0.5}}}}'
             )
-    return {
-        member: Guest(load_bot(bot) if isinstance(bot, str) else check_bot(bot), settings.get(member, {}))
-        for member, bot in bots.items()
-    }
+    return {member: Guest(bot, settings.get(member, {})) for member, bot in bots.items()}

@@ -8,7 +8,8 @@ from typing import Final, NamedTuple
 from msgspec.structs import asdict, replace
 
 from outcry.clients.away import Venue
-from outcry.clients.bots import Bot, Broker, Maker, Scenario
+from outcry.clients.bots import Bot, Broker, Maker, Scenario, load_bot
+from outcry.clients.bots.loading import check_bot
 from outcry.clients.world.outsiders import outsider
 from outcry.clients.world.world import World
 from outcry.protocol.errors import OutcryError, shown
@@ -30,10 +31,13 @@ _OPERATOR: Final = MemberSettings(id="(operator)", role="operator")  # to work P
 
 
 class Guest(NamedTuple):
-    """A user's bot, and its settings."""
+    """A user's bot, and its settings. One that is given by its name can be loaded in another process."""
 
-    kind: type[Bot]
+    kind: type[Bot] | str
     settings: Mapping[str, object] = {}
+
+    def load(self) -> type[Bot]:
+        return load_bot(self.kind) if isinstance(self.kind, str) else check_bot(self.kind)
 
 
 def simulated_market(market: Market, guests: Mapping[str, Guest]) -> Market:

@@ -13,7 +13,7 @@ from outcry.clients.world.world import World
 from outcry.protocol import record
 from outcry.protocol.settings import Market
 from outcry.protocol.terms import SECOND
-from outcry.simulation.faults import RAISED, Fault, Guarded, fault_of
+from outcry.simulation.faults import RAISED, Fault, Guarded, OnRefusal, fault_of
 from outcry.simulation.histories import check_scenario
 from outcry.simulation.participants import Guest, make_bots, opening_time, simulated_market, with_latencies
 from outcry.simulation.virtual_exchange import Observer, Session, VirtualExchange
@@ -32,12 +32,20 @@ class Setup(NamedTuple):
     drops_faulty: bool = False  # whether the run goes on without a guest that raises
 
 
+def check_setup(setup: Setup) -> Market:
+    """Raise for whatever is wrong with it, and otherwise return the market as it is simulated."""
+    check_scenario(setup.scenario, setup.market)
+    for guest in setup.guests.values():
+        convert_settings(guest.load(), guest.settings)
+    return with_latencies(simulated_market(setup.market, setup.guests), setup.latencies)
+
+
 class Run:
     def __init__(self, setup: Setup, seed: int, observer: Observer) -> None:
-        check_scenario(setup.scenario, setup.market)
-        market = with_latencies(simulated_market(setup.market, setup.guests), setup.latencies)
+        market = check_setup(setup)
         self.faults: dict[str, Fault] = {}
         self.guests: dict[str, Bot] = {}
+        self.on_refusal: OnRefusal = lambda member, refusal: None
         self._setup = setup
         self._seed = seed
         self.start = start = opening_time(market)
@@ -59,8 +67,9 @@ class Run:
         self.exchange.finish()
 
     def _make_guest(self, member: str, scenario: Scenario) -> Bot:
-        kind, settings = self._setup.guests[member]
-        values = convert_settings(kind, settings)
+        guest = self._setup.guests[member]
+        kind = guest.load()
+        values = convert_settings(kind, guest.settings)
         try:
             bot = self.guests[member] = kind(member, scenario, **values)
             if not hasattr(bot, "member"):
@@ -68,7 +77,7 @@ class Run:
         except RAISED as error:
             self._note_fault(member, error, 0)
             return Bot(member, scenario)
-        return Guarded(bot, self._drop)
+        return Guarded(bot, self._drop, lambda member, refusal: self.on_refusal(member, refusal))
 
     def _note_fault(self, member: str, error: BaseException, seconds: float) -> None:
         if not self._setup.drops_faulty:

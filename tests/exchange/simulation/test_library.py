@@ -1,5 +1,6 @@
 import random
 import sys
+from importlib import import_module
 
 import pytest
 
@@ -183,6 +184,7 @@ def test_a_kept_journal_explains_an_order_and_is_never_overwritten(small, tmp_pa
         ({"scenario": "panic"}, "no scenario 'panic': try calm"),
         ({"latency": 0.1}, "whose latency"),
         ({"latency": {"MM1": -1}}, "latency"),
+        ({"tables": ["trades"]}, "no table 'trades': try fills"),
         ({"on_fault": "ignore"}, "on_fault is"),
         ({"market": {"GUEST": Maker}}, "must be a path"),
         ({"market": "missing.toml"}, "missing.toml"),
@@ -192,3 +194,31 @@ def test_a_bad_argument_is_explained(small, arguments, words):
     with pytest.raises(OutcryError) as raised:
         simulate(**{"market": small} | arguments)
     assert words in str(raised.value)
+
+
+def test_scoring_changes_nothing_and_a_scorecard_has_the_accounts_profit(small):
+    result = simulate(small, {"ada": Maker}, minutes=0.3, score=["MM1"])
+    assert {each: card.pnl for each, card in result.scorecards.items()} == {
+        each: result.accounts[each].pnl for each in ("MM1", "ada")
+    }
+    assert simulate(small, {"ada": Maker}, minutes=0.3, tables=()).accounts == result.accounts
+
+
+def test_a_scorecard_counts_a_refusal_that_never_reached_the_engine(small):
+    class Wrong(Bot):
+        def on_start(self):
+            self.order(CALL, "buy", 0, "1.00")
+            self.order(CALL, "buy", 1, "3.01")  # off tick, which only the engine knows
+
+    card = simulate(small, {"GUEST": Wrong}, minutes=0.01).scorecards["GUEST"]
+    assert (card.commands, sum(each.count for each in card.refusals)) == (2, 2)
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_its_tables_make_data_frames(small, library):
+    result = simulate(small, {"ada": Maker}, minutes=0.3)
+    frames = {name: import_module(library).DataFrame(each) for name, each in result.tables.items()}
+    assert list(frames) == ["fills", "orders", "quotes", "sales", "accounts"]
+    fills, account = frames["fills"], result.accounts["MM1"]
+    own = [qty for member, qty in zip(fills["member"], fills["qty"], strict=True) if member == "MM1"]
+    assert sum(own) == account.contracts + account.shares > 0

@@ -81,7 +81,6 @@ def test_vary_compares_the_values_in_the_terminal_and_on_a_page(tmp_path):
         (["--vary", "hal"], "two or more"),
         (["--vary", "hal=on,off"], "true or false"),
         (["--vary", "hal=true,false", "--vary", "aim=true,false"], "one setting at a time"),
-        (["--seeds", "3"], "--seeds is for --vary"),
         (["--bot", "maker", "--member", "X Y"], "id must be"),
     ],
 )

@@ -1,47 +1,64 @@
 """`outcry simulate`: the bots and the engine on a virtual clock."""
 
 import sys
-from collections.abc import Collection
+from collections.abc import Callable
 from contextlib import ExitStack, redirect_stdout
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated, Final, NamedTuple
 
+import msgspec
 import typer
 
-from outcry.cli.bot_settings import BotSettings, read_bot_settings
+from outcry.cli.guest_options import read_guests, read_latencies, read_variation
 from outcry.cli.output import open_output, print_tables, progress_bar
-from outcry.cli.setting_pairs import read_settings
 from outcry.cli.terminal import printable_json, say
 from outcry.cli.world_options import Prices, ScenarioName, read_histories
-from outcry.clients.bots import load_bot
-from outcry.markets.market_file import load_market
-from outcry.protocol.errors import OutcryError, shown
 from outcry.records.report.page import report_page
-from outcry.records.report.tables import tables
-from outcry.simulation.comparison_output import CAVEAT, comparison_page, comparison_table
-from outcry.simulation.experiment import compare
-from outcry.simulation.participants import GUEST, Guest
-from outcry.simulation.result import run_once
-from outcry.simulation.run import Setup
+from outcry.records.report.tables import Table, accounts_table, tables
+from outcry.records.scorecard import scorecard_html, scorecard_tables
+from outcry.simulation import comparison_output as output
+from outcry.simulation.experiment import Comparison, compare
+from outcry.simulation.keeping import check_unused
+from outcry.simulation.library import LONGEST, any_market
+from outcry.simulation.result import Result, run_once, scored_members
+from outcry.simulation.run import Setup, check_setup
 
 _SEEDS: Final = 5
+_TO_SCORE: Final = "To see why a member made or lost money, add --score and its id."
+_TO_EXPLAIN: Final = "To use the explain commands below, run this again with --data DIR."
+
+
+class _Findings(NamedTuple):
+    figures: object  # for JSON
+    tables: list[Table]
+    page: Callable[[], str]
+    faults: list[list[str]]
 
 
 def command(
-    market: Annotated[Path, typer.Argument(help="The market file. Its members' roles choose their bots.")],
+    market: Annotated[
+        Path | None, typer.Argument(help="The market file. Without one, the market of `outcry init`.")
+    ] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same output.")] = 1,
-    minutes: Annotated[float, typer.Option(min=0.01, max=1440, help="Of trading, for each run.")] = 5,
+    minutes: Annotated[float, typer.Option(min=0.01, max=LONGEST, help="Of trading, for each run.")] = 5,
     bots: Annotated[
-        list[str] | None, typer.Option("--bot", metavar="module:Class", help="Add your own bot.")
+        list[str] | None,
+        typer.Option("--bot", metavar="BOT", help="Add your own: FILE.py, FILE.py:Class or module:Class."),
     ] = None,
     members: Annotated[
         list[str] | None,
         typer.Option(
-            "--member", metavar="ID", help="Whom each --bot trades as: GUEST, GUEST_MM, or the market's own."
+            "--member", metavar="ID", help="Whom each --bot trades as: GUEST is a broker, GUEST_MM a maker."
         ),
     ] = None,
-    settings: BotSettings = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="[ID.]NAME=VALUE", help="A setting of each --bot, or of one member's."),
+    ] = None,
+    score: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Show this member's scorecard too.")
+    ] = None,
     scenario: ScenarioName = "normal",
     prices: Prices = None,
     latencies: Annotated[
@@ -49,81 +66,87 @@ def command(
         typer.Option("--latency", metavar="[ID=]SECONDS", help="Each way, for a member or else each --bot."),
     ] = None,
     vary: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=A,B", help="Compare values of a class setting.")
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B", help="Compare values of a class setting, bot.NAME, latency or scenario."
+        ),
     ] = None,
     seeds: Annotated[
         int | None,
-        typer.Option(min=2, max=1000, help="How many seeds --vary runs, from --seed up; 5 without it."),
+        typer.Option(min=2, max=1000, help="Run this many seeds, from --seed up. With --vary, 5 without it."),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, max=60, help="How many runs at once. Without it, one for each core.")
+    ] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the journal, for explain, audit and the rest.")
     ] = None,
     html: Annotated[Path | None, typer.Option(help="Write a self-contained page with charts.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
 ) -> None:
     """Run the bots, the away venues and the real engine on a virtual clock."""
-    loaded, guests = load_market(market), _guests(bots or [], members or [], read_bot_settings(settings))
-    for note in loaded.notes:
-        say(note, file=sys.stderr)
-    if len(vary or []) > 1:
-        raise OutcryError("--vary compares one setting at a time")
-    if seeds and not vary:
-        raise OutcryError("--seeds is for --vary: for one run, choose its --seed")
-    if settings and not bots:
-        raise OutcryError("--set is for your own --bot")
-    setting, values = _variation(vary[0]) if vary else ("", {})
-    seeds = seeds or _SEEDS
-    histories = read_histories(prices, loaded.market, 60 * minutes)
-    delays = _latencies(latencies or [], guests)
-    setup = Setup(loaded.market, loaded.quotes, guests, 60 * minutes, scenario, histories, delays)
-    with ExitStack() as files, progress_bar() as progress:
-        if as_json:  # a bot may print
+    with ExitStack() as files:
+        if as_json:  # a bot may print, even as it is imported
             files.enter_context(redirect_stdout(sys.stderr))
+        loaded, guests = any_market(market), read_guests(bots or [], members or [], settings or [])
+        for note in loaded.notes:
+            say(note, file=sys.stderr)
+        histories = read_histories(prices, loaded.market, 60 * minutes)
+        delays = read_latencies(latencies or [], guests)
+        setup = Setup(loaded.market, loaded.quotes, guests, 60 * minutes, scenario, histories, delays, True)
+        setting, setups = read_variation(vary or [], setup)
+        scored, count = scored_members(setup, score or []), seeds or (_SEEDS if vary else 1)
+        for each in setups.values():  # before any file is touched
+            check_setup(each)
+        if data:
+            check_unused(data)
         out = html and files.enter_context(open_output(html))
-        task = progress.add_task("Simulating", total=60 * minutes * (len(values) * seeds or 1))
+        progress = files.enter_context(progress_bar())
+        task = progress.add_task("Simulating", total=60 * minutes * len(setups) * count)
         advance = partial(progress.advance, task)
-        if values:
-            comparison = compare(setup, setting, values, range(seed, seed + seeds), advance)
-            figures, shown_as, page = (
-                printable_json(comparison),
-                [comparison_table(comparison)],
-                partial(comparison_page, comparison),
-            )
+        if count > 1:
+            found = _of_many(compare(setting, setups, range(seed, seed + count), scored, advance, jobs, data))
         else:
-            report = run_once(setup, seed, advance).report
-            figures, shown_as, page = printable_json(report), tables(report), partial(report_page, report)
+            found = _of_one(run_once(setup, seed, advance, scored=scored, data=data), data)
         if out:
-            out.write(page())
+            out.write(found.page())
     if as_json:
-        print(figures)
+        print(printable_json(found.figures))
     else:
-        print_tables(shown_as)
-        print(CAVEAT)
+        print_tables(found.tables)
+    sys.stdout.flush()
+    for lines in found.faults:
+        for line in lines:
+            say(line, file=sys.stderr)
+    if found.faults:
+        raise typer.Exit(1)
 
 
-def _guests(bots: list[str], members: list[str], settings: dict[str, str]) -> dict[str, Guest]:
-    members = members or [GUEST][: len(bots)]
-    if len(set(members)) != len(bots):
-        raise OutcryError("give one --member for each --bot, in the same order, and each a different one")
-    return {member: Guest(load_bot(name), settings) for member, name in zip(members, bots, strict=False)}
+def _of_one(result: Result, data: Path | None) -> _Findings:
+    report, cards = result.report, result.scorecards
+    faults = output.told_faults([(f"seed {result.seed}", result.faults)])
+    needs_journal = not data and any(card.worst_trades for card in cards.values())
+    notes = [_TO_EXPLAIN] * needs_journal if cards else [_TO_SCORE]
+    return _Findings(
+        msgspec.to_builtins(report) | {"scorecards": cards, "faults": result.faults},
+        [
+            *tables(report),
+            accounts_table(report, notes),
+            *(table for card in cards.values() for table in scorecard_tables(card)),
+        ],
+        lambda: report_page(
+            report, output.faults_html(faults) + "".join(map(scorecard_html, cards.values()))
+        ),
+        faults,
+    )
 
 
-def _latencies(flags: list[str], guests: Collection[str]) -> dict[str, str]:
-    latencies: dict[str, str] = {}
-    for flag in flags:
-        member, _, seconds = flag.rpartition("=")
-        if not member and not guests:
-            raise OutcryError(f"say whose latency that is, as in --latency MM1={seconds}")
-        latencies |= dict.fromkeys([member] if member else guests, seconds)
-    return latencies
-
-
-def _variation(text: str) -> tuple[str, dict[str, object]]:
-    """Commas part the values, so plus signs join a list's items: overlays=customer,customer+turner."""
-    setting, _, labels = text.partition("=")
-    values = {
-        label: read_settings([f"{setting}={label.replace('+', ',')}"]).popitem()[1]
-        for label in labels.split(",")
-    }
-    if len(values) < 2:
-        raise OutcryError(
-            f"--vary takes a setting and two or more values, like hal=true,false, not {shown(text)}"
-        )
-    return setting.strip(), values
+def _of_many(comparison: Comparison) -> _Findings:
+    measures, *profits = output.comparison_tables(comparison)
+    notes = [output.CAVEAT] if comparison.setting else [] if profits else [_TO_SCORE]
+    return _Findings(
+        comparison,
+        [measures._replace(notes=notes), *profits],
+        partial(output.comparison_page, comparison),
+        output.comparison_faults(comparison),
+    )
