@@ -21,6 +21,12 @@ async def test_a_class_with_no_stock_takes_its_underlying_from_parity_and_not_a_
     await expect(page.locator("#smile circle")).to_have_text(["17 Dec 27 50 C: 20.0%"])
     await expect(page.locator("#stock")).to_be_hidden()
 
+    await (await exchange.login("AW1")).do(quote("9.00", "9.10", series=[CALL]))  # it has not seen a fall
+    await page.keyboard.press("g")
+    await expect(page.locator(f"#{CALL} .away")).to_have_text("9.00")
+    await page.keyboard.press("g")
+    await expect(page.locator("#chain .volatility")).to_have_text(["20.0%", "20.0%"])
+
 
 async def test_volume_is_whole_for_a_latecomer_and_starts_again_each_day(visit, serve):
     exchange = serve(hal=False)

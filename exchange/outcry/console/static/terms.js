@@ -34,8 +34,13 @@ export const signed = (number) => `${number < 0 ? "−" : number > 0 ? "+" : ""}
 /** To so many decimal places, and never minus zero. */
 export const fixed = (number, places) => Number(number.toFixed(places)).toFixed(places).replace("-", "−");
 
-/** The middle of the NBBO in dollars, or null unless it has both sides. */
-export const midpoint = (top) => (top?.national_bid && top.national_ask ? (cents(top.national_bid) + cents(top.national_ask)) / 200 : null);
+/** The middle of the NBBO in dollars, or of our own quote if a stale one elsewhere crosses it. Null without both sides. */
+export function midpoint(top) {
+  for (const [bid, ask] of top ? [[top.national_bid, top.national_ask], [top.bid, top.ask]] : []) {
+    if (bid && ask && cents(bid) <= cents(ask)) return (cents(bid) + cents(ask)) / 200;
+  }
+  return null;
+}
 
 /** `−$1,234.50`, from cents. `plus` goes before a gain. */
 export function exactMoney(amount, plus = "") {

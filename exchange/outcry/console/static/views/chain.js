@@ -65,7 +65,7 @@ function heading(mode) {
 export function chainView(app) {
   const { market } = app;
   const [grid, body] = [$("#chain"), $("#chain-rows")];
-  let [drawnChain, drawnSeries] = [null, null];
+  let [drawnChain, drawnSeries, drawnWidth] = [null, null, null];
   const mode = tabs($("#chain-panel .tabs"), { prices: "Prices", greeks: "Greeks" }, showColumns);
 
   function showColumns() {
@@ -145,8 +145,9 @@ export function chainView(app) {
       body.style.height = `${rows.length * ROW}px`;
       mark(grid, { "aria-rowcount": rows.length });
     }
-    if (market.option !== drawnSeries && market.cursor) reveal(market.cursor.row, chain !== drawnChain);
-    [drawnChain, drawnSeries] = [chain, market.option];
+    const isMoved = market.option !== drawnSeries || innerWidth !== drawnWidth; // turning a phone loses the scroll
+    if (isMoved && market.cursor) reveal(market.cursor.row, chain !== drawnChain);
+    [drawnChain, drawnSeries, drawnWidth] = [chain, market.option, innerWidth];
     const first = Math.max(0, Math.floor(grid.scrollTop / ROW) - SPARE_ROWS);
     const shown = rows.slice(first, Math.ceil((grid.scrollTop + grid.clientHeight) / ROW) + SPARE_ROWS);
     drawRows(shown);

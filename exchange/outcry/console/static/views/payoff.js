@@ -14,8 +14,8 @@ export function payoffDiagram(market) {
   const [drawLabels, isDue] = [labelsIn(svg), every(500)];
 
   function plot({ profitAt, breakEvens }, strikes, spot) {
-    const middle = strikes[0];
-    const [first, last] = padded([...strikes, spot ?? middle, ...breakEvens.filter((price) => price < 2 * middle)], middle / 20);
+    const landmarks = [...strikes, spot ?? strikes[0], ...breakEvens.filter((price) => price < 2 * Math.max(...strikes))];
+    const [first, last] = padded(landmarks, Math.max((Math.max(...landmarks) - Math.min(...landmarks)) / 3, strikes[0] / 200));
     const even = Array.from({ length: POINTS + 1 }, (_, at) => Math.max(0, first + ((last - first) * at) / POINTS));
     const curve = [...even, ...strikes].sort((a, b) => a - b).map((price) => [price, profitAt(price)]);
     const [width, bottom] = [svg.clientWidth, svg.clientHeight - AXIS];

@@ -4,7 +4,7 @@ import { $, mark, set, write } from "../dom.js";
 import { SECOND } from "../protocol.js";
 import { fixed, midpoint, toneOf } from "../terms.js";
 import { now } from "../wire/clock.js";
-import { every, labelsIn, padded, scale, shape, through } from "./plot.js";
+import { every, labelsIn, padded, scale, shape } from "./plot.js";
 
 const [SHORTEST, LONGEST] = [20 * SECOND, 300 * SECOND];
 const AXIS = 46; // pixels
@@ -35,7 +35,7 @@ export function stockView(app) {
     const right = svg.clientWidth - AXIS;
     const x = scale(Math.min(past[0]?.[0], end - SHORTEST), end, 2, right);
     const y = scale(...padded(prices, 0.02), svg.clientHeight - 2, 2);
-    mark(line, { d: through(past.map(([time, price]) => [x(time), y(price)])) });
+    mark(line, { d: past.map(([time, price], at) => (at ? `H${x(time)}V${y(price)}` : `M${x(time)} ${y(price)}`)).join("") });
     const extremes = past.length ? [Math.min(...prices), Math.max(...prices)] : [];
     drawLabels(extremes.map((price) => ({ text: fixed(price, 2), x: right + 5, y: y(price) + 3.5, anchor: "start" })));
   }
