@@ -45,7 +45,8 @@ section p, section code { display: block; margin: 8px 0 0; overflow-wrap: anywhe
 section code { font-size: 12px; color: var(--muted) }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 14px; margin-top: 10px }
 .legend i { display: inline-block; width: 9px; height: 9px; border-radius: 2px; margin-right: 5px }
-@media (max-width: 500px) { header > div, main { padding: 20px 10px } section { padding: 12px } }
+@media (max-width: 500px) { header > div, main { padding: 20px 10px } section { padding: 12px }
+  table, th { font-size: 12px } th, td { padding: 4px } th, td:first-child { white-space: normal } }
 """
 
 

@@ -15,9 +15,8 @@ from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import SECOND, sign
 from outcry.records.report.accounts import Accounts, ClassAccounts
 from outcry.records.report.builder import ReportBuilder
-from outcry.records.scorecard.conduct import QUOTE_SIDE
 from outcry.records.scorecard.counterparties import Kinds, Party, liquidity_of, pairs, venues_side
-from outcry.records.scorecard.figures import Scorecard
+from outcry.records.scorecard.figures import QUOTE_SIDE, Scorecard
 from outcry.records.scorecard.markouts import Group
 from outcry.records.scorecard.member import MemberSums
 from outcry.records.scorecard.orders import OpenOrders
@@ -135,7 +134,9 @@ class ScorecardBuilder:
         if event.command == "respond":
             self._on_response(member, event)
         elif type(self._command) is c.Quote and (sums := self._members.get(member)):
-            symbols = [each.series.replace(" ", "") for each in self._command.quotes]
+            entries = self._command.quotes
+            sums.conduct.quote_sides += sum([bool(each.bid_qty) + bool(each.ask_qty) for each in entries])
+            symbols = [each.series.replace(" ", "") for each in entries]
             sums.presence.series.update(dict.fromkeys(symbols, self._class(event)))
 
     def _on_booked(self, member: str, event: e.Booked) -> None:

@@ -2,15 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Final
 
 from msgspec.structs import replace
 
 from outcry.protocol import events as e
 from outcry.protocol.mechanisms import AUCTIONS
 from outcry.records.scorecard.figures import Auctions, Refusals
-
-QUOTE_SIDE: Final = "quote side"
 
 
 @dataclass(slots=True)
@@ -24,7 +21,7 @@ class _Running:
 
 class Conduct:
     def __init__(self) -> None:
-        self.commands = 0
+        self.commands = self.quote_sides = 0
         self._refusals: dict[tuple[str, str], Refusals] = {}
         self._auctions: defaultdict[str, Auctions] = defaultdict(Auctions)
         self._running: dict[tuple[str, int | None], _Running] = {}  # by class and number

@@ -1,10 +1,12 @@
 """What a scorecard holds. Sums are in dollars, and a gain is positive."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from msgspec import Struct
 
 from outcry.protocol.terms import Side
+
+QUOTE_SIDE: Final = "quote side"
 
 Counterparty = Literal["retail", "institution", "firm", "market_maker", "informed", "fast", "stock", "venue"]
 
@@ -67,7 +69,7 @@ class Auctions(Struct):
 
 class Refusals(Struct):
     reason: str
-    command: str  # or "quote side", for one side of one entry
+    command: str  # or `QUOTE_SIDE`, for one side of one entry
     count: int
     text: str  # of the first
 
@@ -99,6 +101,7 @@ class Scorecard(Struct, kw_only=True):
     history: list[Sample]
     auctions: dict[str, Auctions]
     commands: int
+    quote_sides: int  # the bids and offers in its quote messages that were accepted
     refusals: list[Refusals]  # the commonest first
     worst_trades: list[BadTrade]
     verdict: list[str] = []  # two or three sentences

@@ -20,7 +20,7 @@ class History:
     due: float = math.inf  # it starts at the first fill
     samples: list[Sample] = field(default_factory=list)
     max_drawdown: int = 0
-    _step: int = SECOND
+    _step: int = 2 * SECOND
     _peak: int = 0
     _moves: tuple[int, int] = (0, 0)  # so far: in options alone, and with the stock
     _squares: tuple[int, int] = (0, 0)  # of their changes from sample to sample

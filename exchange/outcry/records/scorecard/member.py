@@ -52,6 +52,7 @@ class MemberSums:
             history=history.samples,
             auctions=self.conduct.auctions(),
             commands=self.conduct.commands,
+            quote_sides=self.conduct.quote_sides,
             refusals=self.conduct.refusals(),
             worst_trades=[self._bad_trade(each, data) for each in markouts.worst],
         )

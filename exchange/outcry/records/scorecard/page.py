@@ -10,7 +10,13 @@ from outcry.records.report.charts import Bar, lines, over_time, sideways
 from outcry.records.report.markup import COLOURS, glossary, heading, paragraphs, side_by_side, table
 from outcry.records.report.tables import number
 from outcry.records.scorecard.figures import Greeks, Markout, Scorecard
-from outcry.records.scorecard.tables import counterparty_label, detail_tables, largest_deltas, markout_tables
+from outcry.records.scorecard.tables import (
+    counterparty_label,
+    detail_tables,
+    largest_deltas,
+    markout_tables,
+    worst_trades,
+)
 from outcry.records.scorecard.wording import PARTS, VIAS, counted, usd
 
 _GREEKS: Final = {
@@ -33,10 +39,9 @@ _MEANINGS: Final = {
 def scorecard_html(card: Scorecard) -> str:
     traded = f"It traded {counted(card.contracts, 'contract')} and {counted(card.shares, 'share')}."
     top = heading(f"Scorecard of {card.member}", traded) + paragraphs("Where the money went", card.verdict)
-    *details, worst = detail_tables(card)
-    details_shown = side_by_side([table(each) for each in details if each.rows])
+    details = side_by_side([table(each) for each in detail_tables(card) if each.rows])
     if not card.history:
-        return top + details_shown
+        return top + details
     figures = [
         markup.card(usd(card.pnl), "profit, after fees"),
         markup.card(usd(card.max_drawdown), "largest drawdown"),
@@ -66,9 +71,8 @@ def scorecard_html(card: Scorecard) -> str:
             top,
             side_by_side(figures, 150),
             side_by_side(charts),
-            side_by_side([table(each) for each in markout_tables(card) if each.rows]),
-            details_shown,
-            table(worst) if worst.rows else "",
+            *(table(each) for each in (*markout_tables(card), worst_trades(card)) if each.rows),
+            details,
             glossary("What they mean", _MEANINGS),
         ]
     )

@@ -19,15 +19,17 @@ _MONEY: Final = ",.2f"
 def scorecard_tables(card: Scorecard) -> list[Table]:
     lines = textwrap.wrap(printable(" ".join(card.verdict)), _WIDTH, break_on_hyphens=False)
     return [
-        parts_table(card),
+        _parts(card),
         *markout_tables(card),
         _history(card),
+        _activity(card),
         *detail_tables(card),
+        worst_trades(card),
         Table("Where the money went", [], [], notes=lines),
     ]
 
 
-def parts_table(card: Scorecard) -> Table:
+def _parts(card: Scorecard) -> Table:
     rows = [[PARTS[name], number(amount, _MONEY)] for name, amount in asdict(card.parts).items()]
     return Table(
         f"Scorecard of {card.member}", ["Part", "Dollars"], [*rows, ["Profit", number(card.pnl, _MONEY)]]
@@ -86,6 +88,14 @@ def _history(card: Scorecard) -> Table:
     return Table("Over time", columns, [row(card.history[place]) for place in sorted(places)])
 
 
+def _activity(card: Scorecard) -> Table:
+    shares = [number(card.share_of_volume, ".1%"), number(card.time_at_nbbo, ".0%")]
+    row = [f"{card.contracts:,}", f"{card.shares:,}", *shares, number(card.max_drawdown, ",.0f")]
+    return Table(
+        "Activity", ["Contracts", "Shares", "Of volume", "At the NBBO", "Max. drawdown ($)"], [row], 0
+    )
+
+
 def detail_tables(card: Scorecard) -> list[Table]:
     greeks = [
         [
@@ -93,13 +103,6 @@ def detail_tables(card: Scorecard) -> list[Table]:
             *(number(each, ",.0f") for each in (*astuple(card.history[-1].greeks.get(name, Greeks())), most)),
         ]
         for name, most in largest_deltas(card).items()
-    ]
-    activity = [
-        f"{card.contracts:,}",
-        f"{card.shares:,}",
-        number(card.share_of_volume, ".1%"),
-        number(card.time_at_nbbo, ".0%"),
-        number(card.max_drawdown, ",.0f"),
     ]
     auctions = [
         [
@@ -113,12 +116,6 @@ def detail_tables(card: Scorecard) -> list[Table]:
     ]
     return [
         Table("Greeks at the end", ["Class", "Delta", "Gamma", "Vega", "Theta", "Largest delta"], greeks),
-        Table(
-            "Activity",
-            ["Contracts", "Shares", "Of volume", "At the NBBO", "Max. drawdown ($)"],
-            [activity],
-            0,
-        ),
         Table("Auctions", ["Mechanism", "Offered", "Answered", "Won", "Missed edge ($)"], auctions),
         Table(
             f"Refusals, in {card.commands:,} commands",
@@ -127,11 +124,10 @@ def detail_tables(card: Scorecard) -> list[Table]:
             2,
             [f"{each.reason}: {each.text}" for each in card.refusals],
         ),
-        _worst_trades(card),
     ]
 
 
-def _worst_trades(card: Scorecard) -> Table:
+def worst_trades(card: Scorecard) -> Table:
     rows = [
         [
             each.series,

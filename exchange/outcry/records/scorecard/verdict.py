@@ -1,6 +1,6 @@
 """Two or three sentences on where the money went: the result, and then its main causes with their cures.
 
-Each function in `_CAUSES` looks for one cause, and weighs it in dollars.
+Each function in `_FAULTS` and `_COSTS` looks for one cause, and weighs it in dollars.
 """
 
 from collections import Counter
@@ -9,15 +9,14 @@ from typing import Final, NamedTuple
 
 from msgspec.structs import asdict
 
-from outcry.records.scorecard.conduct import QUOTE_SIDE
-from outcry.records.scorecard.figures import Refusals, Scorecard
+from outcry.records.scorecard.figures import QUOTE_SIDE, Scorecard
 from outcry.records.scorecard.markouts import Gains, Group
 from outcry.records.scorecard.wording import COUNTERPARTIES, PARTS, counted, usd
 
 _AT_TRADE, _AFTER_1S, _AFTER_60S = 0, 1, 3  # places in `Gains.cents`
-_WORTH_SAYING: Final = 0.1  # of the largest part of the profit
+_WORTH_SAYING: Final = 0.05  # of the largest part of the profit
 _HEDGED: Final = 0.6  # the most of its options' price risk that a hedged member has left
-_UNAVOIDABLE: Final = 0.5  # of a cost that good traders pay too, so that a curable one comes first
+_MANY_REFUSALS: Final = 0.25
 _FEW_ANSWERS: Final = 0.1
 
 
@@ -44,18 +43,22 @@ class _Cause(NamedTuple):
 
 def verdict(evidence: Evidence) -> list[str]:
     card = evidence.card
+    refused = _refused(card)
     if not evidence.groups:
-        return _without_trades(card)
+        return [f"{card.member} never traded.", refused or _why_no_trade(card)]
     least = _WORTH_SAYING * max(map(abs, asdict(card.parts).values()))
-    found = sorted(filter(None, (find(evidence) for find in _CAUSES)), reverse=True)
-    causes = [each for each in found if each.dollars > least]
+    faults, costs = (
+        sorted((cause for find in each if (cause := find(evidence)) and cause.dollars > least), reverse=True)
+        for each in (_FAULTS, _COSTS)
+    )
+    # Good traders pay costs too, so one goes before a fault only if it is twice as large and explains a loss.
+    heavy = [_Cause(each.dollars / 2, each.sentence) for each in costs if 2 * each.dollars > -card.pnl > 0]
+    causes = sorted(faults + heavy, reverse=True)
     missed = _unanswered_auctions(evidence)
     if missed and (len(causes) < 2 or missed.dollars > causes[1].dollars):
         causes.insert(1, missed)  # money that it never had comes after the worst that it lost
-    sentences = [each.sentence for each in causes]
-    if _is_mostly_refused(card):
-        sentences.insert(0, _refused(card))
-    return [_result(card), *(sentences[:2] or ["No one cost or risk stands out."])]
+    sentences = dict.fromkeys(filter(None, [refused, *(each.sentence for each in causes + costs)]))
+    return [_result(card), *(list(sentences)[:2] or ["No one cost or risk stands out."])]
 
 
 def _result(card: Scorecard) -> str:
@@ -69,43 +72,35 @@ def _result(card: Scorecard) -> str:
     return f"{card.member} {outcome}{': ' if largest else ''}{', and '.join(largest)}."
 
 
-def _without_trades(card: Scorecard) -> list[str]:
+def _why_no_trade(card: Scorecard) -> str:
     if card.commands == 0:
-        why = (
+        return (
             "No order or quote of its own reached the exchange: check that it starts, and that it sends some."
         )
-    elif _is_mostly_refused(card):
-        why = _refused(card)
-    elif card.time_at_nbbo is None:
-        why = "Nothing that it sent met a price or stayed in a book: price its orders nearer to the market."
-    elif card.time_at_nbbo < 0.5:
-        why = (
+    if card.time_at_nbbo is None:
+        return "Nothing that it sent met a price or stayed in a book: price its orders nearer to the market."
+    if card.time_at_nbbo < 0.5:
+        return (
             f"Its prices were the best only {card.time_at_nbbo:.0%} of the time, so others got the orders: "
             "quote nearer to the national best bid and offer."
         )
-    else:
-        why = (
-            "Its prices were often the best, but no order came to them: run for longer, or in busier series."
-        )
-    return [f"{card.member} never traded.", why]
+    return "Its prices were often the best, but no order came to them: run for longer, or in busier series."
 
 
-def _is_mostly_refused(card: Scorecard) -> bool:
-    return 2 * sum(map(_commands_worth, card.refusals)) > card.commands
-
-
-def _commands_worth(refusals: Refusals) -> int:
-    """A cancel that comes too late is no fault, and a quote's many sides only count if none traded."""
-    return 0 if refusals.command in ("cancel", QUOTE_SIDE) else refusals.count
-
-
-def _refused(card: Scorecard) -> str:
-    first = max(card.refusals, key=_commands_worth)
-    count = sum(map(_commands_worth, card.refusals))
-    return (
-        f"The exchange refused {count:,} of its {counted(card.commands, 'command')}, "
-        f'most often as {first.reason} ("{first.text}"): mend that first.'
-    )
+def _refused(card: Scorecard) -> str | None:
+    """A cancel that comes too late is no fault."""
+    commands = [each for each in card.refusals if each.command not in ("cancel", QUOTE_SIDE)]
+    sides = [each for each in card.refusals if each.command == QUOTE_SIDE]
+    for refusals, sent, noun in (
+        (commands, card.commands, "command"),
+        (sides, card.quote_sides, "quote side"),
+    ):
+        if (count := sum(each.count for each in refusals)) > _MANY_REFUSALS * sent:
+            return (
+                f"The exchange refused {count:,} of its {counted(sent, noun)}, most often as "
+                f'{refusals[0].reason} ("{refusals[0].text}"): mend that first.'
+            )
+    return None
 
 
 def _stale_quotes(evidence: Evidence) -> _Cause:
@@ -124,7 +119,7 @@ def _stale_quotes(evidence: Evidence) -> _Cause:
 def _informed_flow(evidence: Evidence) -> _Cause:
     soon, later = (evidence.gains(place, "added")["informed"] / 100 for place in (_AFTER_1S, _AFTER_60S))
     return _Cause(
-        (min(soon, 0) - later) * (1 - _UNAVOIDABLE),  # what was lost sooner was stale
+        min(soon, 0) - later,  # what was lost sooner was stale
         f"Informed traders, who knew where prices were going, gained {usd(-later)} from it within a minute: "
         "quote wider or smaller, and move away after a large order takes a price.",
     )
@@ -172,7 +167,7 @@ def _price_risk(evidence: Evidence) -> _Cause | None:
 def _volatility(evidence: Evidence) -> _Cause:
     lost = -evidence.card.parts.volatility
     return _Cause(
-        lost * (1 - _UNAVOIDABLE),
+        lost,
         f"Changes in implied volatility cost it {usd(lost)}, which no hedge in the stock prevents: "
         "lean its prices against its vega.",
     )
@@ -215,7 +210,6 @@ def _unanswered_auctions(evidence: Evidence) -> _Cause | None:
     )
 
 
-_CAUSES: Final[tuple[Callable[[Evidence], _Cause | None], ...]] = (
-    _stale_quotes, _informed_flow, _paying_the_spread, _overbidding, _price_risk, _volatility, _time_decay,
-    _hedging_cost, _fees,
-)  # fmt: skip
+_Finder = Callable[[Evidence], _Cause | None]
+_FAULTS: Final[list[_Finder]] = [_stale_quotes, _paying_the_spread, _overbidding, _price_risk]
+_COSTS: Final[list[_Finder]] = [_informed_flow, _volatility, _time_decay, _hedging_cost, _fees]

@@ -12,6 +12,7 @@ from outcry.protocol.revisions import FIRST, LATEST
 from outcry.protocol.symbols import is_stock
 from outcry.records.scorecard import ScorecardBuilder, scorecard_html, scorecard_tables
 from tests.exchange.records.journals import random_journal
+from tests.exchange.records.scorecard.scoring import scored
 
 # Days with stocks, odd multipliers and fees; days with none of them; and days by the first rules.
 DAYS = [(seed, LATEST, True) for seed in range(12)] + [(12, LATEST, False), (13, LATEST, False)]
@@ -22,13 +23,6 @@ def cents_of_parts(card):
     parts = [round(each * 100) for each in astuple(card.parts)]
     assert [each / 100 for each in parts] == list(astuple(card.parts))
     return sum(parts)
-
-
-def scored(steps, **options):
-    builder = ScorecardBuilder(**options)
-    for step in steps:
-        builder.add(*step)
-    return builder
 
 
 @pytest.fixture(scope="module")
