@@ -5,10 +5,11 @@ import os
 import re
 import shutil
 import sys
+import time
 from contextlib import asynccontextmanager
 from pathlib import Path
 
-from outcry.clients.bots import Maker, Scenario, run_bot
+from outcry.clients.bots import Bot, Maker, Scenario, run_bot
 from outcry.protocol import commands as c
 from tests.clients.waiting import soon
 from tests.wire import OUTCRY, S, eventually, key_of
@@ -67,6 +68,24 @@ async def test_a_maker_quotes_again_after_a_restart_and_in_a_new_journal(exchang
         exchange.start()
         await eventually(all_quoted)
         assert maker.view.positions[S] == 0
+    finally:
+        task.cancel()
+        await asyncio.wait([task])
+
+
+async def test_a_live_bots_latency_holds_back_its_messages_each_way(exchange):
+    class Timer(Bot):
+        def on_start(self):
+            self.sent_at, self.waited = time.monotonic(), None
+            self.order(S, "buy", 1, "0.05", "ioc")
+
+        def on_event(self, event):
+            self.waited = self.waited or time.monotonic() - self.sent_at
+
+    bot = Timer("B1", Scenario())
+    task = asyncio.create_task(run_bot(bot, exchange.url, key_of("B1"), latency=0.1))
+    try:
+        assert await eventually(lambda: getattr(bot, "waited", None)) > 0.19
     finally:
         task.cancel()
         await asyncio.wait([task])

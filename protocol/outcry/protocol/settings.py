@@ -30,6 +30,7 @@ MAX_SELECTED_CLASSES: Final = 60
 LONGEST_NAME: Final = 100
 _LARGEST_MULTIPLIER: Final = 10**4
 _PRICE_KEYS: Final = ("close", "auction_increment", "price_band", "max_quote_width")
+_TRADERS_ROLES: Final[dict[str | None, str]] = {"stock": "away", "informed": "broker", "fast": "broker"}
 _CLASS_SYMBOL: Final = re.compile(r"[A-Z][A-Z0-9]{0,5}")
 _MEMBER_ID: Final = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,31}")
 
@@ -255,6 +256,8 @@ def read_member(table: Mapping[str, Any]) -> MemberSettings:
         raise _bad(where, f"id must be 1 to 32 letters, digits, _ . or -, and not {PUBLIC} or {RECORD}")
     if settings.appointments and settings.role != "market_maker":
         raise _bad(where, "appointments are for role market_maker only")
+    if (role := _TRADERS_ROLES.get(settings.trader, settings.role)) != settings.role:
+        raise _bad(where, f"trader {settings.trader} needs role {role}")
     if settings.key_sha256 is None:
         return settings
     if not re.fullmatch(r"[0-9a-fA-F]{64}", settings.key_sha256):

@@ -11,6 +11,8 @@ from msgspec.structs import replace
 
 from outcry.clients.away import Venue
 from outcry.clients.bots import Broker, Maker, Scenario
+from outcry.clients.world.outsiders import outsider
+from outcry.clients.world.world import World
 from outcry.engine.engine import EXCHANGE, Engine
 from outcry.engine.snapshot.assembly import save
 from outcry.engine.views.feed import Feed
@@ -22,6 +24,7 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.codec import decode_command, encode
+from outcry.protocol.settings import MemberSettings
 from outcry.protocol.terms import SECOND
 from outcry.records.audit import audit
 from outcry.simulation.participants import opening_time
@@ -29,6 +32,10 @@ from outcry.simulation.virtual_exchange import VirtualExchange
 from tests.exchange.engine.flows import random_flow, random_market
 
 SECONDS = 25
+OUTSIDERS = tuple(
+    MemberSettings(id=trader.upper(), role=role, trader=trader)
+    for trader, role in [("stock", "away"), ("informed", "broker"), ("fast", "broker")]
+)
 
 
 class Disk:
@@ -53,10 +60,18 @@ class Disk:
 class FaultyExchange(VirtualExchange):
     def __init__(self, seed):
         rng = self.rng = random.Random(seed)
-        market = random_market(rng)
+        has_stock = seed % 2 == 0
+        market = random_market(rng, accounts=has_stock)
         market = replace(market, classes=tuple(replace(each, start="open") for each in market.classes))
         self.bots = [bot for member in market.members if (bot := _bot(member, Scenario(seed), rng))]
-        super().__init__(market, self.bots, opening_time(market), None)
+        if has_stock:
+            world = World(seed, rng.choice(["normal", "news", "crash"]), span=SECONDS)
+            market = replace(market, members=market.members + OUTSIDERS)
+            for each in market.members:
+                self.bots += filter(
+                    None, [outsider(each.trader or each.role, each.id, Scenario(seed), world)]
+                )
+        super().__init__(market, self.bots, opening_time(market), None, seed)
         self.disk, self.recorder = Disk(), Recorder(self.engine, 0)
         self.reference = Engine()  # never crashes, and is given only what was stored
         self.stored = {member.id: [] for member in market.members}
