@@ -77,6 +77,5 @@ def test_it_passes_through_a_history_or_through_its_shape_and_then_goes_on(scale
     walked = truths(1, 400, history=[(time, price * scale) for time, price in history])
     start = 5010 if scale == 1 else 5000
     for time, price in history:
-        assert walked[time].stock == approx(price * start / 5010, abs=12)
-    assert walked[0].stock == approx(start)
+        assert walked[time].stock == approx(price * start / 5010)
     assert walked[400].stock != walked[200].stock

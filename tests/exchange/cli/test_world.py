@@ -34,7 +34,7 @@ def test_a_simulated_stock_follows_a_price_file(tmp_path):
     (tmp_path / "watcher.py").write_text(WATCHER)
     result = simulate(tmp_path, "--prices", "prices.csv", "--bot", "watcher:Watcher", "--json")
     seen = [float(line) for line in result.stderr.splitlines() if line[0].isdigit()]
-    assert seen == pytest.approx([5040, 5080, 5120], abs=12)
+    assert seen == pytest.approx([5040, 5080, 5120], abs=1)
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def truths(
     """Each change in the truth, with its seconds from the start. The price passes through `history`."""
     usual, between_points = volatility / math.sqrt(TRADING_SECONDS_IN_YEAR), _movement(history)
     points = iter(history)
-    time = walked = surprises = lasting = level = tilt = activity = 0.0
+    time = hit = walked = surprises = lasting = level = tilt = activity = 0.0
     regime = regime_ends = 0.0
     shock, point = next(shocks, None), next(points, None)
     while True:
@@ -47,7 +47,14 @@ def truths(
         yield time, Outlook(stock, level, tilt, years_gone(round(time * SECOND)))
 
         step = _LEAST_STEP + rng.expovariate(1 / _MEAN_STEP)  # so that no bot can tell when the next is due
-        time += step
+        if point is not None and time + _LEAST_STEP < point[0] < time + step and point[0] - hit > _MEAN_STEP:
+            step, time, hit = (
+                point[0] - time,
+                point[0],
+                point[0],
+            )  # exactly, unless the points are close together
+        else:
+            time += step
         if time > regime_ends:
             regime = rng.choice((-1, 1)) * rng.uniform(*_REGIME_SIZES)
             regime_ends += rng.uniform(*_REGIME_SECONDS)
