@@ -5,7 +5,19 @@ import platform
 
 from outcry.engine.book import book
 
-PARTS = ["matching", "wire", "timers", "scaling", "depth", "memory", "day", "records", "restart", "cluster"]
+PARTS = [
+    "matching",
+    "wire",
+    "timers",
+    "scaling",
+    "depth",
+    "memory",
+    "day",
+    "records",
+    "restart",
+    "cluster",
+    "contest",
+]
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description="Run the benchmarks, on loopback.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all")

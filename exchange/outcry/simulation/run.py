@@ -10,13 +10,12 @@ from outcry.clients.bots.surface import ChainQuotes
 from outcry.clients.world import scenarios
 from outcry.clients.world.process import History
 from outcry.clients.world.world import World
-from outcry.protocol import record
 from outcry.protocol.settings import Market
 from outcry.protocol.terms import SECOND
 from outcry.simulation.faults import RAISED, Fault, Guarded, OnRefusal, fault_of
 from outcry.simulation.histories import check_scenario
 from outcry.simulation.participants import Guest, make_bots, opening_time, simulated_market, with_latencies
-from outcry.simulation.virtual_exchange import Observer, Session, VirtualExchange
+from outcry.simulation.virtual_exchange import Observer, VirtualExchange
 
 _PROGRESS_STEP: Final = 5 * SECOND
 
@@ -41,6 +40,8 @@ def check_setup(setup: Setup) -> Market:
 
 
 class Run:
+    exchange_type = VirtualExchange
+
     def __init__(self, setup: Setup, seed: int, observer: Observer) -> None:
         market = check_setup(setup)
         self.faults: dict[str, Fault] = {}
@@ -52,7 +53,7 @@ class Run:
         self.end = start + round(setup.seconds * SECOND)
         self.world = World(seed, setup.scenario, setup.histories, setup.seconds, start)
         bots = make_bots(market, Scenario(seed, setup.quotes), setup.guests, self._make_guest, self.world)
-        self.exchange = VirtualExchange(market, bots, start, observer, seed)
+        self.exchange = self.exchange_type(market, bots, start, observer, seed)
 
     def mark(self, series: str) -> float | None:
         """The world's own value for it now, in cents."""
@@ -89,10 +90,4 @@ class Run:
         exchange, session = self.exchange, self.exchange.sessions[member]
         self._note_fault(member, error, (exchange.now - self.start) / SECOND)
         # What it has already sent arrives first.
-        exchange.at(exchange.now + session.latency + 1, partial(self._hang_up, member, session))
-
-    def _hang_up(self, member: str, session: Session) -> None:
-        """Its orders go with its quotes, as a live bot's do."""
-        session.is_up = False
-        for command in (record.Connect(), record.Disconnect()):
-            self.exchange.carry_out(member, session.number, command)
+        exchange.at(exchange.now + session.latency + 1, partial(exchange.hang_up, session))

@@ -160,16 +160,24 @@ class VirtualExchange:
         for sent in commands:
             if not session.is_up:
                 return
-            command = read_back(sent)  # a bot's mistakes get the answers that they would live
-            if type(command) is e.Rejected:
-                self.send(session, [command])
-            elif type(command) is c.Subscribe or type(command) is c.Unsubscribe:
-                try:
-                    self.send(session, self.subscription(session, command))
-                except Refusal as refusal:
-                    self.send(session, [rejection(command, refusal)])
-            else:
-                self.carry_out(session.bot.member, session.number, command)
+            self.take(session, read_back(sent))  # a bot's mistakes get the answers that they would live
+
+    def take(self, session: Session, command: c.Command | e.Rejected) -> None:
+        if isinstance(command, e.Rejected):
+            self.send(session, [command])
+        elif isinstance(command, c.Subscribe | c.Unsubscribe):
+            try:
+                self.send(session, self.subscription(session, command))
+            except Refusal as refusal:
+                self.send(session, [rejection(command, refusal)])
+        else:
+            self.carry_out(session.bot.member, session.number, command)
+
+    def hang_up(self, session: Session) -> None:
+        """Its orders go with its quotes, as a live bot's do."""
+        session.is_up = False
+        for command in (record.Connect(), record.Disconnect()):
+            self.carry_out(session.bot.member, session.number, command)
 
     def subscription(self, session: Session, command: c.Subscribe | c.Unsubscribe) -> list[e.Event]:
         state, channel = self.engine.state, command.channel
