@@ -34,6 +34,7 @@ PYTHON = {
     "outcry.clients.load": "Latency Plan Report Script orders quotes run_load",
     "outcry.clients.spreads": "butterfly calendar iron_condor straddle strangle vertical",
     "outcry.engine": "Delivery Exchange",
+    "outcry.gym.market_making": "MarketMaking()",
     "outcry.journal.batch": "JournalError",
     "outcry.journal.directory": "DirectoryReader() DirectoryReader.read",
     "outcry.markets.market_file": "load_market",
@@ -44,6 +45,8 @@ PYTHON = {
     "outcry.protocol.terms": "Leg",
     "outcry.records.audit": "Finding Findings() audit",
     "outcry.records.report.meter": "Meter() Meter.add Meter.result",
+    "outcry.simulation": "Result simulate",
+    "pytest_outcry": "RunningExchange",
 }
 UNDESCRIBED_ROUTES = ["/", "/healthz", "/metrics", "/openapi.json"]
 

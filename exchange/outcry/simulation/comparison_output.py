@@ -1,7 +1,7 @@
 """A comparison as tables, and as a page."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Final
+from typing import Final, NamedTuple
 
 from outcry.records.report import markup
 from outcry.records.report.charts import Bar, sideways
@@ -19,6 +19,13 @@ _READING: Final = (
     "A bar is a mean, and its whisker the 95% confidence interval. "
     "Where that reaches past zero, these seeds do not show which way it goes."
 )
+
+
+class Dropped(NamedTuple):
+    """A sentence on a bot that was dropped from one run or more, and the first of its faults."""
+
+    words: str
+    fault: Fault
 
 
 def _interval(estimate: Estimate | None, form: str, is_difference: bool = False) -> str:
@@ -86,32 +93,32 @@ def _gains(comparison: Comparison, arm: Arm, member: str) -> list[float]:
     return [own - first for own, first in pairs]
 
 
-def comparison_faults(comparison: Comparison) -> list[list[str]]:
-    return told_faults(
-        (f"seed {run.seed} {_name(comparison, arm)}".strip(), run.faults)
+def dropped_from(comparison: Comparison) -> list[Dropped]:
+    return dropped_bots(
+        (f"seed {run.seed} of {_name(comparison, arm)}".removesuffix(" of "), run.faults)
         for arm in comparison.arms
         for run in arm.runs
     )
 
 
-def told_faults(runs: Iterable[tuple[str, Mapping[str, Fault]]]) -> list[list[str]]:
-    """For each member that was dropped from any of these named runs: a sentence, then its first traceback."""
+def dropped_bots(runs: Iterable[tuple[str, Mapping[str, Fault]]]) -> list[Dropped]:
+    """`runs` has each one's name, and its faults by member."""
     by_member: dict[str, list[tuple[str, Fault]]] = {}
     for name, faults in runs:
         for member, fault in faults.items():
             by_member.setdefault(member, []).append((name, fault))
     return [
-        [
+        Dropped(
             f"{member} raised an exception and was dropped, {fault.seconds:.3f} s into {name}"
             + (f", and from {len(others)} more of the runs." if others else "."),
-            *fault.traceback.split("\n"),
-        ]
+            fault,
+        )
         for member, ((name, fault), *others) in by_member.items()
     ]
 
 
-def faults_html(faults: list[list[str]]) -> str:
-    return "".join(markup.table(Table(title, [], [], notes=lines)) for title, *lines in faults)
+def dropped_html(dropped: list[Dropped]) -> str:
+    return "".join(markup.folded(words, fault.error, fault.traceback.split("\n")) for words, fault in dropped)
 
 
 def comparison_page(comparison: Comparison) -> str:
@@ -124,13 +131,13 @@ def comparison_page(comparison: Comparison) -> str:
         for key, measure in MEASURES.items()
     ]
     body = [
-        faults_html(comparison_faults(comparison)),
+        dropped_html(dropped_from(comparison)),
         *(_member_html(comparison, member) for member in comparison.arms[0].accounts),
         markup.heading("The market", f"{_READING} {CAVEAT}" if others else "What public customers got."),
         markup.table(_measures_table(comparison)),
         markup.side_by_side(charts),
     ]
-    title = f"What {comparison.setting} does" if others else f"{len(seeds)} seeds"
+    title = f"What {comparison.setting} does" if others else f"Means of {len(seeds)} seeds"
     paired = ", the same for each value" if others else ""
     return markup.document(title, f"Seeds {seeds[0]} to {seeds[-1]}{paired}", "".join(body))
 

@@ -18,7 +18,8 @@ _USUAL_MEMBERS: Final = {"maker": ["MM1", "MM2", "MM3"], "broker": ["B1", "B2", 
 
 def command(
     name: Annotated[
-        str, typer.Argument(metavar="BOT", help="maker, broker, fast, or module:Class for your own.")
+        str,
+        typer.Argument(metavar="BOT", help="maker, broker, fast, or FILE.py or module:Class for your own."),
     ],
     members: Annotated[
         list[str] | None,

@@ -33,7 +33,7 @@ class _Findings(NamedTuple):
     figures: object  # for JSON
     tables: list[Table]
     page: Callable[[], str]
-    faults: list[list[str]]
+    dropped: list[output.Dropped]
 
 
 def command(
@@ -115,18 +115,19 @@ def command(
     else:
         print_tables(found.tables)
     sys.stdout.flush()
-    for lines in found.faults:
-        for line in lines:
+    for words, fault in found.dropped:
+        for line in [words, *fault.traceback.split("\n")]:
             say(line, file=sys.stderr)
-    if found.faults:
+    if found.dropped:
         raise typer.Exit(1)
 
 
 def _of_one(result: Result, data: Path | None) -> _Findings:
     report, cards = result.report, result.scorecards
-    faults = output.told_faults([(f"seed {result.seed}", result.faults)])
-    needs_journal = not data and any(card.worst_trades for card in cards.values())
-    notes = [_TO_EXPLAIN] * needs_journal if cards else [_TO_SCORE]
+    dropped = output.dropped_bots([(f"seed {result.seed}", result.faults)])
+    notes = [] if cards else [_TO_SCORE]
+    if not data and any(card.worst_trades for card in cards.values()):
+        notes.append(_TO_EXPLAIN)
     return _Findings(
         msgspec.to_builtins(report) | {"scorecards": cards, "faults": result.faults},
         [
@@ -135,9 +136,9 @@ def _of_one(result: Result, data: Path | None) -> _Findings:
             *(table for card in cards.values() for table in scorecard_tables(card)),
         ],
         lambda: report_page(
-            report, output.faults_html(faults) + "".join(map(scorecard_html, cards.values()))
+            report, output.dropped_html(dropped) + "".join(map(scorecard_html, cards.values()))
         ),
-        faults,
+        dropped,
     )
 
 
@@ -148,5 +149,5 @@ def _of_many(comparison: Comparison) -> _Findings:
         comparison,
         [measures._replace(notes=notes), *profits],
         partial(output.comparison_page, comparison),
-        output.comparison_faults(comparison),
+        output.dropped_from(comparison),
     )

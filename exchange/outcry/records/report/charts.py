@@ -33,17 +33,18 @@ def sideways(title: str, bars: list[Bar]) -> str:
         return ""
     low = min(0.0, *(bar.value - bar.margin for bar in bars))
     high = max(0.0, *(bar.value + bar.margin for bar in bars))
+    shows_zero = any(bar.margin for bar in bars)  # to see whether an interval reaches it
     return panel(
         title,
         _draw(
             "HorizontalBar",
             title,
             [[_point(bar) for bar in reversed(bars)]],  # pygal starts from the bottom
-            height=_ROW * len(bars),
+            height=_ROW * (len(bars) + shows_zero),
             x_labels=[f"{_short(bar.label)}: {bar.text}" for bar in reversed(bars)],
             range=(low, high if high > low else 1),
             y_labels=[0],
-            show_x_labels=False,
+            show_x_labels=shows_zero,
         ),
     )
 

@@ -43,6 +43,8 @@ svg .series path { stroke: var(--own); stroke-width: 2; stroke-linejoin: round }
 svg .series circle { fill: var(--own) }
 section p, section code { display: block; margin: 8px 0 0; overflow-wrap: anywhere }
 section code { font-size: 12px; color: var(--muted) }
+svg:has(.ci) .axis.x .guides path { stroke: var(--muted); stroke-dasharray: 2 3 }
+pre { font-size: 12px; overflow-x: auto } summary { cursor: pointer; overflow-wrap: anywhere }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 14px; margin-top: 10px }
 .legend i { display: inline-block; width: 9px; height: 9px; border-radius: 2px; margin-right: 5px }
 @media (max-width: 500px) { header > div, main { padding: 20px 10px } section { padding: 12px }
@@ -97,6 +99,14 @@ def table(content: Table) -> str:
 
 def paragraphs(title: str, texts: list[str]) -> str:
     return panel(title, "".join(f"<p>{escape(printable(each))}</p>" for each in texts))
+
+
+def folded(title: str, summary: str, lines: list[str]) -> str:
+    """The lines are shown, as they are, when the summary is clicked."""
+    text = escape("\n".join(map(printable, lines)))
+    return panel(
+        title, f"<details><summary>{escape(printable(summary))}</summary><pre>{text}</pre></details>"
+    )
 
 
 def glossary(title: str, meanings: dict[str, str]) -> str:
