@@ -9,7 +9,7 @@ Check = Literal[
     "all_or_none", "crossing_exposure", "auctions", "price_band", "stock", "fees", "expiry", "position_limit",
     "accounts", "notices", "market", "seq", "time",
 ]  # fmt: skip
-Concern = Literal["early_ends", "size_quote", "unanswered", "engine_fault", "snapshot"]
+Concern = Literal["early_ends", "size_quote", "unanswered", "anticipatory_hedge", "engine_fault", "snapshot"]
 
 # What each check counts.
 EXAMINES: Final[dict[Check, str]] = {

@@ -1,6 +1,7 @@
 """The rebuilt market: classes, members, and whatever is open in them. Nothing finished is kept."""
 
 import datetime as dt
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -61,6 +62,7 @@ class Conduct:
     early_ends: int = 0
     last_early_end: tuple[int, int] = (0, 0)
     declined: dict[BookSide, int] = field(default_factory=dict)
+    firm_fills: deque[e.Fill] = field(default_factory=deque)  # the latest, for its own account
 
 
 @dataclass(slots=True)

@@ -2,7 +2,7 @@
 
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents
-from outcry.records.audit.checks import position_limit, settlement
+from outcry.records.audit.checks import hedging, position_limit, settlement
 from outcry.records.audit.state.accounts import money, size_of
 from outcry.records.audit.state.book import sign_of
 from outcry.records.audit.state.market import Market, OptionClass
@@ -14,6 +14,7 @@ def on_fill(market: Market, member: str, fill: e.Fill) -> None:
     _buy(option_class, member, fill, bought)
     account.cash -= fee
     account.fees += fee
+    hedging.note_fill(market, option_class, member, fill)
     if fill.venue is not None:  # rule 16.1: its side has no event
         _buy(option_class, fill.venue, fill, -bought)
     elif fill.order_id is None:

@@ -11,6 +11,7 @@ from outcry.records.audit.checks import (
     customer_priority,
     flash_meetings,
     flash_times,
+    hedging,
     notices,
     price_band,
     price_priority,
@@ -45,6 +46,8 @@ def start_cross(
             -order.written_sign,
         )
         auction.contras.append(contra)
+    if mechanism == "sam":
+        hedging.check_sam(market, option_class, auction)
     if mechanism == "aim" and not order.side.legs:
         trade_through.check_stop(market.log, option_class, auction)
         customer_priority.check_stop(market.log, auction)
