@@ -56,6 +56,7 @@ def test_a_test_gets_a_real_exchange_which_is_stopped_even_if_it_fails(run_pytes
         socket.create_connection(("127.0.0.1", urlsplit((tmp_path / "address").read_text()).port))
 
 
+@pytest.mark.long
 def test_an_exchange_that_cannot_start_says_why(run_pytest):
     output = run_pytest(CANNOT_START)
     assert "outcry_exchange could not start" in output

@@ -11,6 +11,7 @@ import outcry.clients.bots
 from outcry.clients.bots import Bot
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
+from outcry.protocol.errors import OutcryError
 
 _DRIVERS: Final = (os.path.dirname(__file__), os.path.dirname(outcry.clients.bots.__file__))
 RAISED: Final = (Exception, SystemExit)
@@ -27,8 +28,8 @@ class Fault(Struct):
 
 
 def fault_of(error: BaseException, seconds: float) -> Fault:
-    """The traceback begins in the bot's own code."""
-    frames = error.__traceback__
+    """The traceback begins in the bot's own code. An `OutcryError` says what to change, and needs none."""
+    frames = None if type(error) is OutcryError else error.__traceback__
     while frames and frames.tb_next and frames.tb_frame.f_code.co_filename.startswith(_DRIVERS):
         frames = frames.tb_next
     told = traceback.TracebackException(type(error), error, frames)

@@ -6,6 +6,7 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any, Final, TypeVar
@@ -91,7 +92,6 @@ def _reap(process: BaseProcess) -> None:
 
 def _work(work: Callable[[Task, OnProgress], object], task: Task, parent: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends this
-    signal.signal(signal.SIGTERM, _unwind)
     sys.stdout = sys.stderr
 
     def tell(kind: str, content: object) -> None:
@@ -100,14 +100,16 @@ def _work(work: Callable[[Task, OnProgress], object], task: Task, parent: Connec
         except BrokenPipeError:  # the parent was killed
             _unwind()
 
-    try:
-        tell("done", work(task, lambda amount: tell("progress", amount)))
-    except OutcryError as error:
-        tell("error", OutcryError(str(error)))
-    except Exception:
-        tell("error", RuntimeError(f"a run failed:\n{traceback.format_exc()}"))
-    except KeyboardInterrupt:
-        pass
+    with suppress(KeyboardInterrupt):
+        signal.signal(signal.SIGTERM, _unwind)
+        try:
+            tell("done", work(task, lambda amount: tell("progress", amount)))
+        except OutcryError as error:
+            tell("error", OutcryError(str(error)))
+        except Exception:
+            tell("error", RuntimeError(f"a run failed:\n{traceback.format_exc()}"))
+        finally:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _unwind(*_: object) -> None:

@@ -10,6 +10,7 @@ from outcry.clients.bots.surface import ChainQuotes
 from outcry.clients.world import scenarios
 from outcry.clients.world.process import History
 from outcry.clients.world.world import World
+from outcry.protocol.errors import OutcryError
 from outcry.protocol.settings import Market
 from outcry.protocol.terms import SECOND
 from outcry.simulation.faults import RAISED, Fault, Guarded, OnRefusal, fault_of
@@ -76,6 +77,8 @@ class Run:
             if not hasattr(bot, "member"):
                 raise TypeError(f"{kind.__name__}.__init__ must call super().__init__(member, scenario)")
         except RAISED as error:
+            if type(error) is OutcryError:  # it has refused its settings
+                raise
             self._note_fault(member, error, 0)
             return Bot(member, scenario)
         return Guarded(bot, self._drop, lambda member, refusal: self.on_refusal(member, refusal))

@@ -46,6 +46,7 @@ def test_a_higher_skew_buys_a_lower_sells_and_hedging_sheds_delta():
     assert abs(hedged[:, DELTA]).mean() < abs(unhedged[:, DELTA]).mean() / 2
 
 
+@pytest.mark.long
 def test_a_sensible_policy_beats_one_that_gives_its_edge_away():
     def profit(policy):
         return sum(episode(policy, seed)[2]["pnl"] for seed in range(4))

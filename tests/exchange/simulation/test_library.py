@@ -150,6 +150,14 @@ def test_any_way_of_failing_is_a_fault(small, body, error):
     assert error in result.faults["GUEST"].error
 
 
+def test_an_error_that_says_what_to_change_comes_with_no_traceback(small):
+    fault = simulate(small, {"GUEST": Maker}, minutes=0.01, on_fault="drop").faults["GUEST"]
+    assert "cannot make markets" in fault.error == fault.traceback
+    settings = {"AWAY1": {"short": 0.9, "fade": 0.9}}
+    with pytest.raises(OutcryError, match="add up to 1 at most"):
+        simulate(small, {"AWAY1": "outcry.clients.away:Venue"}, settings=settings, on_fault="drop")
+
+
 @pytest.mark.parametrize("scenario", ["calm", "normal", "news", "crash"])
 def test_a_kept_journal_passes_the_audit(small, tmp_path, scenario):
     bots = {"ada": Clumsy, "GUEST_MM": Maker}

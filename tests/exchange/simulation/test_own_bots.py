@@ -125,6 +125,7 @@ def is_running(pid):
     return True
 
 
+@pytest.mark.long
 def test_ctrl_c_ends_the_workers(line, tmp_path):
     arguments = [*OUTCRY, *line("Stuck", "--seeds", 4, "--jobs", 2)]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, process_group=0) as process:
