@@ -13,6 +13,8 @@ _LEAST_VOLATILITY: Final = 1e-4
 _MOST_VOLATILITY: Final = 100.0
 _HALVINGS: Final = 26  # which leave less than a part in a million
 
+Inputs = tuple[float, float, float, float, bool]  # the arguments of `greeks`
+
 
 class Greeks(NamedTuple):
     """The price for one share, and how it changes."""

@@ -13,7 +13,7 @@ from typing import Final, NamedTuple
 
 from outcry.clients.view import Listing
 from outcry.protocol import black_scholes
-from outcry.protocol.black_scholes import Greeks
+from outcry.protocol.black_scholes import Greeks, Inputs
 from outcry.protocol.contracts import multiplier, years_to_expiry
 from outcry.protocol.prices import cents, tick_at
 from outcry.protocol.settings import ClassSettings
@@ -77,13 +77,15 @@ class Option:
         stock, level, tilt, _ = outlook
         return self.volatility * math.exp(level * self.response - (self.skew + tilt) * self.moneyness(stock))
 
-    def inputs(self, outlook: Outlook) -> tuple[float, float, float, float, bool]:
-        """The arguments of the Black-Scholes formula."""
+    def inputs(self, outlook: Outlook) -> Inputs:
         years, is_call = max(self.years - outlook.years_gone, self.years / 10), self.terms.right == "C"
         return outlook.stock * self.carry, self.strike, years, self.volatility_in(outlook), is_call
 
     def greeks(self, outlook: Outlook) -> Greeks:
-        found = black_scholes.greeks(*self.inputs(outlook))
+        return self.greeks_from(self.inputs(outlook))
+
+    def greeks_from(self, inputs: Inputs) -> Greeks:
+        found = black_scholes.greeks(*inputs)
         return Greeks(max(found.price + self.basis, 0.0), *found[1:]) if self.basis else found
 
 

@@ -5,9 +5,10 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from typing import Final
 
-from outcry.clients.bots.surface import Option, Outlook, Surface
+from outcry.clients.bots.surface import Outlook, Surface
 from outcry.clients.world import scenarios
 from outcry.clients.world.process import History, truths
+from outcry.protocol.black_scholes import Greeks, Inputs
 from outcry.protocol.terms import SECOND
 
 LIVE_SPAN: Final = 240.0  # seconds in which a scenario plays out, when the run has no set length
@@ -96,16 +97,13 @@ class World:
         """What an option or a share is truly worth, in cents. None if its class has no stock."""
         if series in self.paths:
             return self.paths[series].at(now).stock
-        found = self._find(series, now)
-        return found[0].greeks(found[1]).price if found else None
+        found = self.appraise(series, now)
+        return found[1].price if found else None
 
-    def inputs(self, series: str, now: int) -> tuple[float, float, float, float, bool] | None:
-        """The arguments of the Black-Scholes formula behind an option's value."""
-        found = self._find(series, now)
-        return found[0].inputs(found[1]) if found else None
-
-    def _find(self, series: str, now: int) -> tuple[Option, Outlook] | None:
+    def appraise(self, series: str, now: int) -> tuple[Inputs, Greeks] | None:
+        """What an option's value comes from, and its greeks."""
         for class_, surface in self.surfaces.items():
-            if series in surface.options:
-                return surface.options[series], self.paths[class_].at(now)
+            if option := surface.options.get(series):
+                inputs = option.inputs(self.paths[class_].at(now))
+                return inputs, option.greeks_from(inputs)
         return None

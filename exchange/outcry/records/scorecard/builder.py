@@ -50,6 +50,7 @@ class ScorecardBuilder:
         # Of the command in hand:
         self._command: record.StoredCommand = record.Wake()
         self._trades: dict[tuple[str, int], list[Party]] = {}
+        self._finished: list[int] = []  # orders, whose origins are needed until the trades are paired
         self._handlers: dict[type, Callable[[str, Any], object]] = {
             e.Accepted: self._on_accepted,
             e.Booked: self._on_booked,
@@ -86,6 +87,8 @@ class ScorecardBuilder:
                 handler(to, event)
         if self._trades:
             self._pair_trades()
+        while self._finished:
+            self._orders.finish(self._finished.pop())
         self._keep_accounts(entry, events)
 
     def add_refusal(self, member: str, refusal: e.Rejected) -> None:
@@ -145,9 +148,7 @@ class ScorecardBuilder:
 
     def _on_cancelled(self, _: str, event: e.Cancelled) -> None:
         if event.leaves == 0:
-            if self._trades:  # its fills have yet to be paired, which needs its origin
-                self._pair_trades()
-            self._orders.finish(event.order_id)
+            self._finished.append(event.order_id)
 
     def _on_rejected(self, member: str, event: e.Rejected) -> None:
         if sums := self._members.get(member):
@@ -179,13 +180,15 @@ class ScorecardBuilder:
             self._volume += sale.qty
 
     def _on_fill(self, member: str, fill: e.Fill) -> None:
-        parties = (
-            [Party(member, fill), venues_side(fill.venue, fill)] if fill.venue else [Party(member, fill)]
-        )
+        parties = [Party(member, fill)]
+        if fill.venue:
+            parties.append(venues_side(fill.venue, fill))
+        if fill.leaves == 0 and fill.order_id is not None:
+            self._finished.append(fill.order_id)
         self._trades.setdefault((fill.class_, fill.trade), []).extend(parties)
         for party in parties:
             if sums := self._members.get(party.member):
-                sums.profit.trade(self._class(fill), party.fill, self._mark_at(fill))
+                sums.profit.trade(self._class(fill), party.fill)
                 if not sums.history.samples:
                     sums.history.start(fill.time)
         if fill.auction is not None:
@@ -195,7 +198,7 @@ class ScorecardBuilder:
                 each.conduct.on_auction_fill(member, fill, edge, is_own=each.member == member)
 
     def _mark_at(self, fill: e.Fill) -> int:
-        """A series with no mark yet takes the fill's price. One that has gone is worth nothing."""
+        """As `Profit.trade` has it."""
         own = self._class(fill)
         if fill.series in own.delisted:
             return 0
@@ -207,10 +210,6 @@ class ScorecardBuilder:
                 for buyer, seller, qty in pairs(trade):
                     self._mark_out(buyer, seller, qty, trade)
                     self._mark_out(seller, buyer, qty, trade)
-        for trade in self._trades.values():
-            for _, fill in trade:
-                if fill.leaves == 0 and fill.order_id is not None:
-                    self._orders.finish(fill.order_id)
         self._trades.clear()
 
     def _mark_out(self, party: Party, other: Party, qty: int, trade: list[Party]) -> None:

@@ -9,7 +9,7 @@ from outcry.protocol.terms import SECOND
 from outcry.records.report.accounts import ClassAccounts
 from outcry.records.scorecard.orders import OpenOrders
 
-_SERIES_IN_LOOK: Final = 10
+_SERIES_IN_LOOK: Final = 5
 _GOLDEN: Final = (math.sqrt(5) - 1) / 2
 
 
@@ -20,9 +20,8 @@ def time_of_look(second: int) -> int:
 
 class Presence:
     def __init__(self, member: str) -> None:
-        self.series: dict[
-            str, ClassAccounts
-        ] = {}  # where it may be showing a price, the next to look at first
+        # Where it may be showing a price, with the next to look at first.
+        self.series: dict[str, ClassAccounts] = {}
         self._member = member
         self._shown = self._at_best = 0.0
 

@@ -11,15 +11,17 @@ from typing import Final, NamedTuple
 
 from outcry.protocol import black_scholes
 from outcry.protocol import events as e
+from outcry.protocol.black_scholes import Inputs
 from outcry.protocol.contracts import multiplier
 from outcry.protocol.prices import cents, money
 from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import sign
 from outcry.records.report.accounts import ClassAccounts
 from outcry.records.scorecard.figures import Greeks, Parts
-from outcry.records.scorecard.values import Valuation, Valuer, inputs_at_close
+from outcry.records.scorecard.values import Valuation, Valuer, greeks_at_close
 
 _DIGITS: Final = 2
+_SMALL_STEP: Final = 0.02  # of the time left, and of the stock's likely move in it
 
 
 class _Position(NamedTuple):
@@ -53,25 +55,22 @@ class Profit:
     def parts(self) -> Parts:
         return Parts(*(each / 100 for each in self._cents()))
 
-    def trade(self, own: ClassAccounts, fill: e.Fill, mark: int) -> None:
-        """`mark` is the value just before the fill."""
-        shares = sign(fill.side) * fill.qty * multiplier(own.settings, fill.series)
-        gain = shares * (mark - cents(fill.price))
+    def trade(self, own: ClassAccounts, fill: e.Fill) -> None:
+        """A series with no mark yet takes the fill's price. One that has gone is worth nothing."""
+        shares, price = sign(fill.side) * fill.qty * multiplier(own.settings, fill.series), cents(fill.price)
+        is_listed = fill.series not in own.delisted
+        mark = self._revalue(own, fill.series, fill.time, shares, price).mark if is_listed else 0
         if is_stock(fill.series):
-            self.hedging_cost += gain
+            self.hedging_cost += shares * (mark - price)
         else:
-            self.edge += gain
+            self.edge += shares * (mark - price)
         self.fees -= money(fill.fee)
-        if fill.series not in own.delisted:
-            self._revalue(own, fill.series, fill.time, mark, shares)
 
     def expire(self, own: ClassAccounts, expired: e.Expired) -> None:
         proceeds = money(expired.cash)
-        if expired.shares:
-            stock = own.settings.symbol
-            mark = self.valuer.mark(own, stock, expired.time, default=cents(expired.price))
-            self._revalue(own, stock, expired.time, mark, expired.shares)
-            proceeds += expired.shares * mark
+        if shares := expired.shares:
+            stock = self._revalue(own, own.settings.symbol, expired.time, shares, cents(expired.price))
+            proceeds += shares * stock.mark
         self.settle(expired.series, expired.time, proceeds, has_expired=expired.outcome != "closed_out")
 
     def settle(self, series: str, time: int, proceeds: int = 0, has_expired: bool = True) -> None:
@@ -79,10 +78,11 @@ class Profit:
         if (held := self.positions.get(series)) is None:
             return
         own, shares, _ = held
-        mark, inputs = self._revalue(own, series, time, self.valuer.mark(own, series, time), -shares)
+        mark, inputs, _ = self._revalue(own, series, time, -shares)
         decay = 0
         if inputs and has_expired:
-            decay = round(shares * (black_scholes.price(*inputs._replace(years=0)) - mark))
+            underlying, strike, _, volatility, call = inputs
+            decay = round(shares * (black_scholes.price(underlying, strike, 0, volatility, call) - mark))
         self.time_decay += decay
         self.moves_in_options += proceeds - shares * mark - decay
 
@@ -90,20 +90,22 @@ class Profit:
         """Returns the greeks, by class."""
         sums: defaultdict[str, list[float]] = defaultdict(lambda: [0.0] * 4)
         for series, (own, shares, _) in self.positions.items():
-            mark, inputs = self._revalue(own, series, time, self.valuer.mark(own, series, time))
+            mark, _, greeks = self._revalue(own, series, time)
             total = sums[own.settings.symbol]
             if is_stock(series):
                 total[0] += shares
-            elif inputs := inputs or inputs_at_close(own, series, mark):
-                _, delta, gamma, vega, theta = black_scholes.greeks(*inputs)  # for prices in cents
+            elif greeks := greeks or greeks_at_close(own, series, mark):
+                _, delta, gamma, vega, theta = greeks  # for prices in cents
                 total[0] += shares * delta
                 total[1] += shares * gamma * 100
                 total[2] += shares * vega / 100
                 total[3] += shares * theta / 100
         return {name: Greeks(*(round(x, _DIGITS) + 0.0 for x in sums[name])) for name in sorted(sums)}
 
-    def _revalue(self, own: ClassAccounts, series: str, time: int, mark: int, bought: int = 0) -> Valuation:
-        new = self.valuer.valuation(own, series, time, mark)
+    def _revalue(
+        self, own: ClassAccounts, series: str, time: int, bought: int = 0, price: int = 0
+    ) -> Valuation:
+        new = self.valuer.valuation(own, series, time, default=price)
         _, shares, old = self.positions.get(series) or (own, 0, new)
         if old != new:
             self._attribute(series, shares, old, new)
@@ -114,18 +116,25 @@ class Profit:
         return new
 
     def _attribute(self, series: str, shares: int, old: Valuation, new: Valuation) -> None:
-        """Time passes, then the stock moves, and what the formula then leaves over is volatility's."""
         gain = shares * (new.mark - old.mark)
-        if is_stock(series):
-            self.moves_in_stock += gain
-        elif old.inputs is None or new.inputs is None:
-            self.moves_in_options += gain
-        else:
-            underlying, strike, _, volatility, call = old.inputs
-            before = black_scholes.price(*old.inputs)
-            aged = black_scholes.price(underlying, strike, new.inputs.years, volatility, call)
-            moved = black_scholes.price(new.inputs.underlying, strike, new.inputs.years, volatility, call)
-            decay, move = round(shares * (aged - before)), round(shares * (moved - aged))
+        if old.inputs and old.greeks and new.inputs:
+            decay, move = _decay_and_move(old.inputs, old.greeks, new.inputs)
+            decay, move = round(shares * decay), round(shares * move)
             self.time_decay += decay
             self.moves_in_options += move
             self.volatility += gain - decay - move
+        elif is_stock(series):
+            self.moves_in_stock += gain
+        else:
+            self.moves_in_options += gain
+
+
+def _decay_and_move(old: Inputs, greeks: black_scholes.Greeks, new: Inputs) -> tuple[float, float]:
+    """What a share gains as time passes, and then as the stock moves. For a small step the greeks serve."""
+    underlying, strike, years, volatility, call = old
+    rise, gone = new[0] - underlying, years - new[2]
+    if abs(gone) < _SMALL_STEP * years and abs(rise) < _SMALL_STEP * underlying * volatility * years**0.5:
+        return greeks.theta * gone * 365, rise * (greeks.delta + greeks.gamma * rise / 2)
+    aged = black_scholes.price(underlying, strike, new[2], volatility, call)
+    moved = black_scholes.price(new[0], strike, new[2], volatility, call)
+    return aged - black_scholes.price(*old), moved - aged

@@ -3,6 +3,7 @@
 Each function in `_FAULTS` and `_COSTS` looks for one cause, and weighs it in dollars.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
@@ -11,13 +12,13 @@ from msgspec.structs import asdict
 
 from outcry.records.scorecard.figures import QUOTE_SIDE, Scorecard
 from outcry.records.scorecard.markouts import Gains, Group
-from outcry.records.scorecard.wording import COUNTERPARTIES, PARTS, counted, usd
+from outcry.records.scorecard.wording import COUNTERPARTIES, PARTS, VIAS, counted, usd
 
 _AT_TRADE, _AFTER_1S, _AFTER_60S = 0, 1, 3  # places in `Gains.cents`
 _WORTH_SAYING: Final = 0.05  # of the largest part of the profit
 _HEDGED: Final = 0.6  # the most of its options' price risk that a hedged member has left
 _MANY_REFUSALS: Final = 0.25
-_FEW_ANSWERS: Final = 0.1
+_FEW: Final = 0.2  # of the auctions offered
 
 
 class Evidence(NamedTuple):
@@ -109,8 +110,9 @@ def _stale_quotes(evidence: Evidence) -> _Cause:
     losses = sorted((gain, kind) for kind, gain in gains.items() if gain < 0)
     lost = -sum(gain for gain, _ in losses) / 100
     takers = " and ".join(COUNTERPARTIES[kind] for _, kind in losses[:2])
+    is_root = 2 * lost > -evidence.card.parts.edge > 0  # then its risks, however large, came from these fills
     return _Cause(
-        lost,
+        math.inf if is_root else lost,
         f"Its {'quotes' if evidence.is_maker else 'resting orders'} were stale, and lost {usd(lost)} within "
         f"a second of being taken, mostly by {takers}: follow the stock, and reprice as soon as it moves.",
     )
@@ -198,15 +200,18 @@ def _fees(evidence: Evidence) -> _Cause:
 
 
 def _unanswered_auctions(evidence: Evidence) -> _Cause | None:
-    auctions = evidence.card.auctions.values()
-    offered, answered = sum(each.offered for each in auctions), sum(each.answered for each in auctions)
-    missed = sum(each.missed_edge for each in auctions)
-    if not evidence.is_maker or answered > _FEW_ANSWERS * offered or missed <= 0:
+    """Mechanism by mechanism, since a bot may answer flashes and know nothing of AIM."""
+    auctions = evidence.card.auctions
+    ignored = {via: each for via, each in auctions.items() if each.answered <= _FEW * each.offered}
+    offered, missed = sum(x.offered for x in auctions.values()), sum(x.missed_edge for x in ignored.values())
+    unanswered = sum(each.offered - each.answered for each in ignored.values())
+    if not evidence.is_maker or unanswered <= _FEW * offered or missed <= 0:
         return None
+    richest = VIAS[max(ignored, key=lambda via: ignored[via].missed_edge)]
     return _Cause(
         missed,
-        f"It left {offered - answered:,} of {counted(offered, 'auction')} unanswered, in which others earned "
-        f"{usd(missed)} of edge: subscribe to auctions, and respond to those that pay.",
+        f"It left {counted(unanswered, 'auction')} unanswered, in which others earned {usd(missed)} of edge, "
+        f"above all in {richest} auctions: subscribe to auctions, and respond to those that pay.",
     )
 
 

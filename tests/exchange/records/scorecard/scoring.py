@@ -1,5 +1,6 @@
 """Scoring a journal, and a world whose prices a test sets by hand."""
 
+from outcry.protocol.black_scholes import greeks
 from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import SECOND
 from outcry.records.scorecard import ScorecardBuilder
@@ -35,6 +36,7 @@ class Scripted:
     def value(self, series, now):
         return self._at(now)[0 if is_stock(series) else 1]
 
-    def inputs(self, series, now):
-        stock, _, years, volatility = self._at(now)
-        return stock, 5000, years, volatility, True
+    def appraise(self, series, now):
+        stock, value, years, volatility = self._at(now)
+        inputs = (stock, 5000, years, volatility, True)
+        return None if is_stock(series) else (inputs, greeks(*inputs)._replace(price=value))

@@ -7,12 +7,17 @@ import pytest
 from msgspec.structs import astuple
 
 from outcry.protocol import events as e
+from outcry.protocol.black_scholes import greeks
 from outcry.protocol.prices import money
 from outcry.protocol.revisions import FIRST, LATEST
+from outcry.protocol.settings import Market, read_class, read_member
 from outcry.protocol.symbols import is_stock
 from outcry.records.scorecard import ScorecardBuilder, scorecard_html, scorecard_tables
+from outcry.simulation.result import run_once
+from outcry.simulation.run import Setup
 from tests.exchange.records.journals import random_journal
 from tests.exchange.records.scorecard.scoring import scored
+from tests.wire import S, T
 
 # Days with stocks, odd multipliers and fees; days with none of them; and days by the first rules.
 DAYS = [(seed, LATEST, True) for seed in range(12)] + [(12, LATEST, False), (13, LATEST, False)]
@@ -63,8 +68,9 @@ class Wandering:
     def value(self, series, now):
         return (5000 if is_stock(series) else 150) + 40 * math.sin(now / 3e6 + zlib.crc32(series.encode()))
 
-    def inputs(self, series, now):
-        return self.value("XYZ", now), 5000, 0.1 + 0.01 * math.cos(now / 1e7), 0.3, series[-9] == "C"
+    def appraise(self, series, now):
+        inputs = (self.value("XYZ", now), 5000, 0.1 + 0.01 * math.cos(now / 1e7), 0.3, True)
+        return None if is_stock(series) else (inputs, greeks(*inputs)._replace(price=self.value(series, now)))
 
 
 def test_with_a_truth_they_add_up_to_the_account_at_its_values(days):
@@ -98,3 +104,13 @@ def test_every_card_can_be_shown(days):
     for card in scored(days[1].steps()).result().values():
         assert f"Scorecard of {card.member}" in scorecard_html(card)
         assert scorecard_tables(card)[-1].notes
+
+
+def test_in_a_simulation_they_add_up_to_the_account_at_the_worlds_values():
+    table = {"symbol": "XYZ", "close": "50.00", "stock": True, "fees": "maker_taker", "series": [S, T]}
+    members = [{"id": "MM1", "role": "market_maker", "appointments": ["XYZ"]}, {"id": "B1", "role": "broker"}]
+    market = Market(classes=(read_class(table),), members=tuple(map(read_member, members)))
+    result = run_once(Setup(market, {}, {}, 30), seed=1, scored=["MM1", "B1"])
+    for member, card in result.scorecards.items():
+        assert card.parts.price_moves != 0
+        assert cents_of_parts(card) == round(result.accounts[member].pnl * 100)

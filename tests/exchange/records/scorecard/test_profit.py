@@ -60,6 +60,12 @@ def test_price_moves():
     assert (card.pnl, card.parts.time_decay) == (3050, 0)
 
 
+def test_a_small_step():
+    # Ten cents at a delta of 0.5398, with half of gamma's 0.0397 on their square. A day's theta is 0.00544.
+    card = after(bought_ten(stock=True), (5010, 403.15, 364 / 365, 0.2))
+    assert (card.parts.price_moves, card.parts.time_decay) == pytest.approx((54.18, -5.44), abs=0.011)
+
+
 def test_a_hedge_costs_its_spread_and_offsets_price_moves():
     day = bought_ten(stock=True, fees="maker_taker")
     day.send("AW1", quote("49.98", "50.02", 1000, [STOCK]))

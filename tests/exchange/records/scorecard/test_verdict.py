@@ -40,6 +40,12 @@ def test_stale_quotes():
     assert "fast traders: follow the stock" in cause
 
 
+def test_stale_quotes_come_before_the_larger_loss_on_what_they_sold():
+    _, first, second = verdict(sold_ten("B2"), {0: AT_55, 10: (6000, 1000, 1.0, 0.0)})
+    assert "stale" in first
+    assert "cost it $5,000" in second
+
+
 def test_informed_traders():
     assert any(
         "Informed traders" in each and "$900" in each
@@ -82,7 +88,7 @@ def test_unanswered_auctions():
     day.send("AW1", quote("3.90", "4.05"))
     day.send("B1", order("b", "buy", 10))
     day.send("MM2", command("respond", "r", auction=1, qty=10, price="4.05"))
-    assert "left 1 of 1 auction unanswered, in which others earned $50.00" in verdict(day, {0: AT_54})[1]
+    assert "left 1 auction unanswered, in which others earned $50.00" in verdict(day, {0: AT_54})[1]
 
 
 @pytest.mark.parametrize(
