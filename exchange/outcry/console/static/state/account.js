@@ -6,6 +6,7 @@ const OPEN_ORDERS_READ = 10_000;
 const FINISHED_KEPT = 500;
 const FILLS_KEPT = 500;
 const REST = 10; // after reading the statement, as a multiple of the time it took: a large one is costly to value
+const LONGEST_REST_MS = 15_000;
 
 const DESKS = { par: "Held at PAR", booth: "Held in booth" };
 // An event in neither list is shown under its own name, so a new kind needs no code here.
@@ -143,7 +144,7 @@ export class Account {
     const start = performance.now();
     if (start < this.#restsUntil) return;
     this.statement = await api.get(["account"]);
-    this.#restsUntil = performance.now() + REST * (performance.now() - start);
+    this.#restsUntil = performance.now() + Math.min(LONGEST_REST_MS, REST * (performance.now() - start));
   }
 
   get positions() {
