@@ -16,6 +16,9 @@ FAR = "XYZ300215C00050000"
         (spreads.strangle(P45, C55), {P45: 1, C55: 1}),
         (spreads.butterfly(C45, C50, C55), {C45: 1, C50: -2, C55: 1}),
         (spreads.iron_condor(P40, P45, C55, C60), {P40: -1, P45: 1, C55: 1, C60: -1}),
+        (spreads.buy_write("XYZ", C55), {"XYZ": 100, C55: -1}),
+        (spreads.protective_put("XYZ", P45, shares=10), {"XYZ": 10, P45: 1}),
+        (spreads.collar("XYZ", P45, C55), {"XYZ": 100, P45: 1, C55: -1}),
     ],
 )
 def test_what_the_buyer_holds(legs, held):
@@ -31,6 +34,10 @@ def test_what_the_buyer_holds(legs, held):
         (spreads.strangle, (C55, P45)),
         (spreads.butterfly, (C50, C45, C55)),
         (spreads.iron_condor, (P45, P40, C55, C60)),
+        (spreads.buy_write, ("XYZ", P45)),
+        (spreads.buy_write, (C50, C55)),
+        (spreads.protective_put, ("XYZ", C55)),
+        (spreads.collar, ("XYZ", P50, C45)),
     ],
 )
 def test_legs_of_the_wrong_shape_are_refused(spread, series):

@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.codec import decode_events, decode_frame, encode, split_array
+from outcry.protocol.terms import Leg
 
 ORDER = {"type": "order", "id": "a", "series": "XYZ300118C00050000", "side": "buy", "qty": 1}
 
@@ -50,6 +52,21 @@ def test_a_login_never_shows_its_key():
 def test_a_client_passes_over_events_and_fields_that_it_does_not_know():
     frame = '[{"type": "novelty"}, {"type": "resumed", "unit": 1, "seq": 7, "extra": true}]'
     assert decode_events(frame) == [e.Resumed(1, 7)]
+
+
+def test_a_client_keeps_an_event_with_a_value_that_it_does_not_know():
+    legs = [Leg("A", "buy", 10**9), Leg("B", "sell")]
+    events = [
+        e.Fill("a", 1, "A", "buy", 2, "1.10", 2, 0, 7, "telepathy", "99.1", class_="XYZ", seq=3),
+        e.Accepted("a", "cross", legs=legs, contras=[e.ContraOrder("b", 2, 5, "robot")], mechanism="raffle"),
+        e.ClassStatus("siesta", dt.date(2030, 1, 18), {"hal": True}),
+    ]
+    assert decode_events(encode(events)) == events
+
+
+@pytest.mark.parametrize("fields", ['"count": "many"', '"count": 1.5', '"class": "XYZ"'])
+def test_an_event_with_a_field_missing_or_of_another_type_is_passed_over(fields):
+    assert decode_events(f'[7, {{"type": "missed", "channel": "gossip", {fields}}}]') == []
 
 
 @pytest.mark.parametrize("limit", [40, 74, 75, 76, 1000])

@@ -32,7 +32,9 @@ PYTHON = {
     "outcry.clients.away": "Venue()",
     "outcry.clients.bots": "Bot Broker() Maker() Scenario() load_bot make_bot run_bot",
     "outcry.clients.load": "Latency Plan Report Script orders quotes run_load",
-    "outcry.clients.spreads": "butterfly calendar iron_condor straddle strangle vertical",
+    "outcry.clients.spreads": (
+        "butterfly buy_write calendar collar iron_condor protective_put straddle strangle vertical"
+    ),
     "outcry.engine": "Delivery Exchange",
     "outcry.gym.market_making": "MarketMaking()",
     "outcry.journal.batch": "JournalError",
@@ -150,13 +152,16 @@ def messages_and_settings():
     yield "settings", "market.classes (chain)", [f"{key}?" for key in CHAIN_KEYS]
 
 
-def http(server):
-    described = server.get("/openapi.json").json()
+def replies(described):
     for path, methods in described["paths"].items():
         query = [each for each in methods["get"]["parameters"] if each["in"] == "query"]
         yield "route", path, [each["name"] + "?" * (not each.get("required")) for each in query]
         reply = methods["get"]["responses"]["200"]["content"]["application/json"]["schema"]
         yield from fields("reply", path, reply, described["components"]["schemas"])
+
+
+def http(server):
+    yield from replies(server.get("/openapi.json").json())
     yield from (("route", path, []) for path in UNDESCRIBED_ROUTES if server.get(path).status_code == 200)
 
     server.get("/v1/orders", "NOBODY")  # a label shows only once it has been counted
@@ -177,8 +182,8 @@ def listing(folder):
 
 def losses(released, now):
     """What worked with the `released` listing and would not work `now`, in words."""
-    present = _read(now)
-    for name, items in _read(released).items():
+    present = read_listing(now)
+    for name, items in read_listing(released).items():
         if name not in present:
             yield f"{name} is gone"
         else:
@@ -186,7 +191,7 @@ def losses(released, now):
             yield from (f"{name}: {change}" for change in _changes(items, present[name], is_input))
 
 
-def _read(text):
+def read_listing(text):
     return {name: items.split() for name, _, items in (line.partition(":") for line in text.splitlines())}
 
 

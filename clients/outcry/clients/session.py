@@ -175,8 +175,10 @@ class Session:
 
     def _prepare_for(self, command: Command) -> None:
         self._check_running()
-        if isinstance(series := getattr(command, "series", None), str) and is_stock(series):
-            self.view.name_stock(series)
+        legs = getattr(command, "legs", None)
+        for part in legs if isinstance(legs, list | tuple) else [command]:  # as yet unchecked
+            if isinstance(series := getattr(part, "series", None), str) and is_stock(series):
+                self.view.name_stock(series)
 
     async def _request_of_every_unit(self, command: CancelAll) -> None:
         awaited = self._awaited_units[command.id] = self._connection.units
@@ -231,7 +233,8 @@ class Session:
             self._awaited_units[event.id].discard(event.unit)
         elif self._subscription_queue:
             self._settle_subscription(event)
-        if not self._notices.is_repeat(event) and (self._shows_account or not _is_of_account(event)):
+        is_hidden = self.view.hides(event) or (_is_of_account(event) and not self._shows_account)
+        if not is_hidden and not self._notices.is_repeat(event):
             self._lost += len(self._unread) == self._unread.maxlen
             self._unread.append(event)
         self._changed.set()

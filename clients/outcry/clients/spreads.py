@@ -1,8 +1,9 @@
 """The legs of common spreads, written as the buyer holds them. Sell the package to hold the reverse."""
 
 from outcry.protocol.errors import Refusal
-from outcry.protocol.symbols import Series, parse_series
-from outcry.protocol.terms import Leg
+from outcry.protocol.prices import CONTRACT_SIZE
+from outcry.protocol.symbols import Series, is_stock, parse_series
+from outcry.protocol.terms import Leg, Side
 
 
 def vertical(buy: str, sell: str) -> list[Leg]:
@@ -49,6 +50,35 @@ def iron_condor(low_put: str, put: str, call: str, high_call: str) -> list[Leg]:
     strikes = [parse_series(each).strike_mills for each in (low_put, put, call, high_call)]
     _require(strikes == sorted(set(strikes)), "an iron condor's strikes go from low to high")
     return vertical(put, low_put) + vertical(call, high_call)
+
+
+def buy_write(stock: str, call: str, shares: int = CONTRACT_SIZE) -> list[Leg]:
+    """Buy the stock, which its class's symbol names, and sell a call on those shares."""
+    return [_shares(stock, shares), _option(call, "sell", "C", "a buy-write sells a call")]
+
+
+def protective_put(stock: str, put: str, shares: int = CONTRACT_SIZE) -> list[Leg]:
+    """Buy the stock, and a put on those shares."""
+    return [_shares(stock, shares), _option(put, "buy", "P", "a protective put buys a put")]
+
+
+def collar(stock: str, put: str, call: str, shares: int = CONTRACT_SIZE) -> list[Leg]:
+    """Buy the stock and a put, and sell a call of the same expiry at a higher strike."""
+    floor, cap = parse_series(put), parse_series(call)
+    shaped = (floor.right, cap.right) == ("P", "C") and floor.strike_mills < cap.strike_mills
+    _require(shaped and floor.expiry == cap.expiry, "a collar has a put, then a higher call of its expiry")
+    return [*protective_put(stock, put, shares), Leg(str(cap), "sell")]
+
+
+def _shares(stock: str, shares: int) -> Leg:
+    _require(is_stock(stock), "the stock comes first, and is named by its class's symbol, such as XYZ")
+    return Leg(stock, "buy", shares)
+
+
+def _option(symbol: str, side: Side, right: str, problem: str) -> Leg:
+    series = parse_series(symbol)
+    _require(series.right == right, problem)
+    return Leg(str(series), side)
 
 
 def _one_expiry_and_right(spread: str, *symbols: str) -> list[Series]:

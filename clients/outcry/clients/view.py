@@ -8,13 +8,16 @@ from typing import Final, Literal
 
 from outcry.clients.holdings import Holdings
 from outcry.protocol import events as e
-from outcry.protocol.settings import ClassSettings, read_table
+from outcry.protocol.lenient import read_leniently
+from outcry.protocol.settings import ClassSettings
 from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import Channel, Leg, Phase, Side, opposite
+from outcry.protocol.vocabulary import stock_in
 
 Status = Literal["working", "flashed", "routed", "booked", "held", "filled", "cancelled"]
 _Topic = tuple[Channel, str | None, str | None]  # with a class, a series, or neither
 _FINISHED_KEPT: Final = 1000  # a package's later legs are reported after the fill that finishes it
+_ABOUT_PACKAGES: Final = (e.AuctionNotice, e.ComplexTop)
 _STATUS_AFTER: Final[dict[type[e.Event], Status]] = {
     e.Flashed: "flashed",
     e.Routed: "routed",
@@ -95,7 +98,7 @@ class View(Holdings):
                 levels[event.price] = event.qty
                 if not event.qty:
                     del levels[event.price]
-            case e.AuctionNotice():
+            case e.AuctionNotice() if not self.hides(event):
                 self.auctions[event.class_, event.auction] = event
             case e.AuctionEnded():
                 self.auctions.pop((event.class_, event.auction), None)
@@ -128,6 +131,11 @@ class View(Holdings):
                         self._forget("depth", [class_, *listing.series])
             case e.Welcome():
                 self._begin(event)
+
+    def hides(self, event: e.Event) -> bool:
+        """Whether it is news of a package with a stock that the program has not named, and may not expect."""
+        stock = stock_in(event.legs) if isinstance(event, _ABOUT_PACKAGES) else None
+        return stock is not None and stock not in self._named_stocks
 
     def _shows(self, series: str) -> bool:
         return series in self._named_stocks if is_stock(series) else series not in self._delisted
@@ -180,8 +188,8 @@ class View(Holdings):
                 self.depth.pop((series, "sell"), None)
 
     def _describe(self, status: e.ClassStatus) -> None:
-        known = {k: v for k, v in status.settings.items() if k in ClassSettings.__struct_fields__}
-        settings = read_table(ClassSettings, {**known, "symbol": status.class_}, f"class {status.class_}")
+        given = {key: value for key, value in status.settings.items() if value is not None}
+        settings = read_leniently(ClassSettings, given | {"symbol": status.class_})
         before = self._incoming.get(status.class_)
         series = before.series if before else {}
         self._incoming[status.class_] = Listing(settings, status.phase, status.date, series)

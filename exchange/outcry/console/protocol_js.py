@@ -7,10 +7,12 @@ from outcry.protocol import contracts, limits, prices, terms
 from outcry.protocol.commands import USUAL_CONTRA_ORIGIN, CrossMechanism, name_of
 from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
 from outcry.protocol.roles import RIGHTS
+from outcry.protocol.vocabulary import VOCABULARY
 
 
 def protocol_js() -> str:
     exports = {
+        "VOCABULARY": VOCABULARY,
         "SECOND": terms.SECOND,
         "CONTRACT_SIZE": prices.CONTRACT_SIZE,
         "MINI_SIZE": contracts.MINI_SIZE,

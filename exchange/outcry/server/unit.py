@@ -20,6 +20,7 @@ class Delivery(Struct, array_like=True):
     seqs: dict[str, int]  # the last `seq` in each member's stream
     directory: Directory | None = None  # if it has changed
     killed: dict[str, bool] = {}  # for each member in `seqs`, whether its kill switch is engaged
+    with_new_values: set[str] = set()  # the streams that a session of the first vocabulary needs translated
 
 
 class Unit(History, Protocol):

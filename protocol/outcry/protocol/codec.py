@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache
 from typing import Any, Final, Union, get_args
@@ -11,6 +12,7 @@ import msgspec
 from outcry.protocol.commands import Command, MemberCommand, QuoteEntry, SessionCommand, name_of
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Event, Rejected, WireEvent
+from outcry.protocol.lenient import read_leniently
 from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES, MAX_ID_LENGTH
 from outcry.protocol.settings import choices
 from outcry.protocol.terms import Price
@@ -21,6 +23,7 @@ UNREADABLE: Final = (msgspec.DecodeError, UnicodeError, RecursionError)
 _KINDS: Final[dict[str, type[Command]]] = {
     name_of(kind): kind for kind in get_args(SessionCommand | MemberCommand)
 }
+_EVENT_KINDS: Final = {kind.__struct_config__.tag: kind for kind in get_args(WireEvent)}
 _PARTS: Final[list[type[msgspec.Struct]]] = [*_KINDS.values(), QuoteEntry]
 _PRICE_FIELDS: Final = {
     field.encode_name
@@ -158,7 +161,7 @@ def rejection(command: Command, refusal: Refusal) -> Rejected:
 
 
 def decode_events(frame: str | bytes) -> list[Event]:
-    """Read a frame from the exchange, passing over the events that this version does not know."""
+    """Read a frame from the exchange, passing over unknown kinds of event, and keeping unknown values."""
     try:
         events: list[Event] = _events(frame)
     except msgspec.ValidationError:
@@ -171,7 +174,10 @@ def _known_events(frame: str | bytes) -> Iterator[Event]:
         try:
             yield _event(item)
         except msgspec.ValidationError:
-            continue
+            with suppress(msgspec.ValidationError):
+                message = msgspec.json.decode(item, type=dict)
+                if kind := _EVENT_KINDS.get(str(message.get("type"))):
+                    yield read_leniently(kind, message)
 
 
 def split_array(array: bytes, limit: int) -> list[bytes]:

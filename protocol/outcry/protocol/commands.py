@@ -5,7 +5,7 @@ from typing import Annotated, Final, Literal
 
 from msgspec import Meta, Struct, field
 
-from outcry.protocol.limits import MAX_CONTRAS, MAX_LEGS, MAX_QUOTES_IN_MESSAGE
+from outcry.protocol.limits import MAX_CONTRAS, MAX_LEGS, MAX_QUOTES_IN_MESSAGE, MAX_VOCABULARY
 from outcry.protocol.terms import (
     Channel,
     Id,
@@ -47,6 +47,7 @@ class Login(Command, kw_only=True, tag="login"):
     resume: dict[int, Number] | None = None
     epoch: Id | None = None
     cancel_on_disconnect: bool = False
+    vocabulary: Annotated[int, Meta(ge=1, le=MAX_VOCABULARY)] = 1  # the latest that the client knows
 
     def __repr__(self) -> str:
         return f"Login(member={self.member!r})"  # the key must never reach a log

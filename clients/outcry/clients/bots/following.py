@@ -52,7 +52,7 @@ class Models:
             if own := self._own_topics.get(_topic(command)):
                 self._send(own)
         if len(self._named_stocks) < len(self._stock_tops):
-            for part in getattr(command, "quotes", None) or [command]:
+            for part in getattr(command, "quotes", None) or getattr(command, "legs", None) or [command]:
                 if (series := getattr(part, "series", None)) in self._stock_tops:
                     self._name_stock(series)
 
@@ -80,6 +80,8 @@ class Models:
                 self._send(command)
         elif type(event) is e.Rejected and event.command == "subscribe":
             self.awaited_stocks.clear()
+        elif type(event) is e.AuctionNotice or type(event) is e.ComplexTop:
+            return not self._view.hides(event)
         return True
 
     def _take_listing(self, event: e.Event) -> None:

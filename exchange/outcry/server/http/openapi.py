@@ -6,10 +6,15 @@ from typing import Any, Final
 
 import msgspec
 
+from outcry.protocol.limits import MAX_VOCABULARY
 from outcry.protocol.views import Problem
+from outcry.protocol.vocabulary import FIRST_VOCABULARY
 from outcry.server.http.routing import LARGEST_PAGE, PAGE, Endpoint
 
-_LIMIT: Final = {"type": "integer", "minimum": 1, "maximum": LARGEST_PAGE, "default": PAGE}
+_NUMBERS: Final = {
+    "limit": {"type": "integer", "minimum": 1, "maximum": LARGEST_PAGE, "default": PAGE},
+    "vocabulary": {"type": "integer", "minimum": 1, "maximum": MAX_VOCABULARY, "default": FIRST_VOCABULARY},
+}
 
 
 def describe(endpoints: list[Endpoint]) -> dict[str, Any]:
@@ -37,8 +42,8 @@ def _operation(endpoint: Endpoint, schema: object, problem: object) -> dict[str,
         for name in re.findall(r"{(\w+)}", endpoint.path)
     ]
     in_query = [
-        {"name": name, "in": "query", "schema": _LIMIT if name == "limit" else {"type": "string"}}
-        for name in endpoint.parameters
+        {"name": name, "in": "query", "schema": _NUMBERS.get(name, {"type": "string"})}
+        for name in (*endpoint.parameters, "vocabulary")
     ]
     return {
         "summary": endpoint.summary,

@@ -13,10 +13,12 @@ from starlette.routing import Route
 
 from outcry.journal.batch import JournalError
 from outcry.protocol import views as v
-from outcry.protocol.codec import encode
+from outcry.protocol.codec import encode, raw_items
 from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.limits import MAX_VOCABULARY
 from outcry.protocol.roles import RIGHTS, View
 from outcry.protocol.settings import MemberSettings
+from outcry.protocol.vocabulary import FIRST_VOCABULARY, VOCABULARY, translate
 from outcry.server.router import Router
 from outcry.server.sessions.gateway import Gateway
 from outcry.server.sessions.time_share import TimeShare
@@ -71,14 +73,17 @@ def route(gateway: Gateway, endpoint: Endpoint) -> Route:
         try:
             caller = None if endpoint.needs is None else await _authenticate(gateway, request)
             member = None if caller is None else _whose_business(caller, request, endpoint)
+            known = (*endpoint.parameters, "vocabulary")
             for name in request.query_params:
-                if name not in endpoint.parameters:
-                    raise Refusal(
-                        "bad_field", f"unknown parameter {shown(name)}: use {', '.join(endpoint.parameters)}"
-                    )
+                if name not in known:
+                    raise Refusal("bad_field", f"unknown parameter {shown(name)}: use {', '.join(known)}")
             after, share = request.query_params.get("after", ""), gateway.shares[caller.id if caller else ""]
-            call = Call(gateway.router, request, member, after, _limit(request), share)
-            return json_response(await endpoint.serve(call))
+            limit = _number(request, "limit", PAGE, LARGEST_PAGE)
+            vocabulary = _number(request, "vocabulary", FIRST_VOCABULARY, MAX_VOCABULARY)
+            content = await endpoint.serve(Call(gateway.router, request, member, after, limit, share))
+            if vocabulary < VOCABULARY and isinstance(content, v.Page):
+                content.items = raw_items(translate(encode(content.items)))
+            return json_response(content)
         except Refusal as refusal:
             status = _STATUS.get(refusal.reason, 404 if refusal.reason.startswith("unknown_") else 400)
             return json_response(v.Problem(refusal.reason, refusal.text), status)
@@ -89,10 +94,10 @@ def route(gateway: Gateway, endpoint: Endpoint) -> Route:
     return Route(endpoint.path.replace("{id}", "{id:any_text}"), respond)
 
 
-def _limit(request: Request) -> int:
-    text = request.query_params.get("limit", str(PAGE))
-    if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= LARGEST_PAGE):
-        raise Refusal("bad_field", f"limit must be a number from 1 to {LARGEST_PAGE}")
+def _number(request: Request, name: str, default: int, most: int) -> int:
+    text = request.query_params.get(name, str(default))
+    if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= most):
+        raise Refusal("bad_field", f"{name} must be a number from 1 to {most}")
     return int(text)
 
 

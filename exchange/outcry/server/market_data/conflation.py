@@ -1,6 +1,7 @@
 """Market data for a reader that is behind: only the latest values, or a count of what it missed."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Final
 
@@ -8,6 +9,7 @@ import msgspec
 
 from outcry.protocol.codec import encode, raw_items
 from outcry.protocol.events import Missed
+from outcry.protocol.vocabulary import translate
 from outcry.server.outbox import BEHIND_BYTES, Outbox
 
 
@@ -40,8 +42,13 @@ _updates: Final = msgspec.json.Decoder(list[Update]).decode
 class Updates:
     """A JSON array of one channel's events. However many readers it has, it is parsed once at most."""
 
-    def __init__(self, events: bytes) -> None:
+    def __init__(self, events: bytes, has_new_values: bool = False) -> None:
         self.events = events
+        self.has_new_values = has_new_values
+
+    @cached_property
+    def translated(self) -> "Updates":
+        return Updates(translate(self.events))
 
     @cached_property
     def items(self) -> list[msgspec.Raw]:
@@ -67,19 +74,27 @@ class Updates:
         chosen = sorted(place for each in self._among(series) for place in self._places[each])
         if len(chosen) == len(self.items):
             return self
-        return Updates(encode([self.items[place] for place in chosen])) if chosen else None
+        return self.part(self.items[place] for place in chosen) if chosen else None
+
+    def part(self, items: Iterable[msgspec.Raw]) -> "Updates":
+        return Updates(encode(list(items)), self.has_new_values)
 
 
 class Conflator:
     """All of one session's market data and notices pass through this to its outbox."""
 
-    def __init__(self, outbox: Outbox) -> None:
+    def __init__(self, outbox: Outbox, translates: bool = False) -> None:
+        self.translates = translates  # whether the session knows only the first vocabulary
         self._outbox = outbox
         self._latest: dict[object, tuple[Update, msgspec.Raw]] = {}
         self._missed: Counter[Any] = Counter()  # by channel
         self._is_waiting = False  # for the reader to catch up
 
     def offer(self, channel: str, updates: Updates) -> None:
+        if updates.has_new_values and self.translates:
+            updates = updates.translated
+            if not updates.items:
+                return
         outbox = self._outbox
         if channel == "classes" or (outbox.size < BEHIND_BYTES and not self._latest):
             outbox.put_encoded(updates.events)

@@ -13,6 +13,7 @@ from outcry.protocol.settings import MemberSettings
 from outcry.protocol.symbols import is_stock, parse_series
 from outcry.protocol.terms import Channel
 from outcry.protocol.views import Answer, Problem, Query
+from outcry.protocol.vocabulary import translate
 from outcry.server.market_data.conflation import Conflator
 from outcry.server.market_data.subscriptions import EVERY, Interest, Subscriptions
 from outcry.server.outbox import Outbox, caught_up
@@ -20,13 +21,15 @@ from outcry.server.router import Router
 
 MAX_SUBSCRIPTIONS: Final = 50_000
 _NO_ITEMS: Final = Answer().items
+_PRICES_ALONE: Final = ("top", "depth")  # the largest snapshots, which have nothing to translate
 
 
 class Subscriber:
     def __init__(
-        self, member: MemberSettings, outbox: Outbox, router: Router, subscriptions: Subscriptions
-    ) -> None:
-        self.conflator = Conflator(outbox)
+        self, member: MemberSettings, outbox: Outbox, router: Router, subscriptions: Subscriptions,
+        translates: bool,
+    ) -> None:  # fmt: skip
+        self.conflator = Conflator(outbox, translates)
         self.is_live = asyncio.Event()  # clear while the member's own events come from the journal
         self.is_live.set()
         self._member = member.id
@@ -130,8 +133,9 @@ class Subscriber:
                 return
             if query.channel == "account" and not self.is_live.is_set():  # it must not overtake a replay
                 answer = Answer(next=query.after)
-            if answer.items != _NO_ITEMS:
-                self.conflator.put_snapshot(answer.items)
+            may_be_new = self.conflator.translates and query.channel not in _PRICES_ALONE
+            if (items := translate(answer.items) if may_be_new else answer.items) != _NO_ITEMS:
+                self.conflator.put_snapshot(items)
             sent.set_result(answer)
 
         self._router.units[unit].ask(query, send)

@@ -8,7 +8,6 @@ from weakref import WeakSet
 import msgspec
 
 from outcry.protocol.addresses import STOCK, channel_and_class
-from outcry.protocol.codec import encode
 from outcry.protocol.terms import Channel
 from outcry.server.market_data.conflation import Conflator, Updates
 
@@ -56,10 +55,10 @@ class Subscriptions:
         self._wanted[channel, class_].pop(reader, None)
         self._wanted[STOCK + channel, class_].pop(reader, None)
 
-    def publish(self, topic: str, events: bytes) -> None:
+    def publish(self, topic: str, events: bytes, has_new_values: bool = False) -> None:
         channel, class_ = channel_and_class(topic)
         everywhere, readers = self._wanted[channel, EVERY], self._wanted[channel, class_]
-        channel, updates = channel.removeprefix(STOCK), Updates(events)
+        channel, updates = channel.removeprefix(STOCK), Updates(events, has_new_values)
         for reader in everywhere:
             reader.offer(channel, updates)
         for reader, series in readers.items():
@@ -67,9 +66,9 @@ class Subscriptions:
             if reader not in everywhere and (chosen := updates if is_whole else updates.only(series)):
                 reader.offer(channel, chosen)
 
-    def notify(self, entitled: list[Conflator], events: bytes) -> None:
+    def notify(self, entitled: list[Conflator], events: bytes, has_new_values: bool) -> None:
         """Send notices to those of the entitled who have elected to get them."""
-        everywhere, updates, notices = self._wanted["auctions", EVERY], Updates(events), None
+        everywhere, updates, notices = self._wanted["auctions", EVERY], Updates(events, has_new_values), None
         for reader in entitled:
             if reader in everywhere:
                 reader.offer("auctions", updates)
@@ -81,7 +80,7 @@ class Subscriptions:
             if all(wanted):
                 reader.offer("auctions", updates)
             elif any(wanted):
-                reader.offer("auctions", Updates(encode(list(compress(updates.items, wanted)))))
+                reader.offer("auctions", updates.part(compress(updates.items, wanted)))
 
     def _wants(self, reader: Conflator, notice: _Notice) -> bool:
         series = self._wanted["auctions", notice.class_].get(reader, ())

@@ -15,6 +15,7 @@ from outcry.protocol.addresses import PUBLIC, RECORD, topic
 from outcry.protocol.codec import encode, raw_items
 from outcry.protocol.events import ClassStatus
 from outcry.protocol.views import Answer, Query
+from outcry.protocol.vocabulary import has_new_values
 from outcry.server.unit import Delivery
 
 log = logging.getLogger("outcry")
@@ -50,10 +51,15 @@ class Publisher:
             delivery.streams.pop(RECORD, None)
             members = self._state.members.by_id
             delivery.killed = {member: members[member].killed for member in delivery.seqs}
+            delivery.with_new_values = {
+                name for name in delivery.streams if has_new_values(recorded.events[name])
+            }
             self._note_changes(recorded)
         if updates := self._feed.updates():
             for name, events in group([PUBLIC] * len(updates), updates).items():
                 delivery.streams[name] = encode(events)
+                if has_new_values(events):
+                    delivery.with_new_values.add(name)
         if self._owes_directory:
             self._owes_directory = False
             delivery.directory = queries.directory(self._state, self._epoch, self._run)

@@ -10,6 +10,7 @@ from outcry.protocol.addresses import is_audience, is_topic, recipients
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import MemberSettings
 from outcry.protocol.views import Directory
+from outcry.protocol.vocabulary import VOCABULARY
 from outcry.server.market_data.subscriber import Subscriber
 from outcry.server.market_data.subscriptions import Subscriptions
 from outcry.server.metrics import Metrics
@@ -64,12 +65,12 @@ class Gateway:
         log.warning("login refused", extra={"address": address, "reason": refusal.reason})
         self.metrics.refused.labels(refusal.reason).inc()
 
-    def add_session(self, member: MemberSettings, outbox: Outbox) -> Session:
+    def add_session(self, member: MemberSettings, outbox: Outbox, vocabulary: int) -> Session:
         """For `log_in`, once the member has proved who it is."""
         if len(self._sessions[member.id]) >= (most := self.options.max_member_sessions):
             raise Refusal("too_many_sessions", f"a member has {most} sessions at most")
         self._last_session += 1
-        subscriber = Subscriber(member, outbox, self.router, self._subscriptions)
+        subscriber = Subscriber(member, outbox, self.router, self._subscriptions, vocabulary < VOCABULARY)
         rate_limit, share = self._rate_limits[member.id], self.shares[member.id]
         session = Session(
             member, self._last_session, outbox, subscriber, rate_limit, share, self.router, self.metrics
@@ -100,10 +101,11 @@ class Gateway:
     def deliver(self, delivery: Delivery) -> None:
         """A member's own events first, then notices, then market data."""
         unit, streams, sessions = delivery.unit, delivery.streams, self._sessions
+        new = delivery.with_new_values
         self.router.note(delivery)
         for member, seq in delivery.seqs.items():
             for session in sessions.get(member, ()):
-                session.deliver(unit, seq, streams[member])
+                session.deliver(unit, seq, streams[member], member in new)
         if len(streams) > len(delivery.seqs):
             # An ending also goes to the sender, so its audience is longer than its notice's.
             for audience in sorted(filter(is_audience, streams), key=len):
@@ -112,9 +114,9 @@ class Gateway:
                     for member in recipients(audience)
                     for each in sessions.get(member, ())
                 ]
-                self._subscriptions.notify(entitled, streams[audience])
+                self._subscriptions.notify(entitled, streams[audience], audience in new)
             for topic in filter(is_topic, streams):
-                self._subscriptions.publish(topic, streams[topic])
+                self._subscriptions.publish(topic, streams[topic], topic in new)
         if delivery.directory is not None:
             self.learn(delivery.directory)
 

@@ -20,7 +20,7 @@ async def log_in(gateway: Gateway, login: Login, address: str, outbox: Outbox) -
     await _check_resume(gateway, login, resume)
     if gateway.members.get(member.id) != member:  # it changed during the wait
         member = await gateway.authenticate(login.member, login.key, address)
-    session = gateway.add_session(member, outbox)
+    session = gateway.add_session(member, outbox, login.vocabulary)
     session.open(resume, login.cancel_on_disconnect)
     return session
 

@@ -16,6 +16,7 @@ from outcry.protocol import record
 from outcry.protocol.codec import encode, raw_items
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import MemberSettings
+from outcry.protocol.vocabulary import translate
 from outcry.server.market_data.subscriber import Subscriber
 from outcry.server.metrics import Metrics
 from outcry.server.outbox import HOPELESS_BYTES, Outbox, caught_up
@@ -92,14 +93,17 @@ class Session:
 
     # Live events
 
-    def deliver(self, unit: int, seq: int, events: bytes) -> None:
+    def deliver(self, unit: int, seq: int, events: bytes, has_new_values: bool) -> None:
         if unit in self._replaying or self.dismissed.done():
             return
         if self.outbox.size > HOPELESS_BYTES:
             self._dismiss_as_too_slow()
         else:
             self._seen[unit] = seq
-            self.outbox.put_encoded(events)
+            self.outbox.put_encoded(self._in_its_vocabulary(events) if has_new_values else events)
+
+    def _in_its_vocabulary(self, events: bytes) -> bytes:
+        return translate(events) if self.subscriber.conflator.translates else events
 
     def refuse(self, refusals: list[e.Rejected]) -> None:
         """Answer commands that never reached a unit."""
@@ -161,5 +165,6 @@ class Session:
             items, wanted = raw_items(events), last - self._seen[unit]
             if wanted > len(items):
                 raise JournalError("the archive that held them has been taken away")
-            self.outbox.put_encoded(events if wanted == len(items) else encode(items[-wanted:]))
+            missed = events if wanted == len(items) else encode(items[-wanted:])
+            self.outbox.put_encoded(self._in_its_vocabulary(missed))
             self._seen[unit] = last

@@ -55,7 +55,9 @@ class Operator:
         return asyncio.run(run())
 
     def rows(self, path: str) -> list[dict[str, Any]]:
-        return [row for page in self._pages(path) for row in page.items]
+        """Each exact value replaces its stand-in. An exchange of version 0.1.0 cannot be asked for them."""
+        rows = [row for page in self._pages(path) for row in page.items]
+        return [{field.removeprefix("exact_"): value for field, value in row.items()} for row in rows]
 
     def check_nothing_missing(self, outcome: str) -> None:
         if self.missing:

@@ -1,6 +1,6 @@
 // The read-only HTTP routes.
 
-import { SECOND } from "../protocol.js";
+import { SECOND, VOCABULARY } from "../protocol.js";
 import { synchronise } from "./clock.js";
 
 const PATIENCE_MS = 10_000;
@@ -25,7 +25,8 @@ export class Api {
 
   /** `path` is the parts after `/v1`. */
   async get(path, query = {}) {
-    const response = await fetch(`v1/${path.map(encodeURIComponent).join("/")}?${new URLSearchParams(query)}`, {
+    const search = new URLSearchParams({ ...query, vocabulary: VOCABULARY });
+    const response = await fetch(`v1/${path.map(encodeURIComponent).join("/")}?${search}`, {
       headers: this.#headers,
       credentials: "omit", // or a 401 would bring up the browser's own prompt
       signal: AbortSignal.timeout(PATIENCE_MS),

@@ -1,5 +1,6 @@
 // One logged-in WebSocket, from its login to its end.
 
+import { VOCABULARY } from "../protocol.js";
 import { Refusal } from "./http.js";
 
 const WATCH_MS = 3000;
@@ -30,7 +31,7 @@ export class Socket {
       };
     });
     let lastRefusal = null;
-    socket.onopen = () => this.send({ type: "login", ...login });
+    socket.onopen = () => this.send({ type: "login", vocabulary: VOCABULARY, ...login });
     socket.onclose = ({ reason }) => (lastRefusal?.reason === reason ? this.#end(lastRefusal) : this.close());
     socket.onmessage = ({ data }) => {
       quiet = 0;

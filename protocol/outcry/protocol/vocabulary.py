@@ -1,0 +1,100 @@
+"""The values that fields have gained since version 0.1.0, and what a program that knows none is sent.
+
+That version's library drops a message with a value that it does not know, even a fill. So a login says which
+*vocabulary* it knows. One that knows only the first gets a stand-in, and the value itself in `exact_FIELD`.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from typing import Any, Final
+
+import msgspec
+
+from outcry.protocol import events as e
+from outcry.protocol.symbols import is_stock
+from outcry.protocol.terms import Leg
+
+FIRST_VOCABULARY: Final = 1
+VOCABULARY: Final = 2
+
+_VIAS: Final = {"qcc": "sam", "customer": "aim", "coa": "complex"}
+# A COA is answered as an AIM in a package is: unseen, in the auction increment, at its price or better.
+_MECHANISMS: Final = _VIAS | {"coa": "aim"}
+_ORIGINS: Final = {"professional": "broker_dealer"}
+STAND_INS: Final = {"via": _VIAS, "mechanism": _MECHANISMS, "origin": _ORIGINS}  # by field
+_ORIGINS_SETTING: Final = "complex_aim_origins"
+_PUBLIC_PACKAGES: Final = {kind.__struct_config__.tag for kind in (e.AuctionNotice, e.ComplexTop)}
+
+_messages: Final = msgspec.json.Decoder(list[dict[str, Any]]).decode
+
+
+def stock_in(legs: Iterable[Leg] | None) -> str | None:
+    """The stock among a package's legs, if it has one."""
+    return next((leg.series for leg in legs if is_stock(leg.series)), None) if legs else None
+
+
+def _accepts_anything_new(event: e.Accepted) -> object:
+    return (
+        event.origin in _ORIGINS
+        or event.mechanism in _MECHANISMS
+        or (event.legs and stock_in(event.legs))
+        or (event.contras and any(contra.origin in _ORIGINS for contra in event.contras))
+    )
+
+
+_IS_NEW: Final[dict[type[e.Event], Callable[[Any], object]]] = {
+    e.Accepted: _accepts_anything_new,
+    e.Fill: lambda fill: fill.via in _VIAS,
+    e.LastSale: lambda sale: sale.via in _VIAS,
+    e.AuctionNotice: lambda notice: notice.mechanism in _MECHANISMS or stock_in(notice.legs),
+    e.AuctionEnded: lambda ending: ending.mechanism in _MECHANISMS,
+    e.ComplexTop: lambda top: stock_in(top.legs),
+    e.ClassStatus: lambda status: _lists_new_origin(status.settings),
+}
+
+
+def has_new_values(events: Iterable[e.Event]) -> bool:
+    """Whether `translate` would change these events. Every event passes here, so it does little."""
+    for event in events:  # noqa: SIM110 (a generator costs more than the rest, for a batch of one order)
+        if type(event) in _IS_NEW and _IS_NEW[type(event)](event):
+            return True
+    return False
+
+
+@lru_cache(maxsize=1)  # the sessions that share a stream ask for it one after another
+def translate(array: bytes) -> bytes:
+    """A JSON array of events, or of an HTTP route's rows, in the first vocabulary.
+
+    A package with a stock cannot be written in it, so its notices and prices are left out. A member's own
+    events never are.
+    """
+    messages = _messages(array)
+    kept = [each for each in messages if not (each.get("type") in _PUBLIC_PACKAGES and _has_stock(each))]
+    for message in kept:
+        _put_stand_ins(message)
+    return msgspec.json.encode(kept)
+
+
+def _put_stand_ins(message: dict[str, Any]) -> None:
+    def swap(field: str, stand_in: object) -> None:
+        message[f"exact_{field}"], message[field] = message[field], stand_in
+
+    for field, stand_ins in STAND_INS.items():
+        if message.get(field) in stand_ins:
+            swap(field, stand_ins[message[field]])
+    for contra in message.get("contras") or ():
+        _put_stand_ins(contra)
+    if _has_stock(message):
+        swap("legs", [leg for leg in message["legs"] if not is_stock(leg["series"])])
+    if (settings := message.get("settings")) and _lists_new_origin(settings):
+        # Left out, since a stand-in would say that orders of its own origin are eligible.
+        origins = [each for each in settings[_ORIGINS_SETTING] if each not in _ORIGINS]
+        swap("settings", settings | {_ORIGINS_SETTING: origins})
+
+
+def _has_stock(message: Mapping[str, Any]) -> bool:
+    return any(is_stock(leg["series"]) for leg in message.get("legs") or ())
+
+
+def _lists_new_origin(settings: Mapping[str, Any]) -> bool:
+    return not _ORIGINS.keys().isdisjoint(settings.get(_ORIGINS_SETTING) or ())
