@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from outcry.engine.admin import adoption
 from outcry.engine.admin import commands as admin
-from outcry.engine.auctions import aim, base, cross, hal, sam, size_quote, surveillance
+from outcry.engine.auctions import aim, base, cross_entry, hal, sam, size_quote, surveillance
 from outcry.engine.day import listing, phases, restart
 from outcry.engine.orders import cancels, entry, kill_switch, quotes, replacement
 from outcry.engine.packages.complex_book import ComplexBook
@@ -29,7 +29,7 @@ FROM_MEMBERS: Final[dict[type, Callable[[UnitState, Member, Any], Refusal | None
     c.Quote: quotes.quote,
     c.ResetRisk: quotes.reset_risk,
     c.Respond: base.respond,
-    c.Cross: cross.cross,
+    c.Cross: cross_entry.cross,
     c.SizeQuote: size_quote.request,
     c.SizeQuoteExecute: size_quote.execute,
     c.LinkageReport: linkage.linkage_report,

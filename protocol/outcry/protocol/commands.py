@@ -24,10 +24,13 @@ from outcry.protocol.terms import (
 Legs = Annotated[list[Leg], Meta(min_length=2, max_length=MAX_LEGS)]
 _Value = str | int | float | bool
 Settings = dict[str, _Value | list[str | int] | dict[str, _Value | dict[str, _Value]] | None]
-CrossMechanism = Literal["aim", "sam"]
+CrossMechanism = Literal["aim", "sam", "qcc", "customer"]
 
 # Who takes the other side when a user of the library or the console does not say.
-USUAL_CONTRA_ORIGIN: Final[dict[str, Origin]] = {"aim": "firm", "sam": "broker_dealer", "size_quote": "firm"}
+USUAL_CONTRA_ORIGIN: Final[dict[str, Origin]] = {
+    "aim": "firm", "sam": "broker_dealer", "size_quote": "firm", "qcc": "broker_dealer",
+    "customer": "customer",
+}  # fmt: skip
 
 
 class Part(Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):

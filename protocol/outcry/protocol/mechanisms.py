@@ -8,7 +8,7 @@ from typing import Final, Literal
 from msgspec import Struct
 
 Mechanism = Literal["hal", "aim", "sam", "size_quote"]  # the auctions
-Via = Literal["book", "opening", Mechanism, "linkage", "complex"]
+Via = Literal["book", "opening", Mechanism, "linkage", "complex", "qcc", "customer"]
 
 
 class Wording(Struct, frozen=True, kw_only=True):
@@ -128,6 +128,18 @@ MECHANISMS: Final[dict[Via, Wording]] = {
             "10.2": "the legs' own books made its net price",
             "10.3": "two packages met, at leg prices inside the legs' quotes",
         },
+    ),
+    "qcc": Wording(
+        name="QCC",
+        label="QCC",
+        place="in a qualified contingent cross",
+        fill_reasons={"18.1": "a cross of that size trades at once, at or inside the NBBO"},
+    ),
+    "customer": Wording(
+        name="customer cross",
+        label="Customer cross",
+        place="in a customer cross",
+        fill_reasons={"18.2": "two customers' orders cross at once, at or inside the NBBO"},
     ),
 }
 

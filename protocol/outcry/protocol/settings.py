@@ -80,6 +80,7 @@ class ClassSettings(Table, frozen=True, kw_only=True):
     sam_period: Period = 3.0
     sam_min_size: Annotated[int, Meta(ge=500, le=10**9)] = 500
     sam_protects_away: bool = False
+    qcc: bool = True
     size_quote: bool = True
     size_quote_period: Period = 5.0
     size_quote_min_size: Annotated[int, Meta(ge=250, le=10**9)] = 250

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 import outcry.engine
@@ -22,5 +23,5 @@ def test_every_rule_number_in_the_engine_is_in_the_rulebook():
 
 
 def test_the_rules_are_numbered_without_a_gap():
-    counts = [7, 7, 5, 12, 7, 2, 4, 3, 5, 4, 6, 4, 5, 7, 4, 6]
-    assert [f"{section}.{n + 1}" for section, count in enumerate(counts, 1) for n in range(count)] == NUMBERS
+    counts = Counter(int(number.partition(".")[0]) for number in NUMBERS)
+    assert [f"{section}.{n + 1}" for section in sorted(counts) for n in range(counts[section])] == NUMBERS

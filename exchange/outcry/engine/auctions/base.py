@@ -18,7 +18,7 @@ from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.limits import check_may_enter
 from outcry.engine.trading.position_limit import check_position
-from outcry.engine.trading.terms import acceptance, draft, origin_for
+from outcry.engine.trading.terms import acceptance, acceptance_with_contras, draft, origin_for
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.addresses import audience
@@ -97,13 +97,10 @@ class Auction(AuctionHooks):
         for contra in self.contras:
             order.orders.admit(contra)
             self._stand_by(contra)
-        accepted = acceptance(order, command, legs)
+        accepted = acceptance_with_contras(order, self.contras, command, legs)
         accepted.auction = self.option_class.numbers.auction + 1
         accepted.mechanism = self.mechanism
         accepted.ends = self.option_class.shared.clock.now + micros(period)
-        accepted.contras = [
-            e.ContraOrder(each.id, each.order_id, each.leaves, each.origin) for each in self.contras
-        ]
         order.account.tell(accepted)
 
     def start(

@@ -2,71 +2,23 @@
 
 from typing import ClassVar
 
-from outcry.engine.auctions.base import Auction, Auctions, draft_contras
+from outcry.engine.auctions.base import Auction
 from outcry.engine.auctions.instruments import Tier, instrument_of
-from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
 from outcry.engine.book.allocation import Share
 from outcry.engine.book.book import Book, BookSide, Watcher
 from outcry.engine.book.crowd import Crowd
 from outcry.engine.book.ranks import EMPTY
-from outcry.engine.packages.complex_book import ComplexBook, find_side
 from outcry.engine.packages.matching import trade_legs
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.member_state import MemberState
-from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
 from outcry.engine.state.quote import StandingQuotes
-from outcry.engine.state.unit import UnitState
-from outcry.engine.trading.limits import check_may_enter
 from outcry.engine.trading.self_trade import cancel_own, own_among
-from outcry.engine.trading.terms import apply_limits, draft, origin_for
 from outcry.engine.trading.trades import Shares, allocate
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
-from outcry.protocol.limits import MAX_AUCTIONS_IN_SERIES
 from outcry.protocol.prices import dollars
-from outcry.protocol.terms import Origin
-
-
-def cross(state: UnitState, member: Member, command: c.Cross) -> None:
-    """Rule 7.1."""
-    if command.series is not None and command.legs is None:
-        state.find_option(command.series, command.class_, "a cross")
-    side = find_side(state, command.series, command.legs, command.class_, command.side)
-    book = side.book
-    option_class = state.classes[book.class_]
-    orders = option_class.state_of(member).orders
-    check_may_enter(option_class, orders, command.id)
-    option_class.require_open("a cross")
-    price = option_class.ticks.on_increment(command.price, bool(book.legs))
-    is_for_a_maker = command.origin == "market_maker" and option_class.is_corrected  # rule 10.4
-    origin: Origin = "market_maker" if is_for_a_maker else origin_for(member, command.origin)
-    order = draft(orders, command.id, origin, side, command.side, command.qty, price)
-    apply_limits(option_class, order)
-    contras = draft_contras(order, [c.Contra(command.contra_id, command.qty, command.contra_origin)])
-    auction = Auctions.kinds[command.mechanism](option_class, order, contras)
-    assert isinstance(auction, CrossAuction)
-    if auction.has_quote_lock() and option_class.is_corrected:
-        raise Refusal("quote_lock", "a cross cannot start while quotes are locked: try again shortly", "7.3")
-    auction.check_entry(command)
-    if not auction.instrument.can_price(-order.rank):
-        text = (
-            f"no leg prices within the legs' quotes, and clear of their customers, make a net {order.price}"
-        )
-        raise Refusal("no_leg_prices", text, "10.3")
-    # Last, and with no detail: the sender may not be entitled to know more.
-    if book in option_class.auctions or any(
-        len(leg.book.watchers) > MAX_AUCTIONS_IN_SERIES for leg in book.legs
-    ):
-        raise Refusal("series_busy", "a cross cannot start here just now: try again in a moment", "7.1")
-
-    auction.admit_with_contras("cross", auction.period(), command.legs)
-    auction.on_accepted()
-    option_class.part(WithdrawnSizeQuotes).watch(order)
-    if book.legs:
-        option_class.part(ComplexBook).keep(book)
-    auction.start(auction.period(), order.price, command.legs)
 
 
 class CrossAuction(Auction):

@@ -1,5 +1,6 @@
-"""What AIM and SAM need to know of a series or a package, so that one set of rules serves both."""
+"""What an auction or a cross needs to know of a series or a package, so that one set of rules serves both."""
 
+from outcry.engine.book.allocation import Share
 from outcry.engine.book.book import Book, BookSide
 from outcry.engine.book.crowd import Crowd, crowd_of
 from outcry.engine.book.legs import LegWalk
@@ -9,7 +10,7 @@ from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
 from outcry.engine.trading.matching import crowds
-from outcry.engine.trading.trades import Shares, trade
+from outcry.engine.trading.trades import Shares, trade, uncross
 from outcry.protocol.terms import Via
 
 
@@ -67,6 +68,11 @@ class Instrument:
     def trade(self, shares: Shares, rank: int, via: Via, rule: str, auction: int) -> None:
         trade(self.option_class, self.order, shares, self.order.price_at(-rank), via, rule, auction)
 
+    def cross(self, contra: Order, via: Via, rule: str) -> None:
+        """Trade all of the order with its contra side, outside any auction."""
+        own, other = _whole(self.order, rule), _whole(contra, rule)
+        uncross(self.option_class, own, other, self.order.price or "", via, rule)
+
 
 class Package(Instrument):
     """Rule 10.4: the better of the derived quote and the complex book is our quote, and the NBBO."""
@@ -112,6 +118,13 @@ class Package(Instrument):
 
     def trade(self, shares: Shares, rank: int, via: Via, rule: str, auction: int) -> None:
         trade_packages(self.option_class, self.order, shares, rank, via, rule, auction)
+
+    def cross(self, contra: Order, via: Via, rule: str) -> None:
+        trade_packages(self.option_class, self.order, _whole(contra, rule), contra.rank, via, rule, None)
+
+
+def _whole(order: Order, rule: str) -> Shares:
+    return [Share(order, order.working, rule, is_arriving=True)]
 
 
 def instrument_of(option_class: OptionClass, order: Order) -> Instrument:

@@ -203,6 +203,6 @@ def _report_leg(
     """`rank` is that of the net price, on the side that the taker meets."""
     party = share.party
     net = party.price_at(-rank if is_taker else rank)
-    liquidity: Liquidity = "auction" if auction is not None else "removed" if is_taker else "added"
+    liquidity: Liquidity = "auction" if via != "complex" else "removed" if is_taker else "added"
     side, qty = leg.side_for(party.book_side), share.qty * abs(leg.ratio)
     party.report_fill(side, qty, price, number, via, share.rule, liquidity, auction, None, net)

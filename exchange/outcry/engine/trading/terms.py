@@ -11,7 +11,7 @@ from outcry.engine.trading.limits import check_size_and_value
 from outcry.engine.trading.position_limit import check_position
 from outcry.engine.trading.price_band import apply_price_band
 from outcry.protocol.errors import Refusal
-from outcry.protocol.events import Accepted
+from outcry.protocol.events import Accepted, ContraOrder
 from outcry.protocol.prices import dollars
 from outcry.protocol.terms import Leg, Origin, Side
 
@@ -70,3 +70,11 @@ def acceptance(order: Order, command: str, legs: list[Leg] | None = None) -> Acc
         order.origin, tif, None if bid is None else bid.price, None if ask is None else ask.price,
         bids.away_price, asks.away_price,
     )  # fmt: skip
+
+
+def acceptance_with_contras(
+    order: Order, contras: list[Order], command: str, legs: list[Leg] | None
+) -> Accepted:
+    accepted = acceptance(order, command, legs)
+    accepted.contras = [ContraOrder(each.id, each.order_id, each.leaves, each.origin) for each in contras]
+    return accepted

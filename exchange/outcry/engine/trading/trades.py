@@ -57,7 +57,7 @@ def trade(
 
 
 def uncross(option_class: OptionClass, buys: Shares, sells: Shares, price: str, via: Via, rule: str) -> None:
-    """Trade two sides that were both resting, so that neither is the taker."""
+    """Trade two sides that were both resting, or came together, so that neither is the taker."""
     shares = buys + sells
     for share in shares:
         share.rule = rule

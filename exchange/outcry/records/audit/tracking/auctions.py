@@ -32,6 +32,8 @@ def start_cross(
     command = market.entry.command
     is_priced = isinstance(command, c.Cross) and not command.auto_match
     mechanism = command.mechanism if isinstance(command, c.Cross) else "size_quote"
+    if mechanism == "qcc" or mechanism == "customer":
+        raise ImpossibleEvent(f"a {mechanism} cross starts no auction")
     auction = _register(
         option_class, Auction(event.auction or 0, mechanism, order, order.working, event.time)
     )
