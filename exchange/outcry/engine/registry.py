@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from outcry.engine.admin import adoption
 from outcry.engine.admin import commands as admin
-from outcry.engine.auctions import aim, base, cross_entry, hal, sam, size_quote, surveillance
+from outcry.engine.auctions import aim, base, coa, cross_entry, hal, sam, size_quote, surveillance
 from outcry.engine.day import listing, phases, restart
 from outcry.engine.orders import cancels, entry, kill_switch, quotes, replacement
 from outcry.engine.packages.complex_book import ComplexBook
@@ -54,7 +54,7 @@ FROM_EXCHANGE: Final[dict[type, Callable[[UnitState, None, Any], None]]] = {
     c.SetPhase: phases.set_phase,
 }
 
-base.Auctions.register([hal.Flash, aim.Aim, sam.Sam, size_quote.SizeQuote])
+base.Auctions.register([hal.Flash, aim.Aim, sam.Sam, size_quote.SizeQuote, coa.Coa])
 
 # A class's mechanisms' state, by its name in a snapshot. A name, once released, is never changed.
 PARTS: Final[dict[str, type[Part]]] = {

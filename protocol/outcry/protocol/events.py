@@ -175,6 +175,15 @@ class Flashed(OrderEvent, tag="flashed"):
     rule: str
 
 
+class Auctioned(OrderEvent, tag="auctioned"):
+    """A package is in a complex order auction, whose starting price is `price`."""
+
+    auction: int
+    price: str
+    ends: int
+    rule: str
+
+
 class Routed(OrderEvent, tag="routed"):
     linkage: int
     venue: str
@@ -415,5 +424,5 @@ WireEvent = (
     | Accepted | Rejected | Booked | Replaced | Cancelled | CancelPending | Held | Flashed | Routed
     | RouteReturned | Lent | Returned | Fill | QuoteAdjusted | QuotesPulled | SizeQuoteResult
     | Expired | LinkageOrder | KillSwitch | Alert | Account | AuctionNotice | AuctionEnded
-    | LastSale | Top | ExpectedOpen | Depth | ComplexTop | ClassStatus | Listed | Delisted
+    | Auctioned | LastSale | Top | ExpectedOpen | Depth | ComplexTop | ClassStatus | Listed | Delisted
 )  # fmt: skip

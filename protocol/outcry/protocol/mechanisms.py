@@ -7,7 +7,7 @@ from typing import Final, Literal
 
 from msgspec import Struct
 
-Mechanism = Literal["hal", "aim", "sam", "size_quote"]  # the auctions
+Mechanism = Literal["hal", "aim", "sam", "size_quote", "coa"]  # the auctions
 Via = Literal["book", "opening", Mechanism, "linkage", "complex", "qcc", "customer"]
 
 
@@ -128,6 +128,18 @@ MECHANISMS: Final[dict[Via, Wording]] = {
             "10.2": "the legs' own books made its net price",
             "10.3": "two packages met, at leg prices inside the legs' quotes",
         },
+    ),
+    "coa": AuctionWording(
+        name="COA",
+        label="COA",
+        place="in the complex order auction",
+        fill_reasons={"19.3": "the best net prices trade first"},
+        noun="complex order auction",
+        start_rule="19.1",
+        response_rule="19.2",
+        sharing_rule="19.3",
+        sharing="The best nets trade first, and at each the legs, customers and earlier orders lead",
+        endings={"reached_starting_price": "an opposite package reached the starting price"},
     ),
     "qcc": Wording(
         name="QCC",

@@ -215,11 +215,11 @@ class Ledger:
             event.via == "size_quote" or (event.via == "book" and event.rule not in UNPROTECTED)
         ):
             self._check_away(event.series, event.side, event.price)
-        if event.via in ("book", "opening", "complex"):
+        if event.via in ("book", "opening", "complex", "coa", "qcc", "customer"):
             assert self.phases[event.class_] == "open"
         trade.sides[event.side] += event.qty
         trade.members[event.side].add(to)
-        if self.prevents_self_trade.get(to) and event.via in ("book", "hal", "opening", "complex"):
+        if self.prevents_self_trade.get(to) and event.via in ("book", "hal", "opening", "complex", "coa"):
             assert to not in trade.members["buy"] & trade.members["sell"], "a member traded with itself"
 
     def _fill(self, account, event, qty, price):
@@ -287,6 +287,8 @@ class Ledger:
     def on_flashed(self, to, event):
         assert to not in self.notified[event.class_, event.auction], "the sender got its own flash"
         self.notified[event.class_, event.auction].add(to)
+
+    on_auctioned = on_flashed
 
     def on_auction_ended(self, to, event):
         key = (event.class_, event.auction)

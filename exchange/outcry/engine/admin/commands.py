@@ -18,7 +18,7 @@ from outcry.protocol.settings import read_class, read_member
 _FIXED_KEYS: Final = ("symbol", "series", "unit", "start")
 _KEYS_OF_REVISION_3: Final = {
     "stock", "index", "multipliers", "fees", "max_position", "max_loss", "trader", "latency", "contestant",
-    "qcc",
+    "qcc", "coa", "coa_origins", "coa_period",
 }  # fmt: skip
 
 

@@ -186,7 +186,7 @@ class Aim(CrossAuction):
             return
         rank = max(best, -(-(best + reach) // (2 * increment)) * increment)
         if self.option_class.is_corrected and rank + bid == 0:
-            rank = self.best_allowed()  # rule 7.2: not ahead of a booked customer
+            rank = self.instrument.best_allowed()  # rule 7.2: not ahead of a booked customer
             if rank < self.contra.rank:
                 return
         if rank > ender.rank or rank + bid > 0 or rank < offer or not self.instrument.can_price(rank):

@@ -86,8 +86,8 @@ class CrossAuction(Auction):
         if response.rank + bid > 0:
             text = f"price {response.price} is through our quote of {self.order.price_at(bid)}"
             raise Refusal("bad_response_price", text, "7.2")
-        if response.rank > self.best_allowed():
-            response.rank = self.best_allowed()
+        if response.rank > self.instrument.best_allowed():
+            response.rank = self.instrument.best_allowed()
             if response.rank < self.contra.rank:
                 text = f"price {response.price} is that of a customer's booked order, which has priority"
                 raise Refusal("bad_response_price", text, "7.2")
@@ -100,16 +100,9 @@ class CrossAuction(Auction):
         """Our quote on the agency order's side. As in the rules, the words are those for a buyer."""
         return self.instrument.best(self.own_side)
 
-    def best_allowed(self) -> int:
-        """The best rank that a response can have: our bid, or the next increment if a customer is there."""
-        bid, increment = self.our_bid(), self.option_class.ticks.increment
-        if self.option_class.is_corrected and self.instrument.has_customer(self.own_side, bid):
-            return (-bid - 1) // increment * increment
-        return -bid
-
     def response_ranks(self) -> list[int]:
         """A response that our bid has passed is moved up."""
-        best = self.best_allowed()
+        best = self.instrument.best_allowed()
         return [min(each.rank, best) for each in self.responses if each.resting]
 
     # Rule 7.3: the end
@@ -179,7 +172,7 @@ class CrossAuction(Auction):
 
     def tiers(self) -> list[Tier]:
         """Booked interest and responses, by price, best first."""
-        best = self.best_allowed()
+        best = self.instrument.best_allowed()
         for response in self.responses:
             response.rank = min(response.rank, best)
         responses = self.counted_responses(self.order.leaves + self.order.filled)

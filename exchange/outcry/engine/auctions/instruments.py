@@ -51,6 +51,14 @@ class Instrument:
         level = side.level_at(rank)
         return level is not None and level.customer_qty > 0
 
+    def best_allowed(self) -> int:
+        """The best rank that a response can have: our bid, or the next increment if a customer is there."""
+        side, increment = self.order.book_side, self.option_class.ticks.increment
+        bid = self.best(side)
+        if self.option_class.is_corrected and self.has_customer(side, bid):
+            return (-bid - 1) // increment * increment
+        return -bid
+
     def can_price(self, rank: int) -> bool:
         return True
 

@@ -73,6 +73,15 @@ class Crowd(Generic[E]):
             qty -= each.resting
         return customers
 
+    def since(self, priority: int) -> list[E]:
+        """Those who came after `priority`, oldest first. The level is read only that far back."""
+        booked: list[E] = []
+        entry = None if self.level is None else self.level.last
+        while entry is not None and entry.priority > priority:
+            booked.append(entry)
+            entry = entry.ahead
+        return self._with(booked[::-1], [each for each in self.responses if each.priority > priority])
+
     def without(self, entries: list[E]) -> "Crowd[E]":
         gone = set(entries)
         booked = [each for each in entries if each.level is not None]

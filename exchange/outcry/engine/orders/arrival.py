@@ -1,8 +1,8 @@
 """Section 3: the way of an arriving order, from top to bottom."""
 
+from outcry.engine.auctions.coa import auction_or_work
 from outcry.engine.auctions.hal import flash
 from outcry.engine.packages.complex_book import ComplexBook
-from outcry.engine.packages.matching import work_package
 from outcry.engine.state.auction_hooks import AuctionHooks
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
@@ -26,7 +26,7 @@ def arrive(option_class: OptionClass, order: Order) -> None:
     if book in option_class.auctions:
         _meet_auctions(option_class, order)
     if book.legs:
-        work_package(option_class, order)  # section 10 takes the place of this one
+        auction_or_work(option_class, order)  # sections 19 and 10 take the place of this one
         return
 
     # 3.1: it takes our offers, up to its limit or the away offer.

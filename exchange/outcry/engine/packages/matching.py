@@ -119,6 +119,11 @@ def _leg_best(option_class: OptionClass, side: BookSide[Interest]) -> bool:
     walk = LegWalk(side.opposite)
     if walk.derived() + level.rank < 0 or walk.packages() == 0:
         return False
+    auctions = option_class.auctions_in(side.book)
+    if auctions:
+        option_class.tell_auctions(side.book, lambda auction: auction.on_legging(side))
+        if not all(auction.is_running for auction in auctions):
+            return True
     shares = allocate_level(option_class, level, min(level.qty, walk.packages()), option_class.plain_policy)
     changes = [_retry(option_class, share.party, min(share.qty, share.party.resting)) for share in shares]
     return any(changes)

@@ -35,6 +35,9 @@ class AuctionHooks(OrdersAuction):
     def on_quote(self, maker: StandingQuotes, side: BookSide[Interest], rank: int, qty: int) -> None:
         """A market-maker's quote is about to move to `rank`, or be pulled if `qty` is 0."""
 
+    def on_legging(self, side: BookSide[Interest]) -> None:
+        """Packages that rest on this side of the book are about to trade with their legs' books."""
+
     def on_lock(self) -> None:
         """A quote is about to lock another."""
 
