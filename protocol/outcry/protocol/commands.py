@@ -83,6 +83,11 @@ class Order(Command, kw_only=True, tag="order"):
     solicited: bool = False
     booth: bool = False
     class_: Name | None = field(default=None, name="class")
+    stop: Price | None = None
+    display: Qty | None = None
+    post_only: bool = False
+    min_qty: Qty | None = None
+    sweep: bool = False
 
 
 class Cancel(Command, kw_only=True, tag="cancel"):

@@ -116,6 +116,11 @@ class Accepted(MemberEvent, tag="accepted"):
     request_id: str | None = None
     mechanism: Mechanism | None = None  # of the auction that the command starts, which runs until `ends`
     ends: int | None = None
+    stop: str | None = None
+    display: int | None = None
+    post_only: bool = False
+    min_qty: int | None = None
+    sweep: bool = False
 
 
 class Rejected(MemberEvent, tag="rejected"):
@@ -136,10 +141,18 @@ class OrderEvent(MemberEvent):
 
 
 class Booked(OrderEvent, tag="booked"):
-    """`qty` is all that the order now has on the book."""
+    """`qty` is all that the order now has on the book. Of a reserve order, others see only `shown`."""
 
     price: str | None
     rule: str | None = None
+    shown: int | None = None
+
+
+class Elected(OrderEvent, tag="elected"):
+    """The market has reached the order's `stop`, and the order now arrives."""
+
+    stop: str
+    rule: str
 
 
 class Replaced(OrderEvent, tag="replaced"):
@@ -421,7 +434,7 @@ class Delisted(EngineEvent, tag="delisted"):
 
 WireEvent = (
     Welcome | Resumed | SnapshotEnd | Unsubscribed | UnitRestarted | Missed
-    | Accepted | Rejected | Booked | Replaced | Cancelled | CancelPending | Held | Flashed | Routed
+    | Accepted | Rejected | Booked | Elected | Replaced | Cancelled | CancelPending | Held | Flashed | Routed
     | RouteReturned | Lent | Returned | Fill | QuoteAdjusted | QuotesPulled | SizeQuoteResult
     | Expired | LinkageOrder | KillSwitch | Alert | Account | AuctionNotice | AuctionEnded
     | Auctioned | LastSale | Top | ExpectedOpen | Depth | ComplexTop | ClassStatus | Listed | Delisted

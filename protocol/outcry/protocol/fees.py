@@ -40,10 +40,11 @@ def schedule(fees: str | FeeTable, ticks: str) -> Schedule:
     """From a class's `fees` and `ticks` settings. It is empty if nothing is charged."""
     if isinstance(fees, str):
         rows = {row: both[ticks == "standard"] for row, both in _PRESETS[fees].items()}
-        rates = {(row, key): rate for row in rows for key, rate in zip(_COLUMNS, rows[row], strict=True)}
+        rates = {row: dict(zip(_COLUMNS, rows[row], strict=True)) for row in rows}
     else:
-        rates = {(row, key): cents(rate) for row in fees for key, rate in fees[row].items()}
-    return {key: rate for key, rate in rates.items() if rate}
+        rates = {row: {key: cents(rate) for key, rate in fees[row].items()} for row in fees}
+    rates.setdefault("professional", rates.get("broker_dealer", {}))  # rule 17.6
+    return {(row, key): rate for row in rates for key, rate in rates[row].items() if rate}
 
 
 def fee(rates: Schedule, origin: Origin, liquidity: Liquidity, qty: int, is_stock: bool) -> int:

@@ -18,14 +18,14 @@ class Rights(Struct, frozen=True):
 
 
 _TRADING: Final = (c.Order, c.Cancel, c.Replace, c.CancelAll, c.Respond, c.Release, c.Kill)
-_IN_A_STOCK: Final = (c.Order, c.Cancel, c.Replace)  # the engine refuses a venue's in an option
+_IN_A_STOCK: Final = (c.Cancel, c.Replace)  # the engine refuses a venue's in an option
 _OPERATING: Final = (c.ListSeries, c.SetPhase, c.AddClass, c.SetClass, c.SetMember, c.Reinstate)
 
 RIGHTS: Final[dict[str, Rights]] = {
     "market_maker": Rights((*_TRADING, c.Quote, c.ResetRisk), ("own", "auctions")),
     "broker": Rights((*_TRADING, c.Cross), ("own", "auctions")),
     "floor_broker": Rights((*_TRADING, c.Cross, c.SizeQuote, c.SizeQuoteExecute), ("own", "auctions")),
-    "away": Rights((c.Quote, c.CancelAll, c.LinkageReport, *_IN_A_STOCK), ("own",)),
+    "away": Rights((c.Quote, c.CancelAll, c.LinkageReport, c.Order, *_IN_A_STOCK), ("own",)),
     "operator": Rights((*_OPERATING, c.Cancel, c.CancelAll, c.Release, c.Kill), ("supervision",)),
     "observer": Rights((), ()),
 }

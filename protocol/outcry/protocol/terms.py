@@ -10,7 +10,7 @@ from outcry.protocol.mechanisms import Mechanism as Mechanism
 from outcry.protocol.mechanisms import Via as Via
 
 Side = Literal["buy", "sell"]
-Origin = Literal["customer", "broker_dealer", "firm", "market_maker", "away_market_maker"]
+Origin = Literal["customer", "broker_dealer", "firm", "market_maker", "away_market_maker", "professional"]
 TimeInForce = Literal["day", "gtc", "ioc", "fok"]
 Role = Literal["market_maker", "broker", "floor_broker", "away", "operator", "observer"]
 Phase = Literal["pre_open", "open", "halted", "closed"]

@@ -71,6 +71,11 @@ class OrderView(Struct, kw_only=True):
     held: int
     desk: Desk | None
     auction: int | None
+    stop: str | None = None
+    display: int | None = None
+    post_only: bool = False
+    min_qty: int | None = None
+    sweep: bool = False
 
 
 class PositionView(Struct):

@@ -29,7 +29,7 @@ MEMBERS = {
 EVERY_CLASS = {"class": None}  # for a command that names no class
 _PAIRS = [("bid", "ask"), ("bid_qty", "ask_qty"), ("national_bid", "national_ask"), ("away_bid", "away_ask")]
 _OPPOSITE = dict(_PAIRS) | {second: first for first, second in _PAIRS}
-_PRICES = ("price", "bid", "ask", "national_bid", "national_ask", "away_bid", "away_ask")
+_PRICES = ("price", "stop", "bid", "ask", "national_bid", "national_ask", "away_bid", "away_ask")
 
 
 def build_market(members=None, **settings):

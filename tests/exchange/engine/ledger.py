@@ -26,6 +26,7 @@ class Account:
     leaves: int
     tif: str = "day"
     legs: list | None = None
+    is_sweep: bool = False
     filled: int = 0
     cancelled: int = 0
     was_lent: bool = False
@@ -112,7 +113,7 @@ class Ledger:
             limit = None if self.command.get("improve") else limit
             legs = self.auctions[event.class_, event.auction].legs
         account = self.orders[to, event.class_, event.id] = Account(
-            event.side, limit, event.qty, event.tif, legs
+            event.side, limit, event.qty, event.tif, legs, event.sweep
         )
         for contra in event.contras or ():
             side = "sell" if event.side == "buy" else "buy"
@@ -211,10 +212,10 @@ class Ledger:
         trade = self.trades[event.class_, event.trade]
         assert (event.series, event.price, event.via) == (trade.sale.series, trade.sale.price, trade.sale.via)
         is_taker = not trade.sides
-        if is_taker and (
-            event.via == "size_quote" or (event.via == "book" and event.rule not in UNPROTECTED)
-        ):
-            self._check_away(event.series, event.side, event.price)
+        is_sweep = event.order_id and self.orders[to, event.class_, event.id].is_sweep
+        is_protected = event.via == "book" and event.rule not in UNPROTECTED and not is_sweep
+        if is_taker and (event.via == "size_quote" or is_protected):
+            self._check_away(event.series, event.side, event.price, to)
         if event.via in ("book", "opening", "complex", "coa", "qcc", "customer"):
             assert self.phases[event.class_] == "open"
         trade.sides[event.side] += event.qty
@@ -243,12 +244,12 @@ class Ledger:
 
     # The away market
 
-    def _best_away(self, series, side):
-        prices = [price for price, _ in self.away[series, side].values()]
+    def _best_away(self, series, side, sender=None):
+        prices = [price for venue, (price, _) in self.away[series, side].items() if venue != sender]
         return (max if side == "buy" else min)(prices, default=None)
 
-    def _check_away(self, series, side, price):
-        away = self._best_away(series, "sell" if side == "buy" else "buy")
+    def _check_away(self, series, side, price, sender=None):
+        away = self._best_away(series, "sell" if side == "buy" else "buy", sender)
         assert away is None or (away - cents(price)) * SIGN[side] >= 0, "a trade-through"
 
     def _may_be_crossed(self, series):

@@ -63,7 +63,8 @@ class Aim(CrossAuction):
     def _check_package(self) -> None:
         """Rule 10.4: the class says which packages may use AIM."""
         settings, order = self.option_class.settings, self.order
-        if order.origin not in settings.complex_aim_origins:
+        origins = {order.origin, "broker_dealer"} if order.origin == "professional" else {order.origin}
+        if origins.isdisjoint(settings.complex_aim_origins):
             what = f"origin {order.origin}"
         elif len(self.book.legs) not in settings.complex_aim_legs:
             what = f"{len(self.book.legs)} legs"
@@ -107,6 +108,9 @@ class Aim(CrossAuction):
         if incoming.book_side is self.own_side:
             return "same_side_order" if incoming.rank > self.order.rank else None
         return "order_reached_stop" if incoming.rank >= self.contra.rank else None
+
+    def would_trade_with(self, incoming: Order) -> bool:
+        return incoming.book_side is self.other_side and incoming.rank >= self.contra.rank
 
     def on_quote(self, maker: StandingQuotes, side: BookSide[Interest], rank: int, qty: int) -> None:
         if side is self.own_side and rank > self.order.rank:
@@ -182,7 +186,8 @@ class Aim(CrossAuction):
         bid, offer = self.instrument.national(self.own_side), self.instrument.national(self.other_side)
         reach = min(ender.limit, MARKET if bid == EMPTY else -bid)
         is_self_trade = ender.account is order.account and order.account.member.prevents_self_trade
-        if ender.is_fill_or_kill or ender.working == 0 or reach == MARKET or is_self_trade:
+        may_trade = ender.working > 0 and not (ender.minimum or ender.instructions.post_only)
+        if not may_trade or reach == MARKET or is_self_trade:
             return
         rank = max(best, -(-(best + reach) // (2 * increment)) * increment)
         if self.option_class.is_corrected and rank + bid == 0:

@@ -110,7 +110,7 @@ class CrossAuction(Auction):
     def ended_by(self, incoming: Order) -> str | None:
         facing = incoming.book_side.opposite
         ours, ranks = self.instrument.best(facing), self.response_ranks()
-        if ours + incoming.rank >= 0 and ours >= facing.away_best:
+        if ours + incoming.rank >= 0 and ours >= incoming.away_best():
             return "marketable_order"
         if incoming.book_side is self.own_side:
             return "marketable_order" if max(ranks, default=EMPTY) + incoming.rank >= 0 else None

@@ -213,7 +213,7 @@ class Flash(Auction):
         if not self.has_uncommitted or incoming.book_side is self.own_side or incoming.rank < rank:
             return None
         is_makers = option_class.is_maker(incoming.account.member)
-        if incoming.is_fill_or_kill and (is_makers or not option_class.is_corrected):
+        if incoming.minimum and (is_makers or not option_class.is_corrected):
             return None
         if order.price is None and rank != self.other_side.national():
             return None  # a market order with no offer within its band has no price to trade at
@@ -221,7 +221,7 @@ class Flash(Auction):
 
     def meet(self, incoming: Order) -> None:
         """Rule 4.8, CBOE 6.14(d)(i) and (e)(i): an opposite order trades at the current price."""
-        can_wait = incoming.price is not None and not incoming.is_fill_or_kill
+        can_wait = incoming.price is not None and not incoming.minimum
         may_respond = incoming.account.member.is_maker and self.option_class.is_corrected
         if can_wait and may_respond and self._is_response(incoming):
             self._take_order(incoming)
@@ -365,10 +365,13 @@ class Flash(Auction):
             return
         if isinstance(lender, Order) and self.option_class.is_corrected:
             exposure.check_again(self.option_class, lender)
-        if self.option_class.is_open:
-            sweep(self.option_class, lender, EMPTY, "4.6")
-        else:
+        is_post_only = isinstance(lender, Order) and lender.instructions.post_only
+        if not self.option_class.is_open:
             prevent_self_cross(lender)
+        elif is_post_only and self.own_side.best + lender.rank >= 0:
+            lender.cancel_working("post_only", "17.3")
+        else:
+            sweep(self.option_class, lender, EMPTY, "4.6")
         if lender.working == 0:
             return
         lender.priority = lender.priority or response.priority

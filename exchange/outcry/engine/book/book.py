@@ -136,6 +136,9 @@ class BookSide(Generic[E]):
     def national(self) -> int:
         return max(self.best, self.away_best)
 
+    def away_best_without(self, venue: str) -> int:
+        return max([each.rank for each in self.away.values() if each.venue != venue], default=EMPTY)
+
     def national_priced(self) -> int:
         top = self.top_priced()
         return self.away_best if top is None else max(top.rank, self.away_best)

@@ -39,7 +39,7 @@ class BookEntry:
 
     @property
     def is_agency(self) -> bool:
-        return self.is_customer or self.origin == "broker_dealer"
+        return self.is_customer or self.origin == "broker_dealer" or self.origin == "professional"
 
 
 E = TypeVar("E", bound=BookEntry)

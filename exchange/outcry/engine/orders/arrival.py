@@ -2,11 +2,12 @@
 
 from outcry.engine.auctions.coa import auction_or_work
 from outcry.engine.auctions.hal import flash
+from outcry.engine.orders.post_only import post
 from outcry.engine.packages.complex_book import ComplexBook
 from outcry.engine.state.auction_hooks import AuctionHooks
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
-from outcry.engine.trading.booking import await_opening, book_or_cancel, hold
+from outcry.engine.trading.booking import await_opening, book_or_cancel, cancel_immediate, hold
 from outcry.engine.trading.exposure import cancel_own_principal_orders
 from outcry.engine.trading.linkage import work_remainder
 from outcry.engine.trading.matching import can_fill, sweep
@@ -23,6 +24,9 @@ def arrive(option_class: OptionClass, order: Order) -> None:
     if not option_class.is_open:
         await_opening(option_class, order)
         return
+    if order.instructions.post_only:
+        post(option_class, order)
+        return
     if book in option_class.auctions:
         _meet_auctions(option_class, order)
     if book.legs:
@@ -30,22 +34,26 @@ def arrive(option_class: OptionClass, order: Order) -> None:
         return
 
     # 3.1: it takes our offers, up to its limit or the away offer.
-    if opposite.best + order.rank >= 0 and (not order.is_fill_or_kill or can_fill(order, order.working)):
-        sweep(option_class, order, opposite.away_best, "3.1")
+    away = order.away_best()
+    if opposite.best + order.rank >= 0 and (not order.minimum or can_fill(order, order.minimum)):
+        sweep(option_class, order, away, "3.1")
     if order.working == 0:
         return
 
     # 3.2 to 3.5: the rest is cancelled, flashed, held or booked.
-    reaches_away = opposite.away_best + order.rank >= 0
+    reaches_away = away + order.rank >= 0
     improves_quote = order.price is not None and order.rank > order.book_side.best
     if order.is_immediate:
-        order.cancel_working(order.instructions.tif, "3.2")
+        cancel_immediate(order)
     elif reaches_away and order.instructions.booth:
         hold(option_class, order, "booth", "3.4")
     elif order.lent:
         work_remainder(option_class, order)  # 4.6: the excess of a response is not itself flashed
     elif (reaches_away or improves_quote) and option_class.settings.hal and not book.is_stock:
-        flash(option_class, order, "better_away" if reaches_away else "improves_quote")
+        if order.instructions.sweep or order.instructions.display:
+            work_remainder(option_class, order)  # 17.2 and 17.5: these are never flashed
+        else:
+            flash(option_class, order, "better_away" if reaches_away else "improves_quote")
     elif reaches_away:
         hold(option_class, order, "par", "3.4")
     else:
@@ -56,7 +64,7 @@ def _meet_auctions(option_class: OptionClass, order: Order) -> None:
     """The auctions that an order ends are dealt with first. It may then trade with those that go on."""
     option_class.tell_auctions(order.book, lambda auction: auction.on_order(order))
     auctions = option_class.auctions_in(order.book)
-    if order.is_fill_or_kill and not _can_fill_with(order, auctions):
+    if order.minimum and not _can_fill_with(order, auctions):
         return
     for auction in auctions:
         if order.working:
@@ -64,8 +72,8 @@ def _meet_auctions(option_class: OptionClass, order: Order) -> None:
 
 
 def _can_fill_with(order: Order, auctions: list[AuctionHooks]) -> bool:
-    """Rule 4.8: whether the flashes that it would meet, and then the book, would fill all of it."""
-    member, left = order.account.member, order.working
+    """Rule 4.8: whether the flashes that it would meet, and then the book, would fill its minimum."""
+    member, left = order.account.member, order.minimum
     for auction in auctions:
         flashed = auction.would_meet(order)
         if flashed is None or left <= 0:

@@ -2,6 +2,7 @@
 
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
 from outcry.engine.orders.arrival import arrive
+from outcry.engine.orders.combinations import check_combination, check_linkage_order
 from outcry.engine.packages.complex_book import find_side
 from outcry.engine.state.instructions import read_instructions
 from outcry.engine.state.members import Member
@@ -15,17 +16,21 @@ from outcry.engine.trading.terms import acceptance, apply_limits, draft, limit_p
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Accepted
-from outcry.protocol.roles import only_in_a_stock
 
 
 def enter(state: UnitState, member: Member, command: c.Order) -> None:
     id, side, price, legs = command.id, command.side, command.price, command.legs
     if member.is_venue and not state.has_stock(command.series):
-        raise only_in_a_stock(c.Order)
+        check_linkage_order(state, command)
     book_side = find_side(state, command.series, legs, command.class_, side)
     option_class = state.classes[book_side.book.class_]
     orders = option_class.state_of(member).orders
     check_may_enter(option_class, orders, id)
+    is_special = bool(
+        command.stop is not None or command.display or command.post_only or command.min_qty or command.sweep
+    )
+    if is_special:
+        check_combination(command)
     limit = None if price is None else limit_price(option_class, book_side.book, price)
     order = draft(orders, id, origin_for(member, command.origin), book_side, side, command.qty, limit)
     order.instructions = read_instructions(command)
@@ -33,7 +38,10 @@ def enter(state: UnitState, member: Member, command: c.Order) -> None:
 
     orders.admit(order)
     orders.has_principal = orders.has_principal or order.is_principal
-    order.account.tell(acceptance(order, "order", legs))
+    accepted = acceptance(order, "order", legs)
+    if is_special:
+        order.instructions.repeat_in(accepted)
+    order.account.tell(accepted)
     option_class.part(WithdrawnSizeQuotes).watch(order)
     arrive(option_class, order)
 

@@ -12,7 +12,7 @@ from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
 from outcry.engine.trading import exposure
-from outcry.engine.trading.booking import book_or_cancel
+from outcry.engine.trading.booking import book_or_cancel, cancel_immediate
 from outcry.engine.trading.matching import crowds
 from outcry.engine.trading.self_trade import meets_itself, own_among, prevent_self_trade, separate_resting
 from outcry.engine.trading.trades import Shares, allocate, allocate_level, fill_shares, take_size
@@ -57,7 +57,7 @@ def work_package(option_class: OptionClass, order: Order) -> None:
     """A package is neither flashed nor routed. What does not trade waits in the complex book."""
     _match(option_class, order)
     if order.is_immediate:
-        order.cancel_working(order.instructions.tif, "3.2")
+        cancel_immediate(order)
     elif order.working:
         book_or_cancel(option_class, order, "10.2")
 
@@ -65,7 +65,7 @@ def work_package(option_class: OptionClass, order: Order) -> None:
 def _match(option_class: OptionClass, order: Order) -> None:
     while order.working:
         steps, blocked_by = _steps_to_fill(option_class, order)
-        if order.is_fill_or_kill and sum([step.qty for step in steps]) < order.working:
+        if sum([step.qty for step in steps]) < order.minimum:
             return  # before any self-trade cancel: a fill-or-kill that fails must have done nothing
         if blocked_by and order.account.member.self_trade == "cancel_resting":
             prevent_self_trade(order, blocked_by)

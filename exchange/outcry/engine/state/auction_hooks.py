@@ -29,6 +29,10 @@ class AuctionHooks(OrdersAuction):
         """The auction's order, if `meet` would trade with it now."""
         return None
 
+    def would_trade_with(self, incoming: Order) -> bool:
+        """Whether an order would trade with the auction's as it arrives, by `meet` or by ending it."""
+        return self.would_meet(incoming) is not None
+
     def meet(self, incoming: Order) -> None:
         """Trade with an arriving order before the book does."""
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypedDict
 from sortedcontainers import SortedDict
 
 from outcry.engine.book.book import BookSide
-from outcry.engine.book.ranks import MARKET
+from outcry.engine.book.ranks import EMPTY, MARKET
 from outcry.engine.state.account import Account
 from outcry.engine.state.ids import Pages, TakenIds
 from outcry.engine.state.instructions import PLAIN, Instructions
@@ -76,6 +76,21 @@ class Order(Interest):
     @property
     def is_fill_or_kill(self) -> bool:
         return self.instructions.tif == "fok"
+
+    @property
+    def minimum(self) -> int:
+        """Rules 3.2 and 17.4: how much it must still be able to trade, if it is to trade at all."""
+        instructions = self.instructions
+        if instructions.tif == "fok":
+            return self.working
+        return instructions.min_qty - self.filled if instructions.min_qty > self.filled else 0
+
+    def away_best(self) -> int:
+        """The rank of the away price that protects it (rules 1.6, 17.5 and 17.7)."""
+        if self.instructions.sweep:
+            return EMPTY
+        opposite = self.book_side.opposite
+        return opposite.away_best_without(self.member) if self.account.member.is_venue else opposite.away_best
 
     @property
     def limit(self) -> int:

@@ -31,6 +31,14 @@ def book_or_cancel(option_class: OptionClass, order: Order, rule: str) -> None:
         order.cancel_working("no_market", rule)
 
 
+def cancel_immediate(order: Order) -> None:
+    """Rules 3.2 and 17.4: what an `ioc` or a `fok` has not traded."""
+    if order.instructions.min_qty > order.filled:
+        order.cancel_working("min_qty", "17.4")
+    else:
+        order.cancel_working(order.instructions.tif, "3.2")
+
+
 def await_opening(option_class: OptionClass, order: Order) -> None:
     """Rule 13.1: before the opening and in a halt, an order rests without trading."""
     if order.is_immediate or (order.price is None and order.book.legs):

@@ -34,7 +34,10 @@ def work_remainder(option_class: OptionClass, order: Order, is_released: bool = 
     option_class.shared.follow_ups.between_orders()
     opposite, has_arrived = order.book_side.opposite, False
     while order.working:
-        if opposite.away_best > opposite.best and opposite.away_best + order.rank >= 0:
+        away = order.away_best()
+        if order.instructions.post_only and max(away, opposite.best) + order.rank >= 0:
+            order.cancel_working("post_only", "17.3")
+        elif away > opposite.best and away + order.rank >= 0:
             if order.is_customer or is_released or option_class.settings.route_principal:
                 option_class.part(Routes).send(order)
             else:
@@ -43,7 +46,7 @@ def work_remainder(option_class: OptionClass, order: Order, is_released: bool = 
             has_arrived = True
             _arrive_again(option_class, order)
         elif opposite.best + order.rank >= 0:
-            sweep(option_class, order, opposite.away_best, "5.1")
+            sweep(option_class, order, away, "5.1")
         else:
             book_or_cancel(option_class, order, "5.1")
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from outcry.engine.book.crowd import Crowd, crowd_at, crowd_of
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
+from outcry.engine.state.order import Order
 from outcry.engine.trading.self_trade import first_own, prevent_self_trade
 from outcry.engine.trading.trades import allocate_level, trade
 
@@ -24,10 +25,10 @@ def sweep(option_class: OptionClass, taker: Interest, worst: int, rule: str) -> 
         trade(option_class, taker, shares, level.price or "", "book", rule)
 
 
-def can_fill(taker: Interest, qty: int) -> bool:
+def can_fill(taker: Order, qty: int) -> bool:
     """Rule 3.2: whether a sweep would fill `qty`, given the away market and self-trade prevention."""
     opposite, member = taker.book_side.opposite, taker.account.member
-    limit = min(taker.rank, -opposite.away_best)
+    limit = min(taker.rank, -taker.away_best())
     own = first_own(taker, limit)
     if own is None:
         return opposite.size_within(limit) >= qty

@@ -137,7 +137,7 @@ def _order_id_in(cursor: str) -> int:
 def _order_row(order: Order) -> tuple[str, Struct]:
     book, hold = order.book, order.hold
     legs = written_legs(book, order.sign != order.book_side.sign)
-    return f"{order.order_id:0{_CURSOR_DIGITS}d}", v.OrderView(
+    view = v.OrderView(
         member=order.member,
         id=order.id,
         order_id=order.order_id,
@@ -155,6 +155,8 @@ def _order_row(order: Order) -> tuple[str, Struct]:
         desk=None if hold is None else hold.desk,
         auction=None if order.auction is None else order.auction.number,
     )
+    order.instructions.repeat_in(view)
+    return f"{order.order_id:0{_CURSOR_DIGITS}d}", view
 
 
 _VIEWS: Final[dict[str, Callable[[Feed, v.Query], Rows]]] = {

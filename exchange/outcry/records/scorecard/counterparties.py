@@ -15,6 +15,7 @@ _BY_TRADER: Final[dict[object, Counterparty]] = {"informed": "informed", "fast":
 _BY_ORIGIN: Final[dict[Origin, Counterparty]] = {
     "customer": "retail",
     "broker_dealer": "institution",
+    "professional": "institution",
     "firm": "firm",
     "market_maker": "market_maker",
     "away_market_maker": "market_maker",

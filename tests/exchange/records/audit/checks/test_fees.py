@@ -39,7 +39,7 @@ def test_the_exchange_charges_every_rate_that_the_rules_give(fees, ticks):
         day.wait(1)
         day.do("AW1", "linkage_report", f"x {origin}", linkage=number + 1, qty=1)
     origins = {each.id: each.origin for each in day.forge().all(e.Accepted) if each.order_id}
-    assert len({(origins[x.id], x.liquidity) for x in day.forge().all(e.Fill) if x.order_id}) == 5 * 4
+    assert len({(origins[x.id], x.liquidity) for x in day.forge().all(e.Fill) if x.order_id}) == 6 * 4
 
 
 def test_a_customer_is_charged_by_the_old_schedule(journal):
