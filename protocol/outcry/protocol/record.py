@@ -138,7 +138,7 @@ class OpeningPrice(EngineEvent, tag="opening_price"):
 
     The candidates were the ticks from `low` to `high`. Those from `tied_low` to `tied_high` traded the most
     with the least left over, and `price` is the nearest to their middle. `candidates` has it, and the few
-    nearest prices at which demand or supply is different.
+    nearest prices at which demand or supply is different. It is empty if the book had hidden size.
     """
 
     series: str

@@ -137,7 +137,7 @@ class Coa(Auction):
 
     def _may_take_part(self, ender: Order) -> bool:
         """If not, it meets what is booked of the order afterwards, when its own conditions can be tested."""
-        return not ender.is_fill_or_kill and not meets_itself(ender, [crowd_of([self.order])])
+        return not ender.minimum and not meets_itself(ender, [crowd_of([self.order])])
 
     # Rule 19.3: the allocation
 

@@ -129,7 +129,7 @@ class Flash(Auction):
             response.is_customer = lender.is_customer
         self.admit_response(response, command.for_order)
         if lender is not None:
-            lender.book_side.reduce(lender, response.resting)
+            lender.take_off_book(response.resting)
             self._borrow(response, lender)
         self._print(response)
 
@@ -377,7 +377,7 @@ class Flash(Auction):
         lender.priority = lender.priority or response.priority
         lender.rest()
         if isinstance(lender, Order) and is_new:
-            lender.account.tell(e.Booked(lender.id, lender.order_id, lender.resting, lender.price, "4.6"))
+            lender.report_booked("4.6")
 
     # The snapshot
 

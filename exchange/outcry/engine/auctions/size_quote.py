@@ -17,7 +17,7 @@ from outcry.engine.state.unit import UnitState
 from outcry.engine.trading.limits import check_may_enter
 from outcry.engine.trading.self_trade import cancel_own, own_among
 from outcry.engine.trading.terms import apply_limits, draft, origin_for
-from outcry.engine.trading.trades import Shares, allocate, trade
+from outcry.engine.trading.trades import Shares, allocate, allocate_hidden, trade
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
@@ -192,6 +192,9 @@ class SizeQuote(Auction):
         contras: list[Interest] = [*self.contras]
         shares: Shares = []
         for group, algorithm in ((customers, "price_time"), (responses, "pro_rata"), (contras, "price_time")):
+            if group is contras and booked.level is not None:
+                hidden = min(booked.level.customer_hidden, order.working - total_shared(shares))
+                allocate_hidden(self.option_class, shares, booked.level, hidden)
             left = order.working - total_shared(shares)
             policy = Policy(self.option_class.settings, (), algorithm)
             shares += allocate(self.option_class, crowd_of(group), left, policy, price, self.number)

@@ -1,4 +1,4 @@
-"""Section 2: who gets how much at one price. This is the arithmetic alone: it changes nothing."""
+"""Section 2: who gets how much of the size shown at one price. The arithmetic changes nothing."""
 
 from collections.abc import Callable, Iterable
 from typing import Final, Generic
@@ -48,14 +48,14 @@ def total_shared(shares: list[Share[E]]) -> int:
 
 def is_by_queue(level: Level[E], qty: int, policy: Policy) -> bool:
     """Whether age alone decides, so that the level need be read only as far as `qty` reaches."""
-    return policy.is_queue or (policy.customers_first and level.customer_qty >= qty)
+    return policy.is_queue or (policy.customers_first and level.customer_qty - level.customer_hidden >= qty)
 
 
 def share_by_queue(level: Level[E], qty: int, policy: Policy) -> list[Share[E]]:
     shares: list[Share[E]] = []
-    for_customers = min(qty, level.customer_qty) if policy.customers_first else 0
+    for_customers = min(qty, level.customer_qty - level.customer_hidden) if policy.customers_first else 0
     if for_customers and not _serve_queue(level, for_customers, True, "2.4", shares):
-        parts = _in_turn(level.customers(), for_customers, _resting)
+        parts = _in_turn(level.customers(), for_customers, _shown)
         shares = [Share(each, part, "2.4") for each, part in parts.items()]
     _serve_queue(level, qty - for_customers, False if policy.customers_first else None, "2.1", shares)
     return shares
@@ -68,9 +68,10 @@ def _serve_queue(
     entry, passed = level.first, 0
     while qty and entry is not None:
         if customers is None or entry.is_customer is customers:
-            part = min(qty, entry.resting)
-            shares.append(Share(entry, part, rule))
-            qty -= part
+            part = min(qty, entry.resting - entry.hidden)
+            if part:
+                shares.append(Share(entry, part, rule))
+                qty -= part
         elif customers:
             passed += 1
             if passed > DEEP:
@@ -79,8 +80,8 @@ def _serve_queue(
     return True
 
 
-def _resting(entry: BookEntry) -> int:
-    return entry.resting
+def _shown(entry: BookEntry) -> int:
+    return entry.resting - entry.hidden
 
 
 def _in_turn(entries: Iterable[E], qty: int, size_of: Callable[[E], int]) -> dict[E, int]:
@@ -101,7 +102,7 @@ class Allocation(Generic[E]):
         self.steps: list[record.Step] = []  # the working, for `explain`
         self.policy = policy
         self.left = qty
-        self._sizes = {entry: entry.resting for entry in crowd}
+        self._sizes = {each: each.resting - each.hidden for each in crowd if each.resting > each.hidden}
         self._entitled: E | None = None
 
     def run(self) -> None:

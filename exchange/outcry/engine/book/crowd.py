@@ -5,13 +5,14 @@ from heapq import merge
 from typing import Generic
 
 from outcry.engine.book.index import DEEP
-from outcry.engine.book.level import E, Level, oldest_first, total_resting
+from outcry.engine.book.level import E, Level, oldest_first, total_shown
 
 
 class Crowd(Generic[E]):
     """A level of the book, less some of its entries, and with responses that are in no book.
 
-    It lists a deep level only when `entries` is called.
+    Hidden size comes only with the level: listing an entry, or leaving it out, moves just what it shows.
+    A deep level is listed only when `entries` is called.
     """
 
     def __init__(self, level: Level[E] | None, responses: list[E], left_out: list[E]) -> None:
@@ -27,7 +28,11 @@ class Crowd(Generic[E]):
 
     def size(self) -> int:
         in_level = 0 if self.level is None else self.level.qty
-        return in_level + total_resting(self.responses) - total_resting(self.left_out)
+        return in_level + total_shown(self.responses) - total_shown(self.left_out)
+
+    def hidden(self) -> int:
+        """The part of `size` that is not shown."""
+        return 0 if self.level is None else self.level.hidden
 
     def entries(self) -> list[E]:
         """Oldest first."""
@@ -59,18 +64,18 @@ class Crowd(Generic[E]):
         sizes = {} if self.level is None else self.level.sizes_by_member()
         for entries, sign in ((self.responses, 1), (self.left_out, -1)):
             for each in entries:
-                sizes[each.member] = sizes.get(each.member, 0) + sign * each.resting
+                sizes[each.member] = sizes.get(each.member, 0) + sign * (each.resting - each.hidden)
         return {member: size for member, size in sizes.items() if size}
 
     def first_customers(self, qty: int) -> list[E]:
-        """The oldest customers: two or more who have over `qty` between them, or else all that there are."""
+        """The oldest customers: two or more who show over `qty` between them, or else all that there are."""
         booked: Iterable[E] = [] if self.level is None else self.level.customers()
         customers: list[E] = []
         for each in merge(booked, [each for each in self.responses if each.is_customer], key=oldest_first):
             if qty < 0 and len(customers) > 1:
                 break
             customers.append(each)
-            qty -= each.resting
+            qty -= each.resting - each.hidden
         return customers
 
     def since(self, priority: int) -> list[E]:

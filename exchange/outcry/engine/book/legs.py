@@ -44,9 +44,9 @@ class LegWalk(Generic[E]):
         return min(counts, default=0)
 
     def for_customers(self) -> int:
-        """The fewest packages that would fill every customer at the legs' best prices."""
-        counts = [-(-level.customer_qty // self._ratios[i]) for i, level in enumerate(self.levels())]
-        return max(counts, default=0)
+        """The fewest packages that would fill all that customers show at the legs' best prices."""
+        shown = [level.customer_qty - level.customer_hidden for level in self.levels()]
+        return max([-(-qty // self._ratios[i]) for i, qty in enumerate(shown)], default=0)
 
     def limits(self, limit: int) -> list[tuple[BookSide[E], int]]:
         """How far a package of rank `limit` reaches into each leg, with its other legs at their best."""

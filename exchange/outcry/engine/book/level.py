@@ -16,8 +16,8 @@ class BookEntry:
     """All that a book and an allocation need to know of an order or a quote."""
 
     __slots__ = (
-        "ahead", "behind", "id", "is_customer", "is_turner", "level", "member", "origin", "priority", "rank",
-        "resting",
+        "ahead", "behind", "hidden", "id", "is_customer", "is_turner", "level", "member", "origin",
+        "priority", "rank", "resting",
     )  # fmt: skip
 
     def __init__(self, member: str, id: str, origin: Origin, rank: int) -> None:
@@ -27,6 +27,7 @@ class BookEntry:
         self.is_customer = origin == "customer"
         self.rank = rank
         self.resting = 0  # the size that others can trade with, in a book or in an auction
+        self.hidden = 0  # the part of that which a reserve order does not show
         self.priority = 0  # the lower is the older
         self.is_turner = False
         self.level: Level[Any] | None = None
@@ -60,6 +61,13 @@ def total_resting(entries: list[E]) -> int:
     return total
 
 
+def total_shown(entries: list[E]) -> int:
+    total = 0
+    for entry in entries:
+        total += entry.resting - entry.hidden
+    return total
+
+
 def sizes_by_member(sizes: dict[E, int]) -> dict[str, int]:
     totals: dict[str, int] = {}
     for entry, size in sizes.items():
@@ -68,11 +76,14 @@ def sizes_by_member(sizes: dict[E, int]) -> dict[str, int]:
 
 
 class Level(Generic[E]):
-    """All that rests at one price, oldest first, in a linked list so that a cancel scans nothing."""
+    """All that rests at one price, oldest first, in a linked list so that a cancel scans nothing.
+
+    `qty` and `customer_qty` are all that can trade, hidden or not. The index has only what is shown.
+    """
 
     __slots__ = (
-        "_agents", "_index", "better", "count", "customer_qty", "first", "last", "price", "qty", "rank",
-        "worse",
+        "_agents", "_index", "better", "count", "customer_hidden", "customer_qty", "first", "hidden", "last",
+        "price", "qty", "rank", "reserve", "worse",
     )  # fmt: skip
 
     def __init__(self, rank: int, price: str | None) -> None:
@@ -81,6 +92,9 @@ class Level(Generic[E]):
         self.count = 0
         self.qty = 0
         self.customer_qty = 0
+        self.hidden = 0
+        self.customer_hidden = 0
+        self.reserve: Reserve | None = None
         self.first: E | None = None
         self.last: E | None = None
         self.better: Level[E] | None = None  # its neighbours on its side of the book, which may be empty
@@ -107,14 +121,18 @@ class Level(Generic[E]):
         if self._index is None:
             self._index = LevelIndex()
             for entry in self.entries():
-                self._index.set_size(entry, entry.resting)
+                self._index.set_size(entry, entry.resting - entry.hidden)
         return self._index
 
+    def _has_full_index(self) -> bool:
+        """The index lacks a reserve order for the moment in which it waits to be refilled."""
+        return self.count > DEEP and self.indexed().count() == self.count
+
     def customers(self) -> Iterable[E]:
-        """Oldest first. Read them before the level changes."""
+        """Those that show any size, oldest first. Read them before the level changes."""
         if self.count > DEEP:
             return self.indexed().customers_by_age()
-        return [entry for entry in self.entries() if entry.is_customer]
+        return [entry for entry in self.entries() if entry.is_customer and entry.resting > entry.hidden]
 
     def quotes(self) -> list[E]:
         if self.count > DEEP:
@@ -122,22 +140,24 @@ class Level(Generic[E]):
         return [entry for entry in self.entries() if entry.is_quote]
 
     def of_member(self, member: str) -> list[E]:
-        if self.count > DEEP:
+        if self._has_full_index():
             return list(self.indexed().of_member(member))
         return [entry for entry in self.entries() if entry.member == member]
 
     def size_of_member(self, member: str) -> int:
         if self.count > DEEP:
-            return self.indexed().size_of_member(member)
+            hidden = 0 if self.reserve is None else self.reserve.queue.size_of_member(member)
+            return self.indexed().size_of_member(member) + hidden
         return total_resting(self.of_member(member))
 
     def sizes_by_member(self) -> dict[str, int]:
+        """What each shows."""
         if self.count > DEEP:
             return self.indexed().sizes_by_member()
-        return sizes_by_member({entry: entry.resting for entry in self.entries()})
+        return sizes_by_member({entry: entry.resting - entry.hidden for entry in self.entries()})
 
     def first_of_member(self, member: str, search: Search, test: Callable[[E], bool]) -> E | None:
-        if self.count > DEEP:
+        if self._has_full_index():
             return self.indexed().first_of_member(member, search, test)
         return next((entry for entry in self.of_member(member) if test(entry)), None)
 
@@ -150,19 +170,36 @@ class Level(Generic[E]):
         return list(self._agents)
 
     def change_size(self, entry: E, change: int) -> None:
-        """An entry joins the queue with its first size, and leaves it with its last."""
+        """An entry joins the queue with its first size, and leaves with its last. Shown size goes first."""
         if entry.level is None:
             self._link(entry)
         entry.resting += change
         self.qty += change
         if entry.is_customer:
             self.customer_qty += change
+        if entry.hidden > entry.resting:
+            self.hide(entry, entry.resting)
         if self._index is not None:
-            self._index.set_size(entry, entry.resting)
+            self._index.set_size(entry, entry.resting - entry.hidden)
         elif self.count >= _ALWAYS_INDEXED:
             self.indexed()
         if entry.resting == 0:
             self._unlink(entry)
+
+    def hide(self, entry: E, qty: int) -> None:
+        """Set how much of an entry is hidden. Market data notices only if its size changes too."""
+        change = qty - entry.hidden
+        if change == 0:
+            return
+        entry.hidden = qty
+        self.hidden += change
+        if entry.is_customer:
+            self.customer_hidden += change
+        if self.reserve is None:
+            self.reserve = Reserve(self.rank)
+        self.reserve.change_size(entry, change)
+        if self._index is not None:
+            self._index.set_size(entry, entry.resting - qty)
 
     def _link(self, entry: E) -> None:
         if self._agents is not None:
@@ -207,6 +244,31 @@ class Level(Generic[E]):
         entry.level = None
         entry.ahead = None
         entry.behind = None
+
+
+class HiddenPart(BookEntry):
+    __slots__ = ("owner",)
+
+    def __init__(self, owner: BookEntry) -> None:
+        super().__init__(owner.member, owner.id, owner.origin, owner.rank)
+        self.owner = owner
+        self.priority = owner.priority
+
+
+class Reserve:
+    """The hidden size at one price. It is a queue of its own, so it can be shared out as any level is."""
+
+    __slots__ = ("_parts", "queue")
+
+    def __init__(self, rank: int) -> None:
+        self.queue: Level[HiddenPart] = Level(rank, None)
+        self._parts: dict[BookEntry, HiddenPart] = {}
+
+    def change_size(self, owner: BookEntry, change: int) -> None:
+        part = self._parts.pop(owner, None) or HiddenPart(owner)
+        self.queue.change_size(part, change)
+        if part.resting:
+            self._parts[owner] = part
 
 
 def _count_agent(agents: dict[str, int], entry: BookEntry, change: int) -> None:

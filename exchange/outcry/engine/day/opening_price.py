@@ -20,16 +20,17 @@ _NEIGHBOURS_RECORDED: Final = 3  # candidates on each side of the opening price
 class _Curve:
     """How much one side would trade at any price. Limit orders beyond the price band do not count."""
 
-    def __init__(self, option_class: OptionClass, side: BookSide[Interest]) -> None:
+    def __init__(self, option_class: OptionClass, side: BookSide[Interest], counts_hidden: bool) -> None:
         edge, quotes = opening_edge(option_class, side), option_class.quotes_on(side)
         sizes = {
             level.rank: total_resting([quote for quote in quotes if quote.level is level])
             if edge < level.rank < MARKET
-            else level.qty
+            else level.qty - (0 if counts_hidden else level.hidden)
             for level in side.levels()
         }
         self.ranks = SortedList([rank for rank, size in sizes.items() if size])
         self.reach = edge if MARKET in sizes else MARKET  # rule 14.4: its market orders go no further
+        self.hides_size = any(level.hidden for level in side.levels())
         self._sign = side.sign
         self._totals = [0, *accumulate([size for size in sizes.values() if size])]
 
@@ -40,12 +41,13 @@ class _Curve:
 class Opening:
     """What would trade if a series opened now. If nothing would, `price` and `qty` are 0."""
 
-    def __init__(self, option_class: OptionClass, book: Book[Interest]) -> None:
+    def __init__(self, option_class: OptionClass, book: Book[Interest], counts_hidden: bool = True) -> None:
         self.price = self.qty = 0
         self._book = book
         self._ticks = "all_penny" if book.is_stock else option_class.ticks.table
         if book.is_locked():
-            self._demand, self._supply = _Curve(option_class, book.bids), _Curve(option_class, book.asks)
+            self._demand = _Curve(option_class, book.bids, counts_hidden)
+            self._supply = _Curve(option_class, book.asks, counts_hidden)
             self._candidates = self._find_candidates()
             self._choose()
 
@@ -88,6 +90,8 @@ class Opening:
             record.Candidate(dollars(price), self._demand.at(price), self._supply.at(price))
             for price in [*reversed(lower), self.price, *higher]
         ]
+        if self._demand.hides_size or self._supply.hides_size:
+            shown = []  # rule 17.2: members can read this, and would learn what is still hidden
         low, high = dollars(self._candidates[0]), dollars(self._candidates[-1])
         tied_low, tied_high = dollars(self._tied[0]), dollars(self._tied[-1])
         series, price = self._book.symbol, dollars(self.price)

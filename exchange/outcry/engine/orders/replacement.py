@@ -57,16 +57,14 @@ def _check_new_terms(option_class: OptionClass, order: Order, leaves: int, price
 
 
 def _resize(order: Order, leaves: int) -> None:
-    side, hold = order.book_side, order.hold
+    hold = order.hold
     if hold is not None:
         order.orders.hold(order, hold.desk, leaves)
     elif leaves <= order.resting:
-        side.reduce(order, order.resting - leaves)
+        order.take_off_book(order.resting - leaves)
     else:
-        side.remove(order)
-        order.take_priority()
         order.renew()
-        side.add(order, leaves)
+        order.go_to_back(leaves)
     order.leaves = leaves
 
 

@@ -97,18 +97,17 @@ def _load_class(state: UnitState, saved: SavedClass) -> None:
     places, parts = Places([]), dict(saved["parts"])
     option_class.part(ComplexBook).load(parts.pop("packages"), places)  # first, as orders rest in its books
 
-    booked = []
     for each in saved["interests"]:
         owner, side = members[each["member"]], _side_of(option_class, each)
-        interest = (
+        interest: Interest = (
             owner.orders.load_order(each, side) if "order_id" in each else owner.quotes.load_quote(each, side)
         )
         places.interests.append(interest)
-        if each["is_booked"]:
-            booked.append(interest)
+    booked = {
+        one: each for one, each in zip(places.interests, saved["interests"], strict=True) if each["is_booked"]
+    }
     for interest in sorted(booked, key=oldest_first):
-        qty, interest.resting = interest.resting, 0
-        interest.book_side.add(interest, qty)
+        interest.book_again(booked[interest])
 
     for id, member in saved["members"].items():
         members[id].load(member, places, option_class.books)

@@ -9,7 +9,7 @@ from outcry.engine.book.book import Book, Changes, Watcher
 
 class FollowUps:
     def __init__(self, changes: Changes[Any]) -> None:
-        self._actions: list[Callable[[], None]] = []
+        self._actions: deque[Callable[[], None]] = deque()
         self._changes = changes
 
     def after_this_order(self, action: Callable[[], None]) -> None:
@@ -19,7 +19,7 @@ class FollowUps:
     def between_orders(self) -> None:
         """One order has finished and another is about to be taken up, within one command or deadline."""
         while self._actions:
-            self._actions.pop(0)()
+            self._actions.popleft()()
 
     def between_commands(self) -> None:
         """A command or deadline is done. Watchers now review the books that it changed, and may trade."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TypedDict, TypeVar
+from typing import NotRequired, TypedDict, TypeVar
 
 from outcry.engine.book.book import Book, BookSide
 from outcry.engine.book.level import BookEntry
@@ -29,6 +29,7 @@ class SavedInterest(TypedDict):
     leaves: int
     working: int
     resting: int
+    hidden: NotRequired[int]
     lent: int
     cancelling: str | None
 
@@ -136,6 +137,9 @@ class Interest(BookEntry):
     def report_cancel(self, qty: int, reason: str, rule: str | None, request_id: str | None) -> None:
         raise NotImplementedError
 
+    def refill(self) -> None:
+        """Show more of what is hidden, if all that was shown has traded."""
+
     def retire(self) -> None:
         """Leave the member's open orders or standing quotes."""
         raise NotImplementedError
@@ -160,9 +164,17 @@ class Interest(BookEntry):
             "leaves": self.leaves,
             "working": self.working,
             "resting": self.resting,
+            "hidden": self.hidden,
             "lent": self.lent,
             "cancelling": self.cancelling,
         }
+
+    def book_again(self, saved: SavedInterest) -> None:
+        """Go back on the book, once `load` has been called."""
+        self.resting = 0
+        self.book_side.add(self, saved["resting"])
+        if self.level is not None:
+            self.level.hide(self, saved.get("hidden", 0))
 
     def load(self, saved: SavedInterest) -> None:
         """Take up what the constructor was not given. It is not yet back on the book."""

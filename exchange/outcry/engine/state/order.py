@@ -14,7 +14,7 @@ from outcry.engine.state.ids import Pages, TakenIds
 from outcry.engine.state.instructions import PLAIN, Instructions
 from outcry.engine.state.interest import Interest, Places, SavedInterest
 from outcry.protocol.errors import Refusal, shown
-from outcry.protocol.events import Cancelled
+from outcry.protocol.events import Booked, Cancelled
 from outcry.protocol.terms import Desk, Origin
 
 
@@ -74,10 +74,6 @@ class Order(Interest):
         return tif == "ioc" or tif == "fok"
 
     @property
-    def is_fill_or_kill(self) -> bool:
-        return self.instructions.tif == "fok"
-
-    @property
     def minimum(self) -> int:
         """Rules 3.2 and 17.4: how much it must still be able to trade, if it is to trade at all."""
         instructions = self.instructions
@@ -105,6 +101,45 @@ class Order(Interest):
         """It is new, has a new price, or has grown. So it has not been exposed at all."""
         self.arrived_at = self.exposed_from = self.account.shared.clock.now
         self.hidden_at = None
+
+    # On the book. Rule 17.2: a reserve order's shown size grows only when it takes a new place.
+
+    def rest(self) -> None:
+        display = self.instructions.display
+        shown = display and (self.resting - self.hidden or display)
+        self.book_side.add(self, self.working)
+        self.working = 0
+        if shown:
+            self._hide(self.resting - shown)
+
+    def go_to_back(self, qty: int) -> None:
+        """Rest with a new size, and a new time."""
+        self.book_side.remove(self)
+        self.take_priority()
+        self.book_side.add(self, qty)
+        if self.instructions.display:
+            self._hide(qty - self.instructions.display)
+
+    def take_off_book(self, qty: int) -> None:
+        """Size that leaves without trading comes from the hidden part first."""
+        if self.hidden:
+            self._hide(self.hidden - qty)
+        self.book_side.reduce(self, qty)
+
+    def refill(self) -> None:
+        if 0 < self.hidden == self.resting:
+            self.go_to_back(self.resting)
+            self.report_booked("17.2")
+
+    def _hide(self, qty: int) -> None:
+        assert self.level is not None
+        self.level.hide(self, max(0, qty))
+
+    def report_booked(self, rule: str) -> None:
+        shown = self.resting - self.hidden if self.instructions.display else None
+        self.account.tell(Booked(self.id, self.order_id, self.resting, self.price, rule, shown))
+
+    # Its end
 
     def withdraw(self, reason: str, rule: str | None = None, request_id: str | None = None) -> int:
         qty = self.working + self.book_side.remove(self)

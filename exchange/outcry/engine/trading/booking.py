@@ -6,7 +6,7 @@ from outcry.engine.state.order import Order
 from outcry.engine.trading.exposure import note_whereabouts
 from outcry.engine.trading.price_band import is_stopped_by_band
 from outcry.engine.trading.self_trade import prevent_self_cross
-from outcry.protocol.events import Booked, Held
+from outcry.protocol.events import Held
 from outcry.protocol.terms import Desk
 
 
@@ -18,7 +18,7 @@ def put_on_book(option_class: OptionClass, order: Order, rule: str) -> None:
     order.take_priority()
     order.is_turner = improves and option_class.is_open  # rule 2.5
     order.rest()
-    order.account.tell(Booked(order.id, order.order_id, order.resting, order.price, rule))
+    order.report_booked(rule)
 
 
 def book_or_cancel(option_class: OptionClass, order: Order, rule: str) -> None:

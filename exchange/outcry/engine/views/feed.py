@@ -1,6 +1,6 @@
 """Market data that is read off the books: tops, depth and expected openings.
 
-It is worked out only for the classes that someone has asked about.
+It is worked out only for the classes that someone has asked about, and never counts hidden size.
 """
 
 from collections.abc import Iterator
@@ -74,8 +74,8 @@ class Feed:
             events += self._depth_changes(book, published)
         bid, ask = book.bids.top_priced(), book.asks.top_priced()
         top = (
-            EMPTY if bid is None else bid.rank, 0 if bid is None else bid.qty,
-            EMPTY if ask is None else ask.rank, 0 if ask is None else ask.qty,
+            EMPTY if bid is None else bid.rank, 0 if bid is None else bid.qty - bid.hidden,
+            EMPTY if ask is None else ask.rank, 0 if ask is None else ask.qty - ask.hidden,
             book.bids.national_priced(), book.asks.national_priced(),
         )  # fmt: skip
         if top != published.top:
@@ -109,7 +109,7 @@ class Feed:
             side.changed_ranks = set()
             for rank in sorted(ranks, reverse=True):
                 level = side.level_at(rank)
-                qty = 0 if level is None or rank == MARKET else level.qty
+                qty = 0 if level is None or rank == MARKET else level.qty - level.hidden
                 if qty != published.depth.pop(rank, 0):
                     (changed if qty else emptied).append(self._depth(side, rank, qty))
                 if qty:
@@ -132,7 +132,7 @@ class Feed:
     def _expected(self, book: Book[Interest]) -> tuple[int, int]:
         if not self._awaits_opening(book):
             return 0, 0
-        opening = Opening(self.state.classes[book.class_], book)
+        opening = Opening(self.state.classes[book.class_], book, counts_hidden=False)
         return opening.price, opening.qty
 
     def _expected_open(self, book: Book[Interest], opening: tuple[int, int]) -> e.EngineEvent:
@@ -142,8 +142,8 @@ class Feed:
     def top(self, book: Book[Interest]) -> e.EngineEvent:
         bids, asks = book.bids, book.asks
         bid, ask = bids.top_priced(), asks.top_priced()
-        bid_price, bid_qty = (None, 0) if bid is None else (bid.price, bid.qty)
-        ask_price, ask_qty = (None, 0) if ask is None else (ask.price, ask.qty)
+        bid_price, bid_qty = (None, 0) if bid is None else (bid.price, bid.qty - bid.hidden)
+        ask_price, ask_qty = (None, 0) if ask is None else (ask.price, ask.qty - ask.hidden)
         if book.legs:
             return self._stamped(
                 book, e.ComplexTop(written_legs(book), bid_price, bid_qty, ask_price, ask_qty)
@@ -213,4 +213,4 @@ def _symbols_after(
 
 
 def _ladder(side: BookSide[Interest]) -> dict[int, int]:
-    return {level.rank: level.qty for level in side.levels() if level.rank != MARKET}
+    return {level.rank: level.qty - level.hidden for level in side.levels() if level.rank != MARKET}

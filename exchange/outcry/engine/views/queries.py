@@ -76,7 +76,8 @@ def _levels(feed: Feed, query: v.Query) -> Rows:
             continue
         for level in side.levels(MARKET - int(place) if is_next else MARKET):
             cursor = f"{side.side}-{MARKET - level.rank:0{_LEVEL_DIGITS}d}"
-            yield cursor, v.LevelView(side.side, level.price, level.qty, level.customer_qty)
+            qty, for_customers = level.qty - level.hidden, level.customer_qty - level.customer_hidden
+            yield cursor, v.LevelView(side.side, level.price, qty, for_customers)
 
 
 def _sales(feed: Feed, query: v.Query) -> Rows:

@@ -25,9 +25,8 @@ def working(opening: OpeningPrice) -> Passage:
         [price, *map(str, (demand, supply, min(demand, supply), abs(demand - supply)))]
         for price, demand, supply in map(astuple, opening.candidates)
     ]
-    return Passage(
-        opening.time, "13.2", text, Table(["Price", "To buy", "To sell", "Trades", "Left over"], rows)
-    )
+    table = Table(["Price", "To buy", "To sell", "Trades", "Left over"], rows) if rows else None
+    return Passage(opening.time, "13.2", text, table)
 
 
 def without_working(sale: e.LastSale) -> Passage:

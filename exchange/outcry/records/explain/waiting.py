@@ -105,7 +105,7 @@ class _MarketSince:
         if allocation.side != self.first.side or not allocations.is_abridged(allocation):
             return False
         opening = self.opening
-        if opening is None or opening.time != allocation.time or self.price is None:
+        if opening is None or not opening.candidates or opening.time != allocation.time or self.price is None:
             return self.price in (allocation.price, None)
         # An opening may share a better level than its own price. It is ours if no other was left waiting.
         (chosen,) = [each for each in opening.candidates if each.price == opening.price]
