@@ -10,7 +10,7 @@ from outcry.protocol.prices import cents, dollars
 from outcry.records.export.columns import Row, Sink
 from outcry.records.report.accounts import Marks
 from outcry.records.report.builder import ReportBuilder
-from outcry.records.report.orders import TrackedOrder
+from outcry.records.report.orders import WholeOrder
 
 
 class RowMaker(ReportBuilder):
@@ -59,7 +59,7 @@ def _sale(sale: e.LastSale) -> Row:
     return sale.time, sale.class_, sale.trade, sale.series, sale.qty, sale.price, sale.via, sale.side
 
 
-def _order(order: TrackedOrder) -> Row:
+def _order(order: WholeOrder) -> Row:
     a = order.accepted
     series = a.series or " / ".join(f"{leg.side} {leg.ratio} {leg.series}" for leg in a.legs or ())
     terms = (a.command, series, a.side, a.qty, a.price, a.origin, a.tif)

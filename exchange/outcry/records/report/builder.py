@@ -17,7 +17,7 @@ from outcry.protocol.symbols import is_stock
 from outcry.records.citations import Fact, cited
 from outcry.records.report.accounts import Accounts, Marks
 from outcry.records.report.figures import ClassReport, Maker, Report
-from outcry.records.report.orders import TrackedOrder
+from outcry.records.report.orders import TrackedOrder, WholeOrder
 from outcry.records.report.sums import FillTimes, OutcomeSums, QualitySums, Volumes, ratio
 
 _PLACED: Final = (e.Booked, e.Flashed, e.Routed, e.Held)
@@ -36,7 +36,7 @@ class _ClassSums:
 class ReportBuilder:
     """`on_done` is given each order as it ends, contra sides and responses too."""
 
-    def __init__(self, on_done: Callable[[TrackedOrder], object] | None = None) -> None:
+    def __init__(self, on_done: Callable[[WholeOrder], object] | None = None) -> None:
         self.accounts = Accounts()
         self._on_done = on_done
         self._command: record.StoredCommand = record.Wake()  # the one in hand
@@ -77,15 +77,15 @@ class ReportBuilder:
             return
         if self._on_done is None:  # no measure counts shares, a contra side or a response
             if event.command != "respond" and not (event.series and is_stock(event.series)):
-                self._open[event.order_id] = TrackedOrder(member, event)
+                self._open[event.order_id] = TrackedOrder(event)
         elif event.for_order is None:  # a response for a booked order fills as that order
-            self._open[event.order_id] = TrackedOrder(member, event)
+            self._open[event.order_id] = WholeOrder(member, event)
             for contra in event.contras or ():
                 terms = replace(
                     event, id=contra.id, order_id=contra.order_id, qty=contra.qty, origin=contra.origin
                 )
                 terms.command, terms.side = "contra", "sell" if event.side == "buy" else "buy"
-                self._open[contra.order_id] = TrackedOrder(member, terms)
+                self._open[contra.order_id] = WholeOrder(member, terms)
 
     def _on_lent(self, _: str, event: e.Lent) -> None:
         if event.order_id and type(self._command) is not c.Respond:
@@ -118,7 +118,7 @@ class ReportBuilder:
             order.routed = max(order.routed, order.sent_away)
         elif isinstance(event, e.Replaced):
             order.qty = max(order.qty, order.filled + event.qty)
-            order.is_measured &= event.price == order.accepted.price  # else it meets a market that we lack
+            order.is_measured &= event.price == order.price  # else it meets a market that we lack
         elif isinstance(event, e.Cancelled) and event.leaves == 0:
             self._finish(event.order_id, "cancelled")
 
@@ -142,7 +142,7 @@ class ReportBuilder:
             sums.mechanisms[fill.via].add(order, fill, price)
             if order.is_customers:
                 self._customers.add(order, fill, price)
-                self._fill_times.add(fill.time - order.accepted.time, fill.qty)
+                self._fill_times.add(fill.time - order.time, fill.qty)
         if fill.leaves == 0:
             self._finish(fill.order_id or 0, "filled")
 
@@ -150,14 +150,15 @@ class ReportBuilder:
         order = self._open.pop(order_id)
         order.status = status
         if order.is_plain:
-            self._classes[order.accepted.class_].outcomes.add(order)
+            self._classes[order.class_].outcomes.add(order)
         if order.is_customers:
             self._customer_outcomes.add(order)
-        if self._on_done is not None:
+        if self._on_done is not None and isinstance(order, WholeOrder):
             self._on_done(order)
 
-    def open_orders(self) -> list[TrackedOrder]:
-        return list(self._open.values())
+    def open_orders(self) -> list[WholeOrder]:
+        """Only if there is an `on_done`."""
+        return [each for each in self._open.values() if isinstance(each, WholeOrder)]
 
     def result(self, marks: Marks | None = None) -> Report:
         """The figures so far, open orders included. More can be added afterwards.
@@ -170,7 +171,7 @@ class ReportBuilder:
         )
         for order in self._open.values():
             if order.is_plain:
-                outcomes[order.accepted.class_].add(order)
+                outcomes[order.class_].add(order)
             if order.is_customers:
                 customers.add(order)
         return Report(

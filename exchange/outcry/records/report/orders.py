@@ -1,17 +1,31 @@
 """What a report remembers of an order while it is open."""
 
+from sys import intern
+from typing import Final
+
+from msgspec.structs import replace
+
 from outcry.protocol import events as e
 from outcry.protocol.mechanisms import AUCTIONS
 from outcry.protocol.prices import cents
 from outcry.protocol.symbols import is_stock
 
+_REPEATED: Final = ("class_", "command", "series", "price", "bid", "ask", "away_bid", "away_ask")
+
 
 class TrackedOrder:
-    """An order, cross or request, from its acceptance until it is done."""
+    """An order, cross or request, from its acceptance until it is done. A book may hold a million."""
 
-    def __init__(self, member: str, accepted: e.Accepted) -> None:
-        self.member = member
-        self.accepted = accepted
+    __slots__ = (
+        "_has_reached_market", "ask", "bid", "booked", "class_", "cost", "far", "filled", "flashed",
+        "is_customers", "is_measured", "is_plain", "price", "qty", "routed", "sent_away", "sign", "status",
+        "stepped_up", "time",
+    )  # fmt: skip
+
+    def __init__(self, accepted: e.Accepted) -> None:
+        self.time = accepted.time
+        self.class_ = intern(accepted.class_)
+        self.price = accepted.price and intern(accepted.price)
         self.sign = 1 if accepted.side == "buy" else -1
         self.bid = max((cents(each) for each in (accepted.bid, accepted.away_bid) if each), default=None)
         self.ask = min((cents(each) for each in (accepted.ask, accepted.away_ask) if each), default=None)
@@ -38,4 +52,16 @@ class TrackedOrder:
         """An order that waited unseen met another market than the one at its acceptance."""
         if not self._has_reached_market:
             self._has_reached_market = True
-            self.is_measured &= time == self.accepted.time
+            self.is_measured &= time == self.time
+
+
+class WholeOrder(TrackedOrder):
+    """With all its terms, for whoever lists the orders."""
+
+    __slots__ = ("accepted", "member")
+
+    def __init__(self, member: str, accepted: e.Accepted) -> None:
+        super().__init__(accepted)
+        self.member = member
+        texts = {name: intern(text) for name in _REPEATED if (text := getattr(accepted, name))}
+        self.accepted = replace(accepted, **texts)

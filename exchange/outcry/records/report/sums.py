@@ -39,7 +39,7 @@ class QualitySums:
         self.improvement += qty * saved
         self.better += qty * (saved > 0)
         self.worse += qty * (saved < 0)
-        self.micros += qty * (fill.time - order.accepted.time)
+        self.micros += qty * (fill.time - order.time)
         if order.bid is not None and order.ask is not None and order.ask > order.bid:
             self.effective += qty * order.sign * (2 * price - order.bid - order.ask)
             self.quoted += qty * (order.ask - order.bid)

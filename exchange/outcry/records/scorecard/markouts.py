@@ -15,7 +15,6 @@ from outcry.protocol import events as e
 from outcry.protocol.contracts import multiplier
 from outcry.protocol.mechanisms import MECHANISMS
 from outcry.protocol.prices import cents
-from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import SECOND, Liquidity, Via, sign
 from outcry.records.report.accounts import ClassAccounts
 from outcry.records.scorecard.figures import Counterparty, Markout, Markouts
@@ -49,16 +48,25 @@ class Loser(NamedTuple):
     counterparty: Counterparty
 
 
+class _Suspect(NamedTuple):
+    """A fill that may turn out to be among the worst."""
+
+    edge: int
+    fill: e.Fill
+
+
 @dataclass(slots=True)
 class _Lot:
     own: ClassAccounts
     size: int  # the multiplier, negative for a sale
+    largest: _Suspect
+    dearest: _Suspect  # with the least edge
     qty: int = 0
-    largest: e.Fill | None = None
-    mark: int = 0  # at the largest
+    cost: int = 0
+    edge: int = 0
 
 
-_Lots = dict[tuple[Group, str, str, int], _Lot]  # by group, series, side and price
+_Lots = dict[tuple[Group, str, str], _Lot]  # by group, series and side
 
 
 @dataclass(slots=True)
@@ -78,17 +86,22 @@ class MarkoutSums:
             for each in self._waiting:
                 each.append(slot)
             self.due = min(self.due, time + _HORIZONS[0])
-        lots, key = slots[-1][1], (group, fill.series, fill.side, price)
-        lot = lots.get(key)
-        if lot is None:
-            lot = lots[key] = _Lot(own, sign(fill.side) * multiplier(own.settings, fill.series))
+        size = sign(fill.side) * multiplier(own.settings, fill.series)
+        edge = size * (mark - price)  # for each one
+        lots, key = slots[-1][1], (group, fill.series, fill.side)
+        suspect = _Suspect(fill.qty * edge, fill)
+        lot = lots.get(key) or lots.setdefault(key, _Lot(own, size, suspect, suspect))
+        if fill.qty > lot.largest.fill.qty:
+            lot.largest = suspect
+        if suspect.edge < lot.dearest.edge:
+            lot.dearest = suspect
         lot.qty += qty
-        if lot.largest is None or fill.qty > lot.largest.qty:
-            lot.largest, lot.mark = fill, mark
+        lot.cost += qty * size * price
+        lot.edge += qty * edge
         gains = self.groups[group]
         gains.qty += qty
-        gains.shares += qty * abs(lot.size)
-        gains.cents[0] += qty * lot.size * (mark - price)
+        gains.shares += qty * abs(size)
+        gains.cents[0] += qty * edge
 
     def catch_up(self, now: float) -> None:
         self.due = math.inf
@@ -100,18 +113,21 @@ class MarkoutSums:
                 self.due = min(self.due, slots[0][0] + horizon)
 
     def _mark_out(self, lots: _Lots, place: int, time: int) -> None:
-        for (group, series, _, price), lot in lots.items():
+        for (group, series, _), lot in lots.items():
             # A series that has gone has no mark, so its gain stays as it was at the trade.
-            mark = lot.mark if series in lot.own.delisted else self.valuer.mark(lot.own, series, time)
-            gain = lot.size * (mark - price)
-            self.groups[group].cents[place] += lot.qty * gain
-            fill = lot.largest
-            if place == len(_HORIZONS) and gain < 0 and fill and fill.id and not is_stock(series):
-                at_trade = fill.qty * lot.size * (lot.mark - price)
-                self._note_loser(Loser(fill.qty * gain, at_trade, fill, group.counterparty))
+            mark = None if series in lot.own.delisted else self.valuer.mark(lot.own, series, time)
+            self.groups[group].cents[place] += (
+                lot.edge if mark is None else lot.qty * lot.size * mark - lot.cost
+            )
+            if place == len(_HORIZONS) and not group.is_stock:
+                for edge, fill in (lot.largest, lot.dearest):
+                    gain = edge if mark is None else fill.qty * lot.size * (mark - cents(fill.price))
+                    self._consider(Loser(gain, edge, fill, group.counterparty))
 
-    def _note_loser(self, loser: Loser) -> None:
-        if all(each.fill is not loser.fill for each in self.worst):
+    def _consider(self, loser: Loser) -> None:
+        """A venue's side of a routed fill has no id, and so no story."""
+        bar = self.worst[-1].after_60s if len(self.worst) == _WORST_KEPT else 0
+        if loser.after_60s < bar and loser.fill.id and all(x.fill is not loser.fill for x in self.worst):
             self.worst = sorted([*self.worst, loser], key=lambda each: each.after_60s)[:_WORST_KEPT]
 
     def finished(self) -> MarkoutSums:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from sys import intern
 
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents
@@ -34,9 +35,8 @@ class OpenOrders:
 
     def accept(self, member: str, event: e.Accepted) -> None:
         if event.order_id is not None and event.for_order is None:  # else it fills as the booked order
-            self._orders[event.order_id] = _Order(
-                member, event.origin, event.series, sign(event.side or "buy")
-            )
+            series, side = event.series and intern(event.series), sign(event.side or "buy")
+            self._orders[event.order_id] = _Order(intern(member), event.origin, series, side)
             for contra in event.contras or ():
                 self._orders[contra.order_id] = _Order(member, contra.origin)
 

@@ -14,7 +14,7 @@ AT_54, AT_55, AT_53 = ((stock, stock - 5000, 1.0, 0.0) for stock in (5400, 5500,
 
 def sold_ten(buyer="B1", **settings):
     """MM1 sells 10 calls at 4.10."""
-    traders = {"B2": {"trader": "fast"}, "FB": {"trader": "informed"}}
+    traders = {"B2": {"trader": "fast"}, "FB": {"role": "broker", "trader": "informed"}}
     day = journal(stock=True, limits=traders, **{"hal": False} | settings)
     day.send("MM1", quote("3.90", "4.10"))
     day.send(buyer, order("a", "buy", 10))
