@@ -93,7 +93,7 @@ fees = "customer_priority"      # or maker_taker, none
 
 _EVERY_CLASS: Final = """\
 stock = true                    # the underlying trades too, under the class's symbol
-hal_exposure = 1.0              # how long an order is flashed before it is routed away
+# rulebook = "2008"             # the auctions and periods of an era: 2005, 2008 or today
 max_order_qty = 10000
 price_band = "2.00"             # how far through the national best an order may go:
 price_band_percent = 50         # the greater of these two

@@ -2,11 +2,11 @@
 
 from typing import cast
 
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from outcry.clients.world.scenarios import Name
 from outcry.protocol.errors import OutcryError
-from outcry.protocol.settings import Market, check_market, read_class
+from outcry.protocol.settings import Market, as_given, check_market, read_class
 from outcry.simulation.run import Setup
 
 
@@ -15,7 +15,7 @@ def with_setting(market: Market, setting: str, value: object) -> Market:
     if setting in ("symbol", "series", "unit", "start"):
         raise OutcryError(f"{setting} is not a rule that can be varied")
     changed = replace(
-        market, classes=tuple(read_class(asdict(each) | {setting: value}) for each in market.classes)
+        market, classes=tuple(read_class(as_given(each) | {setting: value}) for each in market.classes)
     )
     check_market(changed)
     return changed

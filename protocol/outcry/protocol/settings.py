@@ -15,6 +15,7 @@ from outcry.protocol.addresses import PUBLIC, RECORD
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.fees import FeeTable, read_fees
 from outcry.protocol.prices import TickTable, cents, dollars
+from outcry.protocol.rulebooks import RULEBOOK_KEYS, RULEBOOKS, Rulebook
 from outcry.protocol.symbols import parse_series, root_of
 from outcry.protocol.terms import SECOND, Origin, Role
 
@@ -47,6 +48,11 @@ class ClassSettings(Table, frozen=True, kw_only=True):
     strike_program: Literal["none", "selected", "other_exchange"] = "none"
     start: Literal["open", "pre_open"] = "open"
     ticks: TickTable = "standard"
+
+    rulebook: Rulebook | None = None  # `read_class` has already put its defaults in the other fields
+    # No setting, but the keys that were given the value that they would have had anyway. Like the keys that
+    # differ from their defaults, they outlast a change of rulebook.
+    pinned: tuple[str, ...] = ()
 
     stock: bool = False
     index: bool | None = None  # None: known by its symbol
@@ -187,7 +193,10 @@ def read_class(table: Mapping[str, Any]) -> ClassSettings:
         "fees": _fees(table.get("fees"), where),
         "multipliers": _multipliers(table.get("multipliers"), where),
     }
-    settings = read_table(ClassSettings, {**table, **prices, **tables}, where)
+    if not isinstance(table.get("pinned", ()), tuple):  # as it is only in a copy of another class's fields
+        raise _bad(where, "unknown key 'pinned'")
+    era = {"rulebook": str(table["rulebook"])} if type(table.get("rulebook")) is int else {}
+    settings = _with_rulebook(read_table(ClassSettings, {**table, **prices, **tables, **era}, where), table)
     if not _CLASS_SYMBOL.fullmatch(settings.symbol):
         raise _bad(where, "symbol must be 1 to 6 capital letters or digits, starting with a letter")
     if micros(settings.hal_exposure) + micros(settings.hal_allocation) > 3 * SECOND:
@@ -205,6 +214,29 @@ def read_class(table: Mapping[str, Any]) -> ClassSettings:
     if series:
         check_roots(settings.multipliers, {settings.symbol, *map(root_of, series)}, where)
     return msgspec.structs.replace(settings, series=series)
+
+
+def _defaults(settings: ClassSettings) -> dict[str, object]:
+    """Those that depend on its rulebook."""
+    if settings.rulebook is not None:
+        return RULEBOOKS[settings.rulebook]
+    plain = ClassSettings(symbol=settings.symbol)
+    return {key: getattr(plain, key) for key in RULEBOOK_KEYS}
+
+
+def _with_rulebook(settings: ClassSettings, table: Mapping[str, Any]) -> ClassSettings:
+    defaults = _defaults(settings)
+    left_out = {key: value for key, value in defaults.items() if table.get(key) is None}
+    pinned = tuple(key for key in defaults if key not in left_out and getattr(settings, key) == defaults[key])
+    return msgspec.structs.replace(settings, pinned=pinned, **left_out)
+
+
+def as_given(settings: ClassSettings) -> dict[str, Any]:
+    """A table that `read_class` reads back, with None for each key that was left to the rulebook."""
+    table = msgspec.structs.asdict(settings)
+    pinned = table.pop("pinned")
+    defaults = _defaults(settings)
+    return table | {key: None for key in defaults if table[key] == defaults[key] and key not in pinned}
 
 
 def _fees(value: object, where: str) -> str | FeeTable | None:

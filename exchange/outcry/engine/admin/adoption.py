@@ -13,7 +13,7 @@ from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.unit import UnitState
 from outcry.protocol import record
 from outcry.protocol.addresses import PUBLIC
-from outcry.protocol.settings import ClassSettings, MemberSettings, read_class, read_member
+from outcry.protocol.settings import ClassSettings, MemberSettings, as_given, read_class, read_member
 
 
 def adopt(state: UnitState, sender: None, command: record.Adopt) -> None:
@@ -42,8 +42,13 @@ class Adoption:
         old, running = self._old.get(new.symbol), self._state.classes.get(new.symbol)
         if old is None or running is None:
             return new
-        changed = differences(without_series(old), without_series(new))
-        return replace(read_class(asdict(running.settings) | changed), series=new.series)
+        was, now = as_given(without_series(old)), as_given(without_series(new))
+        table, moved = as_given(running.settings), differences(without_series(old), without_series(new))
+        for key in now:
+            # Writing a default out, or no longer doing so, is no reason to undo an operator's value.
+            if now[key] != was[key] and (key in moved or table[key] == was[key]):
+                table[key] = now[key]
+        return replace(read_class(table), series=new.series)
 
     def _merged_member(self, old: MemberSettings | None, new: MemberSettings) -> MemberSettings:
         if old is None:

@@ -20,7 +20,7 @@ from outcry.protocol.settings import ClassSettings, MemberSettings, Table
 
 def differences(before: Table, after: Table) -> dict[str, Any]:
     old = asdict(before)
-    return {key: value for key, value in asdict(after).items() if value != old[key]}
+    return {key: value for key, value in asdict(after).items() if value != old[key] and key != "pinned"}
 
 
 def without_series(settings: ClassSettings) -> ClassSettings:
@@ -53,6 +53,7 @@ def create_class(state: UnitState, settings: ClassSettings, date: dt.date, follo
 def configure_class(state: UnitState, option_class: OptionClass, settings: ClassSettings) -> None:
     symbol, changes = option_class.symbol, differences(option_class.settings, settings)
     if not changes:
+        option_class.settings = settings  # which may pin other keys
         return
     if option_class.settings.strike_program == "selected" and "strike_program" in changes:  # rule 12.3
         text = f"decertification notice: {symbol} is removed from the $2.50 strike program; its series stay"

@@ -13,12 +13,12 @@ from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Accepted
 from outcry.protocol.revisions import SETTLING
-from outcry.protocol.settings import read_class, read_member
+from outcry.protocol.settings import as_given, read_class, read_member
 
 _FIXED_KEYS: Final = ("symbol", "series", "unit", "start")
 _KEYS_OF_REVISION_3: Final = {
     "stock", "index", "multipliers", "fees", "max_position", "max_loss", "trader", "latency", "contestant",
-    "qcc", "coa", "coa_origins", "coa_period",
+    "qcc", "coa", "coa_origins", "coa_period", "rulebook",
 }  # fmt: skip
 
 
@@ -46,7 +46,7 @@ def set_class(state: UnitState, operator: Member, command: c.SetClass) -> None:
                 "bad_setting", f"class {option_class.symbol}: {key} cannot be changed while running"
             )
     _check_revision(state, command.settings)
-    settings = read_class(asdict(option_class.settings) | command.settings)
+    settings = read_class(as_given(option_class.settings) | command.settings)
     check_changes(state, state.market, [settings], [])
 
     operator.tell(Accepted(command.id, "set_class", class_=option_class.symbol))

@@ -178,6 +178,7 @@ class OptionClass:
 
     def status(self) -> ClassStatus:
         settings = msgspec.json.decode(msgspec.json.encode(self.settings))
+        del settings["pinned"]
         return ClassStatus(self.phase, self.date, settings, class_=self.symbol, time=self.shared.clock.now)
 
     # Members
