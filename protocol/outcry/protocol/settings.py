@@ -87,7 +87,7 @@ class ClassSettings(Table, frozen=True, kw_only=True):
     sam_min_size: Annotated[int, Meta(ge=500, le=10**9)] = 500
     sam_protects_away: bool = False
     coa: bool = False
-    coa_origins: tuple[Origin, ...] = ("customer", "broker_dealer")
+    coa_origins: tuple[Origin, ...] = ("customer", "broker_dealer", "professional")
     coa_period: Annotated[float, Meta(ge=0.001, le=3)] = 3.0
     qcc: bool = True
     size_quote: bool = True
