@@ -11,6 +11,7 @@ from outcry.protocol.addresses import PUBLIC, STOCK, is_member, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.events import ComplexTop, Depth, EngineEvent, ExpectedOpen, LastSale, Top
 from outcry.protocol.record import Wake
+from outcry.protocol.vocabulary import stock_in
 
 _CHANNELS: Final[dict[type, str]] = {
     LastSale: "last_sale", Top: "top", ExpectedOpen: "top", Depth: "depth", ComplexTop: "complex",
@@ -89,6 +90,11 @@ def channel_of(event: EngineEvent) -> str:
     return _CHANNELS.get(type(event), "classes")
 
 
+def series_of(event: EngineEvent) -> object:
+    """What a subscription must name. The prices of a package with a stock leg count as the stock's."""
+    return stock_in(event.legs) if type(event) is ComplexTop else getattr(event, "series", None)
+
+
 def group(addresses: list[str], events: list[EngineEvent]) -> dict[str, list[EngineEvent]]:
     """Sort events into streams. A public event's address is changed, in place, to its topic."""
     groups: dict[str, list[EngineEvent]] = {}
@@ -96,7 +102,7 @@ def group(addresses: list[str], events: list[EngineEvent]) -> dict[str, list[Eng
         name = addresses[index]
         if name == PUBLIC:
             channel, class_ = _CHANNELS.get(type(event), "classes"), event.class_
-            if getattr(event, "series", None) == class_:
+            if series_of(event) == class_:
                 channel = STOCK + channel
             name = addresses[index] = topic(channel, class_)
         stream = groups.get(name)

@@ -12,7 +12,7 @@ from outcry.engine.engine import EXCHANGE, Engine
 from outcry.engine.state.clock import NEVER
 from outcry.engine.views.feed import Feed
 from outcry.journal.batch import Entry
-from outcry.journal.recorder import channel_of
+from outcry.journal.recorder import channel_of, series_of
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol import record
@@ -131,7 +131,7 @@ class VirtualExchange:
             self.send(session, events)
 
     def _subscribers(self, address: str, event: e.EngineEvent) -> list[Session]:
-        series = getattr(event, "series", None)
+        series = series_of(event)
         if address != PUBLIC:
             sessions = [self.sessions[member] for member in recipients(address) if member in self.sessions]
             return [session for session in sessions if session.wants("auctions", event.class_, series)]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Final, Literal, TypeAlias
 
 from msgspec import Meta, Struct
 
-from outcry.protocol.limits import MAX_ID_LENGTH, MAX_LEG_RATIO, MAX_QTY
+from outcry.protocol.limits import MAX_ID_LENGTH, MAX_QTY
 from outcry.protocol.mechanisms import Mechanism as Mechanism
 from outcry.protocol.mechanisms import Via as Via
 
@@ -35,7 +35,7 @@ else:
 class Leg(Struct, frozen=True, forbid_unknown_fields=True):
     series: Name
     side: Side
-    ratio: Annotated[int, Meta(ge=1, le=MAX_LEG_RATIO)] = 1
+    ratio: Qty = 1  # contracts, or shares of a stock
 
 
 def opposite(side: Side) -> Side:

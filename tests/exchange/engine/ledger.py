@@ -188,10 +188,14 @@ class Ledger:
             overridden = event.via == "hal" and account.was_lent
             self._fill(account, event, event.qty, None if overridden else cents(event.price))
 
-    def _pay(self, to, fill):
-        root, bought = fill.series[:-15], fill.qty * SIGN[fill.side]
+    def _multiplier(self, fill):
+        root = fill.series[:-15]
         usual = 1 if is_stock(fill.series) else 10 if root.endswith("7") else 100
-        cost = bought * cents(fill.price) * self.multipliers[fill.class_].get(root, usual)
+        return self.multipliers[fill.class_].get(root, usual)
+
+    def _pay(self, to, fill):
+        bought = fill.qty * SIGN[fill.side]
+        cost = bought * cents(fill.price) * self._multiplier(fill)
         self.cash[to] -= cost + amount(fill.fee)
         self.fees[to] += amount(fill.fee)
         self.positions[to][fill.series] += bought
@@ -238,7 +242,11 @@ class Ledger:
         for leg in account.legs:
             assert fills[leg.series].qty == packages * leg.ratio, "the legs are out of ratio"
             assert SIGN[fills[leg.series].side] == SIGN[leg.side] * SIGN[account.side]
-        net = sum(SIGN[leg.side] * leg.ratio * cents(fills[leg.series].price) for leg in account.legs)
+        lot = max(self._multiplier(each) for each in fills.values())
+        weights = {leg.series: leg.ratio // (lot if is_stock(leg.series) else 1) for leg in account.legs}
+        net = sum(
+            SIGN[leg.side] * weights[leg.series] * cents(fills[leg.series].price) for leg in account.legs
+        )
         assert {cents(each.net) for each in fills.values()} == {net}, "leg prices do not sum to the net"
         self._fill(account, first, packages, net)
 

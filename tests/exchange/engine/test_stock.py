@@ -6,7 +6,7 @@ import pytest
 from outcry.engine.snapshot import assembly
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal
-from tests.exchange.engine.harness import EVERY_CLASS, S, build_market, entry, legs
+from tests.exchange.engine.harness import EVERY_CLASS, build_market, entry
 from tests.exchange.engine.unit import ExampleUnit
 
 STOCK = {"series": "XYZ"}
@@ -31,15 +31,14 @@ def test_a_firm_may_trade_with_its_own_customer_at_once(xyz):
     assert xyz.sell("B1", "100@1.21", origin="firm", **STOCK).sales == ["100@1.21"]
 
 
-def test_it_has_no_auctions_or_packages(xyz):
+def test_it_has_no_auctions_of_its_own(xyz):
     contras = [{"id": "x", "qty": 300, "origin": "firm"}]
     refused = [
         xyz.cross("aim", "100@1.21", **STOCK),
         xyz.cross("sam", "500@1.21", **STOCK),
         xyz.send("FB1", "size_quote", side="buy", qty=300, contras=contras, **STOCK),
-        xyz.buy("B1", "1@1.00", legs=legs((1, "XYZ"), (-1, S))),
     ]
-    assert [each.refusal for each in refused] == ["not_eligible"] * 4
+    assert [each.refusal for each in refused] == ["not_eligible"] * 3
 
 
 def test_a_class_without_a_stock_says_how_to_get_one(market):

@@ -86,10 +86,10 @@ class Package(Instrument):
     """Rule 10.4: the better of the derived quote and the complex book is our quote, and the NBBO."""
 
     def series_books(self) -> list[Book[Interest]]:
-        return [leg.book for leg in self.order.book.legs]
+        return [leg.book for leg in self.order.book.option_legs()]
 
     def contracts(self) -> int:
-        return self.order.leaves * min([abs(leg.ratio) for leg in self.order.book.legs])
+        return self.order.leaves * min([abs(leg.ratio) for leg in self.order.book.option_legs()])
 
     def best(self, side: BookSide[Interest]) -> int:
         return max(side.best, LegWalk(side).derived())

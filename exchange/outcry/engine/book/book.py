@@ -202,11 +202,12 @@ class BookSide(Generic[E]):
 class PackageLeg(Generic[E]):
     """One leg of a package. `ratio` is negative if buying the package sells the leg."""
 
-    __slots__ = ("book", "ratio")
+    __slots__ = ("book", "ratio", "weight")
 
-    def __init__(self, book: Book[E], ratio: int) -> None:
+    def __init__(self, book: Book[E], ratio: int, lot: int = 1) -> None:
         self.book = book
         self.ratio = ratio
+        self.weight = abs(ratio) // lot  # how often its price counts in the net (rule 20.2)
 
     def side_for(self, package: BookSide[E]) -> BookSide[E]:
         """The side of this leg that makes up that side of the package."""
@@ -244,6 +245,12 @@ class Book(Generic[E]):
     def series(self) -> list[str]:
         """A package's legs, or else the series itself."""
         return [leg.book.symbol for leg in self.legs] or [self.symbol]
+
+    def option_legs(self) -> list[PackageLeg[E]]:
+        return [leg for leg in self.legs if not leg.book.is_stock]
+
+    def has_stock_leg(self) -> bool:
+        return any(leg.book.is_stock for leg in self.legs)
 
     def with_legs(self) -> list[Book[E]]:
         return [self, *[leg.book for leg in self.legs]]

@@ -89,7 +89,7 @@ class Crowd(Generic[E]):
 
     def without(self, entries: list[E]) -> "Crowd[E]":
         gone = set(entries)
-        booked = [each for each in entries if each.level is not None]
+        booked = [each for each in entries if each.level is not None and each.level is self.level]
         return Crowd(
             self.level, [each for each in self.responses if each not in gone], self.left_out + booked
         )

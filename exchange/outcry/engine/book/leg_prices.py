@@ -9,7 +9,10 @@ _WIDTH_WITH_NO_ASK: Final = 100
 
 
 class LegQuote:
-    """A leg's market in cents. With no bid, `bid` is 0; with no offer, `ask` is NO_ASK."""
+    """A leg's market in cents. With no bid, `bid` is 0; with no offer, `ask` is NO_ASK.
+
+    A stock's `ratio` is in lots of the options' multiplier.
+    """
 
     def __init__(self, ratio: int, bid: int, ask: int, customer_bids: bool, customer_offers: bool) -> None:
         self.ratio = ratio

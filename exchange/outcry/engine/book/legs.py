@@ -25,6 +25,7 @@ class LegWalk(Generic[E]):
         self._legs = package.book.legs
         self._sides = [leg.side_for(package) for leg in self._legs]
         self._ratios = [abs(leg.ratio) for leg in self._legs]
+        self._weights = [leg.weight for leg in self._legs]
         self._reached = [side.top for side in self._sides]  # each leg's best level that is not used up
         self._used = [0 for _ in self._legs]  # contracts of that level
 
@@ -36,7 +37,7 @@ class LegWalk(Generic[E]):
     def derived(self) -> int:
         """The rank of the derived quote."""
         levels = self.levels()
-        return sum([self._ratios[i] * level.rank for i, level in enumerate(levels)]) if levels else EMPTY
+        return sum([self._weights[i] * level.rank for i, level in enumerate(levels)]) if levels else EMPTY
 
     def packages(self) -> int:
         """Whole packages at the derived price: none, if a best level is smaller than its ratio."""
@@ -54,7 +55,7 @@ class LegWalk(Generic[E]):
         if spare < 0:
             return []
         return [
-            (self._sides[i], spare // self._ratios[i] - best.rank) for i, best in enumerate(self.levels())
+            (self._sides[i], spare // self._weights[i] - best.rank) for i, best in enumerate(self.levels())
         ]
 
     def take(self, packages: int) -> None:
@@ -74,7 +75,7 @@ class LegWalk(Generic[E]):
         low, high = sorted([net * self._sign for net in net_range(quotes)])
         first = min(rank, high - high % increment)
         # Nets with leg prices are never further apart than this, so a longer search would find nothing.
-        tries = 2 * sum(self._ratios) + 1
+        tries = 2 * sum(self._weights) + 1
         for candidate in range(first, max(worst, low, first - tries * increment) - 1, -increment):
             if leg_prices(quotes, candidate * self._sign) is not None:
                 return candidate
@@ -87,7 +88,7 @@ class LegWalk(Generic[E]):
             bid, ask = (near, far) if side.sign > 0 else (far, near)
             quotes.append(
                 LegQuote(
-                    self._legs[i].ratio,
+                    self._weights[i] if self._legs[i].ratio > 0 else -self._weights[i],
                     0 if bid is None else bid.rank,
                     NO_ASK if ask is None else -ask.rank,
                     bid is not None and bid.customer_qty > 0,

@@ -1,10 +1,9 @@
 """Rule 10.1: which package a list of legs is, and the books of the packages that are in use."""
 
-from math import gcd
-
 from sortedcontainers import SortedList
 
 from outcry.engine.book.book import Book, BookSide, PackageLeg
+from outcry.engine.packages.ratios import Ratios, check_ratios
 from outcry.engine.packages.watching import LegWatcher
 from outcry.engine.state.interest import Interest, Places
 from outcry.engine.state.option_class import OptionClass, Part
@@ -27,17 +26,14 @@ def find_side(
 def _find_package(state: UnitState, legs: list[Leg], class_: str | None, side: Side) -> BookSide[Interest]:
     """A package's legs are sorted, and mirrored if need be so that the first is bought."""
     class_ = state.find_book(legs[0].series, class_).class_
-    ratios: dict[str, int] = {}
+    by_book: Ratios = {}
     for leg in legs:
-        series = state.find_option(leg.series, class_, "a package").symbol
-        if series in ratios:
-            raise Refusal("bad_legs", f"series {series} is in two legs: each needs its own", "10.1")
-        ratios[series] = leg.ratio if leg.side == "buy" else -leg.ratio
-    sizes = [leg.ratio for leg in legs]
-    if max(sizes) > 3 * min(sizes):
-        raise Refusal("bad_legs", f"ratio {max(sizes)}:{min(sizes)} is beyond 3:1", "10.1")
-    if gcd(*sizes) > 1:
-        raise Refusal("bad_legs", f"ratios must be in lowest terms: divide them by {gcd(*sizes)}", "10.1")
+        leg_book = state.find_book(leg.series, class_)
+        if leg_book in by_book:
+            raise Refusal("bad_legs", f"series {leg_book.symbol} is in two legs: each needs its own", "10.1")
+        by_book[leg_book] = leg.ratio if leg.side == "buy" else -leg.ratio
+    check_ratios(by_book)
+    ratios = {each.symbol: ratio for each, ratio in by_book.items()}
     mirror = 1 if ratios[min(ratios)] > 0 else -1
     complex_book = state.classes[class_].part(ComplexBook)
     book = complex_book.book_for({series: ratios[series] * mirror for series in sorted(ratios)})
@@ -50,7 +46,8 @@ class ComplexBook(Part):
     def __init__(self, option_class: OptionClass) -> None:
         super().__init__(option_class)
         self.books: dict[str, Book[Interest]] = {}  # oldest first, which is the order that they open in
-        self.symbols: SortedList[str] = SortedList()
+        # By whether they have a stock leg, as market data keeps those apart.
+        self.symbols: dict[bool, SortedList[str]] = {False: SortedList(), True: SortedList()}
         self._watcher = LegWatcher(option_class, self._forget)
 
     def book_for(self, ratios: dict[str, int]) -> Book[Interest]:
@@ -58,20 +55,25 @@ class ComplexBook(Part):
         symbol = " ".join([f"{ratio:+d}x{series}" for series, ratio in ratios.items()])
         if symbol in self.books:
             return self.books[symbol]
-        legs = [PackageLeg(self.option_class.books[series], ratio) for series, ratio in ratios.items()]
-        return self.option_class.new_book(symbol, tuple(legs))
+        option_class, legs = self.option_class, []
+        lot = next(option_class.books[each].multiplier for each in ratios if each != option_class.symbol)
+        for series, ratio in ratios.items():
+            book = option_class.book_of(series)
+            assert book is not None
+            legs.append(PackageLeg(book, ratio, lot if book.is_stock else 1))
+        return option_class.new_book(symbol, tuple(legs))
 
     def keep(self, book: Book[Interest]) -> None:
         """Keep a package's book, and have it reviewed after the command in hand."""
         if book.symbol not in self.books:
             self.books[book.symbol] = book
-            self.symbols.add(book.symbol)
+            self.symbols[book.has_stock_leg()].add(book.symbol)
             self._watcher.add(book)
         book.call_for_review()
 
     def _forget(self, book: Book[Interest]) -> None:
         del self.books[book.symbol]
-        self.symbols.remove(book.symbol)
+        self.symbols[book.has_stock_leg()].remove(book.symbol)
 
     def save(self, places: Places) -> list[dict[str, int]]:
         return [{leg.book.symbol: leg.ratio for leg in book.legs} for book in self.books.values()]

@@ -175,7 +175,9 @@ def trade_legs(
     order.count_filled(packages)
     for leg, level in zip(order.book.legs, walk.levels(), strict=True):
         qty, price = packages * abs(leg.ratio), level.price or ""
-        shares = allocate_level(option_class, level, qty, policy)
+        shares = allocate_level(
+            option_class, level, qty, option_class.stock_policy if leg.book.is_stock else policy
+        )
         number = option_class.report_sale(leg.book, qty, price, via)
         _report_leg(Share(order, packages, rule), leg, price, rank, number, via, auction, True)
         fill_shares(shares, price, number, via, "added" if auction is None else "auction", auction)

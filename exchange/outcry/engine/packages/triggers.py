@@ -104,20 +104,20 @@ class RestingPackage:
         """For the best order on one side. Return False if the legs already offer it a trade."""
         if side.top is None:
             return True
-        legs = [(leg.side_for(side.opposite), abs(leg.ratio)) for leg in self.book.legs]
+        legs = [(leg.side_for(side.opposite), leg) for leg in self.book.legs]
         for offers, _ in legs:
             if offers.top is None:
                 self._set(self._legs[offers.book].by_price[offers], EMPTY + 1)
                 return True
-        gap = -side.best - sum([ratio * offers.best for offers, ratio in legs])
+        gap = -side.best - sum([leg.weight * offers.best for offers, leg in legs])
         if gap > 0:  # it cannot close unless some one leg makes up its share
-            for offers, ratio in legs:
-                share = -(-gap // (len(legs) * ratio))
+            for offers, leg in legs:
+                share = -(-gap // (len(legs) * leg.weight))
                 self._set(self._legs[offers.book].by_price[offers], offers.best + share)
             return True
-        for offers, ratio in legs:
-            if offers.top is not None and offers.top.qty < ratio:
-                self._set(self._legs[offers.book].by_size[offers], ratio)
+        for offers, leg in legs:
+            if offers.top is not None and offers.top.qty < abs(leg.ratio):
+                self._set(self._legs[offers.book].by_size[offers], abs(leg.ratio))
                 return True
         return False
 

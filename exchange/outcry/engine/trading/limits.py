@@ -1,6 +1,8 @@
 """Rules 14.3 and 14.5: whether a member may send new business, and limits on an order's size and value."""
 
+from outcry.engine.book.book import Book
 from outcry.engine.book.ranks import EMPTY
+from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import OpenOrders, Order
@@ -28,11 +30,10 @@ def check_may_enter(option_class: OptionClass, orders: OpenOrders, id: str) -> N
 def check_size_and_value(option_class: OptionClass, order: Order) -> None:
     """Rule 14.3. A market order in a series is valued at the national price."""
     settings, book = option_class.settings, order.book
-    size = order.leaves * max([abs(leg.ratio) for leg in book.legs], default=1)
-    unit, lot = ("shares", ROUND_LOT) if book.is_stock else ("contracts", 1)
-    if settings.max_order_qty is not None and size > settings.max_order_qty * lot:
-        text = f"{size} {unit} is over the limit of {settings.max_order_qty * lot}: split the order"
-        raise Refusal("too_large", text, "14.3")
+    if settings.max_order_qty is not None:
+        for leg in book.legs:
+            _check_size(leg.book, order.leaves * abs(leg.ratio), settings.max_order_qty)
+        _check_size(book, order.leaves, settings.max_order_qty)
     national = EMPTY if book.legs else order.book_side.opposite.national_priced()
     rank = national if order.price is None else order.rank
     multiplier = max([leg.book.multiplier for leg in book.legs], default=book.multiplier)
@@ -44,3 +45,9 @@ def check_size_and_value(option_class: OptionClass, order: Order) -> None:
             f"its value of {dollars(value)} is over the limit of {settings.max_order_value}: split the order"
         )
         raise Refusal("too_valuable", text, "14.3")
+
+
+def _check_size(book: Book[Interest], size: int, most_lots: int) -> None:
+    unit, limit = ("shares", most_lots * ROUND_LOT) if book.is_stock else ("contracts", most_lots)
+    if size > limit:
+        raise Refusal("too_large", f"{size} {unit} is over the limit of {limit}: split the order", "14.3")

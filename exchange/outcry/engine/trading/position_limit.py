@@ -12,21 +12,23 @@ from outcry.protocol.prices import ROUND_LOT
 
 def check_position(order: Order) -> None:
     """The order is not yet admitted. If it has the id of an open one, it stands for that one's new terms."""
-    account, is_stock = order.account, order.book.is_stock
-    alike = [each for each in order.orders.by_id.values() if each.book_side.book.is_stock == is_stock]
-    worst = _worst_case(account, [order, *[each for each in alike if each.id != order.id]], is_stock)
-    if worst > _limit(account, is_stock) and worst > _worst_case(account, alike, is_stock):
-        raise _refusal(account, "with your open orders, it", worst, is_stock)
+    account, before = order.account, order.orders.all()
+    after = [order, *[each for each in before if each.id != order.id]]
+    for is_stock in (False, True) if order.book.has_stock_leg() else (order.book.is_stock,):
+        worst = _worst_case(account, after, is_stock)
+        if worst > _limit(account, is_stock) and worst > _worst_case(account, before, is_stock):
+            raise _refusal(account, "with your open orders, it", worst, is_stock)
 
 
 def _worst_case(account: Account, orders: list[Order], is_stock: bool) -> int:
-    """The largest position that any of their fills could leave."""
+    """The largest position, in shares or else in contracts, that any of their fills could leave."""
     buying: Counter[str] = Counter()
     selling: Counter[str] = Counter()
     for order in orders:
         own = order.book_side
         for side, ratio in [(leg.side_for(own), abs(leg.ratio)) for leg in own.book.legs] or [(own, 1)]:
-            (buying if side.sign > 0 else selling)[side.book.symbol] += order.leaves * ratio
+            if side.book.is_stock == is_stock:
+                (buying if side.sign > 0 else selling)[side.book.symbol] += order.leaves * ratio
     worst = _held(account, is_stock)
     for series in buying.keys() | selling.keys():
         position = account.positions.get(series, 0)

@@ -58,8 +58,8 @@ def _net(side: BookSide[Interest], best: Callable[[BookSide[Interest]], int]) ->
     """The best rank on a series' side. For a package, the net of its legs' best, if they all have one."""
     if not side.book.legs:
         return best(side)
-    ranks = [(abs(leg.ratio), best(leg.side_for(side))) for leg in side.book.legs]
-    return EMPTY if any(rank == EMPTY for _, rank in ranks) else sum([ratio * rank for ratio, rank in ranks])
+    ranks = [(leg.weight, best(leg.side_for(side))) for leg in side.book.legs]
+    return EMPTY if any(rank == EMPTY for _, rank in ranks) else sum([times * rank for times, rank in ranks])
 
 
 def _edge(option_class: OptionClass, offer: int) -> int:

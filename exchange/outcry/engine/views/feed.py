@@ -206,7 +206,8 @@ def _symbols_after(
     channel: str, option_class: OptionClass, only: Book[Interest] | None, after: str
 ) -> Iterator[str]:
     if channel == "complex":
-        return option_class.part(ComplexBook).symbols.irange(after, inclusive=(False, True))
+        symbols = option_class.part(ComplexBook).symbols[only is not None and only.is_stock]
+        return symbols.irange(after, inclusive=(False, True))
     if only is not None:
         return iter([only.symbol] if only.symbol > after else [])
     return option_class.books.irange(after, inclusive=(False, True))

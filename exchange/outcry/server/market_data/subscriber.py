@@ -46,7 +46,7 @@ class Subscriber:
         channel, class_, series = command.channel, command.class_, command.series
         if series is None:
             return Interest(channel, EVERY if class_ is None else self._router.class_of(class_, None))
-        if channel in ("complex", "account") or (channel == "classes" and not is_stock(series)):
+        if channel == "account" or (channel in ("classes", "complex") and not is_stock(series)):
             raise Refusal("bad_field", f"the {channel} channel is by class: leave series out")
         if series not in self._router.classes:
             series = str(parse_series(series))

@@ -12,7 +12,7 @@ from outcry.protocol.terms import Channel
 from outcry.server.market_data.conflation import Conflator, Updates
 
 EVERY: Final = ""  # in place of a class or a series
-_STOCK_CHANNELS: Final = ("top", "depth", "last_sale")
+_STOCK_CHANNELS: Final = ("top", "depth", "last_sale", "complex")
 
 
 class Interest(NamedTuple):

@@ -87,3 +87,22 @@ async def test_a_class_without_a_stock_says_so(serve):
     await watcher.send({"type": "subscribe", "channel": "top", "series": "NOPE"})
     await watcher.expect("rejected", reason="bad_series")
     assert "set stock = true" in exchange.get("/v1/books/XYZ").json()["text"]
+
+
+async def test_a_package_with_a_stock_leg_is_shown_only_to_those_who_name_the_stock(exchange):
+    broker = await exchange.login("B1")
+    by_class, named = [await exchange.login("WATCH", vocabulary=2) for _ in range(2)]
+    sold = {"series": S, "side": "sell"}
+    buy_write = [{"series": "XYZ", "side": "buy", "ratio": 100}, sold]
+    spread = [{"series": T, "side": "buy"}, sold]
+    for turn, price in enumerate(["1.00", "1.01"]):  # for a snapshot, and then for an update
+        for name, legs in (("stock", buy_write), ("spread", spread)):
+            await broker.do(
+                command("order", f"{name}{turn}", legs=legs, side="buy", qty=1, price=price), "booked"
+            )
+        if turn == 0:
+            await by_class.subscribe("complex", **{"class": "XYZ"})
+            await named.subscribe("complex", series="XYZ")
+    for peer, first_leg in ((by_class, S), (named, "XYZ")):
+        await peer.sync()
+        assert [each["legs"][0]["series"] for each in peer.seen("complex_top")] == [first_leg] * 2
