@@ -40,6 +40,9 @@ class Engine:
             if kind in FROM_EXCHANGE:
                 FROM_EXCHANGE[kind](state, None, command)
                 is_done = True
+            elif kind is record.Wake and self.is_unfinished:
+                shared.follow_ups.carry_on()
+                is_done = True
         elif kind in member.may_send and not member.removed:
             try:
                 refusal = FROM_MEMBERS[kind](state, member, command)
@@ -61,6 +64,11 @@ class Engine:
         if is_done and state.members.loss_limits:
             self._watch_losses()
         return len(shared.outbox.events)
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether work is left over, such as a cascade of stops. Its driver sends `Wake` until none is."""
+        return bool(self.state.shared.follow_ups.unfinished)
 
     def fire_next(self) -> None:
         self.state.shared.sender = EXCHANGE

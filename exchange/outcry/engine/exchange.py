@@ -128,6 +128,8 @@ class Exchange:
         return self._collect()
 
     def _collect(self) -> list[Delivery]:
+        while self._engine.is_unfinished:
+            self._engine.apply(self._engine.state.clock.now, EXCHANGE, 0, record.Wake())
         addresses, events = self._engine.take_events()
         updates = self._feed.updates()
         return [

@@ -7,7 +7,7 @@ from outcry.engine.admin import adoption
 from outcry.engine.admin import commands as admin
 from outcry.engine.auctions import aim, base, coa, cross_entry, hal, sam, size_quote, surveillance
 from outcry.engine.day import listing, phases, restart
-from outcry.engine.orders import cancels, entry, kill_switch, quotes, replacement
+from outcry.engine.orders import cancels, entry, kill_switch, quotes, replacement, stops
 from outcry.engine.packages.complex_book import ComplexBook
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import Part
@@ -64,4 +64,5 @@ PARTS: Final[dict[str, type[Part]]] = {
     "auctions": base.Auctions,
     "early_ends": surveillance.EarlyEnds,
     "withdrawn_size_quotes": surveillance.WithdrawnSizeQuotes,
+    "stops": stops.Stops,
 }

@@ -52,7 +52,10 @@ class Recorder:
         time = max(time, clock.now)
         for count, command in enumerate(commands, 1):
             if clock.next_due <= time and clock.next_live() <= time:
-                self._fire_deadlines(time)
+                self._lateness.append(time - clock.next_due)
+                self._wake(time)
+            elif type(command) is Wake and engine.is_unfinished:
+                self._wake(time)
             if type(command) is not Wake:
                 entries.append(
                     Entry(time, sender, session, engine.apply(time, sender, session, command), command)
@@ -61,9 +64,8 @@ class Recorder:
                 return count
         return len(commands)
 
-    def _fire_deadlines(self, time: int) -> None:
+    def _wake(self, time: int) -> None:
         """Deadlines get an entry of their own, so that no member's command seems to be their cause."""
-        self._lateness.append(time - self.engine.state.clock.next_due)
         self.is_firing_deadlines = True
         self.entries.append(Entry(time, EXCHANGE, 0, self.engine.apply(time, EXCHANGE, 0, Wake()), Wake()))
         self.is_firing_deadlines = False

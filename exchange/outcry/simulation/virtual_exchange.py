@@ -113,6 +113,8 @@ class VirtualExchange:
             if type(event) is e.Held and event.desk == "par":
                 self.at(self.now + PAR_DELAY, partial(self._release, member, event))
         self.publish(addressed)
+        if self.engine.is_unfinished:
+            self.at(self.now, partial(self.carry_out, EXCHANGE, 0, record.Wake()))
 
     def _release(self, member: str, held: e.Held) -> None:
         operators = [each.id for each in self.engine.state.members.active() if each.role == "operator"]

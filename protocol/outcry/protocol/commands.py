@@ -98,11 +98,14 @@ class Cancel(Command, kw_only=True, tag="cancel"):
 
 
 class Replace(Command, kw_only=True, tag="replace"):
+    """Only a waiting stop order takes a `stop`, or can do without a `price`."""
+
     id: Id
     class_: Name = field(name="class")
     qty: QtyOrZero
-    price: Price
+    price: Price | None = None
     request_id: Id | None = None
+    stop: Price | None = None
 
 
 class CancelAll(Command, kw_only=True, tag="cancel_all"):

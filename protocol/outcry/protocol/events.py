@@ -156,10 +156,14 @@ class Elected(OrderEvent, tag="elected"):
 
 
 class Replaced(OrderEvent, tag="replaced"):
-    """`qty` is what is open. If the price changed, the order then arrives anew."""
+    """`qty` is what is open. If the price changed, the order then arrives anew.
 
-    price: str
+    One with `stop` is a stop order that goes on waiting. Only that can lack a `price`.
+    """
+
+    price: str | None
     request_id: str | None = None
+    stop: str | None = None
 
 
 class Cancelled(OrderEvent, tag="cancelled"):

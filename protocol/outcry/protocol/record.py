@@ -24,7 +24,7 @@ class Rules(Command, tag="rules"):
 
 
 class Wake(Command, tag="wake"):
-    """Time has passed: fire the deadlines that are due."""
+    """Time has passed: fire the deadlines that are due, and do one slice of any unfinished work."""
 
 
 class Connect(Command, tag="connect"):

@@ -76,6 +76,7 @@ class OrderView(Struct, kw_only=True):
     post_only: bool = False
     min_qty: int | None = None
     sweep: bool = False
+    waiting: bool = False  # it is a stop order that has not been elected
 
 
 class PositionView(Struct):

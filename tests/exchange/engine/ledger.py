@@ -27,6 +27,9 @@ class Account:
     tif: str = "day"
     legs: list | None = None
     is_sweep: bool = False
+    is_post_only: bool = False
+    min_qty: int | None = None
+    is_waiting: bool = False
     filled: int = 0
     cancelled: int = 0
     was_lent: bool = False
@@ -81,6 +84,7 @@ class Ledger:
             may_wait = account.tif not in ("ioc", "fok") or (account.tif == "ioc" and account.flashes)
             assert may_wait or account.leaves == 0, "an immediate order stayed"
             assert account.tif != "fok" or not (account.filled and account.cancelled), "a half fill"
+            assert not 0 < account.filled < (account.min_qty or 0), "less than the minimum traded"
 
     def settle(self):
         """Call once the clock has run out."""
@@ -113,7 +117,15 @@ class Ledger:
             limit = None if self.command.get("improve") else limit
             legs = self.auctions[event.class_, event.auction].legs
         account = self.orders[to, event.class_, event.id] = Account(
-            event.side, limit, event.qty, event.tif, legs, event.sweep
+            event.side,
+            limit,
+            event.qty,
+            event.tif,
+            legs,
+            event.sweep,
+            event.post_only,
+            event.min_qty,
+            event.stop is not None,
         )
         for contra in event.contras or ():
             side = "sell" if event.side == "buy" else "buy"
@@ -136,7 +148,22 @@ class Ledger:
     def on_replaced(self, to, event):
         account = self.orders[to, event.class_, event.id]
         assert event.qty == self.command["qty"] - account.filled > 0
-        account.leaves, account.limit = event.qty, cents(event.price)
+        assert account.is_waiting == (event.stop is not None)
+        account.leaves, account.limit = event.qty, event.price and cents(event.price)
+
+    def on_elected(self, to, event):
+        account = self.orders[to, event.class_, event.id]
+        assert (account.is_waiting, account.leaves) == (True, event.qty)
+        assert self.phases[event.class_] == "open"
+        account.is_waiting = False
+
+    def on_booked(self, to, event):
+        assert not self.orders[to, event.class_, event.id].is_waiting, "a stop was booked before its election"
+        assert event.shown is None or 0 < event.shown <= event.qty
+
+    def on_routed(self, to, event):
+        account = self.orders[to, event.class_, event.id]
+        assert not (account.is_sweep or account.is_post_only or to in self.venues), "it may not be routed"
 
     def on_lent(self, to, event):
         if event.order_id:
@@ -179,6 +206,8 @@ class Ledger:
             assert event.via == "hal" or (to, event.class_) not in self.tripped, "a tripped maker traded"
             return
         account = self.orders[to, event.class_, event.id]
+        assert not account.is_waiting, "a stop traded before its election"
+        assert not (account.is_post_only and event.liquidity == "removed"), "a post-only order took"
         if account.legs:
             account.fills.append(event)
             if len(account.fills) == len(account.legs):

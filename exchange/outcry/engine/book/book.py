@@ -24,6 +24,9 @@ class Watcher:
     def note_change(self, book: Book[Any]) -> None:
         """The book has changed. A `review` follows for each call of this, in the same order."""
 
+    def note_sale(self, book: Book[Any], price: int) -> None:
+        """A last sale, in cents. Its trade is not finished, so any action must wait for a `review`."""
+
     def review(self, book: Book[Any]) -> bool:
         """Act on the change. Return True to be called again for it, after whatever the action sets off."""
         raise NotImplementedError

@@ -31,6 +31,8 @@ def open_class(option_class: OptionClass) -> None:
             _open_series(option_class, book)
     for package in packages:
         package.touch()
+    for part in option_class.parts.values():
+        part.on_opened()
 
 
 def _open_series(option_class: OptionClass, book: Book[Interest]) -> None:

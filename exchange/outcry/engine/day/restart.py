@@ -20,7 +20,8 @@ def restart(state: UnitState, sender: None, command: record.Restart) -> None:
         option_class.part(Auctions).interrupt("abandon" if command.abandon else "restart")
         _cancel_orders_of(option_class, sessions)
         if command.abandon:
-            option_class.part(Routes).abandon()
+            for part in option_class.parts.values():
+                part.abandon()
     sessions.clear()
 
 

@@ -1,18 +1,18 @@
 """The `order` command, and releasing an order from a desk."""
 
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
+from outcry.engine.orders.admission import check_order, check_own_crosses
 from outcry.engine.orders.arrival import arrive
 from outcry.engine.orders.combinations import check_combination, check_linkage_order
+from outcry.engine.orders.stops import Stops, check_stop_order, read_stop
 from outcry.engine.packages.complex_book import find_side
 from outcry.engine.state.instructions import read_instructions
 from outcry.engine.state.members import Member
-from outcry.engine.state.option_class import OptionClass
-from outcry.engine.state.order import Order
 from outcry.engine.state.unit import UnitState
 from outcry.engine.trading import exposure
 from outcry.engine.trading.limits import check_may_enter
 from outcry.engine.trading.linkage import work_remainder
-from outcry.engine.trading.terms import acceptance, apply_limits, draft, limit_price, origin_for
+from outcry.engine.trading.terms import acceptance, draft, limit_price, origin_for
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import Accepted
@@ -26,41 +26,29 @@ def enter(state: UnitState, member: Member, command: c.Order) -> None:
     option_class = state.classes[book_side.book.class_]
     orders = option_class.state_of(member).orders
     check_may_enter(option_class, orders, id)
-    is_special = bool(
-        command.stop is not None or command.display or command.post_only or command.min_qty or command.sweep
-    )
-    if is_special:
+    is_special = command.display or command.post_only or command.min_qty or command.sweep
+    if is_special or command.stop is not None:
         check_combination(command)
+    stop = 0 if command.stop is None else read_stop(option_class, book_side.book, command.stop)
     limit = None if price is None else limit_price(option_class, book_side.book, price)
     order = draft(orders, id, origin_for(member, command.origin), book_side, side, command.qty, limit)
-    order.instructions = read_instructions(command)
-    check_order(option_class, order)
+    order.instructions = read_instructions(command, stop)
+    if stop:
+        check_stop_order(option_class, order)
+    else:
+        check_order(option_class, order)
 
     orders.admit(order)
     orders.has_principal = orders.has_principal or order.is_principal
     accepted = acceptance(order, "order", legs)
-    if is_special:
+    if is_special or stop:
         order.instructions.repeat_in(accepted)
     order.account.tell(accepted)
     option_class.part(WithdrawnSizeQuotes).watch(order)
-    arrive(option_class, order)
-
-
-def check_order(option_class: OptionClass, order: Order) -> None:
-    """What a new order must pass, and a replaced one under its new terms."""
-    apply_limits(option_class, order)
-    if order.is_principal:
-        _check_own_crosses(option_class, order)
-        refusal = exposure.objection(option_class, order)
-        if refusal is not None:
-            raise refusal
-
-
-def _check_own_crosses(option_class: OptionClass, principal: Order) -> None:
-    """Rule 7.1."""
-    for book in principal.book.with_legs():
-        for auction in option_class.auctions_in(book):
-            auction.check_principal(principal)
+    if stop:
+        option_class.part(Stops).add(order)
+    else:
+        arrive(option_class, order)
 
 
 def release(state: UnitState, member: Member, command: c.Release) -> None:
@@ -78,7 +66,7 @@ def release(state: UnitState, member: Member, command: c.Release) -> None:
         raise Refusal("not_permitted", f"order {shown(order.id)} is held at {desk}: {who} releases it", "5.7")
     option_class.require_open("a release")
     if order.is_principal:
-        _check_own_crosses(option_class, order)
+        check_own_crosses(option_class, order)
 
     option_class.state_of(member).account.tell(Accepted(order.id, "release"))
     order.working += orders.unhold(order)

@@ -1,8 +1,9 @@
 """Rule 1.3: replacing an order. Only less size at the same price keeps its place."""
 
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
+from outcry.engine.orders.admission import check_order
 from outcry.engine.orders.arrival import arrive
-from outcry.engine.orders.entry import check_order
+from outcry.engine.orders.stops import Stops, check_stop_order, read_stop
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
 from outcry.engine.state.order import Order
@@ -24,6 +25,14 @@ def replace(state: UnitState, member: Member, command: c.Replace) -> None:
     orders = option_class.state_of(member).orders
     orders.check_request(request_id)
     order = orders.find(command.id)
+    if order.waiting is not None:
+        _replace_stop_order(option_class, order, command)
+        return
+    if command.stop is not None:
+        text = f"{shown(order.id)} is no stop order, or has been elected: leave stop out"
+        raise Refusal("not_replaceable", text, "17.1")
+    if command.price is None:
+        raise Refusal("bad_field", "only a waiting stop order can be replaced without a price: add price")
     if order.auction is not None or order.routed or order.lent:
         text = f"{shown(order.id)} is in an auction, lent to one, or routed: cancel it, or wait"
         raise Refusal("not_replaceable", text, "4.11")
@@ -47,6 +56,33 @@ def replace(state: UnitState, member: Member, command: c.Replace) -> None:
         _arrive_anew(option_class, order, leaves, price)
     else:
         _resize(order, leaves)
+
+
+def _replace_stop_order(option_class: OptionClass, order: Order, command: c.Replace) -> None:
+    """Rule 17.1. A `price` or a `stop` that is left out stays as it is."""
+    old_price, old_stop = None if order.price is None else cents(order.price), order.instructions.stop
+    price = old_price if command.price is None else limit_price(option_class, order.book, command.price)
+    stop = old_stop if command.stop is None else read_stop(option_class, order.book, command.stop)
+    trial = draft(order.orders, order.id, order.origin, order.book_side, order.side, command.qty, price)
+    trial.instructions = order.instructions.with_stop(stop)
+    waits_anew = command.qty > 0 and (command.qty > order.leaves or price != old_price or stop != old_stop)
+    if waits_anew:
+        check_may_trade(option_class, order.account.member)
+        check_stop_order(option_class, trial)
+
+    order.orders.take_request(command.request_id)
+    if command.qty == 0:
+        order.withdraw("replaced", "1.3", command.request_id)
+        return
+    order.working = order.leaves = command.qty
+    order.account.tell(
+        Replaced(order.id, order.order_id, order.leaves, trial.price, command.request_id, dollars(stop))
+    )
+    if waits_anew and order.waiting is not None:
+        order.waiting.leave()
+        order.rank, order.price, order.instructions = trial.rank, trial.price, trial.instructions
+        option_class.part(WithdrawnSizeQuotes).watch(order)
+        option_class.part(Stops).add(order)
 
 
 def _check_new_terms(option_class: OptionClass, order: Order, leaves: int, price: int) -> None:

@@ -11,10 +11,17 @@ class FollowUps:
     def __init__(self, changes: Changes[Any]) -> None:
         self._actions: deque[Callable[[], None]] = deque()
         self._changes = changes
+        self._after_reviews: deque[Callable[[], None]] = deque()
+        # Work that is too long for one command, by class. Each `Wake` takes it out and calls it once.
+        self.unfinished: dict[str, Callable[[], None]] = {}
 
     def after_this_order(self, action: Callable[[], None]) -> None:
         """Have `action` done once the order in hand has finished, and before any other trades."""
         self._actions.append(action)
+
+    def after_reviews(self, action: Callable[[], None]) -> None:
+        """Have `action` done once the command in hand is over, with all that the watchers do about it."""
+        self._after_reviews.append(action)
 
     def between_orders(self) -> None:
         """One order has finished and another is about to be taken up, within one command or deadline."""
@@ -24,8 +31,16 @@ class FollowUps:
     def between_commands(self) -> None:
         """A command or deadline is done. Watchers now review the books that it changed, and may trade."""
         self.between_orders()
-        if not self._changes.watched:
-            return
+        if self._changes.watched:
+            self._review()
+        while self._after_reviews:
+            self._after_reviews.popleft()()
+
+    def carry_on(self) -> None:
+        for class_ in sorted(self.unfinished):
+            self.unfinished.pop(class_)()
+
+    def _review(self) -> None:
         due: deque[tuple[Watcher, Book[Any]]] = deque()
         self._add_reviews(due)
         while due:

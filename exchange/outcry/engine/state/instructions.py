@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from outcry.protocol import commands as c
 from outcry.protocol.events import Accepted
-from outcry.protocol.prices import cents, dollars
+from outcry.protocol.prices import dollars
 from outcry.protocol.terms import TimeInForce
 from outcry.protocol.views import OrderView
 
@@ -36,6 +36,11 @@ class Instructions:
         in_use = {name: value for name, value in newer.items() if value}
         return {"tif": self.tif, "solicited": self.solicited, "booth": self.booth, **in_use}
 
+    def with_stop(self, stop: int) -> "Instructions":
+        changed = Instructions(**self.save())
+        changed.stop = stop
+        return changed
+
     def repeat_in(self, message: Accepted | OrderView) -> None:
         message.stop = dollars(self.stop) if self.stop else None
         message.display = self.display or None
@@ -47,8 +52,7 @@ class Instructions:
 PLAIN: Final = Instructions()
 
 
-def read_instructions(command: c.Order) -> Instructions:
-    stop = 0 if command.stop is None else cents(command.stop)
+def read_instructions(command: c.Order, stop: int) -> Instructions:
     return Instructions(
         command.tif, command.solicited, command.booth, stop, command.display or 0, command.post_only,
         command.min_qty or 0, command.sweep,

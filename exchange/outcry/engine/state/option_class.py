@@ -45,6 +45,12 @@ class Part:
     def start_day(self) -> None:
         """A new trading day begins."""
 
+    def on_opened(self) -> None:
+        """Every series has been through an opening."""
+
+    def abandon(self) -> None:
+        """After a fault in the engine, give up whatever might raise it again."""
+
     def save(self, places: Places) -> object:
         raise NotImplementedError
 
@@ -262,6 +268,8 @@ class OptionClass:
         (self.stock_sales if book.is_stock else self.sales).append(sale)
         self.volumes[book.symbol] = self.volumes.get(book.symbol, 0) + qty
         self.marks.note_sale(book, cents(price))
+        for watcher in book.watchers:
+            watcher.note_sale(book, cents(price))
         self.send(PUBLIC, sale)
         return self.numbers.trade
 

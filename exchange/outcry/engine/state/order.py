@@ -31,6 +31,13 @@ class OrdersAuction:
         """The auction's order, or one of the responses, has been cancelled."""
 
 
+class Waiting:
+    """An order's place with a rule that keeps it from arriving until some condition is met."""
+
+    def leave(self) -> None:
+        raise NotImplementedError
+
+
 class SavedOrder(SavedInterest):
     order_id: int
     price: str | None
@@ -44,7 +51,7 @@ class SavedOrder(SavedInterest):
 class Order(Interest):
     __slots__ = (
         "arrived_at", "auction", "exposed_from", "hidden_at", "instructions", "order_id", "orders", "price",
-        "routed",
+        "routed", "waiting",
     )  # fmt: skip
 
     def __init__(
@@ -62,6 +69,7 @@ class Order(Interest):
         self.hidden_at: int | None = None  # while any of it is held, routed or lent
         self.routed = 0
         self.auction: OrdersAuction | None = None
+        self.waiting: Waiting | None = None
 
     @property
     def is_principal(self) -> bool:
@@ -142,6 +150,8 @@ class Order(Interest):
     # Its end
 
     def withdraw(self, reason: str, rule: str | None = None, request_id: str | None = None) -> int:
+        if self.waiting is not None:
+            self.waiting.leave()
         qty = self.working + self.book_side.remove(self)
         if qty < self.leaves:
             qty += self.orders.unhold(self)

@@ -27,15 +27,15 @@ def check_may_enter(option_class: OptionClass, orders: OpenOrders, id: str) -> N
         raise Refusal("too_many_orders", text)
 
 
-def check_size_and_value(option_class: OptionClass, order: Order) -> None:
-    """Rule 14.3. A market order in a series is valued at the national price."""
+def check_size_and_value(option_class: OptionClass, order: Order, expected_price: int = 0) -> None:
+    """Rule 14.3. A market order in a series is valued at `expected_price`, or else at the national price."""
     settings, book = option_class.settings, order.book
     if settings.max_order_qty is not None:
         for leg in book.legs:
             _check_size(leg.book, order.leaves * abs(leg.ratio), settings.max_order_qty)
         _check_size(book, order.leaves, settings.max_order_qty)
     national = EMPTY if book.legs else order.book_side.opposite.national_priced()
-    rank = national if order.price is None else order.rank
+    rank = (expected_price or national) if order.price is None else order.rank
     multiplier = max([leg.book.multiplier for leg in book.legs], default=book.multiplier)
     if not option_class.is_settling and not book.is_stock:
         multiplier = CONTRACT_SIZE

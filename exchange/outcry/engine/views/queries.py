@@ -155,6 +155,7 @@ def _order_row(order: Order) -> tuple[str, Struct]:
         held=0 if hold is None else hold.qty,
         desk=None if hold is None else hold.desk,
         auction=None if order.auction is None else order.auction.number,
+        waiting=order.waiting is not None,
     )
     order.instructions.repeat_in(view)
     return f"{order.order_id:0{_CURSOR_DIGITS}d}", view

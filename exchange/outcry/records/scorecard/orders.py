@@ -51,7 +51,11 @@ class OpenOrders:
         return order.series
 
     def replace(self, event: e.Replaced) -> None:
-        if (order := self._orders.get(event.order_id)) and order.booked_at != cents(event.price):
+        if (
+            (order := self._orders.get(event.order_id))
+            and event.price
+            and order.booked_at != cents(event.price)
+        ):
             self._unbook(order)
 
     def lift(self, order_ids: list[int]) -> None:

@@ -162,14 +162,21 @@ class Sequencer:
         return taken
 
     def _serve_backlog_soon(self) -> None:
-        if self.backlog.members or self._asked.queues:
+        if self.backlog.members or self._asked.queues or self._is_unfinished():
             # The gap is counted from when the loop next turns, as a small batch is stored without a turn.
             self._loop.call_soon(self._loop.call_later, _GAP_SECONDS, self._serve_backlog)
 
     def _serve_backlog(self) -> None:
         while self.backlog.members and self._has_time():
             self.backlog.serve_next()
+        if self._is_unfinished() and EXCHANGE not in self._out_of_time:
+            self._out_of_time.add(EXCHANGE)  # one slice in each batch, however busy the members keep it
+            self.submit(EXCHANGE, 0, [record.Wake()])
         self._has_work.set()
+
+    def _is_unfinished(self) -> bool:
+        """What the engine has left over at a stop is taken up after the next start."""
+        return self.recorder.engine.is_unfinished and not self._is_stopping
 
     def _answer_some(self) -> list[tuple[Callable[[Answer], None], Answer]]:
         answers, until = [], time.perf_counter() + _ANSWER_SECONDS
