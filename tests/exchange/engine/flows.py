@@ -61,6 +61,10 @@ ACCOUNT_CHOICES = {
 }  # fmt: skip
 LIMIT_CHOICES = {"max_position": [None, None, 20, 650], "max_loss": [None, None, 50, 1000]}
 STOCK_WEIGHTS = {"stock_order": 10, "stock_quote": 6, "closing": 0.7, "account_settings": 0.5}
+ORDER_TYPE_WEIGHTS = {
+    "stop": 8, "replace_stop": 2, "reserve": 12, "post_only": 4, "minimum": 4, "sweep": 3, "professional": 3,
+    "linkage_order": 3,
+}  # fmt: skip
 WEIGHTS = {
     "quote": 20, "away_quote": 7, "order": 25, "package": 8, "cancel": 5, "replace": 5, "respond": 20,
     "cross": 8, "size_quote": 2, "execute": 4, "report": 8, "release": 4, "cancel_all": 0.5, "kill": 0.3,
@@ -110,12 +114,15 @@ def _with_accounts(rng, settings):
     return read_class(asdict(settings) | more | _pick(rng, ACCOUNT_CHOICES))
 
 
-def random_flow(rng, market, length):
+def random_flow(rng, market, length, order_types=False):
     """`length` steps of (at, member, command), where a command is a dict, "disconnect" or "restart".
 
     The flow is played as it is made, so that most ids and auction and Linkage numbers are live ones.
+    With `order_types`, it has the orders of section 17 too.
     """
     members, exchange = _Members(rng, market), Exchange(market)
+    if order_types:
+        members.weights |= ORDER_TYPE_WEIGHTS
     flow, at = [], 0.0
     while len(flow) < length:
         at = round(at + rng.choice([0, 0, 0, 0.1, 0.1, 0.2, 0.5, 1]) * members.pace, 3)
@@ -273,6 +280,53 @@ class _Members:
     def package(self):
         legs, net = self._legs()
         return legs and self.order(legs=legs, price=self._sometimes(0.93, dollars(net)))
+
+    def _order_with(self, tifs=("day", "day", "gtc"), may_be_package=False, **fields):
+        """An order that the fields make sense for, as a rule. It may be in the stock."""
+        kinds = [self.order] * 4 + [self.package] * may_be_package
+        kinds += [self.stock_order] * ("stock_order" in self.weights)
+        member, command = self.rng.choice(kinds)() or self.order()
+        if fields.keys() & {"post_only", "sweep"}:
+            command.pop("booth", None)
+        return member, command | {"tif": self.rng.choice(tifs)} | {k: v for k, v in fields.items() if v}
+
+    def _stop_price(self, series):
+        return self._price(series) if series in self.midpoints else dollars(5000 + self.rng.randint(-6, 6))
+
+    def stop(self):
+        member, command = self.rng.choice([self._order_with] * 6 + [self.reserve, self.post_only])()
+        if self.rng.random() < 0.3:
+            command.pop("price", None)
+        return member, command | {"stop": self._stop_price(command["series"])}
+
+    def replace_stop(self):
+        if key := self._any([key for key, order in self.orders.items() if order.stop][-4:]):
+            (member, self.class_, id), series = key, self.orders[key].series
+            price, stop = [self._sometimes(0.5, self._stop_price(series)) for _ in range(2)]
+            return member, self._command("replace", id=id, qty=self._qty(), price=price, stop=stop)
+        return None
+
+    def reserve(self):
+        member, command = self._order_with(post_only=self._sometimes(0.1), sweep=self._sometimes(0.1))
+        return member, command | {"display": min(command["qty"], self.rng.choice([1, 2, 5, 10]))}
+
+    def post_only(self):
+        return self._order_with(post_only=True, sweep=self._sometimes(0.1))
+
+    def minimum(self):
+        member, command = self._order_with(["ioc"], may_be_package=True)
+        return member, command | {"min_qty": self.rng.randint(1, command["qty"])}
+
+    def sweep(self):
+        return self._order_with(["ioc", "ioc", "fok", "day"], sweep=True)
+
+    def professional(self):
+        _, command = self._order_with(["day", "gtc", "ioc"], may_be_package=True, origin="professional")
+        return self.rng.choice(BROKERS), command
+
+    def linkage_order(self):
+        _, command = self._order_with(["ioc"], origin=self.rng.choice(["customer", "away_market_maker"]))
+        return self.rng.choice(VENUES), command
 
     def cancel(self):
         if key := self._any(list(self.orders)[-8:]):

@@ -30,6 +30,7 @@ class Account:
     is_post_only: bool = False
     min_qty: int | None = None
     is_waiting: bool = False
+    may_be_flashed: bool = True
     filled: int = 0
     cancelled: int = 0
     was_lent: bool = False
@@ -127,6 +128,7 @@ class Ledger:
             event.min_qty,
             event.stop is not None,
         )
+        account.may_be_flashed = not (event.display or event.post_only or event.sweep)
         for contra in event.contras or ():
             side = "sell" if event.side == "buy" else "buy"
             self.orders[to, event.class_, contra.id] = Account(side, None, contra.qty, legs=legs)
@@ -324,6 +326,7 @@ class Ledger:
 
     def on_flashed(self, to, event):
         assert to not in self.notified[event.class_, event.auction], "the sender got its own flash"
+        assert self.orders[to, event.class_, event.id].may_be_flashed
         self.notified[event.class_, event.auction].add(to)
 
     on_auctioned = on_flashed

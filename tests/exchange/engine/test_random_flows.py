@@ -19,10 +19,10 @@ def seeded(examples):
     return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
 
 
-def make(seed, length=200):
+def make(seed, length=200, order_types=None):
     rng = random.Random(seed)
     market = random_market(rng, accounts=seed % 2 == 1)
-    return market, random_flow(rng, market, length)
+    return market, random_flow(rng, market, length, seed % 3 > 0 if order_types is None else order_types)
 
 
 def check_flow(market, flow):
@@ -87,7 +87,9 @@ def test_a_refused_command_leaves_no_trace(seed):
 
 
 def test_the_flows_reach_every_way_to_trade_and_to_end_an_auction():
-    events = [each.event for seed in range(30) for step in events_of(*make(seed)) for each in step]
+    events = [
+        each.event for seed in range(30) for step in events_of(*make(seed, 200, False)) for each in step
+    ]
     vias = {event.via for event in events if isinstance(event, e.Fill)}
     assert vias == {"book", "opening", "hal", "linkage", "aim", "sam", "size_quote", "complex"}
     assert {event.reason for event in events if isinstance(event, e.AuctionEnded)} >= {
@@ -101,3 +103,8 @@ def test_the_flows_reach_every_way_to_trade_and_to_end_an_auction():
     }
     rules = {event.rule for event in events if isinstance(event, e.Rejected | e.Alert)}
     assert rules >= {"14.6", "14.7"}
+
+
+def test_the_flows_reach_the_rules_of_section_17():
+    events = [each.event for seed in range(3) for step in events_of(*make(seed, 200, True)) for each in step]
+    assert {getattr(each, "rule", None) for each in events} >= {"17.1", "17.2", "17.3", "17.4", "17.8"}

@@ -58,3 +58,17 @@ async def test_a_linkage_order_outlives_a_crash_and_takes_its_report(serve):
     away, broker = await exchange.login("AW1"), await exchange.login("B1")
     await away.do(command("linkage_report", "r", linkage=1, qty=30, price="1.15"))
     await broker.expect("fill", qty=30, leaves=0)
+
+
+async def test_stops_outlast_a_crash_and_a_long_cascade_finishes_by_itself_and_replays(serve):
+    exchange = serve(hal=False)
+    broker = await exchange.login("B1")
+    await broker.do(order("offer", "sell", 1000, "1.10"), "booked")
+    await broker.send([order(f"s{n}", "buy", 1, stop="1.10") for n in range(250)])
+    await broker.expect("accepted", id="s249")
+    exchange.restart()
+    broker = await exchange.login("B1")
+    await broker.send(order("first", "buy", 1))
+    await broker.expect("fill", id="s249")
+    exchange.restart()
+    assert [(each["id"], each["leaves"]) for each in exchange.items("/v1/orders", "B1")] == [("offer", 749)]
