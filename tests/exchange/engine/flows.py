@@ -65,6 +65,12 @@ ORDER_TYPE_WEIGHTS = {
     "stop": 8, "replace_stop": 2, "reserve": 12, "post_only": 4, "minimum": 4, "sweep": 3, "professional": 3,
     "linkage_order": 3,
 }  # fmt: skip
+CROSS_WEIGHTS = {"package": 25, "respond": 25, "immediate_cross": 6, "rulebook": 1}
+RULEBOOK_CHOICES = {
+    "rulebook": [None, "2005", "2008", "today"], "coa": [True, True, None], "coa_period": [None, 0.5, 3],
+    "coa_origins": [None, ["customer"], ["customer", "firm", "market_maker"]], "qcc": [True, True, None],
+    "aim": [True, None], "sam": [True, None],
+}  # fmt: skip
 WEIGHTS = {
     "quote": 20, "away_quote": 7, "order": 25, "package": 8, "cancel": 5, "replace": 5, "respond": 20,
     "cross": 8, "size_quote": 2, "execute": 4, "report": 8, "release": 4, "cancel_all": 0.5, "kill": 0.3,
@@ -114,16 +120,20 @@ def _with_accounts(rng, settings):
     return read_class(asdict(settings) | more | _pick(rng, ACCOUNT_CHOICES))
 
 
-def random_flow(rng, market, length, order_types=False):
+def random_flow(rng, market, length, order_types=False, crosses=False):
     """`length` steps of (at, member, command), where a command is a dict, "disconnect" or "restart".
 
     The flow is played as it is made, so that most ids and auction and Linkage numbers are live ones.
-    With `order_types`, it has the orders of section 17 too.
+    With `order_types`, it has the orders of section 17 too. With `crosses` it has sections 18 to 21, though
+    stock-option packages need a market with `accounts`.
     """
     members, exchange = _Members(rng, market), Exchange(market)
     if order_types:
         members.weights |= ORDER_TYPE_WEIGHTS
     flow, at = [], 0.0
+    for move in members.use_crosses(market) if crosses else []:
+        flow.append((at, *move))
+        members.observe(play_step(exchange, flow[-1]))
     while len(flow) < length:
         at = round(at + rng.choice([0, 0, 0, 0.1, 0.1, 0.2, 0.5, 1]) * members.pace, 3)
         members.observe(exchange.advance(at))
@@ -160,8 +170,17 @@ class _Members:
         self.packages = {symbol: [self._random_package(symbol) for _ in range(2)] for symbol in self.series}
         self.orders, self.auctions, self.routes = {}, {}, {}
         self.held, self.results, self.blocked = {}, {}, {}
-        self.tops = {}
+        self.tops, self.lots = {}, {}
         self.count = 0
+
+    def use_crosses(self, market):
+        """Return the moves that turn the complex order auction on."""
+        self.weights |= CROSS_WEIGHTS
+        for each in market.classes:
+            if each.stock:
+                self.packages[each.symbol].append(self._stock_package(each.symbol))
+        command = {"type": "set_class", "id": "coa", "settings": {"coa": True}}
+        return [("OPS", command | {"class": symbol}) for symbol in self.series]
 
     def observe(self, deliveries):
         for _, to, event in deliveries:
@@ -233,6 +252,23 @@ class _Members:
             ratios = [2, 3]
         return [(each, ratio * self.rng.choice([1, -1])) for each, ratio in zip(chosen, ratios, strict=True)]
 
+    def _stock_package(self, symbol):
+        """Bought shares, which the first option hedges. The adjusted series is for 15 shares."""
+        adjusted, *others = self.series[symbol]
+        is_adjusted = self.rng.random() < 0.3
+        options = (
+            [adjusted] if is_adjusted else self.rng.sample(others, self.rng.randint(1, min(2, len(others))))
+        )
+        self.lots[symbol] = 15 if is_adjusted else 100
+        signs = [-1 if options[0][-9] == "C" else 1, self.rng.choice([1, -1])]
+        legs = [
+            (each, sign * self.rng.choice([1, 1, 2, 3])) for each, sign in zip(options, signs, strict=False)
+        ]
+        return [(symbol, self.lots[symbol] * self.rng.choice([1, 1, 2])), *legs]
+
+    def _worth(self, series, ratio):
+        return ratio // self.lots[series] * 5000 if series in self.lots else ratio * self.midpoints[series]
+
     def _legs(self):
         """One of the class's packages, written in any order or mirrored, and a net near its midpoint."""
         package, mirror = self.rng.choice(self.packages[self.class_]), self.rng.choice([1, -1])
@@ -242,7 +278,7 @@ class _Members:
             {"series": series, "side": "buy" if ratio * mirror > 0 else "sell", "ratio": abs(ratio)}
             for series, ratio in self.rng.sample(package, len(package))
         ]
-        net = mirror * sum(ratio * self.midpoints[series] for series, ratio in package)
+        net = mirror * sum(self._worth(series, ratio) for series, ratio in package)
         return legs, net + self.rng.choice([1, 5, 5, 10]) * self.rng.randint(-3, 3)
 
     def _two_sides(self, series, gap):
@@ -385,6 +421,16 @@ class _Members:
             contra_id=f"c{self.count}x", contra_origin=self.rng.choice(["broker_dealer"] * 4 + ["firm"]),
             auto_match=self._sometimes(0.5 if mechanism == "aim" else 0),
         )  # fmt: skip
+
+    def immediate_cross(self):
+        member, command = self.cross()
+        command.pop("auto_match", None)
+        if self.rng.random() < 0.5:
+            return member, command | {"mechanism": "qcc", "qty": self.rng.choice([1000, 1000, 1200, 999])}
+        return member, command | {"mechanism": "customer", "contra_origin": self.rng.choice(ORIGINS[:4])}
+
+    def rulebook(self):
+        return "OPS", self._command("set_class", settings=_pick(self.rng, RULEBOOK_CHOICES))
 
     def size_quote(self):
         series, qty = self._series(), self.rng.choice([250, 300])

@@ -62,6 +62,7 @@ class Ledger:
         self.auctions = {}  # (class, number) -> its notice, while it runs
         self.notified = defaultdict(set)  # (class, number) -> who may know of it
         self.crosses = {}  # (class, number) -> (command, the agency order's account)
+        self.must_fill = []  # the sides of the immediate cross in hand
         self.tops = {}
         self.multipliers = {each.symbol: each.multipliers for each in market.classes}
         self.cash, self.fees = Counter(), Counter()  # by member, in cents
@@ -80,6 +81,9 @@ class Ledger:
                 assert event.seq == self.seqs[to], "a gap in seq"
             if handler := getattr(self, "on_" + event.__struct_config__.tag, None):
                 handler(to, event)
+        while self.must_fill:
+            account = self.must_fill.pop()
+            assert account.leaves == account.cancelled == 0, "an immediate cross did not trade whole"
         for account in self.orders.values():
             assert not account.fills, "a leg traded alone"
             may_wait = account.tif not in ("ioc", "fok") or (account.tif == "ioc" and account.flashes)
@@ -132,10 +136,19 @@ class Ledger:
         for contra in event.contras or ():
             side = "sell" if event.side == "buy" else "buy"
             self.orders[to, event.class_, contra.id] = Account(side, None, contra.qty, legs=legs)
+        if event.command == "cross" and event.auction is None:
+            self._cross_at_once(to, event)
+            return
         if event.command in ("cross", "size_quote"):
             self.notified[event.class_, event.auction].add(to)
         if event.command == "cross":
             self.crosses[event.class_, event.auction] = (self.command, account)
+
+    def _cross_at_once(self, to, event):
+        for id in (event.id, event.contras[0].id):
+            self.must_fill.append(self.orders[to, event.class_, id])
+        for side in SIGN if event.series else ():
+            self._check_away(event.series, side, event.price)
 
     def _quote(self, to, id):
         for entry in self.command["quotes"]:
@@ -329,7 +342,13 @@ class Ledger:
         assert self.orders[to, event.class_, event.id].may_be_flashed
         self.notified[event.class_, event.auction].add(to)
 
-    on_auctioned = on_flashed
+    def on_auctioned(self, to, event):
+        self.on_flashed(to, event)
+        account = self.orders[to, event.class_, event.id]
+        assert account.legs, "only a package has a COA"
+        assert event.qty == account.leaves
+        assert event.ends - event.time <= 3_000_000
+        assert account.limit is None or (account.limit - cents(event.price)) * SIGN[account.side] >= 0
 
     def on_auction_ended(self, to, event):
         key = (event.class_, event.auction)

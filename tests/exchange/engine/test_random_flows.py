@@ -19,10 +19,11 @@ def seeded(examples):
     return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
 
 
-def make(seed, length=200, order_types=None):
+def make(seed, length=200, order_types=None, crosses=False):
     rng = random.Random(seed)
     market = random_market(rng, accounts=seed % 2 == 1)
-    return market, random_flow(rng, market, length, seed % 3 > 0 if order_types is None else order_types)
+    order_types = seed % 3 > 0 if order_types is None else order_types
+    return market, random_flow(rng, market, length, order_types, crosses)
 
 
 def check_flow(market, flow):
@@ -51,7 +52,7 @@ def events_of(market, flow):
 @seeded(50)
 @given(seeds)
 def test_the_ledger_balances_and_everything_can_be_cancelled(seed):
-    check_flow(*make(seed))
+    check_flow(*make(seed, crosses=seed % 5 < 2))
 
 
 @seeded(6)
@@ -83,7 +84,7 @@ def without_seq(delivery):
 @seeded(12)
 @given(seeds)
 def test_a_refused_command_leaves_no_trace(seed):
-    check_refusals(*make(seed))
+    check_refusals(*make(seed, crosses=seed % 5 < 2))
 
 
 def test_the_flows_reach_every_way_to_trade_and_to_end_an_auction():
@@ -108,3 +109,11 @@ def test_the_flows_reach_every_way_to_trade_and_to_end_an_auction():
 def test_the_flows_reach_the_rules_of_section_17():
     events = [each.event for seed in range(3) for step in events_of(*make(seed, 200, True)) for each in step]
     assert {getattr(each, "rule", None) for each in events} >= {"17.1", "17.2", "17.3", "17.4", "17.8"}
+
+
+def test_the_flows_reach_the_rules_of_sections_18_to_20():
+    flows = [make(seed, crosses=True) for seed in (1, 3, 5, 7)]
+    events = [each.event for flow in flows for step in events_of(*flow) for each in step]
+    fills = [each for each in events if isinstance(each, e.Fill)]
+    assert {each.via for each in fills} >= {"qcc", "customer", "coa"}
+    assert any(each.net and each.series == each.class_ for each in fills)

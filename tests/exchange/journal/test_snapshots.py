@@ -32,7 +32,8 @@ def test_a_snapshot_after_every_command_changes_nothing(seed):
     rng = random.Random(seed)
     market = random_market(rng, accounts=seed % 2 == 1)
     steady, reloaded = Engine(), Engine()
-    for command in stamped(market, random_flow(rng, market, 150, order_types=seed % 3 > 0)):
+    flow = random_flow(rng, market, 150, order_types=seed % 3 > 0, crosses=seed % 5 < 2)
+    for command in stamped(market, flow):
         steady.apply(*command)
         reloaded.apply(*command)
         assert reloaded.take_events() == steady.take_events()
