@@ -80,6 +80,12 @@ export function multiplier(settings, symbol) {
   return settings?.multipliers[root] ?? (root.endsWith("7") ? MINI_SIZE : CONTRACT_SIZE);
 }
 
+/** That of a package's options, by which its net price is multiplied. */
+export function netMultiplier(settings, legs) {
+  const option = legs.find((leg) => !isStock(leg.series));
+  return option ? multiplier(settings, option.series) : CONTRACT_SIZE;
+}
+
 export function parseSeries(symbol) {
   const tail = symbol.slice(-15);
   return {
@@ -109,12 +115,20 @@ export function seriesName(symbol) {
 /** The name of whatever has `series` or `legs`. Legs in one expiry name it once. */
 export function instrumentName({ series, legs }) {
   if (!legs) return series ? seriesName(series) : "Spread";
-  const terms = legs.map((leg) => ({ ratio: 1, ...leg, ...parseSeries(leg.series) }));
+  const stock = legs.find((leg) => isStock(leg.series));
+  const terms = legs.filter((leg) => leg !== stock).map((leg) => ({ ratio: 1, ...leg, ...parseSeries(leg.series) }));
   const parts = terms.map((leg, index) => {
     const day = leg.expiry === terms[index - 1]?.expiry ? "" : `${index ? "/ " : ""}${dayName(leg.expiry)} `;
     return `${day}${leg.side === "buy" ? "+" : "−"}${leg.ratio > 1 ? `${leg.ratio}×` : ""}${leg.strike}${leg.right}`;
   });
+  if (stock) parts.push(`${stock.side === "buy" ? "+" : "−"}${count(stock.ratio)} shares`);
   return `${terms[0].root} ${parts.join(" ")}`;
+}
+
+/** An order's less usual instructions, each in a few words. */
+export function instructionsIn({ stop, display, min_qty: least, post_only: isPostOnly, sweep }) {
+  const all = [stop && `stop ${stop}`, display && `show ${count(display)}`, least && `minimum ${count(least)}`, isPostOnly && "post-only", sweep && "sweep"];
+  return all.filter(Boolean);
 }
 
 export function timeOfDay(micros, precise = false) {

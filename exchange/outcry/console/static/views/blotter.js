@@ -2,7 +2,7 @@
 
 import { $, set, write } from "../dom.js";
 import { sizeOf, statusOf } from "../state/account.js";
-import { count, dollars, instrumentName, mechanismName, SIDES } from "../terms.js";
+import { count, dollars, instructionsIn, instrumentName, mechanismName, SIDES } from "../terms.js";
 import { newId } from "../wire/session.js";
 import { ask } from "./dialogs.js";
 import { ID, PRICE, SERIES, SIDE, TIME } from "./order-columns.js";
@@ -41,7 +41,8 @@ function orderTable(app, name, empty) {
     columns: [
       { ...TIME, extra: true }, SIDE,
       { title: "Qty", numeric: true, text: (order) => count(sizeOf(order)) },
-      SERIES, PRICE,
+      { ...SERIES, text: (order) => [instrumentName(order), ...instructionsIn(order)].join(" · ") },
+      PRICE,
       { title: "Filled", numeric: true, extra: true, text: (order) => (order.filled ? count(order.filled) : "") },
       { title: "Avg", numeric: true, extra: true, text: average },
       { title: "Status", text: (order) => statusOf(order)[0], tone: (order) => `status ${statusOf(order)[1]}` },

@@ -1,8 +1,8 @@
 // The legs of the spread on the ticket. They are kept as the buyer holds them, and shown as they would trade.
 
 import { h, keyed, write } from "../dom.js";
-import { MAX_LEG_RATIO, MAX_LEGS } from "../protocol.js";
-import { cents, opposite, parseSeries, shortName, SIDES, signOf } from "../terms.js";
+import { MAX_LEG_RATIO, MAX_LEGS, MAX_QTY } from "../protocol.js";
+import { cents, isStock, netMultiplier, opposite, parseSeries, shortName, SIDES, signOf } from "../terms.js";
 
 export function legsEditor(element, market, onChange) {
   let legs = [];
@@ -15,10 +15,11 @@ export function legsEditor(element, market, onChange) {
 
   const drawLegs = keyed(element, (leg) => leg, (leg) => {
     const edit = (terms) => (Object.assign(leg, terms), onChange());
+    const isShares = isStock(leg.series);
     const { root } = parseSeries(leg.series);
-    const name = `${root === market.class.symbol ? "" : `${root} `}${shortName(leg.series)}`;
+    const name = isShares ? "shares of stock" : `${root === market.class.symbol ? "" : `${root} `}${shortName(leg.series)}`;
     const side = h("button", { type: "button", title: "Turn this leg round", onclick: () => edit({ side: opposite(leg.side) }) });
-    const ratio = h("input", { type: "number", min: 1, max: MAX_LEG_RATIO, value: leg.ratio, required: true, ariaLabel: `Ratio of ${name}` });
+    const ratio = h("input", { type: "number", min: 1, max: isShares ? MAX_QTY : MAX_LEG_RATIO, value: leg.ratio, required: true, ariaLabel: `Ratio of ${name}` });
     ratio.oninput = () => edit({ ratio: Number(ratio.value) });
     const remove = h("button.link", { type: "button", ariaLabel: `Remove ${name}`, onclick: () => change(legs.filter((each) => each !== leg)) }, "✕");
     const draw = () => write(side, SIDES[turnedIfSelling(leg.side)], turnedIfSelling(leg.side));
@@ -44,18 +45,20 @@ export function legsEditor(element, market, onChange) {
       const side = turnedIfSelling(traded);
       const known = legs.find((leg) => leg.series === series);
       if (known) known.side = side;
-      change(known || legs.length === MAX_LEGS ? legs : [...legs, { series, side, ratio: 1 }]);
+      const ratio = isStock(series) ? netMultiplier(market.class.settings, legs) : 1;
+      change(known || legs.length === MAX_LEGS ? legs : [...legs, { series, side, ratio }]);
     },
 
     /** The sum in cents of the legs' prices that this side faces, or null if one has none. */
     derived(side) {
       const prices = legs.map((leg) => cents(market.tops.get(leg.series)?.[leg.side === side ? "ask" : "bid"]));
       if (legs.length < 2 || prices.includes(null)) return null;
-      return legs.reduce((net, leg, at) => net + prices[at] * leg.ratio * signOf(leg.side), 0);
+      const weight = ({ series, ratio }) => (isStock(series) ? ratio / netMultiplier(market.class.settings, legs) : ratio);
+      return Math.round(legs.reduce((net, leg, at) => net + prices[at] * weight(leg) * signOf(leg.side), 0));
     },
 
     draw(isShown) {
-      if (legs.some((leg) => !market.class?.has(leg.series))) change(legs.filter((leg) => market.class?.has(leg.series)));
+      if (legs.some((leg) => !market.class?.hasBook(leg.series))) change(legs.filter((leg) => market.class?.hasBook(leg.series)));
       drawLegs(isShown ? legs : []);
     },
   };

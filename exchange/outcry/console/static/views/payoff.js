@@ -2,7 +2,7 @@
 
 import { $, mark, set, write } from "../dom.js";
 import { payoff } from "../payoff.js";
-import { dayName, daysBetween, fixed, money, multiplier, parseSeries, signOf, toneOf } from "../terms.js";
+import { dayName, daysBetween, fixed, isStock, money, multiplier, netMultiplier, parseSeries, signOf, toneOf } from "../terms.js";
 import { every, labelsIn, marks, padded, PRICE_STEPS, scale, shape, through } from "./plot.js";
 
 const POINTS = 80;
@@ -36,7 +36,7 @@ export function payoffDiagram(market) {
     if (!isDue(JSON.stringify(order)) || !order) return;
     const { estimates, class: listing } = market;
     const bought = order.qty * signOf(order.side);
-    const terms = order.legs.map((leg) => ({ ...leg, ...parseSeries(leg.series) }));
+    const terms = order.legs.filter((leg) => !isStock(leg.series)).map((leg) => ({ ...leg, ...parseSeries(leg.series) }));
     const day = terms.map((leg) => leg.expiry).sort()[0];
     const legs = terms.map(({ series, side, ratio, strike, right, expiry }) => ({
       strike,
@@ -52,7 +52,9 @@ export function payoffDiagram(market) {
     figure.classList.toggle("unknown", !isKnown);
     if (!isKnown) return;
 
-    const result = payoff(legs, (bought * multiplier(listing.settings, terms[0].series) * order.price) / 100);
+    // A share pays what a call with no strike would.
+    const stock = order.legs.filter((leg) => isStock(leg.series)).map((leg) => ({ strike: 0, isCall: true, shares: bought * signOf(leg.side) * leg.ratio, years: 0 }));
+    const result = payoff([...legs, ...stock], (bought * netMultiplier(listing.settings, terms) * order.price) / 100);
     const [best, worst, breakEvens] = figure.querySelectorAll("dd");
     for (const [cell, profit] of [[best, result.best], [worst, result.worst]]) {
       write(cell, Number.isFinite(profit) ? money(profit * 100) : "No limit", toneOf(profit));

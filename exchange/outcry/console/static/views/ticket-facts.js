@@ -1,7 +1,7 @@
 // What a trader should know before sending: the market that the order faces, and what it is worth.
 // These are facts that the exchange has sent. What becomes of the order is for the exchange to say.
 
-import { auctionTerms, cents, count, dollars, exactMoney, isBetterAway, isStock, mechanismName, multiplier, signOf } from "../terms.js";
+import { auctionTerms, cents, count, dollars, exactMoney, isBetterAway, isStock, mechanismName, multiplier, netMultiplier, signOf } from "../terms.js";
 
 export function facingSeries(side, top) {
   const [edge, noun] = side === "buy" ? ["ask", "offer"] : ["bid", "bid"];
@@ -21,7 +21,7 @@ export const isPrice = (text) => /^-?(\d+\.?|\d*\.\d\d?)$/.test(text ?? "");
 /** Nothing, until there is a quantity and a price in whole cents. */
 export function orderValue({ side, qty, price, series, legs }, settings) {
   if (!(qty > 0) || !isPrice(price)) return "";
-  const shares = multiplier(settings, series ?? legs[0].series);
+  const shares = legs ? netMultiplier(settings, legs) : multiplier(settings, series);
   const value = Math.abs((qty * shares * cents(price)) / 100);
   const direction = cents(price) * signOf(side) < 0 ? "You receive" : "You pay"; // a net price's sign is easily misread
   const size = !legs && isStock(series) ? count(qty) : `${count(qty)} × ${shares}`;

@@ -3,8 +3,9 @@
 import { $, offer, set, write } from "../dom.js";
 import { CROSS_MECHANISMS, MAX_QTY, ORIGINS, TIMES_IN_FORCE, USUAL_CONTRA_ORIGIN } from "../protocol.js";
 import { sizeOf, statusOf } from "../state/account.js";
-import { cents, count, dollars, isStock, label, maySend, mechanismName, onTick, sentence, seriesName, SIDES } from "../terms.js";
+import { cents, count, dollars, instructionsIn, isStock, label, maySend, mechanismName, onTick, sentence, seriesName, SIDES } from "../terms.js";
 import { newId } from "../wire/session.js";
+import { instructionsEditor } from "./instructions.js";
 import { legsEditor } from "./legs.js";
 import { payoffDiagram } from "./payoff.js";
 import { tabs } from "./tabs.js";
@@ -21,12 +22,14 @@ export function ticketView(app) {
     // A choice made on one tab must not carry over to another.
     field.mechanism.replaceChildren();
     field.kind.value = "limit";
+    instructions.close();
     if (isSpread()) field.side.value = spread.side;
     unprice();
     forgetRefusal();
     draw();
   });
   const spread = legsEditor($("#legs"), market, unprice);
+  const instructions = instructionsEditor($("#instructions"), draw);
   const drawPayoff = payoffDiagram(market);
   const quantities = { contracts: field.qty.value, shares: "100" }; // kept apart, so that 500 shares never become 500 contracts
   let unit = "contracts";
@@ -77,7 +80,7 @@ export function ticketView(app) {
       origin: field.origin.disabled ? undefined : field.origin.value,
     };
     const contra = { id: `${id}-c`, origin: field.contra.value };
-    if (!mechanism()) return { type: "order", ...terms, tif: field.tif.value };
+    if (!mechanism()) return { type: "order", ...terms, tif: field.tif.value, ...instructions.terms };
     if (mechanism() === "size_quote") return { type: "size_quote", ...terms, contras: [{ ...contra, qty }] };
     const autoMatch = mechanism() === "aim" && field.auto_match.checked;
     return { type: "cross", mechanism: mechanism(), ...terms, contra_id: contra.id, contra_origin: contra.origin, auto_match: autoMatch };
@@ -158,10 +161,11 @@ export function ticketView(app) {
       set(field[name].parentElement, { hidden: !shown[name] });
     }
     set(field.price, { disabled: shown.kind && field.kind.value === "market" });
+    instructions.draw(!mechanism(), instrument());
   }
 
   function facts() {
-    if (isSpread() && spread.legs.length < 2) return ["Click two to four prices in the chain to add legs."];
+    if (isSpread() && spread.legs.length < 2) return [`Click two to four prices in the chain${market.class?.stock ? " or the stock" : ""} to add legs.`];
     if (!market.series) return [];
     return [
       isSpread() ? facingLegs(spread.derived("sell"), spread.derived("buy")) : facingSeries(field.side.value, market.tops.get(market.series) ?? {}),
@@ -196,7 +200,8 @@ export function ticketView(app) {
     const side = field.side.value;
     const what = isSpread() ? "× spread" : market.series ? seriesName(market.series) : "";
     const limit = field.price.disabled ? "at market" : `@ ${field.price.value || "…"}`;
-    write(field.send, `${SIDES[side]} ${Number(field.qty.value) || "…"} ${what} ${limit}`, `wide primary ${side}`);
+    const terms = [`${SIDES[side]} ${Number(field.qty.value) || "…"} ${what} ${limit}`, ...instructionsIn(instructions.terms)];
+    write(field.send, terms.join(", "), `wide primary ${side}`);
     set(field.send, { disabled: link.status !== "live" || (isSpread() ? spread.legs.length < 2 : !market.series) });
     write($("#ticket-facts"), facts().filter(Boolean).join("\n"));
     drawPayoff(pricedSpread());
@@ -209,7 +214,7 @@ export function ticketView(app) {
     /** Get ready to trade the chosen series, at `at` or else the market's price. On a spread, add it as a leg. */
     take(side, at = null) {
       if (!app.isTrader || !market.series) return;
-      if (isStock(market.series) && mode.chosen !== "order") mode.open("order"); // it is neither a leg nor crossed
+      if (isStock(market.series) && mode.chosen === "cross") mode.open("order"); // alone, it is not crossed
       showUnit();
       field.kind.value = "limit";
       if (isSpread()) {
