@@ -29,12 +29,20 @@ class Client(Session):
         solicited: bool = False,
         booth: bool = False,
         id: str | None = None,
+        stop: Price | None = None,
+        display: int | None = None,
+        post_only: bool = False,
+        min_qty: int | None = None,
+        sweep: bool = False,
         **fields: Any,
     ) -> OrderState:
         """With no `price` it is a market order. A package's price is its net debit; a credit is negative.
 
-        Any other field of the `Order` command can be given by name.
+        With `stop` it waits unseen until the market reaches that price. With `display` it shows only so much.
+        A `post_only` order rests or is cancelled, an `ioc` with `min_qty` trades that much or nothing, and a
+        `sweep` ignores other exchanges. Any other field of the `Order` command can be given by name.
         """
+        fields |= {"stop": stop, "display": display, "post_only": post_only, "min_qty": min_qty, "sweep": sweep}
         fields |= {"tif": tif, "origin": origin, "solicited": solicited, "booth": booth}
         return await self._place(compose.order(id or self.new_id(), instrument, side, qty, price, **fields))
 
@@ -47,9 +55,12 @@ class Client(Session):
         """Returns `Cancelled`, or `CancelPending` if all that is open is routed or lent."""
         return await self.request(c.Cancel(id=order.id, class_=order.class_))
 
-    async def replace(self, order: OrderState, qty: int, price: Price) -> Event:
-        """`qty` is the new total, fills included. Returns `Replaced`, or `Cancelled` if none is left."""
-        return await self.request(c.Replace(id=order.id, class_=order.class_, qty=qty, price=price))
+    async def replace(self, order: OrderState, qty: int, price: Price | None, *, stop: Price | None = None) -> Event:
+        """`qty` is the new total, fills included. Returns `Replaced`, or `Cancelled` if none is left.
+
+        A stop order that still waits may be given a new `stop`, and None to keep its `price`.
+        """
+        return await self.request(c.Replace(id=order.id, class_=order.class_, qty=qty, price=price, stop=stop))
 
     async def cancel_all(self, class_: str | None = None, series: str | None = None) -> None:
         """In a cluster it returns once every unit concerned has done it, or else raises `unit_down`."""
@@ -116,6 +127,24 @@ class Client(Session):
         fields = {"origin": origin, "contra_origin": contra_origin}
         return await self._place(compose.cross(self.new_id(), "sam", instrument, side, qty, price, **fields))
 
+    async def qcc(
+        self,
+        series: str,
+        side: Side,
+        qty: int,
+        price: Price,
+        *,
+        origin: Origin | None = None,
+        contra_origin: Origin = c.USUAL_CONTRA_ORIGIN["qcc"],
+    ) -> OrderState:
+        """Cross 1,000 contracts or more at once, with no auction. Returns when it has traded."""
+        fields = {"origin": origin, "contra_origin": contra_origin}
+        return await self._cross_at_once(compose.cross(self.new_id(), "qcc", series, side, qty, price, **fields))
+
+    async def customer_cross(self, series: str, side: Side, qty: int, price: Price) -> OrderState:
+        """Cross two customers' orders at once, with no auction. Returns when it has traded."""
+        return await self._cross_at_once(compose.cross(self.new_id(), "customer", series, side, qty, price))
+
     async def size_quote(
         self,
         series: str,
@@ -133,6 +162,9 @@ class Client(Session):
     async def execute_size_quote(self, order: OrderState, increments: int = 0) -> None:
         """Trade it 0, 1 or 2 increments better than the best response."""
         await self.request(c.SizeQuoteExecute(id=order.id, class_=order.class_, increments=increments))
+
+    async def _cross_at_once(self, cross: c.Cross) -> OrderState:
+        return await self.done(await self._place(cross))
 
     async def _place(self, command: c.Command) -> OrderState:
         def state(answer: Event) -> OrderState | None:

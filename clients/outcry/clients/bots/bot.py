@@ -81,11 +81,27 @@ class Bot:
         qty: int,
         price: Price | None = None,
         tif: TimeInForce = "day",
+        *,
+        stop: Price | None = None,
+        display: int | None = None,
+        post_only: bool = False,
+        min_qty: int | None = None,
+        sweep: bool = False,
         **fields: Any,
     ) -> str:
-        """Send an order, and return its id. Any other field of the `Order` command can be given by name."""
+        """Send an order, and return its id. Its fields, and any others by name, are as in `Client.order`."""
+        fields |= {"stop": stop, "display": display, "post_only": post_only, "min_qty": min_qty, "sweep": sweep}
         ident = self.new_id()
         self.send(compose.order(ident, instrument, side, qty, price, tif=tif, **fields))
+        return ident
+
+    def cross(
+        self, mechanism: c.CrossMechanism, instrument: Instrument, side: Side, qty: int, price: Price,
+        **fields: Any,
+    ) -> str:  # fmt: skip
+        """Send a cross, and return its agency order's id. Any other field of `Cross` can be given by name."""
+        ident = self.new_id()
+        self.send(compose.cross(ident, mechanism, instrument, side, qty, price, **fields))
         return ident
 
     def cancel(self, order: OrderState) -> None:
