@@ -42,7 +42,13 @@ class Client(Session):
         A `post_only` order rests or is cancelled, an `ioc` with `min_qty` trades that much or nothing, and a
         `sweep` ignores other exchanges. Any other field of the `Order` command can be given by name.
         """
-        fields |= {"stop": stop, "display": display, "post_only": post_only, "min_qty": min_qty, "sweep": sweep}
+        fields |= {
+            "stop": stop,
+            "display": display,
+            "post_only": post_only,
+            "min_qty": min_qty,
+            "sweep": sweep,
+        }
         fields |= {"tif": tif, "origin": origin, "solicited": solicited, "booth": booth}
         return await self._place(compose.order(id or self.new_id(), instrument, side, qty, price, **fields))
 
@@ -55,12 +61,16 @@ class Client(Session):
         """Returns `Cancelled`, or `CancelPending` if all that is open is routed or lent."""
         return await self.request(c.Cancel(id=order.id, class_=order.class_))
 
-    async def replace(self, order: OrderState, qty: int, price: Price | None, *, stop: Price | None = None) -> Event:
+    async def replace(
+        self, order: OrderState, qty: int, price: Price | None, *, stop: Price | None = None
+    ) -> Event:
         """`qty` is the new total, fills included. Returns `Replaced`, or `Cancelled` if none is left.
 
         A stop order that still waits may be given a new `stop`, and None to keep its `price`.
         """
-        return await self.request(c.Replace(id=order.id, class_=order.class_, qty=qty, price=price, stop=stop))
+        return await self.request(
+            c.Replace(id=order.id, class_=order.class_, qty=qty, price=price, stop=stop)
+        )
 
     async def cancel_all(self, class_: str | None = None, series: str | None = None) -> None:
         """In a cluster it returns once every unit concerned has done it, or else raises `unit_down`."""
@@ -129,7 +139,7 @@ class Client(Session):
 
     async def qcc(
         self,
-        series: str,
+        instrument: Instrument,
         side: Side,
         qty: int,
         price: Price,
@@ -139,11 +149,15 @@ class Client(Session):
     ) -> OrderState:
         """Cross 1,000 contracts or more at once, with no auction. Returns when it has traded."""
         fields = {"origin": origin, "contra_origin": contra_origin}
-        return await self._cross_at_once(compose.cross(self.new_id(), "qcc", series, side, qty, price, **fields))
+        return await self._cross_at_once(
+            compose.cross(self.new_id(), "qcc", instrument, side, qty, price, **fields)
+        )
 
-    async def customer_cross(self, series: str, side: Side, qty: int, price: Price) -> OrderState:
+    async def customer_cross(self, instrument: Instrument, side: Side, qty: int, price: Price) -> OrderState:
         """Cross two customers' orders at once, with no auction. Returns when it has traded."""
-        return await self._cross_at_once(compose.cross(self.new_id(), "customer", series, side, qty, price))
+        return await self._cross_at_once(
+            compose.cross(self.new_id(), "customer", instrument, side, qty, price)
+        )
 
     async def size_quote(
         self,

@@ -14,12 +14,16 @@ from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import Channel, Leg, Phase, Side, opposite
 from outcry.protocol.vocabulary import stock_in
 
-Status = Literal["working", "flashed", "routed", "booked", "held", "filled", "cancelled"]
+Status = Literal[
+    "waiting", "elected", "working", "flashed", "auctioned", "routed", "booked", "held", "filled", "cancelled"
+]
 _Topic = tuple[Channel, str | None, str | None]  # with a class, a series, or neither
 _FINISHED_KEPT: Final = 1000  # a package's later legs are reported after the fill that finishes it
 _ABOUT_PACKAGES: Final = (e.AuctionNotice, e.ComplexTop)
 _STATUS_AFTER: Final[dict[type[e.Event], Status]] = {
+    e.Elected: "elected",
     e.Flashed: "flashed",
+    e.Auctioned: "auctioned",
     e.Routed: "routed",
     e.RouteReturned: "working",
     e.Booked: "booked",
@@ -41,6 +45,8 @@ class OrderState:
     filled: int = 0
     status: Status = "working"
     fills: list[e.Fill] = field(default_factory=list)
+    stop: str | None = None
+    display: int | None = None
 
     @property
     def done(self) -> bool:
@@ -199,9 +205,12 @@ class View(Holdings):
         if event.order_id is None or event.qty is None or event.for_order:
             return
         class_, series, legs, side = event.class_, event.series, event.legs, event.side
-        self.orders[class_, event.id] = OrderState(
-            event.id, class_, series, legs, side, event.price, event.qty
+        order = OrderState(
+            event.id, class_, series, legs, side, event.price, event.qty, display=event.display
         )
+        if event.stop is not None:
+            order.stop, order.status = event.stop, "waiting"
+        self.orders[class_, event.id] = order
         for contra in event.contras or ():
             self.orders[class_, contra.id] = OrderState(
                 contra.id, class_, series, legs, side and opposite(side), event.price, contra.qty

@@ -48,7 +48,7 @@ async def test_the_stock_is_shown_and_traded_in_shares_and_cents(visit, serve):
         await expect(each.locator("#chain .at-the-money")).to_have_text("55.00")
     await expect(button(page, "Standings")).to_be_hidden()
 
-    await open_tab(page, "Spread")
+    await open_tab(page, "Cross")
     await button(page, "Ask 55.03").click()
     for key in [*"500", "Tab", "ArrowUp"]:
         await page.keyboard.press(key)

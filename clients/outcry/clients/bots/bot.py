@@ -90,7 +90,13 @@ class Bot:
         **fields: Any,
     ) -> str:
         """Send an order, and return its id. Its fields, and any others by name, are as in `Client.order`."""
-        fields |= {"stop": stop, "display": display, "post_only": post_only, "min_qty": min_qty, "sweep": sweep}
+        fields |= {
+            "stop": stop,
+            "display": display,
+            "post_only": post_only,
+            "min_qty": min_qty,
+            "sweep": sweep,
+        }
         ident = self.new_id()
         self.send(compose.order(ident, instrument, side, qty, price, tif=tif, **fields))
         return ident

@@ -2,11 +2,13 @@
 
 from unittest.mock import Mock
 
+from outcry.protocol.codec import encode
 from outcry.protocol.prices import dollars
 from outcry.server.market_data import conflation
 from outcry.server.market_data.subscriptions import Interest, Subscriptions
 from outcry.server.outbox import BEHIND_BYTES
 from tests.wire import T, many_series, order, quote
+from tests.wire.new_values import BUY_WRITE, SPREAD
 
 
 async def test_a_stalled_reader_of_market_data_gets_the_latest_prices_not_a_backlog(serve):
@@ -39,3 +41,12 @@ def test_updates_are_parsed_once_however_many_readers_are_behind_or_want_one_ser
     subscriptions.publish("#top XYZ", b'[{"type":"top","series":"a"},{"type":"top","series":"b"}]')
     outboxes[-1].put_encoded.assert_called_once_with(b'[{"type":"top","series":"b"}]')
     assert parse.call_count <= 2  # by subject, and by series
+
+
+def test_what_is_held_for_a_slow_reader_of_the_first_vocabulary_has_no_package_with_a_stock():
+    outbox = Mock(size=BEHIND_BYTES)
+    spread, write = ({"type": "complex_top", "legs": legs} for legs in (SPREAD, BUY_WRITE))
+    updates = conflation.Updates(encode([write, spread]), has_new_values=True)
+    conflation.Conflator(outbox, translates=True).offer("complex", updates)
+    outbox.when_caught_up.call_args.args[0]()
+    outbox.put_encoded.assert_called_once_with(encode([spread]))

@@ -29,6 +29,8 @@ export function statusOf(order) {
   return [`${order.filled ? "Part filled" : "Cancelled"}${why}`, "muted"];
 }
 
+const unbooked = (order) => (order.stop ? "Waiting" : "Working");
+
 export const sizeOf = (order) => order.filled + order.leaves + order.cancelled;
 
 export class Account {
@@ -49,7 +51,7 @@ export class Account {
     Object.assign(this, { open: new Map(), finished: [], fills: [], statement: null });
     this.#ledger = isWholeHistory ? new Map() : null;
     for (const view of views) {
-      this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : "Working"));
+      this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : unbooked(view)));
     }
   }
 
@@ -85,7 +87,7 @@ export class Account {
   }
 
   #accepted(event) {
-    this.#add(event, { order: "Working", respond: "Responding" }[event.command] ?? "In auction");
+    this.#add(event, { order: unbooked(event), respond: "Responding" }[event.command] ?? "In auction");
     for (const contra of event.contras ?? []) {
       this.#add({ ...event, ...contra, command: "contra", side: opposite(event.side) }, "Contra side");
     }
@@ -97,6 +99,8 @@ export class Account {
         return Object.assign(order, { stage: "Booked", booked: event.qty });
       case "flashed":
         return Object.assign(order, { stage: "Flashed", booked: 0 });
+      case "auctioned":
+        return Object.assign(order, { stage: "In auction", booked: 0 });
       case "routed":
         return (order.stage = `Routed to ${event.venue}`);
       case "held":

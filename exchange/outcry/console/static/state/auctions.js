@@ -34,6 +34,7 @@ export class Auctions {
     if (event.type === "auction") this.#notice(key, event, account);
     else if (event.type === "auction_ended") this.#end(key, event);
     else if (event.type === "flashed") this.#startOwn(key, account.find(event.order_id), { ...event, mechanism: "hal" });
+    else if (event.type === "auctioned") this.#startOwn(key, account.find(event.order_id), { ...event, mechanism: "coa" });
     else if (event.type === "accepted" && event.mechanism) this.#startOwn(key, event, event);
     else if (auction && event.type === "accepted" && event.command === "respond") noteResponse(auction, account.find(event.order_id));
     else if (event.type === "size_quote_result") {
