@@ -22,7 +22,7 @@ async def test_the_client(serve, log_in):
     assert fills(await broker.customer_cross(S, "sell", 5, "1.05")) == [(S, 5, "1.05", "customer")]
 
     stop = await broker.order(S, "buy", 4, stop=1.25)
-    await broker.replace(stop, 6, None, stop="1.15")
+    await broker.replace(stop, 6, stop="1.15")
     assert (stop.status, stop.stop, stop.price, stop.leaves) == ("waiting", "1.15", None, 6)
     reserve = await other.order(S, "sell", 10, "1.15", display=2, post_only=True)
     too_many = await broker.order(S, "buy", 20, "1.15", tif="ioc", min_qty=11)
@@ -67,11 +67,11 @@ def test_a_bot_hears_of_a_package_with_a_stock_only_once_it_has_named_the_stock(
         bot.subscribe("top", series=series)
 
     unaware, aware = listener(start), listener(lambda bot: start(bot, "XYZ"))
-    guests = {"MM1": unaware, "MM2": aware}
+    guests = {"MM1": unaware, "MM2": aware, "GUEST": listener()}
     market = StockMarket(guests=guests, settings={"coa": True}).wait(1)
     spread, write = spreads.vertical(CALL, SERIES[2]), spreads.buy_write("XYZ", CALL)
     for id, legs, price in [("spread", spread, "1.00"), ("write", write, "48.00")]:
-        market.do("B1", c.Order(id=id, legs=legs, side="buy", qty=1, price=price))
+        market.do("GUEST", c.Order(id=id, legs=legs, side="buy", qty=1, price=price))
     market.wait(1)
     for kind, packages in [(unaware, [spread]), (aware, [spread, write])]:
         assert [each.legs for each in kind.one.heard if isinstance(each, e.AuctionNotice)] == packages

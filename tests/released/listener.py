@@ -24,7 +24,8 @@ async def listen(url, member, key, history):
             if isinstance(event, AuctionNotice):
                 await client.respond(event, event.qty, event.price)
             elif isinstance(event, KillSwitch):
-                return heard
+                break
+    return heard
 
 
 async def main(url, *logins):

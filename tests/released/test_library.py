@@ -21,7 +21,8 @@ HERE = Path(__file__).parent
 PRINT_SCHEMAS = """
 import msgspec
 from outcry.protocol import events, settings
-print(msgspec.json.encode(msgspec.json.schema_components([events.WireEvent, settings.ClassSettings])[1]).decode())
+_, schemas = msgspec.json.schema_components([events.WireEvent, settings.ClassSettings])
+print(msgspec.json.encode(schemas).decode())
 """
 
 

@@ -72,7 +72,7 @@ def test_a_new_value_in_a_list_of_settings_is_left_out(path, value, known):
 
 
 def test_a_package_with_a_stock_is_shown_only_to_its_own_member():
-    events = [event_with(tag, legs=BUY_WRITE) for tag in ("auction", "complex_top", "accepted")]
+    events = [event_with(tag, legs=BUY_WRITE) for tag in ("auction", "accepted")]
     [accepted] = translated(*events)
     assert all(has_new_values([each]) for each in events)
     assert accepted["legs"] == [{"series": S, "side": "sell", "ratio": 1}]

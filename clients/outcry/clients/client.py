@@ -62,11 +62,11 @@ class Client(Session):
         return await self.request(c.Cancel(id=order.id, class_=order.class_))
 
     async def replace(
-        self, order: OrderState, qty: int, price: Price | None, *, stop: Price | None = None
+        self, order: OrderState, qty: int, price: Price | None = None, *, stop: Price | None = None
     ) -> Event:
         """`qty` is the new total, fills included. Returns `Replaced`, or `Cancelled` if none is left.
 
-        A stop order that still waits may be given a new `stop`, and None to keep its `price`.
+        A stop order that still waits may be given a new `stop`, and needs no `price`.
         """
         return await self.request(
             c.Replace(id=order.id, class_=order.class_, qty=qty, price=price, stop=stop)

@@ -19,7 +19,6 @@ Status = Literal[
 ]
 _Topic = tuple[Channel, str | None, str | None]  # with a class, a series, or neither
 _FINISHED_KEPT: Final = 1000  # a package's later legs are reported after the fill that finishes it
-_ABOUT_PACKAGES: Final = (e.AuctionNotice, e.ComplexTop)
 _STATUS_AFTER: Final[dict[type[e.Event], Status]] = {
     e.Elected: "elected",
     e.Flashed: "flashed",
@@ -139,8 +138,8 @@ class View(Holdings):
                 self._begin(event)
 
     def hides(self, event: e.Event) -> bool:
-        """Whether it is news of a package with a stock that the program has not named, and may not expect."""
-        stock = stock_in(event.legs) if isinstance(event, _ABOUT_PACKAGES) else None
+        """Whether it is the notice of a package whose stock the program has not named, and may not expect."""
+        stock = stock_in(event.legs) if type(event) is e.AuctionNotice else None
         return stock is not None and stock not in self._named_stocks
 
     def _shows(self, series: str) -> bool:
@@ -231,6 +230,7 @@ class View(Holdings):
             self._leave(order, event.leaves, "cancelled")
         elif isinstance(event, e.Replaced):
             order.leaves, order.price = event.qty, event.price
+            order.stop = event.stop or order.stop
         else:
             order.status = _STATUS_AFTER.get(type(event), order.status)
 

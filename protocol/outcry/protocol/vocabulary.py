@@ -23,7 +23,8 @@ _MECHANISMS: Final = _VIAS | {"coa": "aim"}
 _ORIGINS: Final = {"professional": "broker_dealer"}
 STAND_INS: Final = {"via": _VIAS, "mechanism": _MECHANISMS, "origin": _ORIGINS}  # by field
 _ORIGINS_SETTING: Final = "complex_aim_origins"
-_PUBLIC_PACKAGES: Final = {kind.__struct_config__.tag for kind in (e.AuctionNotice, e.ComplexTop)}
+_NOTICE: Final = e.AuctionNotice.__struct_config__.tag
+_REPLACED: Final = e.Replaced.__struct_config__.tag
 
 _messages: Final = msgspec.json.Decoder(list[dict[str, Any]]).decode
 
@@ -48,7 +49,7 @@ _IS_NEW: Final[dict[type[e.Event], Callable[[Any], object]]] = {
     e.LastSale: lambda sale: sale.via in _VIAS,
     e.AuctionNotice: lambda notice: notice.mechanism in _MECHANISMS or stock_in(notice.legs),
     e.AuctionEnded: lambda ending: ending.mechanism in _MECHANISMS,
-    e.ComplexTop: lambda top: stock_in(top.legs),
+    e.Replaced: lambda replaced: replaced.price is None,
     e.ClassStatus: lambda status: _lists_new_origin(status.settings),
 }
 
@@ -65,11 +66,11 @@ def has_new_values(events: Iterable[e.Event]) -> bool:
 def translate(array: bytes) -> bytes:
     """A JSON array of events, or of an HTTP route's rows, in the first vocabulary.
 
-    A package with a stock cannot be written in it, so its notices and prices are left out. A member's own
-    events never are.
+    A package with a stock cannot be written in it, so the notice of its auction is left out. Its prices
+    need no care: they go only to a subscription that names the stock.
     """
     messages = _messages(array)
-    kept = [each for each in messages if not (each.get("type") in _PUBLIC_PACKAGES and _has_stock(each))]
+    kept = [each for each in messages if not (each.get("type") == _NOTICE and _has_stock(each))]
     for message in kept:
         _put_stand_ins(message)
     return msgspec.json.encode(kept)
@@ -84,6 +85,8 @@ def _put_stand_ins(message: dict[str, Any]) -> None:
             swap(field, stand_ins[message[field]])
     for contra in message.get("contras") or ():
         _put_stand_ins(contra)
+    if message.get("type") == _REPLACED and message["price"] is None:
+        swap("price", message["stop"])
     if _has_stock(message):
         swap("legs", [leg for leg in message["legs"] if not is_stock(leg["series"])])
     if (settings := message.get("settings")) and _lists_new_origin(settings):

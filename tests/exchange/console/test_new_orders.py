@@ -26,11 +26,15 @@ async def test_a_stop_waits_until_a_cross_elects_it(visit, serve):
     await expect(page.locator("#ticket [name=send]")).to_have_text("Buy 10 XYZ 18 Jan 30 50 Call @ 1.05")
     await page.reload()
     await expect_cells(rows(page, "Orders").first, "stop 1.10 · show 2", "Waiting")
+    await button(rows(page, "Orders").first, "Edit").click()
+    await page.get_by_role("dialog").get_by_label("Stop").fill("1.15")
+    await button(page, "Replace").click()
+    await expect_cells(rows(page, "Orders").first, "stop 1.15 · show 2", "Waiting")
 
     await open_tab(page, "Cross")
-    await send_ticket(page, 1000, "1.10", mechanism="qcc")
+    await send_ticket(page, 1000, "1.15", mechanism="qcc")
     await expect(status).to_contain_text("Buy 1,000: Filled · QCC")
-    await expect_cells(rows(page, "Orders").last, "stop 1.10 · show 2", "Booked")
+    await expect_cells(rows(page, "Orders").last, "stop 1.15 · show 2", "Booked")
     await expect_quote(page, "1.05", "1.20")
 
 

@@ -49,7 +49,7 @@ async def test_a_cross_starts_with_its_usual_contra_and_the_exchange_judges_any_
     page = await visit(exchange, "B1")
     await open_tab(page, "Cross")
     mechanism, contra = (page.locator(f"#ticket [name={name}]") for name in ("mechanism", "contra"))
-    await expect(mechanism.locator("option")).to_have_text(["AIM", "SAM"])
+    await expect(mechanism.locator("option")).to_have_text(["AIM", "SAM", "QCC", "Customer cross"])
     await expect(contra).to_have_value("firm")
     await mechanism.select_option("sam")
     await expect(contra).to_have_value("broker_dealer")

@@ -80,7 +80,7 @@ class Models:
                 self._send(command)
         elif type(event) is e.Rejected and event.command == "subscribe":
             self.awaited_stocks.clear()
-        elif type(event) is e.AuctionNotice or type(event) is e.ComplexTop:
+        elif type(event) is e.AuctionNotice:
             return not self._view.hides(event)
         return True
 

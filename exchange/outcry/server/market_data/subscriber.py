@@ -21,7 +21,7 @@ from outcry.server.router import Router
 
 MAX_SUBSCRIPTIONS: Final = 50_000
 _NO_ITEMS: Final = Answer().items
-_PRICES_ALONE: Final = ("top", "depth")  # the largest snapshots, which have nothing to translate
+_PRICES_ALONE: Final = ("top", "depth", "complex")  # their snapshots are large, and have nothing to translate
 
 
 class Subscriber:

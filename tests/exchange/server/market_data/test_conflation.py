@@ -3,6 +3,7 @@
 from unittest.mock import Mock
 
 from outcry.protocol.codec import encode
+from outcry.protocol.events import Missed
 from outcry.protocol.prices import dollars
 from outcry.server.market_data import conflation
 from outcry.server.market_data.subscriptions import Interest, Subscriptions
@@ -43,10 +44,10 @@ def test_updates_are_parsed_once_however_many_readers_are_behind_or_want_one_ser
     assert parse.call_count <= 2  # by subject, and by series
 
 
-def test_what_is_held_for_a_slow_reader_of_the_first_vocabulary_has_no_package_with_a_stock():
+def test_a_slow_reader_of_the_first_vocabulary_misses_only_the_notices_that_it_would_have_had():
     outbox = Mock(size=BEHIND_BYTES)
-    spread, write = ({"type": "complex_top", "legs": legs} for legs in (SPREAD, BUY_WRITE))
-    updates = conflation.Updates(encode([write, spread]), has_new_values=True)
-    conflation.Conflator(outbox, translates=True).offer("complex", updates)
+    notices = [{"type": "auction", "mechanism": "coa", "legs": legs} for legs in (SPREAD, BUY_WRITE)]
+    updates = conflation.Updates(encode(notices), has_new_values=True)
+    conflation.Conflator(outbox, translates=True).offer("auctions", updates)
     outbox.when_caught_up.call_args.args[0]()
-    outbox.put_encoded.assert_called_once_with(encode([spread]))
+    outbox.put.assert_called_once_with(Missed("auctions", 1))

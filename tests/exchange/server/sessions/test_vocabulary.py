@@ -27,6 +27,7 @@ async def test_old_and_new_sessions_side_by_side(serve):
         await old.subscribe(channel)
         await new.subscribe(channel)
     await narrow.subscribe("last_sale", series=T)
+    await narrow.subscribe("complex", series="XYZ")
     new_broker = await trade_in_new_ways(exchange, partial(respond, old))
     resumed = await exchange.login("B1", resume={"1": 1})
     await resumed.expect("resumed")
@@ -58,7 +59,7 @@ async def test_old_and_new_sessions_side_by_side(serve):
         ("coa", BUY_WRITE),
     ]
     assert {each["mechanism"] for each in old.seen("auction_ended")} == {"aim"}
-    assert new.seen("complex_top")
+    assert await narrow.expect("complex_top", bid="48.50")  # it named the stock
     assert not [top for top in old.seen("complex_top") if top["legs"] != SPREAD]
     sales = [each["via"] for each in old.seen("last_sale") if each["series"] == S]
     assert sales == ["sam", "aim", "complex", "complex", "book", "book"]

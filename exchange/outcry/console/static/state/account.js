@@ -8,6 +8,7 @@ const FILLS_KEPT = 500;
 const REST = 10; // after reading the statement, as a multiple of the time it took: a large one is costly to value
 const LONGEST_REST_MS = 15_000;
 
+export const WAITING = "Waiting"; // for its stop
 const DESKS = { par: "Held at PAR", booth: "Held in booth" };
 // An event in neither list is shown under its own name, so a new kind needs no code here.
 const LEAVES_STAGE_ALONE = ["accepted", "lent", "returned", "route_returned", "size_quote_result"];
@@ -29,8 +30,6 @@ export function statusOf(order) {
   return [`${order.filled ? "Part filled" : "Cancelled"}${why}`, "muted"];
 }
 
-const unbooked = (order) => (order.stop ? "Waiting" : "Working");
-
 export const sizeOf = (order) => order.filled + order.leaves + order.cancelled;
 
 export class Account {
@@ -51,7 +50,7 @@ export class Account {
     Object.assign(this, { open: new Map(), finished: [], fills: [], statement: null });
     this.#ledger = isWholeHistory ? new Map() : null;
     for (const view of views) {
-      this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : unbooked(view)));
+      this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : view.waiting ? WAITING : "Working"));
     }
   }
 
@@ -87,7 +86,7 @@ export class Account {
   }
 
   #accepted(event) {
-    this.#add(event, { order: unbooked(event), respond: "Responding" }[event.command] ?? "In auction");
+    this.#add(event, { order: event.stop ? WAITING : "Working", respond: "Responding" }[event.command] ?? "In auction");
     for (const contra of event.contras ?? []) {
       this.#add({ ...event, ...contra, command: "contra", side: opposite(event.side) }, "Contra side");
     }
@@ -108,7 +107,7 @@ export class Account {
       case "cancel_pending":
         return (order.stage = "Cancelling");
       case "replaced":
-        return Object.assign(order, { leaves: event.qty, price: event.price });
+        return Object.assign(order, { leaves: event.qty, price: event.price, stop: event.stop ?? order.stop });
       case "cancelled":
         return Object.assign(order, { leaves: event.leaves, cancelled: order.cancelled + event.qty, reason: event.reason });
       case "fill":

@@ -1,7 +1,7 @@
 // The member's orders, fills and positions.
 
 import { $, set, write } from "../dom.js";
-import { sizeOf, statusOf } from "../state/account.js";
+import { sizeOf, statusOf, WAITING } from "../state/account.js";
 import { count, dollars, instructionsIn, instrumentName, mechanismName, SIDES } from "../terms.js";
 import { newId } from "../wire/session.js";
 import { ask } from "./dialogs.js";
@@ -20,17 +20,21 @@ function orderTable(app, name, empty) {
   const isOpen = (order) => order.leaves > 0;
 
   async function change(order) {
+    const isWaiting = order.stage === WAITING;
     const terms = await ask({
       title: `${SIDES[order.side]} ${instrumentName(order)}`,
       text: `The quantity includes the ${count(order.filled)} filled. A new price or more size loses the order's place.`,
       fields: {
         Quantity: { name: "qty", type: "number", min: 1, value: order.filled + order.leaves },
-        Price: { name: "price", inputMode: "decimal", value: order.price ?? "" },
+        Price: { name: "price", inputMode: "decimal", value: order.price ?? "", required: !isWaiting },
+        ...(isWaiting && { Stop: { name: "stop", inputMode: "decimal", value: order.stop } }),
       },
       action: "Replace",
       tone: order.side,
     });
-    if (terms) app.act({ type: "replace", ...about(order), qty: Number(terms.qty), price: terms.price.trim(), request_id: newId() });
+    if (!terms) return;
+    const prices = { price: terms.price.trim() || undefined, stop: terms.stop?.trim() };
+    app.act({ type: "replace", ...about(order), qty: Number(terms.qty), ...prices, request_id: newId() });
   }
 
   return table({
