@@ -34,7 +34,7 @@ async def test_a_stop_waits_until_a_cross_elects_it(visit, serve):
     await open_tab(page, "Cross")
     await send_ticket(page, 1000, "1.15", mechanism="qcc")
     await expect(status).to_contain_text("Buy 1,000: Filled · QCC")
-    await expect_cells(rows(page, "Orders").last, "stop 1.15 · show 2", "Booked")
+    await expect_cells(rows(page, "Orders").last, "stop 1.15, elected · show 2", "Booked")
     await expect_quote(page, "1.05", "1.20")
 
 

@@ -8,7 +8,6 @@ const FILLS_KEPT = 500;
 const REST = 10; // after reading the statement, as a multiple of the time it took: a large one is costly to value
 const LONGEST_REST_MS = 15_000;
 
-export const WAITING = "Waiting"; // for its stop
 const DESKS = { par: "Held at PAR", booth: "Held in booth" };
 // An event in neither list is shown under its own name, so a new kind needs no code here.
 const LEAVES_STAGE_ALONE = ["accepted", "lent", "returned", "route_returned", "size_quote_result"];
@@ -50,7 +49,7 @@ export class Account {
     Object.assign(this, { open: new Map(), finished: [], fills: [], statement: null });
     this.#ledger = isWholeHistory ? new Map() : null;
     for (const view of views) {
-      this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : view.waiting ? WAITING : "Working"));
+      this.#add(view, DESKS[view.desk] ?? (view.booked ? "Booked" : view.auction ? "In auction" : view.waiting ? "Waiting" : "Working"));
     }
   }
 
@@ -86,7 +85,7 @@ export class Account {
   }
 
   #accepted(event) {
-    this.#add(event, { order: event.stop ? WAITING : "Working", respond: "Responding" }[event.command] ?? "In auction");
+    this.#add({ ...event, waiting: Boolean(event.stop) }, { order: event.stop ? "Waiting" : "Working", respond: "Responding" }[event.command] ?? "In auction");
     for (const contra of event.contras ?? []) {
       this.#add({ ...event, ...contra, command: "contra", side: opposite(event.side) }, "Contra side");
     }
@@ -98,6 +97,8 @@ export class Account {
         return Object.assign(order, { stage: "Booked", booked: event.qty });
       case "flashed":
         return Object.assign(order, { stage: "Flashed", booked: 0 });
+      case "elected":
+        return Object.assign(order, { stage: "Elected", waiting: false });
       case "auctioned":
         return Object.assign(order, { stage: "In auction", booked: 0 });
       case "routed":

@@ -1,7 +1,7 @@
 // The member's orders, fills and positions.
 
 import { $, set, write } from "../dom.js";
-import { sizeOf, statusOf, WAITING } from "../state/account.js";
+import { sizeOf, statusOf } from "../state/account.js";
 import { count, dollars, instructionsIn, instrumentName, mechanismName, SIDES } from "../terms.js";
 import { newId } from "../wire/session.js";
 import { ask } from "./dialogs.js";
@@ -15,19 +15,23 @@ function average({ cost, costed, filled }) {
   return cost % filled ? (cost / filled / 100).toFixed(3) : dollars(cost / filled);
 }
 
+function described(order) {
+  const stop = order.stop && !order.waiting ? `${order.stop}, elected` : order.stop;
+  return [instrumentName(order), ...instructionsIn({ ...order, stop })].join(" · ");
+}
+
 function orderTable(app, name, empty) {
   const about = (order) => ({ id: order.id, class: order.class });
   const isOpen = (order) => order.leaves > 0;
 
   async function change(order) {
-    const isWaiting = order.stage === WAITING;
     const terms = await ask({
       title: `${SIDES[order.side]} ${instrumentName(order)}`,
       text: `The quantity includes the ${count(order.filled)} filled. A new price or more size loses the order's place.`,
       fields: {
         Quantity: { name: "qty", type: "number", min: 1, value: order.filled + order.leaves },
-        Price: { name: "price", inputMode: "decimal", value: order.price ?? "", required: !isWaiting },
-        ...(isWaiting && { Stop: { name: "stop", inputMode: "decimal", value: order.stop } }),
+        Price: { name: "price", inputMode: "decimal", value: order.price ?? "", required: !order.waiting },
+        ...(order.waiting && { Stop: { name: "stop", inputMode: "decimal", value: order.stop } }),
       },
       action: "Replace",
       tone: order.side,
@@ -45,7 +49,7 @@ function orderTable(app, name, empty) {
     columns: [
       { ...TIME, extra: true }, SIDE,
       { title: "Qty", numeric: true, text: (order) => count(sizeOf(order)) },
-      { ...SERIES, text: (order) => [instrumentName(order), ...instructionsIn(order)].join(" · ") },
+      { ...SERIES, text: described },
       PRICE,
       { title: "Filled", numeric: true, extra: true, text: (order) => (order.filled ? count(order.filled) : "") },
       { title: "Avg", numeric: true, extra: true, text: average },
