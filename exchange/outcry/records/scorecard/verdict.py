@@ -6,6 +6,7 @@ Each function in `_FAULTS` and `_COSTS` looks for one cause, and weighs it in do
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Final, NamedTuple
 
 from msgspec.structs import asdict
@@ -19,6 +20,13 @@ _WORTH_SAYING: Final = 0.05  # of the largest part of the profit
 _HEDGED: Final = 0.6  # the most of its options' price risk that a hedged member has left
 _MANY_REFUSALS: Final = 0.25
 _FEW: Final = 0.2  # of the auctions offered
+_COSTLY_PARTS: Final = {
+    "volatility": "Changes in implied volatility cost it {}, which no hedge in the stock prevents: "
+    "lean its prices against its vega.",
+    "time_decay": "The options that it held lost {} as time passed: sell about as many as it buys.",
+    "hedging_cost": "It paid {} of spread in the stock: trade it less often, and let a small delta stand.",
+    "fees": "Fees took {}: trade only for more edge than the fee, and rest where that earns a rebate.",
+}
 
 
 class Evidence(NamedTuple):
@@ -166,37 +174,9 @@ def _price_risk(evidence: Evidence) -> _Cause | None:
     return _Cause(max(abs(moves), left), f"It left price risk unhedged{held}, and {outcome}: {cure}.")
 
 
-def _volatility(evidence: Evidence) -> _Cause:
-    lost = -evidence.card.parts.volatility
-    return _Cause(
-        lost,
-        f"Changes in implied volatility cost it {usd(lost)}, which no hedge in the stock prevents: "
-        "lean its prices against its vega.",
-    )
-
-
-def _time_decay(evidence: Evidence) -> _Cause:
-    lost = -evidence.card.parts.time_decay
-    return _Cause(
-        lost, f"The options that it held lost {usd(lost)} as time passed: sell about as many as it buys."
-    )
-
-
-def _hedging_cost(evidence: Evidence) -> _Cause:
-    paid = -evidence.card.parts.hedging_cost
-    return _Cause(
-        paid,
-        f"It paid {usd(paid)} of spread in the stock, on {counted(evidence.card.shares, 'share')}: "
-        "trade it less often, and let a small delta stand.",
-    )
-
-
-def _fees(evidence: Evidence) -> _Cause:
-    paid = -evidence.card.parts.fees
-    return _Cause(
-        paid,
-        f"Fees took {usd(paid)}: trade only for more edge than the fee, and rest where that earns a rebate.",
-    )
+def _costly_part(part: str, evidence: Evidence) -> _Cause:
+    lost = -getattr(evidence.card.parts, part)
+    return _Cause(lost, _COSTLY_PARTS[part].format(usd(lost)))
 
 
 def _unanswered_auctions(evidence: Evidence) -> _Cause | None:
@@ -217,4 +197,4 @@ def _unanswered_auctions(evidence: Evidence) -> _Cause | None:
 
 _Finder = Callable[[Evidence], _Cause | None]
 _FAULTS: Final[list[_Finder]] = [_stale_quotes, _paying_the_spread, _overbidding, _price_risk]
-_COSTS: Final[list[_Finder]] = [_informed_flow, _volatility, _time_decay, _hedging_cost, _fees]
+_COSTS: Final[list[_Finder]] = [_informed_flow, *(partial(_costly_part, part) for part in _COSTLY_PARTS)]

@@ -1,10 +1,11 @@
 """The parts of the profit add up to the engine's own account, on random days."""
 
 import math
+import random
 import zlib
 
 import pytest
-from msgspec.structs import astuple
+from msgspec.structs import astuple, replace
 
 from outcry.protocol import events as e
 from outcry.protocol.black_scholes import greeks
@@ -15,7 +16,8 @@ from outcry.protocol.symbols import is_stock
 from outcry.records.scorecard import ScorecardBuilder, scorecard_html, scorecard_tables
 from outcry.simulation.result import run_once
 from outcry.simulation.run import Setup
-from tests.exchange.records.journals import random_journal
+from tests.exchange.engine.flows import random_flow, random_market
+from tests.exchange.records.journals import Journal, random_journal
 from tests.exchange.records.scorecard.scoring import scored
 from tests.wire import S, T
 
@@ -30,9 +32,19 @@ def cents_of_parts(card):
     return sum(parts)
 
 
+def day_with_minis(seed):
+    rng = random.Random(seed)
+    market = random_market(rng, accounts=True)
+    xyz = market.classes[0]
+    xyz = replace(xyz, series=tuple(each.replace("XYZ1", "XYZ7") for each in xyz.series), multipliers={})
+    market = replace(market, classes=(xyz, *market.classes[1:]))
+    return Journal(market, 20).play(random_flow(rng, market, 400)).finish()
+
+
 @pytest.fixture(scope="module")
 def days():
-    return [random_journal(seed, 400, revisions=(revision,), accounts=has) for seed, revision, has in DAYS]
+    made = [random_journal(seed, 400, revisions=(revision,), accounts=has) for seed, revision, has in DAYS]
+    return [*made, day_with_minis(16), day_with_minis(17)]
 
 
 def test_the_days_have_what_is_hard_to_add_up(days):
@@ -40,7 +52,7 @@ def test_the_days_have_what_is_hard_to_add_up(days):
     fills = [each for each in events if type(each) is e.Fill]
     assert {each.via for each in fills} >= {"book", "hal", "linkage", "aim", "complex", "opening"}
     assert any(is_stock(each.series) for each in fills)
-    assert any(each.series.startswith("XYZ1") for each in fills)
+    assert {each.series[:-15] for each in fills} >= {"XYZ1", "XYZ7"}
     expiries = [each for each in events if type(each) is e.Expired]
     assert {each.outcome for each in expiries} >= {"exercised", "assigned", "lapsed"}
     assert {bool(each.shares) for each in expiries if each.outcome == "exercised"} == {True, False}
@@ -87,7 +99,7 @@ def test_with_a_truth_they_add_up_to_the_account_at_its_values(days):
 
 
 def _size(series):
-    return 1 if is_stock(series) else 15 if series[3] == "1" else 100
+    return 1 if is_stock(series) else {"1": 15, "7": 10}.get(series[3], 100)
 
 
 def test_a_card_is_the_same_alone_and_however_often_it_is_asked_for(days):
