@@ -18,6 +18,7 @@ _LEAST_ROOM: Final = 0.1  # cents
 _LEVELS_PART: Final = 0.7  # of the room that a value has to move in, as the stock may use some too
 _ROUND: Final = 60  # seconds in which every series is priced anyway, for time's decay and the skew
 _LONGEST_LIFE: Final = 30  # seconds, if the budget allows
+_FAR_OUT: Final = 3  # ranges, as after news or in a crash
 _SMALL_LEVEL: Final = 0.001  # a change that is not worth looking through the quotes for
 
 
@@ -45,7 +46,7 @@ class Schedule:
             self._lows[place % count] = math.inf
 
     def due(self, outlook: Outlook, most_urgent: int) -> list[int]:
-        """The busiest go first, and those that the budget does not reach wait."""
+        """The busiest go first, and those that the budget does not reach wait, unless they are far out."""
         stock, level, highs = outlook.stock, outlook.level, self._highs
         if abs(level - self._level) > _SMALL_LEVEL:
             self._level = level
@@ -53,6 +54,10 @@ class Schedule:
                 if not least <= level <= most:
                     self._lows[rank] = math.inf
         ranks = [rank for rank, low in enumerate(self._lows) if low > stock or highs[rank] < stock]
+        for rank in ranks[int(self._allowance) :]:
+            low, high = self._lows[rank], highs[rank]
+            if low < high and abs(stock - (low + high) / 2) > _FAR_OUT * (high - low):
+                self.urgent[rank] = None
         del ranks[int(self._allowance) :]
         self._allowance -= len(ranks)
         if self.urgent:
