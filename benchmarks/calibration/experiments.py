@@ -129,7 +129,7 @@ def volume(plain):
         ("AIM", ["aim"], 0.1, 0.3),
         ("SAM, SizeQuote and QCC", ["sam", "size_quote", "qcc"], 0, 0.2),
         ("flashes", ["hal"], 0, 0.1),
-        ("the complex book and legging", ["complex"], 0.01, 1),
+        ("packages, outside crosses", ["complex", "coa"], 0.01, 1),
     ):
         traded = [sum(run.volume[way] for way in ways) for run in plain]
         share = sum(traded) / sum(run.volume.total() for run in plain)

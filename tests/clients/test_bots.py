@@ -72,7 +72,7 @@ def crowd(scenario=SEED):
 def test_together_they_trade_by_every_mechanism_and_are_seldom_refused():
     market = BotMarket(*crowd(), *(Broker(id, SEED, institutions=60) for id in ("B1", "B2", "FB"))).run(90)
     ways = {fill.via for fill in market.seen(e.Fill)}
-    assert ways == {"book", "hal", "linkage", "aim", "sam", "size_quote", "complex"}
+    assert ways == {"book", "hal", "linkage", "aim", "sam", "size_quote", "complex", "qcc", "customer"}
     assert {notice.mechanism for notice in market.seen(e.AuctionNotice) if notice.legs} == {"aim", "sam"}
     sent = Counter(each.command for each in market.seen(e.Accepted | e.Rejected))
     refused = Counter(each.command for each in market.seen(e.Rejected))

@@ -5,7 +5,7 @@ import statistics
 import pytest
 from pytest import approx
 
-from outcry.clients.bots import Bot, Maker
+from outcry.clients.bots import Bot, Broker, Maker
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents, dollars
@@ -89,3 +89,16 @@ def test_a_crash_halts_the_class_and_reopens_it_with_an_auction():
     assert [each for each in sales if statuses[1].time < each.time < statuses[2].time] == []
     assert {each.time for each in sales if each.via == "opening"} == {statuses[2].time}
     assert sales[-1].time > statuses[2].time
+
+
+def test_the_bundled_traders_use_every_kind_of_order_and_makers_answer_a_coa_with_stock():
+    broker = Guest(Broker, {"rate": 4, "institutions": 120})
+    market = StockMarket("MM1", "FAST", guests={"GUEST": broker}, settings={"coa": True}, scenario="news")
+    accepted = market.wait(60).seen(e.Accepted)
+    for field in ("stop", "display", "post_only", "min_qty", "sweep"):
+        assert any(getattr(each, field) for each in accepted), field
+    assert "professional" in {each.origin for each in accepted}
+    assert market.seen(e.Elected)
+    makers_fills = market.seen(e.Fill, "MM1")
+    assert any(fill.via == "coa" and fill.series == "XYZ" and fill.order_id for fill in makers_fills)
+    assert [each for each in market.seen(e.Rejected) if each.command == "order"] == []

@@ -19,7 +19,7 @@ def test_each_value_of_a_setting_meets_the_same_retail_customers():
         retail = [
             each for each in orders if isinstance(each, Order | Cross) and each.origin in (None, "customer")
         ]
-        return {(each.id.removesuffix("-aim"), each.series, each.side, each.qty) for each in retail}
+        return {(each.id.removesuffix("-cross"), each.series, each.side, each.qty) for each in retail}
 
     assert len(customers(True)) > 40
     assert customers(True) == customers(False)

@@ -40,7 +40,7 @@ class Broker(Trader):
     ) -> None:
         super().__init__(member, scenario)
         self._blocks = blocks
-        self._retail = Retail(self, uses_aim=blocks)
+        self._retail = Retail(self, crosses=blocks)
         self._institutions = Institutions(self)
         self._streams: dict[str, tuple[float, Customer]] = {
             "retail": (rate, self._retail.call),

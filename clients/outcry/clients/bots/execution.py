@@ -46,9 +46,10 @@ def market(bot: Bot, class_: str, legs: list[Leg]) -> tuple[float, float]:
             bid, ask = cents(top.national_bid or 0), cents(top.national_ask)
             leg_middle, leg_half = (bid + ask) / 2, (ask - bid) / 2
         else:
-            leg_middle, leg_half = model.value(leg.series, bot.now), model.options[leg.series].half_width
-        middle += sign(leg.side) * leg.ratio * leg_middle
-        half_width += leg.ratio * leg_half
+            leg_middle = model.spot(bot.now) if leg.series == class_ else model.value(leg.series, bot.now)
+            leg_half = model.half_width(leg.series)
+        middle += sign(leg.side) * model.weight(leg, legs) * leg_middle
+        half_width += model.weight(leg, legs) * leg_half
     return middle, half_width
 
 
@@ -56,16 +57,18 @@ def cross(
     bot: Bot, id: str, class_: str, mechanism: c.CrossMechanism, legs: list[Leg], side: Side, qty: int,
     origin: Origin, rng: random.Random,
 ) -> bool:  # fmt: skip
-    """Rules 8.1 and 9.1: priced inside the market, on the side of its middle that pays the contra.
+    """Rules 8.1, 9.1 and 18.3: priced inside the market, on the side of its middle that pays the contra.
 
     Says whether there was room to send it.
     """
     part, auto_match = rng.uniform(0.4, 0.9), rng.random() < 0.5
-    tops = [bot.view.tops.get(leg.series) for leg in legs]
+    tops = [bot.view.tops.get(leg.series) for leg in legs if leg.series != class_]
     step = cents(bot.view.classes[class_].settings.auction_increment)
     middle, half_width = market(bot, class_, legs)
     if half_width < step or any(top is None or top.bid == top.ask for top in tops):  # rule 7.3: no lock
         return False
+    if mechanism == "customer":  # it has no side to favour
+        part = 0
     steps = (middle + sign(side) * min(half_width * part, half_width - step)) / step
     price = step * (math.floor(steps) if side == "buy" else math.ceil(steps))
     instrument: compose.Instrument = legs

@@ -71,7 +71,8 @@ class FastTrader(Trader):
         for side, price, qty in takeable(top):
             lacking = wanted - (value - cents(price) if side == "buy" else cents(price) - value)
             if lacking <= 0:
-                self.order(series, side, min(qty, self._size), price, "ioc", origin="firm")
+                # It sweeps, as no venue showed a better price for it to take first (rule 17.5).
+                self.order(series, side, min(qty, self._size), price, "ioc", origin="firm", sweep=True)
                 return  # until the quote changes
             if delta:
                 move = lacking / delta if side == "buy" else -lacking / delta

@@ -51,6 +51,13 @@ def pick_option(rng: random.Random, model: ClassModel, busiest: int | None = Non
     return rng.choices(model.by_interest[:busiest], cum_weights=interest)[0]
 
 
+def pick_with_stock(rng: random.Random, model: ClassModel, stock: str) -> list[Leg]:
+    """A buy-write or a protective put."""
+    option = pick_option(rng, model, WATCHED)
+    package = spreads.buy_write if option.terms.right == "C" else spreads.protective_put
+    return package(stock, option.series, option.multiplier)
+
+
 def pick_spread(rng: random.Random, model: ClassModel, is_roll: bool = False) -> list[Leg] | None:
     """A vertical or a straddle, or for a roll a calendar. None if the class has no series that make one."""
     first, choices = pick_option(rng, model, WATCHED), []

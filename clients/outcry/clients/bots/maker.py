@@ -17,7 +17,7 @@ from outcry.clients.bots.surface import Option, Outlook
 from outcry.protocol import events as e
 from outcry.protocol.commands import ResetRisk
 from outcry.protocol.errors import OutcryError
-from outcry.protocol.terms import Leg, sign
+from outcry.protocol.terms import SECOND, Leg, sign
 
 _SERIES_LEAN: Final = 0.3  # of half the width, at most, so that makers who lean apart do not cross
 _SIZES_TO_FULL_LEAN: Final = 5
@@ -32,7 +32,7 @@ _RISK_PAUSE: Final = 1.0
 
 class Maker(QuotingBot):
     """`size` is its usual quote size, and `width` scales its quotes' width. `edge` is the profit that it
-    wants from an auction, as a part of half the usual width, and `latency` how long it takes to respond."""
+    wants from an auction, as a part of half the usual width, and `latency` how long it takes to respond, if it has time."""
 
     def __init__(
         self,
@@ -76,7 +76,10 @@ class Maker(QuotingBot):
                 del self._hedges_sent[event.class_]
                 self.after(0.1, lambda: self._hedge(event.class_))
             case e.AuctionNotice():
-                self.after(self._latency * self.random.uniform(0.5, 1.5), lambda: self._consider(event))
+                delay = min(
+                    self._latency * self.random.uniform(0.5, 1.5), (event.ends - self.now) / SECOND / 3
+                )
+                self.after(delay, lambda: self._consider(event))
             case e.QuotesPulled(reason="risk") | e.Rejected(command="quote", reason="risk_tripped"):
                 if event.class_ not in self._paused_classes:
                     self._paused_classes.add(event.class_)
@@ -144,7 +147,7 @@ class Maker(QuotingBot):
         if not (is_running and self.can_trade(class_) and self.quotes_in(class_)):
             return
         model, legs = self.model(class_), notice.legs or [Leg(notice.series or "", "buy")]
-        if any(leg.series not in model.options for leg in legs):
+        if not model.knows(legs):
             return
         value = model.net_value(legs, self.now)
         if notice.series:

@@ -1,7 +1,7 @@
 """What one bot thinks that a class's options are worth, in cents."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Final
 
 from outcry.clients.bots.surface import (
@@ -17,9 +17,11 @@ from outcry.clients.view import Listing
 from outcry.protocol.black_scholes import Greeks
 from outcry.protocol.events import LastSale, Top
 from outcry.protocol.prices import cents
+from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import SECOND, Leg, sign
 
 _WIDEST_STOCK: Final = 0.0005  # of the price, plus two cents: the middle of a wider market says little
+_STOCKS_HALF_WIDTH: Final = 1.0
 _MEMORY: Final = 30.0  # seconds over which the stock's recent movement is averaged
 
 # For `learn`. A doubt is the variance of the estimate of the surface's level, or of its tilt.
@@ -78,11 +80,26 @@ class ClassModel:
     def value_and_delta(self, option: Option, now: int) -> tuple[float, float]:
         return option.greeks(self.outlook(now))[:2]
 
-    def net_value(self, legs: Iterable[Leg], now: int) -> float:
-        return sum(sign(leg.side) * leg.ratio * self.value(leg.series, now) for leg in legs)
+    def net_value(self, legs: Sequence[Leg], now: int) -> float:
+        values = [self.spot(now) if is_stock(leg.series) else self.value(leg.series, now) for leg in legs]
+        return sum(
+            sign(leg.side) * self.weight(leg, legs) * value for leg, value in zip(legs, values, strict=True)
+        )
 
-    def net_half_width(self, legs: Iterable[Leg]) -> float:
-        return sum(leg.ratio * self.options[leg.series].half_width for leg in legs)
+    def net_half_width(self, legs: Sequence[Leg]) -> float:
+        return sum(self.weight(leg, legs) * self.half_width(leg.series) for leg in legs)
+
+    def half_width(self, series: str) -> float:
+        return _STOCKS_HALF_WIDTH if is_stock(series) else self.options[series].half_width
+
+    def weight(self, leg: Leg, legs: Sequence[Leg]) -> float:
+        """How many times its price counts in the net. Rule 20.2: the stock's counts once for each lot."""
+        if not is_stock(leg.series):
+            return leg.ratio
+        return leg.ratio / next(self.options[each.series].multiplier for each in legs if each is not leg)
+
+    def knows(self, legs: Sequence[Leg]) -> bool:
+        return all(leg.series in self.options or is_stock(leg.series) for leg in legs)
 
     def see_stock(self, top: Top) -> None:
         before, level, tilt, _ = self._outlook
