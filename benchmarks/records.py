@@ -3,7 +3,6 @@
 import os
 import subprocess
 import time
-from pathlib import Path
 
 from benchmarks.rig import OUTCRY, exchange, load, medians, show
 from benchmarks.scaling import BULK
@@ -11,8 +10,6 @@ from benchmarks.wire import PRICES
 from outcry.clients.load import orders
 from outcry.journal.batch import decode_entries
 from outcry.journal.directory import DirectoryReader
-
-STUDY = Path(__file__).parents[1] / "docs/study.toml"
 
 
 def seconds(*arguments):
@@ -42,10 +39,10 @@ def long_journal():
 
 
 def main():
-    [taken] = medians(3, lambda: seconds("simulate", STUDY, "--minutes", "10"))
+    [taken] = medians(3, lambda: seconds("simulate", "--minutes", "10"))
     show(
         "simulate, times real time",
-        "10 minutes of 20 series, process start included",
+        "10 minutes of init's market, process start included",
         600 / taken,
         at_least=100,
     )

@@ -58,4 +58,4 @@ class Informed(Trader):
                     chances.append((sign(side) * (value - cents(price)), option.series, side, price))
         if chances and (best := max(chances))[0] >= _LEAST_PROFIT:
             _, series, side, price = best
-            self.order(series, side, lot, price, "ioc")
+            self.order(series, side, lot, price, "ioc", origin="professional")
