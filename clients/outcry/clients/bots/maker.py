@@ -31,8 +31,11 @@ _RISK_PAUSE: Final = 1.0
 
 
 class Maker(QuotingBot):
-    """`size` is its usual quote size, and `width` scales its quotes' width. `edge` is the profit that it
-    wants from an auction, as a part of half the usual width, and `latency` how long it takes to respond, if it has time."""
+    """`size` is its usual quote size, and `width` scales its quotes' width.
+
+    `edge` is the profit that it wants from an auction, as a part of half the usual width. `latency` is how
+    long it takes to respond, if the auction allows that long.
+    """
 
     def __init__(
         self,
