@@ -167,17 +167,14 @@ def trade_legs(
 ) -> None:
     """Trade whole packages with the best level of every leg."""
     walk = LegWalk(order.book_side.opposite)
-    rank, policy = (
-        walk.derived(),
-        option_class.book_policy if auction is None else option_class.customers_first,
-    )
+    rank = walk.derived()
+    for_options = option_class.book_policy if auction is None else option_class.customers_first
     order.working -= packages
     order.count_filled(packages)
     for leg, level in zip(order.book.legs, walk.levels(), strict=True):
         qty, price = packages * abs(leg.ratio), level.price or ""
-        shares = allocate_level(
-            option_class, level, qty, option_class.stock_policy if leg.book.is_stock else policy
-        )
+        policy = option_class.stock_policy if leg.book.is_stock else for_options
+        shares = allocate_level(option_class, level, qty, policy)
         number = option_class.report_sale(leg.book, qty, price, via)
         _report_leg(Share(order, packages, rule), leg, price, rank, number, via, auction, True)
         fill_shares(shares, price, number, via, "added" if auction is None else "auction", auction)

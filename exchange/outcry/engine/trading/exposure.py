@@ -67,9 +67,9 @@ def note_whereabouts(option_class: OptionClass, order: Order) -> None:
 def keep_apart(option_class: OptionClass, package: Order, crowds: list[Crowd[Interest]]) -> bool:
     """Rules 6.1 and 6.2, for a resting package about to trade with `crowds`. Say if either applied."""
     now = option_class.shared.clock.now
-    for own in [
-        each for each in own_among(package, crowds) if isinstance(each, Order) and not each.book.is_stock
-    ]:
+    for own in own_among(package, crowds):
+        if not isinstance(own, Order) or own.book.is_stock:
+            continue
         first, second = sorted([package, own], key=oldest_first)
         if second.is_principal and first.is_agency and _is_young(option_class, first, now):
             second.withdraw("crossing_exposure", "6.1")
