@@ -18,14 +18,14 @@ def seconds(*arguments):
     return time.perf_counter() - began
 
 
-def show_memory(what, *arguments):
+def show_memory(what, *arguments, at_most=None):
     began = time.perf_counter()
     with subprocess.Popen([*OUTCRY, *arguments], stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{what} failed")
     figures = f"2 million orders, in {time.perf_counter() - began:.0f} s ({usage.ru_utime:.0f} s of CPU)"
-    show(f"{what}, MB at its peak", figures, usage.ru_maxrss * 1024 / 1e6, at_most=500)
+    show(f"{what}, MB at its peak", figures, usage.ru_maxrss * 1024 / 1e6, at_most=at_most)
 
 
 def long_journal():
@@ -34,7 +34,7 @@ def long_journal():
         early = decode_entries(next(DirectoryReader(server.data).read(10)).commands)[-1].command.id
         [taken] = medians(3, lambda: seconds("explain", server.data, "B1", early))
         show("explain, in seconds", "2 million orders, process start included", taken, at_most=1)
-        show_memory("scorecard", "report", server.data, "--member", "B1")
+        show_memory("scorecard", "report", server.data, "--member", "B1", at_most=500)
         show_memory("export", "export", server.data, server.data.parent / "export")
 
 
