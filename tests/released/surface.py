@@ -30,7 +30,10 @@ INPUTS = {"call", "await", "cli", "command", "settings", "route"}
 PYTHON = {
     "outcry.clients": "Client Disconnected EventsLost Listing OrderState Refusal View",
     "outcry.clients.away": "Venue()",
-    "outcry.clients.bots": "Bot Broker() Maker() Scenario() load_bot make_bot run_bot",
+    "outcry.clients.bots": (
+        "Bot Broker() Maker() Outlook QuotingBot() Risk Scenario() TwoSided answer_auction load_bot make_bot "
+        "risk_of run_bot"
+    ),
     "outcry.clients.load": "Latency Plan Report Script orders quotes run_load",
     "outcry.clients.spreads": (
         "butterfly buy_write calendar collar iron_condor protective_put straddle strangle vertical"
@@ -40,6 +43,7 @@ PYTHON = {
     "outcry.journal.batch": "JournalError",
     "outcry.journal.directory": "DirectoryReader() DirectoryReader.read",
     "outcry.markets.market_file": "load_market",
+    "outcry.protocol.black_scholes": "Greeks greeks implied_volatility price",
     "outcry.protocol.commands": "*",
     "outcry.protocol.errors": "OutcryError Refusal",
     "outcry.protocol.events": "*",
