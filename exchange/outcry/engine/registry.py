@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-from outcry.engine.admin import adoption
+from outcry.engine.admin import adoption, venue_alerts
 from outcry.engine.admin import commands as admin
 from outcry.engine.auctions import aim, base, coa, cross_entry, hal, sam, size_quote, surveillance
 from outcry.engine.day import listing, phases, restart
@@ -33,6 +33,7 @@ FROM_MEMBERS: Final[dict[type, Callable[[UnitState, Member, Any], Refusal | None
     c.SizeQuote: size_quote.request,
     c.SizeQuoteExecute: size_quote.execute,
     c.LinkageReport: linkage.linkage_report,
+    c.RaiseAlert: venue_alerts.raise_alert,
     c.ListSeries: listing.list_series,
     c.SetPhase: phases.set_phase,
     c.AddClass: admin.add_class,

@@ -5,7 +5,13 @@ from typing import Annotated, Final, Literal
 
 from msgspec import Meta, Struct, field
 
-from outcry.protocol.limits import MAX_CONTRAS, MAX_LEGS, MAX_QUOTES_IN_MESSAGE, MAX_VOCABULARY
+from outcry.protocol.limits import (
+    MAX_ALERT_LENGTH,
+    MAX_CONTRAS,
+    MAX_LEGS,
+    MAX_QUOTES_IN_MESSAGE,
+    MAX_VOCABULARY,
+)
 from outcry.protocol.terms import (
     Channel,
     Id,
@@ -209,6 +215,14 @@ class LinkageReport(Command, kw_only=True, tag="linkage_report"):
     price: Price | None = None
 
 
+class RaiseAlert(Command, kw_only=True, tag="raise_alert"):
+    """From a venue to the operators. Its `id` is taken for the day, as a `request_id` is."""
+
+    id: Id
+    class_: Name = field(name="class")
+    text: Annotated[str, Meta(min_length=1, max_length=MAX_ALERT_LENGTH)]
+
+
 class Release(Command, kw_only=True, tag="release"):
     id: Id
     class_: Name = field(name="class")
@@ -266,7 +280,7 @@ class Reinstate(Command, kw_only=True, tag="reinstate"):
 SessionCommand = Login | Subscribe | Unsubscribe
 MemberCommand = (
     Order | Cancel | Replace | CancelAll | Quote | ResetRisk | Kill
-    | Respond | Cross | SizeQuote | SizeQuoteExecute | LinkageReport | Release
+    | Respond | Cross | SizeQuote | SizeQuoteExecute | LinkageReport | RaiseAlert | Release
     | ListSeries | SetPhase | AddClass | SetClass | SetMember | Reinstate
 )  # fmt: skip
 

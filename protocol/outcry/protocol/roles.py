@@ -25,7 +25,7 @@ RIGHTS: Final[dict[str, Rights]] = {
     "market_maker": Rights((*_TRADING, c.Quote, c.ResetRisk), ("own", "auctions")),
     "broker": Rights((*_TRADING, c.Cross), ("own", "auctions")),
     "floor_broker": Rights((*_TRADING, c.Cross, c.SizeQuote, c.SizeQuoteExecute), ("own", "auctions")),
-    "away": Rights((c.Quote, c.CancelAll, c.LinkageReport, c.Order, *_IN_A_STOCK), ("own",)),
+    "away": Rights((c.Quote, c.CancelAll, c.LinkageReport, c.RaiseAlert, c.Order, *_IN_A_STOCK), ("own",)),
     "operator": Rights((*_OPERATING, c.Cancel, c.CancelAll, c.Release, c.Kill), ("supervision",)),
     "observer": Rights((), ()),
 }

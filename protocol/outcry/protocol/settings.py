@@ -69,6 +69,7 @@ class ClassSettings(Table, frozen=True, kw_only=True):
     hal: bool = True
     hal_exposure: Annotated[float, Meta(ge=0.001, le=1.5)] = 1.0
     hal_allocation: Seconds = 0.5
+    auto_route: bool = False
     route_principal: bool = True
     trade_and_ship: bool = True
     linkage_timeout: Period = 3.0

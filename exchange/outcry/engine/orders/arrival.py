@@ -54,6 +54,8 @@ def arrive(option_class: OptionClass, order: Order) -> None:
             work_remainder(option_class, order)  # 17.2 and 17.5: these are never flashed
         else:
             flash(option_class, order, "better_away" if reaches_away else "improves_quote")
+    elif reaches_away and option_class.settings.auto_route:
+        work_remainder(option_class, order)
     elif reaches_away:
         hold(option_class, order, "par", "3.4")
     else:

@@ -77,6 +77,12 @@ def test_5_2_an_away_fill_is_the_orders_fill_and_no_sale_of_ours(venues, origin,
     assert (out.bought, out.sales) == ({"B1": "10@1.11"}, [])
 
 
+def test_3_4_with_auto_route_an_order_is_routed_in_place_of_being_held(venues):
+    assert venues(hal=False, auto_route=True).buy("B1", "5@1.15").routed == ["AW1 P/A 5@1.12"]
+    assert venues(hal=False, auto_route=True).buy("B1", "5@1.15", booth=True).one("held").desk == "booth"
+    assert venues(auto_route=True).buy("B1", "5@1.15").one("flashed").qty == 5
+
+
 def test_5_2_without_route_principal_only_customers_route(venues):
     assert remainder(venues(route_principal=False), "5@1.15").routed == ["AW1 P/A 5@1.12"]
     assert (

@@ -12,7 +12,7 @@ MAY = {
     "MM1": (TRADER | {"quote", "reset_risk", "subscribe"}, OWN),
     "B1": (TRADER | {"cross", "subscribe"}, OWN),
     "FB": (TRADER | {"cross", "size_quote", "size_quote_execute", "subscribe"}, OWN),
-    "AW1": ({"quote", "cancel_all", "linkage_report"}, OWN),
+    "AW1": ({"quote", "cancel_all", "linkage_report", "raise_alert"}, OWN),
     "OPS": (OPERATOR | {"cancel", "cancel_all", "release", "kill"}, DESK),
     "WATCH": (set(), set()),
 }
@@ -29,6 +29,7 @@ COMMANDS = [
     command("size_quote", "x", contras=[], **TERMS),
     command("size_quote_execute", "x", increments=0),
     command("linkage_report", "x", linkage=1, qty=0),
+    command("raise_alert", "x", text="a late fill"),
     command("release", "x"),
     command("list_series", "x", series=S),
     command("set_phase", "x", phase="open"),
