@@ -43,6 +43,7 @@ class Connection:
     """Call `send` at any time while `run` is running. Each event goes to `on_event` once, in order.
 
     With `start_over`, an exchange that comes back with a new journal is joined as if for the first time.
+    `resume` is where an earlier process left off, and `on_lost` is called as each session ends.
     """
 
     def __init__(
@@ -55,6 +56,8 @@ class Connection:
         retry_for: float = 60,
         history: bool = False,
         start_over: bool = False,
+        resume: ResumePoint | None = None,
+        on_lost: Callable[[], None] = lambda: None,
     ) -> None:
         self.url = socket_url(url)
         self.live = asyncio.Event()  # logged in, and any replay is over
@@ -66,7 +69,8 @@ class Connection:
         self._retry_for = retry_for
         self._history = history
         self._start_over = start_over
-        self._resume = ResumePoint()
+        self._resume = resume or ResumePoint()
+        self._on_lost = on_lost
         self._subscriptions: list[Sent] = []
         self._outbox = Outbox(self.unanswered.drop)
         prefix = secrets.token_hex(5)  # ids stay taken all day, so each run needs its own
@@ -164,6 +168,7 @@ class Connection:
                         self._receive(event)
                     events = decode_events(await socket.recv(decode=False))
             self.problem = ending
+            self._on_lost()
             return ending
         finally:
             writer.cancel()

@@ -6,9 +6,9 @@ import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from outcry.clients.bots.bot import Bot
 from outcry.clients.connection import Connection
@@ -29,7 +29,31 @@ async def run_bot(bot: Bot, url: str, key: str, *, wait: float = 0, latency: flo
     await _Driver(bot, url, key, wait, latency).run()
 
 
-class _Delay:
+async def run_together(*jobs: Coroutine[Any, Any, None]) -> None:
+    """If one fails, or this is cancelled, all are stopped."""
+    tasks = [asyncio.create_task(job) for job in jobs]
+    try:
+        await asyncio.gather(*tasks)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+class FirstRefusals:
+    """Logs only the first of each kind, so that a bot's mistake is seen and does not fill the log."""
+
+    def __init__(self, who: str) -> None:
+        self._who = who
+        self._logged: set[tuple[str | None, str]] = set()
+
+    def log(self, event: Rejected) -> None:
+        if (event.command, event.reason) not in self._logged:
+            self._logged.add((event.command, event.reason))
+            log.info("%s: first %s refused as %s: %r", self._who, event.command, event.reason, event.text)
+
+
+class Delay:
     """Hands things on in order, each `seconds` after it was given."""
 
     def __init__(self, seconds: float) -> None:
@@ -53,7 +77,7 @@ class _Driver:
     def __init__(self, bot: Bot, url: str, key: str, wait: float, latency: float) -> None:
         login = Login(member=bot.member, key=key, cancel_on_disconnect=True)
         self._bot = bot
-        self._delay = _Delay(latency)
+        self._delay = Delay(latency)
         self._transmit = self._delay.of(self._transmit_now)
         self._connection = Connection(
             url, login, self._delay.of(self._receive), wait=wait, retry_for=math.inf, start_over=True
@@ -62,17 +86,10 @@ class _Driver:
         self._sleeping_until: int | None = None
         self._wake_time_changed = asyncio.Event()
         self._unreadable: deque[Rejected] = deque()
-        self._reported: set[tuple[str | None, str]] = set()
+        self._refusals = FirstRefusals(bot.member)
 
     async def run(self) -> None:
-        jobs = (self._connection.run(), self._run_timers(), self._delay.run())
-        tasks = [asyncio.create_task(job) for job in jobs]
-        try:
-            await asyncio.gather(*tasks)
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+        await run_together(self._connection.run(), self._run_timers(), self._delay.run())
 
     def _now(self) -> int:
         return max(self._bot.now, time.monotonic_ns() // 1000 + self._offset)
@@ -82,18 +99,11 @@ class _Driver:
             self._offset = event.time - time.monotonic_ns() // 1000
             log.info("%s is logged in to %s as %s", event.member, self._connection.url, event.role)
         elif isinstance(event, Rejected) and event.command:
-            self._report(event)
+            self._refusals.log(event)
         now = self._now()
         if isinstance(event, EngineEvent) and event.time > now:  # the welcome was read late, or clocks drift
             self._offset, now = self._offset + event.time - now, event.time
         self._send(self._bot.receive(event, now))
-
-    def _report(self, event: Rejected) -> None:
-        """Only the first refusal of each kind, so that a bot's mistake is seen and does not fill the log."""
-        if (event.command, event.reason) not in self._reported:
-            self._reported.add((event.command, event.reason))
-            member = self._bot.member
-            log.info("%s: first %s refused as %s: %r", member, event.command, event.reason, event.text)
 
     def _send(self, commands: list[Command]) -> None:
         if commands:

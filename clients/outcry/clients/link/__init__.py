@@ -1,0 +1,1 @@
+"""The link that joins several exchanges into one national market."""
