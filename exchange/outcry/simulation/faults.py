@@ -8,12 +8,17 @@ from typing import Final
 from msgspec import Struct
 
 import outcry.clients.bots
+import outcry.clients.national
 from outcry.clients.bots import Bot
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.errors import OutcryError
 
-_DRIVERS: Final = (os.path.dirname(__file__), os.path.dirname(outcry.clients.bots.__file__))
+_DRIVERS: Final = (
+    os.path.dirname(__file__),
+    *outcry.clients.bots.__path__,
+    *outcry.clients.national.__path__,
+)
 RAISED: Final = (Exception, SystemExit)
 
 OnRefusal = Callable[[str, e.Rejected], None]

@@ -43,7 +43,8 @@ def check_setup(setup: Setup) -> Market:
 class Run:
     exchange_type = VirtualExchange
 
-    def __init__(self, setup: Setup, seed: int, observer: Observer) -> None:
+    def __init__(self, setup: Setup, seed: int, observer: Observer, world: World | None = None) -> None:
+        """`world` is one that it shares with other exchanges."""
         market = check_setup(setup)
         self.faults: dict[str, Fault] = {}
         self.guests: dict[str, Bot] = {}
@@ -52,7 +53,7 @@ class Run:
         self._seed = seed
         self.start = start = opening_time(market)
         self.end = start + round(setup.seconds * SECOND)
-        self.world = World(seed, setup.scenario, setup.histories, setup.seconds, start)
+        self.world = world or World(seed, setup.scenario, setup.histories, setup.seconds, start)
         bots = make_bots(market, Scenario(seed, setup.quotes), setup.guests, self._make_guest, self.world)
         self.exchange = self.exchange_type(market, bots, start, observer, seed)
 
@@ -81,7 +82,7 @@ class Run:
                 raise
             self._note_fault(member, error, 0)
             return Bot(member, scenario)
-        return Guarded(bot, self._drop, lambda member, refusal: self.on_refusal(member, refusal))
+        return Guarded(bot, self.drop, lambda member, refusal: self.on_refusal(member, refusal))
 
     def _note_fault(self, member: str, error: BaseException, seconds: float) -> None:
         if not self._setup.drops_faulty:
@@ -89,8 +90,11 @@ class Run:
             raise error
         self.faults[member] = fault_of(error, seconds)
 
-    def _drop(self, member: str, error: BaseException) -> None:
+    def drop(self, member: str, error: BaseException) -> None:
+        self._note_fault(member, error, (self.exchange.now - self.start) / SECOND)
+        self.hang_up(member)
+
+    def hang_up(self, member: str) -> None:
+        """What it has already sent arrives first."""
         exchange, session = self.exchange, self.exchange.sessions[member]
-        self._note_fault(member, error, (exchange.now - self.start) / SECOND)
-        # What it has already sent arrives first.
         exchange.at(exchange.now + session.latency + 1, partial(exchange.hang_up, session))

@@ -80,6 +80,11 @@ class VirtualExchange:
         """Each instant shuffles the sessions afresh, and keeps each one's own messages in order."""
         heapq.heappush(self._scheduled, (time, hash((session.lot, time)), next(self._numbers), action))
 
+    @property
+    def next_at(self) -> int:
+        """When anything next happens."""
+        return min(self._scheduled[0][0] if self._scheduled else NEVER, self.engine.state.clock.next_live())
+
     def run_until(self, end: int) -> None:
         scheduled = self._scheduled
         while True:

@@ -78,3 +78,22 @@ def test_a_busy_port_is_one_clear_message():
     assert result.returncode == 2
     assert str(port) in result.stderr
     assert "Traceback" not in result.stderr
+
+
+@pytest.mark.long
+async def test_three_exchanges_trade_and_show_each_others_quotes(tmp_path):
+    with demo(tmp_path, "--exchanges", 3, "--data", tmp_path / "kept") as (process, printed):
+        await eventually(lambda: "Your bot" in printed())
+        urls, key = (
+            re.findall(r"Connect +(\S+)", printed()),
+            re.search(r"as GUEST .* key (\S+)", printed())[1],
+        )
+        for url, algorithm in zip(urls, ["uma", "pro_rata", "price_time"], strict=True):
+            async with Client(url, "GUEST", key) as guest:
+                assert guest.view.classes["XYZ"].settings.algorithm == algorithm
+                await guest.subscribe("top")
+                await eventually(lambda: any(top.bid != top.national_bid for top in guest.view.tops.values()))
+        await eventually(lambda: len(set(re.findall(r"^EX\d  .* @", printed(), re.M))) > 3)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 0
+    assert len(re.findall(r"^EX\d +[\d,]+ contracts", printed(), re.M)) == 3

@@ -13,10 +13,12 @@ import typer
 
 from outcry.cli.chain_options import with_chain_options
 from outcry.cli.demo.run import Demo, run_demo
+from outcry.cli.exchange_options import Exchanges
 from outcry.cli.terminal import say
 from outcry.cli.world_options import Prices, ScenarioName, read_histories
 from outcry.markets.chains import ChainOptions
 from outcry.markets.market_file import load_market
+from outcry.markets.national import write_exchanges
 from outcry.markets.starter import write_starter
 from outcry.protocol.errors import OutcryError
 from outcry.simulation.histories import check_scenario
@@ -25,7 +27,9 @@ from outcry.simulation.histories import check_scenario
 @with_chain_options
 def command(
     chain: Annotated[Path | None, typer.Option(metavar="FILE", help="Trade this option chain.")] = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8750,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="0 picks a free one. Further exchanges take the next.")
+    ] = 8750,
     seconds: Annotated[float | None, typer.Option(min=0, help="Stop after this much trading.")] = None,
     data: Annotated[
         Path | None,
@@ -38,6 +42,7 @@ def command(
     ] = None,
     scenario: ScenarioName = "normal",
     prices: Prices = None,
+    exchanges: Exchanges = 1,
     *,
     options: ChainOptions,
 ) -> None:
@@ -56,4 +61,6 @@ def command(
         read_histories(prices, market, seconds)  # so that a fault in it is told here, and not in a log
         if seed is None and all(each.stock for each in market.classes):  # else all bots must share seed 0
             demo = dataclasses.replace(demo, seed=secrets.randbits(48))
+        if exchanges > 1:
+            demo = dataclasses.replace(demo, linked=write_exchanges(demo.directory, market, exchanges))
         asyncio.run(run_demo(demo))

@@ -8,6 +8,7 @@ import msgspec
 import typer
 
 from outcry.cli.journal_source import open_journals, read_steps
+from outcry.cli.national_report import compare_exchanges
 from outcry.cli.output import open_output, print_tables
 from outcry.cli.terminal import printable_json
 from outcry.journal.store import Reader
@@ -24,6 +25,9 @@ _HINT = "To see why a member made or lost money, add --member and its id."
 
 def command(
     source: Annotated[str, typer.Argument(help="The data directory, or a cluster's URL.", metavar="DIR")],
+    others: Annotated[
+        list[str] | None, typer.Argument(help="Those of other exchanges, to compare.", metavar="[DIR]...")
+    ] = None,
     html: Annotated[Path | None, typer.Option(help="Write a self-contained page with charts.")] = None,
     trades: Annotated[Path | None, typer.Option(help="Write every fill as CSV.")] = None,
     orders: Annotated[Path | None, typer.Option(help="Write every order as CSV.")] = None,
@@ -34,8 +38,13 @@ def command(
     ] = None,
 ) -> None:
     """Measure execution quality and members' profits, or show a member's scorecard."""
-    readers = open_journals(source)
     _check_outputs([each for each in (html, trades, orders) if each])
+    if others:
+        if trades or orders or members:
+            raise OutcryError("--trades, --orders and --member are for one exchange: give one directory")
+        compare_exchanges([source, *others], html, as_json)
+        return
+    readers = open_journals(source)
     sheets = {table: path for table, path in (("fills", trades), ("orders", orders)) if path}
     data = "URL" if "://" in source else source  # a cluster's may hold a password
     try:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import urllib.request
+from abc import ABC, abstractmethod
 from collections import Counter, deque
 from http.client import HTTPException
 from typing import Final
@@ -34,10 +35,27 @@ def _fetch_counts(address: str) -> Counter[str]:
     return counts
 
 
-class Activity:
-    def __init__(self, view: View) -> None:
-        self.counts: Counter[str] = Counter()
+class Display(ABC):
+    def __init__(self) -> None:
         self.tape: deque[Text] = deque(maxlen=_TAPE_LINES)
+
+    @abstractmethod
+    def summary(self) -> Text: ...
+
+    def render(self, height: int) -> Group:
+        """The summary, under as much of the tape as fits in `height` lines."""
+        summary = self.summary()
+        room = max(1, min(_TAPE_LINES, height - len(summary.split()) - 1))
+        lines = [Text()] * room + list(self.tape)
+        return Group(*lines[-room:], Text(), summary)
+
+
+class Activity(Display):
+    def __init__(self, view: View) -> None:
+        super().__init__()
+        self.counts: Counter[str] = Counter()
+        self.contracts = 0  # since the demo began to watch
+        self.prefix = ""  # of its lines on the tape
         self._view = view
         self._quoted: set[str] = set()
         self._stock_prices: dict[str, str] = {}
@@ -46,6 +64,10 @@ class Activity:
     @property
     def stocks(self) -> list[str]:
         return sorted(symbol for symbol, listing in self._view.classes.items() if listing.settings.stock)
+
+    @property
+    def stock_prices(self) -> str:
+        return ", ".join(map(self._stock, self.stocks))
 
     @property
     def listed(self) -> int:
@@ -70,12 +92,14 @@ class Activity:
                 self._stock_prices[event.series] = event.price
                 return None
             case LastSale():
-                self.tape.append(tape_line(event))
+                self.contracts += event.qty
+                line = tape_line(event)
             case ClassStatus() if self._phases.setdefault(event.class_, event.phase) != event.phase:
                 self._phases[event.class_] = event.phase
-                self.tape.append(phase_line(event))
+                line = phase_line(event)
             case _:
                 return None
+        self.tape.append(Text(self.prefix) + line if self.prefix else line)
         return self.tape[-1]
 
     def _stock(self, symbol: str) -> str:
@@ -99,7 +123,7 @@ class Activity:
         ]
         routed = self.counts["outcry_linkage_orders_total"]
         lines = {
-            "Stocks": ", ".join(map(self._stock, self.stocks)),
+            "Stocks": self.stock_prices,
             "Halted": ", ".join(sorted(each for each, phase in self._phases.items() if phase == "halted")),
             "Series": f"{self.listed:,} listed, {len(self._quoted):,} quoted",
             "Book": f"{trades('book'):,} trades, {trades('complex'):,} in spreads",
@@ -109,10 +133,3 @@ class Activity:
             "Others": f"{', '.join(others)} trades" if others else "",
         }
         return Text("\n".join(f"{title:<10}{text}" for title, text in lines.items() if text))
-
-    def render(self, height: int) -> Group:
-        """The summary, under as much of the tape as fits in `height` lines."""
-        summary = self.summary()
-        room = max(1, min(_TAPE_LINES, height - len(summary.split()) - 1))
-        lines = [Text()] * room + list(self.tape)
-        return Group(*lines[-room:], Text(), summary)

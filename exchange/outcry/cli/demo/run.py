@@ -6,18 +6,22 @@ import re
 import shlex
 import shutil
 import sys
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 from rich.console import Console
 from rich.live import Live
 
-from outcry.cli.demo.activity import Activity
+from outcry.cli.demo.activity import Activity, Display
+from outcry.cli.demo.national import NationalDisplay
 from outcry.cli.demo.processes import LISTENING, Processes
 from outcry.clients import Client
 from outcry.clients.address import DEFAULT_URL, socket_url
+from outcry.clients.bots.live import run_together
 from outcry.markets.key_files import read_key
+from outcry.markets.national import RULES
 from outcry.protocol.events import Top
 from outcry.records.text import printable
 from outcry.server.process.event_loop import on_stop_signal
@@ -37,6 +41,25 @@ class Demo:
     seconds: float | None
     scenario: str
     prices: Path | None
+    linked: dict[str, Path] = field(default_factory=dict)  # the market files, if there are several exchanges
+
+    def servers(self) -> dict[str, list[object]]:
+        """The command for each exchange."""
+        if not self.linked:
+            return {
+                "exchange": ["serve", self.market, "--data", self.directory / "data", "--port", self.port]
+            }
+        return {
+            name: [
+                "serve",
+                market,
+                "--data",
+                self.directory / name,
+                "--port",
+                self.port and self.port + place,
+            ]
+            for place, (name, market) in enumerate(self.linked.items())
+        }
 
     def traders(self) -> dict[str, list[object]]:
         """The command for each process of bots."""
@@ -65,6 +88,12 @@ class Demo:
         return read_key(self.keys / f"{member}.key")
 
 
+class _Watched(NamedTuple):
+    address: str
+    client: Client
+    activity: Activity
+
+
 async def run_demo(demo: Demo) -> None:
     with Processes(demo.directory / "logs") as processes, contextlib.suppress(asyncio.CancelledError):
         running = asyncio.create_task(_run(demo, processes))
@@ -74,44 +103,60 @@ async def run_demo(demo: Demo) -> None:
 
 async def _run(demo: Demo, processes: Processes) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
-    processes.start("exchange", "serve", demo.market, "--data", demo.directory / "data", "--port", demo.port)
-    address = (await processes.wait_for_output("exchange", LISTENING))[1]
-    shared = ("--url", address, "--keys", demo.keys, "--market", demo.market, "--seed", demo.seed)
+    for name, arguments in demo.servers().items():
+        processes.start(name, *arguments)
+    addresses = {name: (await processes.wait_for_output(name, LISTENING))[1] for name in demo.servers()}
+    shared = [*_url_flags(addresses), "--keys", demo.keys]
+    if demo.linked:
+        processes.start("link", "link", *shared, "--state", demo.directory / "link.json")
     for name, arguments in demo.traders().items():
-        processes.start(name, *arguments, *shared)
-    greeting = _greeting(demo, address)
+        processes.start(name, *arguments, *shared, "--market", demo.market, "--seed", demo.seed)
+    greeting = _greeting(demo, addresses)
     console.print(greeting)
     for name in demo.traders():  # so that a slow start does not use up `seconds`
         await processes.wait_for_output(name, _LOGGED_IN)
-    async with Client(address, "WATCH", demo.key("WATCH")) as client:
-        activity = Activity(client.view)
+    async with contextlib.AsyncExitStack() as stack:
+        watched = {}
+        for name, address in addresses.items():
+            client = await stack.enter_async_context(Client(address, "WATCH", demo.key("WATCH")))
+            watched[name] = _Watched(address, client, Activity(client.view))
+        activities = {name: each.activity for name, each in watched.items()}
+        display = NationalDisplay(activities) if demo.linked else activities["exchange"]
         try:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(demo.seconds):
-                    await _watch(client, activity, processes, address, console, len(greeting.splitlines()))
-            await activity.read_counts(address)
+                    await _watch(watched.values(), display, processes, console, len(greeting.splitlines()))
+            await _read_counts(watched.values())
         finally:
             console.print()
-            console.print(activity.summary())
+            console.print(display.summary())
 
 
 async def _watch(
-    client: Client, activity: Activity, processes: Processes, address: str, console: Console, lines_above: int
+    watched: Collection[_Watched], display: Display, processes: Processes, console: Console, lines_above: int
 ) -> None:
     """On a terminal the display is redrawn in place. Anywhere else the tape is printed line by line."""
-    reading = asyncio.create_task(_read(client, activity, None if console.is_terminal else console))
+    printer = None if console.is_terminal else console
+    reading = asyncio.create_task(
+        run_together(*(_read(each.client, each.activity, printer) for each in watched))
+    )
     live = Live(console=console, auto_refresh=False, transient=True)
     try:
         with live if console.is_terminal else contextlib.nullcontext():
             while not reading.done():
                 processes.check()
-                await activity.read_counts(address)
-                live.update(activity.render(console.height - lines_above - 2), refresh=console.is_terminal)
+                await _read_counts(watched)
+                live.update(display.render(console.height - lines_above - 2), refresh=console.is_terminal)
                 await asyncio.sleep(_REDRAW_SECONDS)
         processes.check()
         reading.result()
     finally:
         reading.cancel()
+
+
+async def _read_counts(watched: Collection[_Watched]) -> None:
+    for each in watched:
+        await each.activity.read_counts(each.address)
 
 
 async def _read(client: Client, activity: Activity, printer: Console | None) -> None:
@@ -130,15 +175,23 @@ async def _read(client: Client, activity: Activity, printer: Console | None) -> 
                 await client.unsubscribe("top")
 
 
-def _greeting(demo: Demo, address: str) -> str:
-    url, guest = socket_url(address), demo.key("GUEST")
+def _url_flags(addresses: dict[str, str]) -> list[str]:
+    """The exchanges have the usual names, so their order is enough."""
+    return [word for address in addresses.values() for word in ("--url", socket_url(address))]
+
+
+def _greeting(demo: Demo, addresses: dict[str, str]) -> str:
+    guest, urls = demo.key("GUEST"), _url_flags(addresses)
     program = "outcry" if shutil.which("outcry") else str(Path(sys.executable).with_name("outcry"))
     flags = ["--keys", str(demo.keys), "--market", str(demo.market)]
-    flags += [] if url == DEFAULT_URL else ["--url", url]
+    flags += [] if urls == ["--url", DEFAULT_URL] else urls
+    places = [
+        (f"{name}: {RULES[name].words}\n" if demo.linked else "")
+        + f"Console   {address}/#member=GUEST&key={guest}\nConnect   {socket_url(address)}\n"
+        for name, address in addresses.items()
+    ]
     return (
-        f"Outcry is open. Ctrl-C stops it.\n"
-        f"Console   {address}/#member=GUEST&key={guest}\n"
-        f"Connect   {url}\n"
+        f"Outcry is open. Ctrl-C stops it.\n{''.join(places)}"
         f"  as GUEST     (broker)        key {guest}\n"
         f"  as GUEST_MM  (market-maker)  key {demo.key('GUEST_MM')}\n"
         f"Your bot  {shlex.quote(program)} bot mybot:MyBot {printable(shlex.join(flags))}\n"

@@ -1,0 +1,1 @@
+"""Several exchanges' reports, side by side."""
