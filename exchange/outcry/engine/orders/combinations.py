@@ -37,6 +37,13 @@ _CONFLICTS: Final = {
 }
 
 
+def is_special(command: c.Order) -> bool:
+    """Whether it has any of those fields. Most orders have none, and are spared the table."""
+    return bool(
+        command.stop is not None or command.display or command.post_only or command.min_qty or command.sweep
+    )
+
+
 def check_combination(command: c.Order) -> None:
     has = {
         "package": command.legs is not None,

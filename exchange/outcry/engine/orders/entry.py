@@ -3,7 +3,7 @@
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
 from outcry.engine.orders.admission import check_order, check_own_crosses
 from outcry.engine.orders.arrival import arrive
-from outcry.engine.orders.combinations import check_combination, check_linkage_order
+from outcry.engine.orders.combinations import check_combination, check_linkage_order, is_special
 from outcry.engine.orders.stops import Stops, check_stop_order, read_stop
 from outcry.engine.packages.complex_book import find_side
 from outcry.engine.state.instructions import read_instructions
@@ -26,8 +26,8 @@ def enter(state: UnitState, member: Member, command: c.Order) -> None:
     option_class = state.classes[book_side.book.class_]
     orders = option_class.state_of(member).orders
     check_may_enter(option_class, orders, id)
-    is_special = command.display or command.post_only or command.min_qty or command.sweep
-    if is_special or command.stop is not None:
+    is_plain = not is_special(command)
+    if not is_plain:
         check_combination(command)
     stop = 0 if command.stop is None else read_stop(option_class, book_side.book, command.stop)
     limit = None if price is None else limit_price(option_class, book_side.book, price)
@@ -41,7 +41,7 @@ def enter(state: UnitState, member: Member, command: c.Order) -> None:
     orders.admit(order)
     orders.has_principal = orders.has_principal or order.is_principal
     accepted = acceptance(order, "order", legs)
-    if is_special or stop:
+    if not is_plain:
         order.instructions.repeat_in(accepted)
     order.account.tell(accepted)
     option_class.part(WithdrawnSizeQuotes).watch(order)

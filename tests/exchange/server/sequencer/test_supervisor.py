@@ -16,8 +16,8 @@ def failing(kind, is_unlucky):
         return kind(*fields)
     return make
 
-from outcry.engine.trading import booking
-booking.Booked = failing(events.Booked, lambda booked: booked.qty in (7, 13))
+from outcry.engine.state import order
+order.Booked = failing(events.Booked, lambda booked: booked.qty in (7, 13))
 main()
 """
 
