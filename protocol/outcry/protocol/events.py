@@ -149,10 +149,14 @@ class Booked(OrderEvent, tag="booked"):
 
 
 class Elected(OrderEvent, tag="elected"):
-    """The market has reached the order's `stop`, and the order now arrives."""
+    """The market has reached the order's `stop`, and the order now arrives. It meets these prices."""
 
     stop: str
     rule: str
+    bid: str | None = None
+    ask: str | None = None
+    away_bid: str | None = None
+    away_ask: str | None = None
 
 
 class Replaced(OrderEvent, tag="replaced"):

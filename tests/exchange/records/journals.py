@@ -112,11 +112,15 @@ class Journal:
         return directory
 
 
-def random_journal(seed, length, batch_size=20, revisions=(LATEST,), accounts=False):
-    """With two revisions, the second takes over half way. `accounts` adds stocks, fees and limits."""
+def random_journal(seed, length, batch_size=20, revisions=(LATEST,), accounts=False, all_kinds=False):
+    """With two revisions, the second takes over half way. `accounts` adds stocks, fees and limits.
+
+    `all_kinds` adds the orders, crosses and auctions of sections 17 to 21.
+    """
     rng = random.Random(seed)
     market = random_market(rng, accounts)
-    flow, journal = random_flow(rng, market, length), Journal(market, batch_size, revisions[0])
+    flow = random_flow(rng, market, length, order_types=all_kinds, crosses=all_kinds)
+    journal = Journal(market, batch_size, revisions[0])
     journal.play(flow[: length // 2])
     if revisions[-1] != revisions[0]:
         journal.upgrade(revisions[-1])

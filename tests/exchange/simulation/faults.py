@@ -79,7 +79,8 @@ class FaultyExchange(VirtualExchange):
         self.unanswered = {bot.member: {} for bot in self.bots}
         self.crashes = 0
         # Beside the bots, members send what no sensible bot would, and the operator steps in.
-        for at, member, command in random_flow(rng, market, 60):
+        all_kinds = seed % 3 > 0
+        for at, member, command in random_flow(rng, market, 60, order_types=all_kinds, crosses=all_kinds):
             if isinstance(command, dict) and isinstance(
                 decoded := decode_command(encode(command)), c.Command
             ):

@@ -15,7 +15,7 @@ from outcry.engine.state.option_class import OptionClass, Part
 from outcry.engine.state.order import Order, Waiting
 from outcry.engine.trading.limits import check_size_and_value
 from outcry.engine.trading.position_limit import check_position
-from outcry.engine.trading.terms import limit_price
+from outcry.engine.trading.terms import acceptance, limit_price
 from outcry.protocol.errors import Refusal
 from outcry.protocol.events import Elected
 from outcry.protocol.prices import dollars
@@ -147,8 +147,9 @@ class Stops(Part):
         sender, shared.sender = shared.sender, order.member
         order.waiting = None
         order.renew()
-        stop = dollars(order.instructions.stop)
-        order.account.tell(Elected(order.id, order.order_id, order.leaves, stop, "17.1"))
+        stop, met = dollars(order.instructions.stop), acceptance(order, "order")
+        market = (met.bid, met.ask, met.away_bid, met.away_ask)
+        order.account.tell(Elected(order.id, order.order_id, order.leaves, stop, "17.1", *market))
         try:
             check_against_market(option_class, order)
         except Refusal as refusal:

@@ -8,16 +8,25 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.errors import Refusal
 from outcry.protocol.revisions import FIRST, LATEST
-from outcry.records.audit.checks import alerts, all_or_none, balances, crosses, flash_times, position_limit
+from outcry.records.audit.checks import (
+    alerts,
+    all_or_none,
+    balances,
+    coa,
+    crosses,
+    flash_times,
+    position_limit,
+)
 from outcry.records.audit.findings import Findings, ImpossibleEvent, Log
 from outcry.records.audit.snapshots import Snapshot
 from outcry.records.audit.state.market import Market
-from outcry.records.audit.tracking import accounts, auctions, classes, linkage, orders, quotes, trades
+from outcry.records.audit.tracking import accounts, auctions, classes, linkage, orders, quotes, stops, trades
 
 _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     e.Accepted: orders.on_accepted,
     e.Rejected: crosses.on_rejected,
     e.Booked: orders.on_booked,
+    e.Elected: orders.on_elected,
     e.Held: orders.on_held,
     e.Replaced: orders.on_replaced,
     e.Cancelled: orders.on_cancelled,
@@ -31,6 +40,7 @@ _HANDLERS: Final[dict[type, Callable[[Market, str, Any], None]]] = {
     e.QuotesPulled: quotes.on_quotes_pulled,
     e.AuctionNotice: auctions.on_notice,
     e.Flashed: auctions.on_flashed,
+    e.Auctioned: auctions.on_auctioned,
     e.Lent: auctions.on_lent,
     e.Returned: auctions.on_returned,
     record.Printed: auctions.on_printed,
@@ -103,11 +113,12 @@ class _Auditor:
         log, market = self.log, self.market
         market.entry, market.events = step
         fills: list[tuple[str, e.Fill]] = []
-        for to, event in step.events:
+        for market.position, (to, event) in enumerate(step.events):
             if fills and not (type(event) is e.Fill and event.trade == fills[0][1].trade):
                 self._apply(trades.settle, fills)
                 fills = []
             if event.time != log.time:
+                stops.line_up(market)  # a deadline is done
                 self._move_clock(event.time)
             if isinstance(event, e.MemberEvent):
                 self._count(to, event.seq)
@@ -157,6 +168,12 @@ class _Auditor:
         if type(market.entry.command) is record.Adopt:
             classes.after_adopting(market, market.entry.command)
         flash_times.check_overdue(market)
+        if market.with_stops:
+            stops.close_command(market)
+        if market.coas:
+            coa.check_overdue(market)
+        if market.cross:
+            market.cross = []
         if market.crosses:
             self._apply(crosses.check_running)
         if isinstance(command := market.entry.command, record.Restart) and command.abandon:

@@ -6,8 +6,9 @@ from msgspec import Struct, field
 
 Check = Literal[
     "trade_through", "price_priority", "customer_priority", "conservation", "last_sales", "flash_times",
-    "all_or_none", "crossing_exposure", "auctions", "price_band", "stock", "fees", "expiry", "position_limit",
-    "accounts", "notices", "market", "seq", "time",
+    "all_or_none", "crossing_exposure", "auctions", "stops", "reserve", "instructions", "immediate_crosses",
+    "coa", "price_band", "stock", "fees", "expiry", "position_limit", "accounts",
+    "notices", "market", "seq", "time",
 ]  # fmt: skip
 Concern = Literal["early_ends", "size_quote", "unanswered", "anticipatory_hedge", "engine_fault", "snapshot"]
 
@@ -22,14 +23,19 @@ EXAMINES: Final[dict[Check, str]] = {
     "all_or_none": "orders and package trades",
     "crossing_exposure": "principal orders and trades",
     "auctions": "crosses, responses and chosen prices",
+    "stops": "elections",
+    "reserve": "bookings and fills of reserve orders",
+    "instructions": "post-only, minimum, sweep and Linkage orders",
+    "immediate_crosses": "QCC and customer crosses",
+    "coa": "complex order auctions and their trades",
     "price_band": "limits, trades and routes",
-    "stock": "trades in a stock",
+    "stock": "trades in a stock, and packages with one",
     "fees": "fills",
     "expiry": "settled positions",
     "position_limit": "orders and sides of quotes",
     "accounts": "accounts summed or compared",
     "notices": "notices and responses",
-    "market": "acceptances",
+    "market": "acceptances and elections",
     "seq": "members' events",
     "time": "commands and events",
 }

@@ -109,6 +109,16 @@ class Forgery:
         for step in self.steps:
             step.events[:] = [pair for pair in step.events if not any(pair[1] is each for each in events)]
 
+    def step_of(self, event):
+        return next(step for step in self.steps if any(each is event for _, each in step.events))
+
+    def swap(self, first, second):
+        """As if two orders, of one member and the same size, had had each other's fills."""
+        fills = [each for step in self.steps for _, each in step.events if type(each) is e.Fill]
+        ones, others = ([each for each in fills if each.id == id] for id in (first, second))
+        for events, id in ((ones, second), (others, first)):
+            self.change(events, id=id, order_id=self.one(e.Accepted, id=id).order_id)
+
     def findings(self, renumber=True):
         """A careful forger leaves no gap in anyone's `seq`."""
         seqs = Counter()

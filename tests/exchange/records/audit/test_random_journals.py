@@ -20,12 +20,14 @@ def test_honest_journals_pass_and_every_check_has_work(tmp_path):
     examined = Counter()
     for seed in range(FLOWS):
         revisions = REVISIONS[seed % len(REVISIONS)]
-        journal = random_journal(seed, 250, revisions=revisions, accounts=seed % 3 > 0)
+        all_kinds = revisions == (LATEST,) and seed % 5 > 0
+        journal = random_journal(seed, 250, revisions=revisions, accounts=seed % 3 > 0, all_kinds=all_kinds)
         reader = DirectoryReader(journal.write(tmp_path / str(seed), snapshot=True))
         findings = audit(reader.read(), read_snapshots(reader))
         assert findings.sums.snapshots == [findings.batches]
         assert (findings.violations, findings.revisions) == ([], [*revisions]), f"seed {seed}"
         examined.update(findings.examined)
+    assert examined.pop("immediate_crosses") > 10
     assert min(examined.values()) > 50
 
 

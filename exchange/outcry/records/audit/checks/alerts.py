@@ -18,7 +18,7 @@ def note_end(market: Market, option_class: OptionClass, auction: Auction, reason
         declined[order.side] = max(auction.declined, declined.get(order.side, NO_PRICE))
     by_an_order = reason in ("same_side_order", "opposite_side_order")
     if auction.mechanism == "hal" and by_an_order and not auction.has_printed:
-        conduct = option_class.conduct_of(market.entry.sender)
+        conduct = option_class.conduct_of(market.actor)
         conduct.early_ends += 1
         conduct.last_early_end = log.time, log.batch
 

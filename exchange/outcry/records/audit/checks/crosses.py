@@ -3,6 +3,7 @@
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.records.audit.checks import exposure
+from outcry.records.audit.state.book import Interest
 from outcry.records.audit.state.market import Auction, Market
 
 
@@ -22,8 +23,14 @@ def check_start(market: Market, cross: Auction) -> None:
         if order.origin == "firm":
             log.violation("auctions", "8.1", f"the agency side of {cross} is for its own firm")
         exposure.check_sam(market, cross)
-    elif order.side.legs and order.origin not in market.classes[order.class_].settings.complex_aim_origins:
+    elif order.side.legs and not _may_use_complex_aim(market, order):
         log.violation("auctions", "10.4", f"{cross} is for origin {order.origin}, which the class leaves out")
+
+
+def _may_use_complex_aim(market: Market, order: Interest) -> bool:
+    """Rule 17.6: a professional may wherever a broker-dealer may."""
+    listed = market.classes[order.class_].settings.complex_aim_origins
+    return order.origin in listed or (order.origin == "professional" and "broker_dealer" in listed)
 
 
 def on_rejected(market: Market, to: str, event: e.Rejected) -> None:
@@ -31,7 +38,10 @@ def on_rejected(market: Market, to: str, event: e.Rejected) -> None:
     cross = market.entry.command
     if not (market.is_corrected and event.reason == "bad_origin" and isinstance(cross, c.Cross)):
         return
-    is_contra_allowed = cross.contra_origin in ("broker_dealer", c.USUAL_CONTRA_ORIGIN[cross.mechanism])
+    is_contra_allowed = cross.mechanism != "customer" and cross.contra_origin in (
+        "broker_dealer",
+        c.USUAL_CONTRA_ORIGIN[cross.mechanism],
+    )
     if cross.origin == "market_maker" and is_contra_allowed:
         listed = market.class_of(event).settings.complex_aim_origins
         if not (cross.legs and cross.mechanism == "aim") or cross.origin in listed:
@@ -42,7 +52,7 @@ def check_running(market: Market) -> None:
     """Rule 7.3, once a command is done: a lock, or our bid at a response, ends an auction at any time."""
     for cross in list(market.crosses):
         own = cross.order.side
-        bid = max(own.best, market.classes[cross.order.class_].net(own, lambda side: side.best))
+        bid = market.classes[cross.order.class_].best(own)
         if series := _locked_series(market, cross):
             why = f"quotes lock in {series}"
         elif bid + cross.top_response >= 0 and bid + cross.best_response() >= 0:
@@ -57,7 +67,7 @@ def check_end(market: Market, cross: Auction, reason: str) -> None:
     """Rule 8.1. If a flash ended first, it may be the flashed order that ended the SAM."""
     log, member = market.log, cross.order.member
     is_by_an_order = reason in ("marketable_order", "better_order") and market.ended == [cross]
-    is_senders = market.entry.sender == member and market.arrived is not None
+    is_senders = market.arrived is not None and market.arrived.member == member
     if cross.mechanism != "sam" or not (is_by_an_order and is_senders):
         return
     log.alert("early_ends", "8.1", f"{market.arrived} ended {cross}, which the same member had sent")

@@ -51,7 +51,8 @@ def check_booked(log: Log, trade: Trade, side: BookSide, rank: int, served: list
     elif "customer" not in settings.overlays:
         return
     log.examined["customer_priority"] += 1
-    if side.customers_at(rank) == 0:
+    is_last = trade.via != "aim" and any(part.interest.kind == "contra" for part in served)
+    if (side.customers_at(rank) if is_last else side.shown_customers_at(rank)) == 0:  # rule 17.2
         return
     others = [part for part in served if not (part.interest.is_customer and _ranks_as_customer(trade, part))]
     if trade.via == "opening":

@@ -43,8 +43,11 @@ def check_principal(market: Market, order: Interest) -> None:
         return
     log = market.log
     log.examined["crossing_exposure"] += 1
+    facing = market.classes[order.class_].flashes_facing(order)
+    if order.side.legs:  # rule 19.6
+        facing = [each for each in market.coas if each.order.side is order.side.opposite]
     flashed = (
-        each.order for each in market.classes[order.class_].flashes_facing(order)
+        each.order for each in facing
         if each.order.member == order.member and each.order.is_agency and each.order.working
         and -order.rank <= each.order.rank < ANY_PRICE and _is_young(market, each.order, log.time)
     )  # fmt: skip
@@ -80,12 +83,12 @@ def check_sam(market: Market, sam: Auction) -> None:
 def check_trade(market: Market, trade: Trade) -> None:
     """Look at each member that is on both sides. AIM, SAM and SizeQuote expose orders in their own way."""
     log = market.log
-    if trade.auction is not None and trade.auction.mechanism != "hal":
+    if trade.auction is not None and trade.auction.mechanism not in ("hal", "coa"):
         return
     log.examined["crossing_exposure"] += 1
-    for order, _, is_taker, _, is_arriving in trade.parts:
+    for order, _, is_taker, _, is_arriving, _ in trade.parts:
         is_new = order is market.arrived
-        is_back = trade.via == "book" and (is_taker if market.is_corrected else is_arriving)
+        is_back = trade.via in ("book", "coa") and (is_taker if market.is_corrected else is_arriving)
         if not (is_new or is_back):
             continue
         for own in [part.interest for part in trade.parts]:

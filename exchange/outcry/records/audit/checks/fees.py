@@ -20,6 +20,8 @@ _TAKING: Final = {"customer": (43, 85), "market_maker": (50, 90), "others": (50,
 def _rate(settings: ClassSettings, payer: str, liquidity: Liquidity) -> int:
     """`payer` is an origin, or `stock`."""
     fees = settings.fees
+    if payer == "professional" and not (isinstance(fees, dict) and payer in fees):  # rule 17.6
+        payer = "broker_dealer"
     if isinstance(fees, dict):
         return cents(fees.get(payer, {}).get(liquidity, 0))
     if fees == "none":

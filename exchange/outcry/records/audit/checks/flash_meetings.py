@@ -25,7 +25,9 @@ def _is_response(market: Market, flash: Auction, order: Interest) -> bool:
     if sum([each.member == order.member for each in flash.responses]) >= MAX_RESPONSES:
         return False
     shares_a_print = any(order.rank >= rank for rank in flash.prints.values())
-    return order.is_limited and order.tif != "fok" and (shares_a_print or _can_print(flash, -order.rank))
+    if not order.is_limited or order.tif == "fok" or order.min_qty or order.post_only:
+        return False
+    return shares_a_print or _can_print(flash, -order.rank)
 
 
 def _goes_first(event: e.EngineEvent) -> bool:
@@ -62,28 +64,40 @@ def check_loan(market: Market, flash: Auction, order: Interest, qty: int) -> Non
 
 
 def check_meeting(market: Market, trade: Trade) -> None:
-    for order in [part.interest for part in trade.parts if part.interest.tif == "fok"]:
+    for order in [
+        part.interest for part in trade.parts if part.interest.tif == "fok" or part.interest.min_qty
+    ]:
         if market.is_maker(order.member, order.class_):
             text = f"in {trade}, {order} met a flash, which a market-maker's fill-or-kill ignores"
             market.log.violation("auctions", "4.8", text)
 
 
 def check_killed(market: Market, order: Interest) -> None:
-    """A fill-or-kill is cancelled. It is not judged if its own member's interest may be the cause."""
-    facing, missing = order.side.opposite, order.qty
+    """A fill-or-kill or a minimum is cancelled. It is not judged if its member's own interest may be why."""
+    facing, missing = order.side.opposite, order.min_qty or order.qty
+    if facing.legs:
+        return  # what rests may have no leg prices
     for flash in market.classes[order.class_].flashes_facing(order):
         price = _current_price(flash.order)
         if flash.order.member == order.member:
             return
         if (flash.order.is_limited or order.side.national != NO_PRICE) and _can_print(flash, price):
             missing -= flash.order.working if price + order.reach >= 0 else 0
-    if missing == order.qty or market.is_maker(order.member, order.class_):
+    is_quoting = facing in market.classes[order.class_].quotes.get(order.member, ())
+    if (
+        (missing == order.qty and not order.min_qty)
+        or is_quoting
+        or market.is_maker(order.member, order.class_)
+    ):
         return
     market.log.examined["all_or_none"] += 1
-    for rank in facing.ranks.irange(minimum=max(-order.reach, facing.away_best), reverse=True):
+    for rank in facing.ranks.irange(minimum=max(-order.reach, order.away_limit), reverse=True):
         if missing <= 0 or facing.levels[rank].has_orders_of(order.member):
             break
         missing -= facing.levels[rank].qty
-    if missing <= 0:
+    if missing <= 0 and order.min_qty:
+        text = f"{order} was cancelled, though its minimum of {order.min_qty} could trade"
+        market.log.violation("instructions", "17.4", text)
+    elif missing <= 0:
         text = f"{order} was cancelled, though the flashes and the book together could fill it"
         market.log.violation("all_or_none", "4.8", text)

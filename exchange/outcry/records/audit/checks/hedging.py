@@ -4,8 +4,9 @@ from collections import Counter, deque
 from typing import Final
 
 from outcry.protocol import events as e
-from outcry.protocol.symbols import is_stock, parse_series
+from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import SECOND
+from outcry.records.audit.checks.stock import gains_as_stock_rises
 from outcry.records.audit.state.book import sign_of
 from outcry.records.audit.state.market import Auction, Market, OptionClass
 
@@ -26,12 +27,6 @@ def note_fill(market: Market, option_class: OptionClass, member: str, fill: e.Fi
         _recent(option_class, member, fill.time).append(fill)
 
 
-def _direction(series: str, bought: int) -> int:
-    """1 if buying that many gains as the stock rises, and -1 if it loses."""
-    is_put = not is_stock(series) and parse_series(series).right == "P"
-    return 1 if (bought > 0) != is_put else -1
-
-
 def check_sam(market: Market, option_class: OptionClass, sam: Auction) -> None:
     """Whoever takes the other side hedges in the agency order's own direction.
 
@@ -39,14 +34,14 @@ def check_sam(market: Market, option_class: OptionClass, sam: Auction) -> None:
     """
     order = sam.order
     legs = order.side.legs or {order.side.name: order.side.sign}
-    directions = {_direction(series, ratio) for series, ratio in legs.items()}
+    directions = {gains_as_stock_rises(series, ratio) for series, ratio in legs.items()}
     bought: Counter[str] = Counter()
     for fill in _recent(option_class, order.member, sam.started):
         bought[fill.series] += fill.qty * sign_of(fill.side)
     hedges = [
         f"{'bought' if qty > 0 else 'sold'} {abs(qty)} {'shares of ' * is_stock(series)}{series}"
         for series, qty in bought.items()
-        if qty * legs.get(series, 0) > 0 or (qty and directions == {_direction(series, qty)})
+        if qty * legs.get(series, 0) > 0 or (qty and directions == {gains_as_stock_rises(series, qty)})
     ]
     if hedges:
         text = (

@@ -8,7 +8,7 @@ from outcry.records.audit.findings import Log
 from outcry.records.audit.state.book import Interest, sign_of
 from outcry.records.audit.state.market import Auction, Market
 
-_RULES: Final = {"hal": "4.1", "aim": "9.2", "sam": "7.2", "size_quote": "11.2"}
+_RULES: Final = {"hal": "4.1", "aim": "9.2", "sam": "7.2", "size_quote": "11.2", "coa": "19.1"}
 _TRADING_ROLES: Final = ("market_maker", "broker", "floor_broker")
 
 

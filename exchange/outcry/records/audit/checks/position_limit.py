@@ -26,8 +26,9 @@ def _worst_case(account: Account, sizes: dict[Interest, int], in_shares: bool) -
 
 def check_order(market: Market, option_class: OptionClass, order: Interest, size: int) -> None:
     """The order is about to be let in, or replaced, with `size` open."""
-    in_shares = order.side.is_stock
-    if limit := _limit(market, order.member, in_shares):
+    for in_shares in sorted({is_stock(series) for series in order.side.legs or [order.side.name]}):
+        if not (limit := _limit(market, order.member, in_shares)):
+            return
         market.log.examined["position_limit"] += 1
         account = option_class.account(order.member)
         before = {each: each.leaves for each in account.orders}

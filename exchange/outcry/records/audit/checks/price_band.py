@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from outcry.protocol import events as e
 from outcry.protocol.prices import cents
 from outcry.records.audit.findings import Log
 from outcry.records.audit.state.book import ANY_PRICE, NO_PRICE, BookSide, Interest
@@ -39,11 +40,12 @@ def check_reach(log: Log, what: object, order: Interest, rank: int) -> None:
 
 
 def check_opening(market: Market, option_class: OptionClass) -> None:
-    """The band is measured from makers' and venues' quotes, before any series has opened."""
+    """The band is measured from makers' and venues' quotes, less any that one series' opening may pull."""
     quoted: dict[BookSide, int] = {}
+    pulled = {member for member, event in market.events if type(event) is e.QuotesPulled}
     for quotes in option_class.quotes.values():
         for side, quote in quotes.items():
-            if quote.booked:
+            if quote.booked and quote.member not in pulled:
                 quoted[side] = max(quote.rank, quoted.get(side, NO_PRICE))
     cancelled = market.cancelled_by_command()
     for bids in [*option_class.books.values(), *option_class.packages.values()]:

@@ -11,7 +11,7 @@ def check_limits(market: Market, trade: Trade) -> None:
     """Nobody trades beyond its own price, and on the book the resting side sets it (rule 1.2)."""
     log, settings = market.log, trade.option_class.settings
     log.examined["price_priority"] += 1
-    for party, _, is_taker, rested, _ in trade.parts:
+    for party, _, is_taker, rested, _, _ in trade.parts:
         if party.side.legs:
             continue
         limit, rank = party.rank, trade.price * party.side.sign

@@ -35,8 +35,10 @@ def check_trade(market: Market, trade: Trade) -> None:
     elif takers:
         taker = takers[0]
         if not (taker.rested and taker.interest is market.returned):  # size back from a flash has none
-            rule = "1.4" if taker.interest.kind == "quote" else "3.1"
-            _check_sides(log, trade, [taker.interest.side.opposite], rule)
+            log.examined["trade_through"] += 1
+            facing, rule = taker.interest.side.opposite, "1.4" if taker.interest.kind == "quote" else "3.1"
+            if trade.price * facing.sign < taker.interest.away_limit:
+                _protect(log, trade, facing, trade.price * facing.sign, rule)
     elif not _is_lock_trade(market, trade):
         _check_sides(log, trade, [trade.bids, trade.bids.opposite], "1.6")
 

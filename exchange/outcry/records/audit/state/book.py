@@ -21,7 +21,7 @@ from outcry.records.audit.findings import ImpossibleEvent
 
 ANY_PRICE: Final = 10**15
 NO_PRICE: Final = -(10**16)
-_places: Final = count(1)
+next_place: Final = count(1).__next__
 
 Kind = Literal["order", "quote", "response", "contra"]
 Capacity = Literal["agency", "firm", "solicited", "other"]  # as section 6 tells orders apart
@@ -43,6 +43,7 @@ class Interest:
     routed: int = 0
     lent: int = 0
     printed: int = 0
+    waiting: int = 0  # for its stop
     filled: int = 0
     qty: int = 0  # as accepted
     order_id: int | None = None
@@ -52,7 +53,7 @@ class Interest:
     improves: bool = False
     is_turner: bool = False
     has_rested: bool = False  # at its present price
-    place: int = 0  # in a stock's queue, where the lower is the older
+    place: int = 0  # in its queue, where the lower is the older
     class_: str = ""  # of an order
     edge: int = ANY_PRICE  # the highest rank that the price band allows it
     arrived_at: int = 0  # when it took its price or last grew
@@ -62,10 +63,28 @@ class Interest:
     auction: int | None = None  # the running auction in which its working part waits
     lender: Interest | None = None  # whose size a response is
     came_on_arrival: bool = False  # a response that is part of a maker's order, lent before that could rest
+    stop: int = NO_PRICE  # as a rank
+    display: int = 0  # 0 if it shows all
+    hidden: int = 0  # the part of `booked` that it does not show
+    is_refilled: bool = False  # its place is that of a refill
+    post_only: bool = False
+    min_qty: int = 0
+    sweep: bool = False
+    was_auctioned: bool = False  # since it last arrived
 
     @property
     def leaves(self) -> int:
-        return self.working + self.booked + self.held + self.routed + self.lent + self.printed
+        return self.working + self.booked + self.held + self.routed + self.lent + self.printed + self.waiting
+
+    @property
+    def shown(self) -> int:
+        return self.booked - self.hidden
+
+    @property
+    def away_limit(self) -> int:
+        """Rules 1.6, 17.5 and 17.7: the best rank among the facing venues that it may not trade through."""
+        quotes = {} if self.sweep else self.side.opposite.away
+        return max([quote.rank for venue, quote in quotes.items() if venue != self.member], default=NO_PRICE)
 
     @property
     def is_limited(self) -> bool:
@@ -82,7 +101,7 @@ class Interest:
 
     @property
     def is_agency(self) -> bool:
-        return self.origin == "customer" or self.origin == "broker_dealer"
+        return self.origin in ("customer", "broker_dealer", "professional")
 
     @property
     def is_principal(self) -> bool:
@@ -110,6 +129,8 @@ class Interest:
 class Level:
     qty: int = 0
     customer_qty: int = 0
+    hidden: int = 0  # these two are parts of the two above
+    customer_hidden: int = 0
     # By member and capacity, in the order of booking. Quotes are not here.
     orders: dict[tuple[str, Capacity], dict[Interest, None]] = field(default_factory=dict)
 
@@ -176,6 +197,10 @@ class BookSide:
         level = self.levels.get(rank)
         return level.customer_qty if level is not None else 0
 
+    def shown_customers_at(self, rank: int) -> int:
+        level = self.levels.get(rank)
+        return level.customer_qty - level.customer_hidden if level is not None else 0
+
     def orders(self) -> Iterator[Interest]:
         for level in self.levels.values():
             yield from {order: None for own in level.orders.values() for order in own}
@@ -187,12 +212,15 @@ class BookSide:
                 yield own
 
     def has_older_than(self, interest: Interest) -> bool:
-        """Whether anything that rests at its price in a stock was there before it."""
+        """Whether anything that shows at its price in a stock was there before it."""
         rank, queue = interest.rank, self.queue
         return queue is not None and any(queue.irange((rank, 0), (rank, interest.place - 1)))
 
     def set_booked(self, interest: Interest, qty: int, place: int = 0) -> None:
-        """Make `qty` all that it has on the book. If that is more, it goes to `place`, or to the back."""
+        """Make `qty` all that it has on the book. If that is more, it goes to `place`, or to the back.
+
+        Rule 17.2: the hidden part takes the change, so long as any is shown.
+        """
         change, rank = qty - interest.booked, interest.rank
         if change == 0:
             return
@@ -208,11 +236,13 @@ class BookSide:
                 level.remove(interest)
             elif interest.booked == 0:
                 level.add(interest)
-        if self.queue is not None and (change > 0 or qty == 0):
+        if change > 0:
+            self._requeue(interest, place or next_place())
+        elif qty == 0 and self.queue is not None:
             self.queue.discard((rank, interest.place))
-            if qty:
-                interest.place = place or next(_places)
-                self.queue.add((rank, interest.place))
+        if interest.display:
+            shown = interest.shown or (interest.display if change > 0 else 0)
+            self._hide(interest, max(0, qty - shown))
         interest.booked = qty
         level.qty += change
         if level.qty == 0:
@@ -220,6 +250,39 @@ class BookSide:
             self.ranks.remove(rank)
             if rank == self.best:
                 self.best = self.ranks[-1] if self.levels else NO_PRICE
+
+    def fill(self, interest: Interest, qty: int) -> int:
+        """Take it from the shown part first, and return how much of it was hidden."""
+        hidden = max(0, qty - interest.shown)
+        if not interest.display:
+            self.set_booked(interest, interest.booked - qty)
+            return hidden
+        left_hidden = interest.hidden - hidden
+        self.set_booked(interest, interest.booked - qty)
+        if interest.booked:
+            self._hide(interest, left_hidden)
+        if self.queue is not None and interest.shown == 0:
+            self.queue.discard((interest.rank, interest.place))
+        return hidden
+
+    def refill(self, order: Interest) -> None:
+        booked = order.booked
+        self.set_booked(order, 0)
+        self.set_booked(order, booked)
+        order.is_refilled, order.is_turner = True, False
+
+    def _hide(self, order: Interest, qty: int) -> None:
+        level, change = self.levels[order.rank], qty - order.hidden
+        order.hidden = qty
+        level.hidden += change
+        if order.origin == "customer":
+            level.customer_hidden += change
+
+    def _requeue(self, interest: Interest, place: int) -> None:
+        if self.queue is not None:
+            self.queue.discard((interest.rank, interest.place))
+            self.queue.add((interest.rank, place))
+        interest.place, interest.is_refilled = place, False
 
 
 def new_book(name: str, legs: dict[str, int]) -> BookSide:

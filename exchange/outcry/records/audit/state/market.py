@@ -15,10 +15,12 @@ from outcry.protocol.mechanisms import MECHANISMS
 from outcry.protocol.prices import cents
 from outcry.protocol.revisions import CORRECTED, FIRST, SETTLING
 from outcry.protocol.settings import ClassSettings, micros
+from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import Leg, Mechanism, Phase, Side, Via
 from outcry.records.audit.findings import ImpossibleEvent, Log
-from outcry.records.audit.state.accounts import Account
-from outcry.records.audit.state.book import NO_PRICE, BookSide, Interest, new_book, sign_of
+from outcry.records.audit.state.accounts import Account, size_of
+from outcry.records.audit.state.book import NO_PRICE, BookSide, Interest, new_book, next_place, sign_of
+from outcry.records.audit.state.stops import Stops
 
 
 @dataclass(slots=True, eq=False)
@@ -38,6 +40,8 @@ class Auction:
     others_at: int = NO_PRICE  # the last rank at which a flash's allocation served a non-customer
     top_response: int = NO_PRICE  # the best that there has been, though it may be cancelled
     declined: int = NO_PRICE  # the best response when a SizeQuote was cancelled
+    starting_rank: int = NO_PRICE  # of a COA, on its order's side
+    place: int = field(default_factory=next_place)  # whatever was booked before it began has a lower one
 
     def best_response(self) -> int:
         facing = [each for each in self.responses if each.working and each.side is not self.order.side]
@@ -85,6 +89,7 @@ class OptionClass:
     conduct: dict[str, Conduct] = field(default_factory=dict)
     accounts: dict[str, Account] = field(default_factory=dict)
     stock_sale: str | None = None  # the last price
+    stops: Stops = field(default_factory=Stops)
 
     @property
     def is_open(self) -> bool:
@@ -112,10 +117,20 @@ class OptionClass:
 
     def net(self, side: BookSide, best: Callable[[BookSide], int]) -> int:
         """Rule 10.2: the rank that the legs' `best` ranks add up to, if each has one."""
-        ranks = [(best(leg), ratio) for leg, ratio in self.legs(side)]
+        ranks = [(best(leg), self.weight(side, leg.name, ratio)) for leg, ratio in self.legs(side)]
         if any(rank == NO_PRICE for rank, _ in ranks):
             return NO_PRICE
-        return sum([rank * ratio for rank, ratio in ranks])
+        return sum([rank * weight for rank, weight in ranks])
+
+    def weight(self, package: BookSide, series: str, ratio: int) -> int:
+        """Rule 20.2: how often a leg's price counts in the net. A stock's counts once for each lot."""
+        if not is_stock(series):
+            return ratio
+        return ratio // max([size_of(self.settings, each) for each in package.legs], default=1)
+
+    def best(self, side: BookSide) -> int:
+        """Rule 10.4: for a package, the better of the complex book and the derived quote."""
+        return max(side.best, self.net(side, lambda leg: leg.best))
 
     def next_increment(self, rank: int) -> int:
         step = cents(self.settings.auction_increment)
@@ -145,6 +160,7 @@ class Part(NamedTuple):
     is_taker: bool
     rested: bool = False
     is_arriving: bool = False  # its contracts were neither booked nor a response
+    hidden: int = 0  # how many of them were hidden
 
 
 class Trade(NamedTuple):
@@ -186,6 +202,7 @@ class QuoteMessage:
 class Market:
     entry: Entry  # the command in hand
     events: list[tuple[str, e.EngineEvent]]
+    position: int  # of the event in hand
 
     def __init__(self, log: Log) -> None:
         self.log = log
@@ -199,6 +216,8 @@ class Market:
         self.flashes: dict[Auction, None] = {}  # those that are running, and not yet known to be late
         self.first_deadline = 0  # none of them is due before this
         self.crosses: dict[Auction, None] = {}  # AIMs and SAMs that are running, and not yet known to be late
+        self.with_stops: dict[str, OptionClass] = {}
+        self.coas: dict[Auction, None] = {}  # likewise
 
         # These last for one command.
         self.changed: list[Interest] = []
@@ -206,9 +225,12 @@ class Market:
         self.returned: Interest | None = None  # the last to have size back from a flash
         self.returning = 0  # how much of that size has not traded
         self.message: QuoteMessage | None = None
-        self.notice: tuple[str, e.AuctionNotice] | None = None  # a flash's, until its order is known
+        self.notice: tuple[str, e.AuctionNotice] | None = (
+            None  # a flash's or a COA's, until its order is known
+        )
         self.sale: e.LastSale | None = None  # the latest, until its fills or its print
         self.turner: record.Share | None = None  # whom the latest allocation served as one, until its trade
+        self.cross: list[Interest] = []  # the two sides of an immediate one
         self.ended: list[Auction] = []
         self.executions: dict[Interest, Execution] = {}
         self.at_limit: dict[tuple[str, str], None] = {}  # the makers and classes in which a quote reached it
@@ -224,6 +246,14 @@ class Market:
     def is_maker(self, member: str, class_: str) -> bool:
         status = self.members.get(member)
         return status is not None and status.role == "market_maker" and class_ in status.appointments
+
+    @property
+    def actor(self) -> str:
+        """The member whose order, or other command, is in hand. A stop's may follow anyone's command."""
+        return self.entry.sender if self.arrived is None else self.arrived.member
+
+    def is_venue(self, member: str) -> bool:
+        return member in self.members and self.members[member].role == "away"
 
     def cancelled_by_command(self) -> set[int]:
         """The numbers of the orders that the command in hand has cancelled, or will."""

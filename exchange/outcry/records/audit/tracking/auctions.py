@@ -7,11 +7,14 @@ from outcry.protocol.prices import cents
 from outcry.records.audit.checks import (
     alerts,
     all_or_none,
+    coa,
     crosses,
     customer_priority,
     flash_meetings,
     flash_times,
     hedging,
+    immediate_crosses,
+    instructions,
     notices,
     price_band,
     price_priority,
@@ -20,7 +23,7 @@ from outcry.records.audit.checks import (
     trade_through,
 )
 from outcry.records.audit.findings import ImpossibleEvent
-from outcry.records.audit.state.book import ANY_PRICE, Interest
+from outcry.records.audit.state.book import ANY_PRICE, Interest, next_place
 from outcry.records.audit.state.market import Auction, Market, OptionClass
 from outcry.records.audit.tracking import quotes
 
@@ -28,26 +31,29 @@ from outcry.records.audit.tracking import quotes
 def start_cross(
     market: Market, option_class: OptionClass, order: Interest, event: e.Accepted
 ) -> list[Interest]:
-    """Start an AIM, SAM or SizeQuote, and return its contra orders."""
+    """Start an AIM, SAM or SizeQuote, or take in an immediate cross, and return its contra orders."""
     command = market.entry.command
     is_priced = isinstance(command, c.Cross) and not command.auto_match
     mechanism = command.mechanism if isinstance(command, c.Cross) else "size_quote"
-    if mechanism == "qcc" or mechanism == "customer":
-        raise ImpossibleEvent(f"a {mechanism} cross starts no auction")
-    auction = _register(
-        option_class, Auction(event.auction or 0, mechanism, order, order.working, event.time)
-    )
+    contras = []
     for terms in event.contras or []:
         rank = -order.rank if is_priced else ANY_PRICE
         contra = Interest(
             "contra", order.member, terms.id, order.side.opposite, rank, terms.origin, terms.qty
         )
-        contra.order_id, contra.auction, contra.written_sign = (
-            terms.order_id,
-            auction.number,
-            -order.written_sign,
-        )
-        auction.contras.append(contra)
+        contra.order_id, contra.auction = terms.order_id, event.auction
+        contra.written_sign = -order.written_sign
+        contras.append(contra)
+    if market.is_corrected and order.side.legs:
+        price_band.check_arrival(market, option_class, order)
+    if mechanism == "qcc" or mechanism == "customer":
+        if len(contras) != 1:
+            raise ImpossibleEvent(f"{order} is a cross with {len(contras)} contra sides")
+        market.cross = [order, *contras]
+        immediate_crosses.check_entry(market, option_class, mechanism)
+        return contras
+    auction = Auction(event.auction or 0, mechanism, order, order.working, event.time, contras=contras)
+    _register(option_class, auction)
     if mechanism == "sam":
         hedging.check_sam(market, option_class, auction)
     if mechanism == "aim" and not order.side.legs:
@@ -55,9 +61,7 @@ def start_cross(
         customer_priority.check_stop(market.log, auction)
     if market.is_corrected and mechanism != "size_quote":
         crosses.check_start(market, auction)
-        if order.side.legs:
-            price_band.check_arrival(market, option_class, order)
-    return auction.contras
+    return contras
 
 
 def _register(option_class: OptionClass, auction: Auction) -> Auction:
@@ -69,7 +73,7 @@ def _register(option_class: OptionClass, auction: Auction) -> Auction:
 
 def on_notice(market: Market, to: str, event: e.AuctionNotice) -> None:
     option_class = market.class_of(event)
-    if event.mechanism == "hal" and event.auction not in option_class.auctions:
+    if event.mechanism in ("hal", "coa") and event.auction not in option_class.auctions:
         _report_stray_notice(market)
         market.notice = to, event
     else:
@@ -78,7 +82,7 @@ def on_notice(market: Market, to: str, event: e.AuctionNotice) -> None:
 
 def _report_stray_notice(market: Market) -> None:
     if market.notice is not None:
-        text = f"a notice went out for flash {market.notice[1].auction}, but no order was flashed"
+        text = f"a notice went out for auction {market.notice[1].auction}, but no order was put in it"
         market.log.violation("notices", "4.1", text)
         market.notice = None
 
@@ -87,6 +91,7 @@ def on_flashed(market: Market, to: str, event: e.Flashed) -> None:
     option_class, order = market.class_of(event), market.order(to, event.order_id)
     flash = _register(option_class, Auction(event.auction, "hal", order, event.qty, event.time, event.ends))
     stock.check_is_option(market.log, order, "flashed")
+    instructions.check_treatment(market, order, "flashed")
     if event.qty != order.working:
         text = f"{flash} exposes {event.qty} of {order}, which has {order.working} left"
         market.log.violation("conservation", "3.3", text)
@@ -94,21 +99,45 @@ def on_flashed(market: Market, to: str, event: e.Flashed) -> None:
         market.log.violation("auctions", "4.6", f"{flash} exposes {order}, which is itself a response")
     option_class.flashes.setdefault(order.side, {})[flash] = None
     flash_times.check_start(market, option_class, flash)
+    _claim_notice(market, flash, "4.1")
+
+
+def on_auctioned(market: Market, to: str, event: e.Auctioned) -> None:
+    option_class, order = market.class_of(event), market.order(to, event.order_id)
+    auction = _register(option_class, Auction(event.auction, "coa", order, event.qty, event.time, event.ends))
+    auction.starting_rank = cents(event.price) * order.written_sign
+    if event.qty != order.working:
+        text = f"{auction} is for {event.qty} of {order}, which has {order.working} left"
+        market.log.violation("conservation", "19.1", text)
+    coa.check_start(market, option_class, auction)
+    if market.notice is not None and (market.notice[1].price, market.notice[1].ends) != (
+        event.price,
+        event.ends,
+    ):
+        market.log.violation("notices", "19.1", f"the notice of {auction} gives the wrong price or end")
+    _claim_notice(market, auction, "19.1")
+    market.coas[auction], order.was_auctioned = None, True
+
+
+def _claim_notice(market: Market, auction: Auction, rule: str) -> None:
     if market.notice is None:
-        market.log.violation("notices", "4.1", f"no notice went out for {flash}")
+        market.log.violation("notices", rule, f"no notice went out for {auction}")
     else:
-        notices.check_notice(market, flash, *market.notice)
+        notices.check_notice(market, auction, *market.notice)
         market.notice = None
 
 
 def respond(market: Market, option_class: OptionClass, response: Interest, command: c.Respond) -> None:
     auction = option_class.auction(command.auction)
     response.kind, response.auction, response.improves = "response", auction.number, command.improve
+    response.place = next_place()
     if command.for_order is None:
         notices.check_responder(market, auction, response)
         auction.responses.append(response)
         auction.top_response = max(auction.top_response, response.rank)
-    if market.is_corrected and auction.mechanism == "size_quote":
+    if auction.mechanism == "coa":
+        coa.check_response(market.log, auction, response)
+    elif market.is_corrected and auction.mechanism == "size_quote":
         size_quotes.check_response(market, auction, response)
     elif market.is_corrected and auction.mechanism != "hal":
         customer_priority.check_response_price(market, auction, response)
@@ -125,7 +154,7 @@ def is_moved_up(market: Market, option_class: OptionClass, response: Interest, s
     legs = [bids, *(leg for leg, _ in option_class.legs(bids))]
     return (
         option_class.auction(command.auction).mechanism in ("aim", "sam")
-        and -sent == max(bids.best, option_class.net(bids, lambda leg: leg.best))
+        and -sent == option_class.best(bids)
         and any(leg.customers_at(leg.best) for leg in legs)
         and -response.rank == option_class.next_increment(-sent)
     )
@@ -150,7 +179,9 @@ def on_lent(market: Market, to: str, event: e.Lent) -> None:
     response.working, response.lender = event.qty, lender
     response.came_on_arrival = is_arriving and lender.kind == "order"
     command = market.entry.command
-    offered = cents(command.price) * side.sign if isinstance(command, c.Respond) else lender.rank
+    offered = lender.rank
+    if isinstance(command, c.Respond) and not is_arriving:
+        offered = cents(command.price) * side.sign
     if response.rank != offered:
         market.log.violation("conservation", "4.6", f"{lender} was lent at {event.price}, not as offered")
     notices.check_responder(market, flash, response)
@@ -179,8 +210,8 @@ def on_returned(market: Market, to: str, event: e.Returned) -> None:
     else:
         lender = market.order(to, event.order_id)
     loan = take_back(market, lender, event.qty)
-    if loan.came_on_arrival and lender.rank + lender.side.opposite.national >= 0:  # it goes to rule 5.1
-        lender.working += event.qty
+    if loan.came_on_arrival and lender.rank + max(lender.side.opposite.best, lender.away_limit) >= 0:
+        lender.working += event.qty  # it goes to rule 5.1
         market.returned = None
         return
     if lender.kind == "order" and not lender.has_rested:
@@ -249,6 +280,8 @@ def on_auction_ended(market: Market, to: str, event: e.AuctionEnded) -> None:
             del option_class.flashes[auction.order.side]
         flash_times.check_end(market, auction, event.reason)
         _drop_unfilled_prints(market, option_class, auction)
+    elif auction.mechanism == "coa":
+        coa.check_end(market, auction, event.reason)
     else:
         all_or_none.check_cross(log, auction)
         market.crosses.pop(auction, None)

@@ -6,6 +6,7 @@ from outcry.protocol.prices import cents
 from outcry.records.audit.checks import (
     accounting,
     fees,
+    instructions,
     price_band,
     stock,
     trade_through,
@@ -17,6 +18,7 @@ from outcry.records.audit.state.market import Market, OptionClass, Route
 def on_routed(market: Market, to: str, event: e.Routed) -> None:
     option_class, order = market.class_of(event), market.order(to, event.order_id)
     stock.check_is_option(market.log, order, "routed")
+    instructions.check_treatment(market, order, "routed")
     order.take_working(event.qty, "routed")
     order.routed += event.qty
     facing = order.side.opposite

@@ -7,17 +7,20 @@ from outcry.protocol.prices import cents
 from outcry.records.audit.checks import (
     alerts,
     all_or_none,
+    coa,
     exposure,
     flash_meetings,
+    instructions,
     position_limit,
     price_band,
     price_priority,
+    reserve,
     stock,
 )
 from outcry.records.audit.findings import ImpossibleEvent
 from outcry.records.audit.state.book import ANY_PRICE, NO_PRICE, BookSide, Interest, sign_of
 from outcry.records.audit.state.market import Market, OptionClass
-from outcry.records.audit.tracking import auctions, quotes
+from outcry.records.audit.tracking import auctions, quotes, stops
 
 
 def on_accepted(market: Market, to: str, event: e.Accepted) -> None:
@@ -42,7 +45,7 @@ def _admit(
     option_class = market.class_of(event)
     if event.series is not None:
         side = option_class.book_side(event.series, event.side)
-        _compare_market(market, side if side.sign > 0 else side.opposite, event)
+        _compare_market(market, side, event)
     elif event.legs:
         side = option_class.package(event.legs, event.side)
     else:
@@ -60,16 +63,21 @@ def _admit(
 
     if event.for_order is None:
         position_limit.check_order(market, option_class, order, order.working)
+    if side.legs and not isinstance(command, c.Respond):
+        stock.check_package(market.log, option_class, order)
     if isinstance(command, c.Respond):
         auctions.respond(market, option_class, order, command)
         if command.for_order is not None:
             return  # from here on, the events are about the order that lends it its size
     elif isinstance(command, c.Order):
-        order.solicited = command.solicited
-        if side.legs:
-            stock.check_is_option(market.log, order, "taken as a package")
+        order.solicited, order.post_only, order.sweep = command.solicited, command.post_only, command.sweep
+        order.display, order.min_qty = command.display or 0, command.min_qty or 0
+        instructions.check_terms(market, order, event, command)
         option_class.conduct_of(member).orders += not side.is_stock
-        _arrive(market, option_class, order)
+        if command.stop is None:
+            _arrive(market, option_class, order)
+        else:
+            stops.wait(market, option_class, order, cents(command.stop) * sign)
     else:
         stock.check_is_option(market.log, order, "put up for auction")
         for contra in auctions.start_cross(market, option_class, order, event):
@@ -92,7 +100,7 @@ def _open(market: Market, order: Interest) -> None:
 
 
 def _arrive(market: Market, option_class: OptionClass, order: Interest) -> None:
-    market.arrived = order
+    market.arrived, order.was_auctioned = order, False
     exposure.check_principal(market, order)
     if market.is_corrected:
         price_band.check_arrival(market, option_class, order)
@@ -100,10 +108,24 @@ def _arrive(market: Market, option_class: OptionClass, order: Interest) -> None:
     alerts.watch_for_retry(market.log, option_class, order)
 
 
-def _compare_market(market: Market, bids: BookSide, event: e.Accepted) -> None:
+def on_elected(market: Market, to: str, event: e.Elected) -> None:
+    """Rule 17.1: it arrives now, unless it is cancelled where another order would have been refused."""
+    option_class, order = market.class_of(event), market.order(to, event.order_id)
+    stops.elect(market, option_class, order, event.qty)
+    _compare_market(market, order.side, event)
+    order.make_young(event.time)
+    if market.ended:
+        auctions.close_command(market)
+    market.returned = None
+    following = market.events[market.position + 1 : market.position + 2]
+    if not any(type(x) is e.Cancelled and x.order_id == order.order_id for _, x in following):
+        _arrive(market, option_class, order)
+
+
+def _compare_market(market: Market, own: BookSide, event: e.Accepted | e.Elected) -> None:
     """An acceptance gives the market that the order met, so the rebuilt books can be proved against it."""
     market.log.examined["market"] += 1
-    offers = bids.opposite
+    bids, offers = (own, own.opposite) if own.sign > 0 else (own.opposite, own)
     for whose, side, rank, stated in (
         ("our", bids, bids.best, event.bid),
         ("our", offers, offers.best, event.ask),
@@ -120,14 +142,26 @@ def _compare_market(market: Market, bids: BookSide, event: e.Accepted) -> None:
 
 def on_booked(market: Market, to: str, event: e.Booked) -> None:
     option_class, order = market.class_of(event), market.order(to, event.order_id)
+    if order.hidden == order.booked == event.qty:
+        order.side.refill(order)
+        reserve.check_booking(market.log, order, event)
+        return
     # Rule 4.6: a maker's order that was lent as it arrived is told what it has on the book once it is back.
     is_back = market.is_corrected and order is market.returned and event.qty == order.booked
     if not is_back:
         order.take_working(event.qty - order.booked, "booked")
+        if order.side.legs and order.rank > order.side.best:
+            coa.check_not_skipped(market, option_class, order, "was booked")
+        if order.post_only:
+            instructions.check_post_only_booking(market.log, option_class, order)
         may_turn = option_class.is_open and not (order.has_rested and market.is_corrected)
         order.has_rested, order.is_turner = True, may_turn and order.rank > order.side.best
+        if order.display:  # rule 5.4: it and any earlier part take one new place
+            order.side.set_booked(order, 0)
         order.side.set_booked(order, event.qty)
-    if market.is_corrected and not option_class.is_open:
+    if order.display or event.shown is not None:
+        reserve.check_booking(market.log, order, event)
+    if market.is_corrected and not option_class.is_open and not order.was_auctioned:  # rule 19.5
         exposure.check_waiting(market, order)
     if _rank(event.price, order.written_sign) != order.rank:
         market.log.violation("conservation", "3.5", f"{order} was booked at {event.price}, not at its limit")
@@ -137,6 +171,7 @@ def on_booked(market: Market, to: str, event: e.Booked) -> None:
 def on_held(market: Market, to: str, event: e.Held) -> None:
     order = market.order(to, event.order_id)
     stock.check_is_option(market.log, order, "held")
+    instructions.check_treatment(market, order, "held")
     order.take_working(event.qty - order.held, "held")
     order.held = event.qty
     market.class_of(event).held[to, order.id] = order
@@ -161,11 +196,13 @@ def on_replaced(market: Market, to: str, event: e.Replaced) -> None:
     )
     if not isinstance(command, c.Replace) or event.qty != command.qty - order.filled or event.qty <= 0:
         raise ImpossibleEvent(f"{order} has filled {order.filled}, so no replace leaves it {event.qty} open")
-    if order.leaves != order.booked + order.held:
+    if order.leaves != order.booked + order.held + order.waiting:
         raise ImpossibleEvent(f"{order} was replaced while it was flashed, lent or routed")
     position_limit.check_order(market, option_class, order, event.qty)
     rank, grows = _rank(command.price, order.written_sign), event.qty > order.leaves
-    if rank != order.rank or (order.held and (grows or order.booked)):
+    if order.waiting:
+        stops.replace(market, option_class, order, command, event.qty)
+    elif rank != order.rank or (order.held and (grows or order.booked)):
         order.side.set_booked(order, 0)
         option_class.held.pop((to, order.id), None)
         order.has_rested &= rank == order.rank
@@ -189,8 +226,13 @@ def on_cancelled(market: Market, to: str, event: e.Cancelled) -> None:
     if order.lent and not (order.working or order.booked or order.held):  # rule 4.6: the cancel was waiting
         auctions.take_back(market, order, event.qty)
         order.working += event.qty
-    if event.reason == "fok" and market.is_corrected:
+    if event.reason == "min_qty" or (event.reason == "fok" and market.is_corrected):
         flash_meetings.check_killed(market, order)
+    elif event.reason == "post_only":
+        instructions.check_post_only_cancel(market.log, option_class, order)
+    if order.waiting:
+        option_class.stops.remove(order)
+        order.working, order.waiting = order.waiting, 0
     auction = option_class.auctions.get(order.auction or 0)
     if auction is not None and auction.order is order:
         auction.declined = auction.best_response()
@@ -218,6 +260,10 @@ def balance(market: Market) -> None:
             all_or_none.check_fill_or_kill(log, order)
         elif order.tif == "ioc" and order.leaves != order.lent:
             log.violation("conservation", "3.2", f"{order} is immediate-or-cancel, but was kept")
+        if order.min_qty:
+            instructions.check_minimum(log, order)
+        elif order.display:
+            reserve.check_refilled(log, order)
         if order.working and order.auction is None:
             text = f"{order.working} of {order} vanished: they were not filled, booked, routed or cancelled"
             log.violation("conservation", None, text)

@@ -18,10 +18,6 @@ def begin(market: Market, option_class: OptionClass, command: c.Quote) -> None:
     _rest_plain_entries(market, option_class, command, market.message)
 
 
-def _is_venue(market: Market, member: str) -> bool:
-    return member in market.members and market.members[member].role == "away"
-
-
 def _book(option_class: OptionClass, entry: c.QuoteEntry) -> BookSide | None:
     return option_class.books.get(entry.series) or option_class.books.get(entry.series.replace(" ", ""))
 
@@ -50,7 +46,7 @@ def _rest_plain_entries(
     """Up to the next entry that has events of its own."""
     end = message.worked[-1] if message.worked else len(command.quotes)
     standing = option_class.quotes.setdefault(market.entry.sender, {})
-    is_venue = _is_venue(market, market.entry.sender)
+    is_venue = market.is_venue(market.entry.sender)
     for entry in command.quotes[message.next_entry : end]:
         bids = _book(option_class, entry)
         if bids and is_venue and not bids.is_stock:  # rule 15.3: its quote in a stock rests here
@@ -176,7 +172,7 @@ def on_quoted(market: Market, to: str, event: record.Quoted) -> None:
 
 def on_quote_adjusted(market: Market, to: str, event: e.QuoteAdjusted) -> None:
     option_class, message = market.class_of(event), market.message
-    if event.series not in option_class.books or (_is_venue(market, to) and not is_stock(event.series)):
+    if event.series not in option_class.books or (market.is_venue(to) and not is_stock(event.series)):
         return  # nothing rested in the first place
     side, sent = option_class.book_side(event.series, event.side), message.arriving if message else None
     is_arriving = sent is not None and sent.member == to and sent.side is side
@@ -202,7 +198,7 @@ def on_quotes_pulled(market: Market, to: str, event: e.QuotesPulled) -> None:
     own = option_class.quotes.get(to, {})
     if event.series is not None:
         sides = [option_class.book_side(event.series, "buy"), option_class.book_side(event.series, "sell")]
-    elif not _is_venue(market, to):
+    elif not market.is_venue(to):
         sides = list(own)
     else:
         sides = [side for bids in option_class.books.values() for side in (bids, bids.opposite)]

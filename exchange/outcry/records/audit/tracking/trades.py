@@ -6,18 +6,22 @@ from outcry.protocol.prices import cents, dollars
 from outcry.records.audit.checks import (
     accounting,
     all_or_none,
+    coa,
     customer_priority,
     exposure,
     fees,
     flash_meetings,
+    immediate_crosses,
+    instructions,
     price_priority,
+    reserve,
     stock,
     trade_through,
 )
 from outcry.records.audit.findings import ImpossibleEvent
 from outcry.records.audit.state.book import Interest
 from outcry.records.audit.state.market import Auction, Execution, Market, OptionClass, Part, Trade
-from outcry.records.audit.tracking import linkage, quotes
+from outcry.records.audit.tracking import linkage, quotes, stops
 from outcry.records.citations import Fact, cited
 
 
@@ -33,6 +37,8 @@ def on_last_sale(market: Market, to: str, event: e.LastSale) -> None:
     report_stray_sale(market)
     accounting.take_number(market, option_class, event.trade)
     market.sale = option_class.sales[event.trade] = event
+    if option_class.stops:
+        stops.note_sale(option_class, event)
 
 
 def report_stray_sale(market: Market) -> None:
@@ -71,25 +77,34 @@ def settle(market: Market, fills: list[tuple[str, e.Fill]]) -> None:
     )
     price_priority.check_limits(market, trade)
     fees.check_trade(market, trade)
-    if trade.bids.is_stock:
-        option_class.stock_sale = first.price
-        stock.check_trade(log, trade)
-        if not (parts[0].is_taker and parts[0].rested):  # else younger quotes have yet to take their turn
-            price_priority.check_trade(market, trade)
-        return
+    instructions.check_trade(log, trade)
+    reserve.check_trade(log, trade)
     if market.turner is not None:
         customer_priority.check_turner(market, trade, market.turner)
         market.turner = None
-    if auction is not None and is_allocation:  # its price was judged when it printed
+    if trade.bids.is_stock:
+        option_class.stock_sale = first.price
+        stock.check_trade(log, trade)
+        # Quotes that an opening leaves crossed take in turn, so younger ones may still be better.
+        if parts[0].interest.side.legs or not (parts[0].is_taker and parts[0].rested):
+            price_priority.check_trade(market, trade)
+    elif auction is not None and is_allocation:  # its price was judged when it printed
         customer_priority.check_flash_allocation(log, trade, auction)
-        return
+    elif trade.via in immediate_crosses.IMMEDIATE:
+        immediate_crosses.check_trade(market, trade)
+        price_priority.check_trade(market, trade)
+    else:
+        _judge(market, trade)
+    if market.executions:
+        _finish_packages(market, trade)
+
+
+def _judge(market: Market, trade: Trade) -> None:
     trade_through.check_trade(market, trade)
     price_priority.check_trade(market, trade)
     if trade.via == "hal" and market.is_corrected:
         flash_meetings.check_meeting(market, trade)
     exposure.check_trade(market, trade)
-    if market.executions:
-        _finish_packages(market, trade)
 
 
 def _match_sale(market: Market, option_class: OptionClass, fills: list[e.Fill]) -> int:
@@ -142,12 +157,15 @@ def _take(
     is_in_auction = auction is not None and party.auction == auction.number
     if auction is not None:
         is_taker = party is auction.order
-    elif side.is_stock:  # rule 15.3: quotes that an opening leaves crossed take from the older ones
+    elif fill.via in immediate_crosses.IMMEDIATE:
+        is_taker = False
+    elif side.is_stock and fill.via != "complex":  # rule 15.3: after an opening, crossed quotes take
         is_taker = is_arriving or (is_first and fill.via == "book" and option_class.opened_at == fill.time)
     else:
         is_returning = is_first and fill.via == "book" and party is market.returned and market.returning > 0
         market.returning -= fill.qty if is_returning else 0
         is_taker = is_arriving or is_returning or (is_first and fill.via == "complex")
+    hidden = 0
     if party.side.legs:
         execution = market.executions.get(party)
         qty = all_or_none.packages_in(party, fill)
@@ -159,11 +177,11 @@ def _take(
         execution.prices[fill.series] = cents(fill.price)
     elif party.side is side:
         rested = not is_arriving and not is_in_auction
-        _deduct(party, fill.qty, rested)
+        hidden = _deduct(party, fill.qty, rested)
     else:
         raise ImpossibleEvent(f"{party} was filled on another side or in another series than its own")
     accounting.check_totals(market, party, fill)
-    return Part(party, fill, is_taker, rested, is_arriving)
+    return Part(party, fill, is_taker, rested, is_arriving, hidden)
 
 
 def _is_arriving(market: Market, fill: e.Fill, is_first: bool) -> bool:
@@ -173,7 +191,7 @@ def _is_arriving(market: Market, fill: e.Fill, is_first: bool) -> bool:
     has put back (rule 4.6). Quotes that lock have no taker (rule 1.5).
     """
     if fill.via != "book":  # a flash's allocation does not come here, so `hal` is rule 4.8's meeting
-        return fill.via == "hal" or cited(fill) is Fact.MET_AT_THE_MIDPOINT
+        return fill.via in ("hal", *immediate_crosses.IMMEDIATE) or cited(fill) is Fact.MET_AT_THE_MIDPOINT
     if not is_first:
         return False
     if fill.order_id is None:
@@ -182,17 +200,18 @@ def _is_arriving(market: Market, fill: e.Fill, is_first: bool) -> bool:
     return returned is None or returned.order_id != fill.order_id or returned.working > 0
 
 
-def _deduct(party: Interest, qty: int, rested: bool) -> None:
+def _deduct(party: Interest, qty: int, rested: bool) -> int:
+    """Returns how many of them were hidden."""
     available = party.booked if rested else party.working
     if not 0 < qty <= available:
         raise ImpossibleEvent(
             f"{party} was filled for {qty}, with {available} {'booked' if rested else 'to work'}"
         )
-    if rested:
-        party.side.set_booked(party, available - qty)
-    else:
-        party.working -= qty
     party.filled += qty
+    if rested:
+        return party.side.fill(party, qty)
+    party.working -= qty
+    return 0
 
 
 def _take_allocated(market: Market, flash: Auction, member: str, fill: e.Fill) -> list[Part]:
@@ -230,16 +249,23 @@ def _take_allocated(market: Market, flash: Auction, member: str, fill: e.Fill) -
 def _finish_packages(market: Market, trade: Trade) -> None:
     """Rule 10.3: once a package's last leg is in, its prices must add up to its net."""
     packages = [part for part in trade.parts if part.interest.side.legs]
-    for party, fill, is_taker, _, _ in packages:
+    for party, fill, is_taker, *_ in packages:
         execution, legs = market.executions.get(party), party.side.legs
         if execution is None or len(execution.prices) < len(legs):
             continue
         del market.executions[party]
         market.log.examined["all_or_none"] += 1
-        cost = sum([ratio * execution.prices[series] for series, ratio in legs.items()])
+        weight = trade.option_class.weight
+        cost = sum([weight(party.side, series, n) * execution.prices[series] for series, n in legs.items()])
         if fill.net is None or cents(fill.net) * party.written_sign != cost:
             text = f"the legs of {party} come to {dollars(cost * party.written_sign)}, not its net {fill.net}"
             market.log.violation("conservation", "10.3", text)
         price_priority.check_net(market.log, party, cost)
+        if is_taker and trade.auction is None and not execution.rested:
+            coa.check_not_skipped(market, trade.option_class, party, "traded")
         if is_taker and len(packages) > 1:
             price_priority.check_package_trade(market.log, trade, party, execution, cost)
+            if trade.auction is not None and trade.via == "coa":
+                coa.check_allocation(market.log, trade, trade.auction, execution, cost)
+        elif market.cross[:1] == [party]:
+            customer_priority.check_legs(market.log, trade.option_class, party, execution)

@@ -3,7 +3,6 @@
 import pytest
 
 from outcry.protocol import events as e
-from tests.exchange.engine.harness import S, T, legs
 from tests.exchange.records.audit.forgery import Day
 
 STOCK = "XYZ"
@@ -97,7 +96,6 @@ def test_it_trades_in_a_halt(day):
         ({"hal": True}, lambda day: day.buy("B1", "a", "10@1.20"), "routed"),
         ({}, lambda day: day.buy("B1", "a", "10@1.20"), "held"),
         ({}, lambda day: day.cross("aim", "10@1.10"), "put up for auction"),
-        ({}, lambda day: day.buy("B1", "a", "1@0.10", legs=legs((1, S), (-1, T))), "taken as a package"),
     ],
 )
 def test_it_is_treated_as_an_option(settings, act, treatment):
@@ -107,8 +105,6 @@ def test_it_is_treated_as_an_option(settings, act, treatment):
     journal = day.forge()
     accepted = [each for each in journal.all(e.Accepted) if each.order_id]
     journal.change([each for each in accepted if each.series], series=STOCK)
-    for each in accepted:
-        each.legs = each.legs and [type(each.legs[0])(STOCK, "buy", 1), each.legs[1]]
     assert any(each.kind == "stock" and treatment in each.text for each in journal.findings().violations)
 
 
