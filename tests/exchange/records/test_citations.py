@@ -18,7 +18,7 @@ def findings_and_report(steps):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_audit_and_the_report_do_not_go_by_rule_numbers(seed):
-    journal = random_journal(seed, 250)
+    journal = random_journal(seed, 250, all_kinds=seed % 2 > 0)
     renumbered = journal.steps()
     for _, event in [each for step in renumbered for each in step.events]:
         if hasattr(event, "rule") and not (isinstance(event, e.Booked | e.Fill) and cited(event)):

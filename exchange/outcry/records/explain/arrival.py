@@ -2,11 +2,13 @@
 
 from typing import Final
 
+from msgspec.structs import replace
+
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.mechanisms import AUCTIONS, MECHANISMS
 from outcry.protocol.prices import cents, dollars
-from outcry.records.explain import phrases
+from outcry.records.explain import order_types, phrases
 from outcry.records.explain.passages import Passage, Table
 from outcry.records.explain.search import IdUse, unpadded
 
@@ -15,9 +17,10 @@ _TIMES_IN_FORCE: Final = {
     "day": "day", "gtc": "good-till-cancelled", "ioc": "immediate-or-cancel", "fok": "fill-or-kill",
 }  # fmt: skip
 # An order's other fields are listed by name.
-_PLAIN_TERMS: Final = frozenset(
-    {"id", "class_", "series", "legs", "side", "qty", "price", "origin", "tif", "solicited", "booth"}
-)
+_PLAIN_TERMS: Final = frozenset({
+    "id", "class_", "series", "legs", "side", "qty", "price", "origin", "tif", "solicited", "booth", "stop",
+    "display", "post_only", "min_qty", "sweep",
+})  # fmt: skip
 
 
 def passages(use: IdUse, command: c.Command) -> list[Passage]:
@@ -33,7 +36,9 @@ def passages(use: IdUse, command: c.Command) -> list[Passage]:
     contra = next((each for each in first.contras or () if each.id == use.history.id), None)
     if contra is not None:
         text += f" This is its contra side, to {'sell' if first.side == 'buy' else 'buy'} up to {contra.qty}."
-    told = [Passage(first.time, rule, f"{text} {_market(first)}" if first.series else text)]
+    told = [Passage(first.time, rule, f"{text} {market(first)}" if first.series else text)]
+    if isinstance(command, c.Order):
+        told += order_types.asked_for(first)
     if isinstance(command, c.Respond) and cents(command.price) != cents(first.price):
         text = (
             f"It was sent at {dollars(cents(command.price))}, where a customer was booked on the agency "
@@ -66,7 +71,7 @@ def opening(event: e.Accepted, command: c.Command) -> tuple[str | None, str]:
     )
 
 
-def _market(event: e.Accepted) -> str:
+def market(event: e.Accepted) -> str:
     ours = "We had no quote"
     if event.bid or event.ask:
         ours = f"Our quote was {event.bid or 'no bid'} - {event.ask or 'no offer'}"
@@ -111,6 +116,11 @@ def _entries(use: IdUse, command: c.Quote) -> Table:
         for each in entries[:_MOST_ENTRIES]
     ]
     return Table(["Series", "Size", "Bid", "Ask", "Size"], rows)
+
+
+def at_election(order: e.Accepted, event: e.Elected) -> e.Accepted:
+    """The order, with the market that it met when it arrived at last."""
+    return replace(order, bid=event.bid, ask=event.ask, away_bid=event.away_bid, away_ask=event.away_ask)
 
 
 def far_price(order: e.Accepted) -> int | None:

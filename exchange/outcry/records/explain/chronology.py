@@ -9,7 +9,7 @@ from outcry.protocol import events as e
 from outcry.protocol import record
 from outcry.protocol.mechanisms import Mechanism
 from outcry.protocol.symbols import is_stock
-from outcry.records.explain import allocations, arrival, auctions, limits, openings, phrases
+from outcry.records.explain import allocations, arrival, auctions, limits, openings, order_types, phrases
 from outcry.records.explain.history import ReadBudget
 from outcry.records.explain.passages import Passage
 from outcry.records.explain.search import IdUse
@@ -36,6 +36,7 @@ class Chronology:
         self._said_ended: set[int] = set()
         self._previous: e.MemberEvent | None = None
         self._was_shared = False
+        self._hidden = order_types.hidden_parts(use.events)
 
     def is_running(self) -> bool:
         """Whether an auction that the subject is in has yet to end."""
@@ -186,11 +187,23 @@ class Chronology:
         command, is_held = step.entry.command, isinstance(self._previous, e.Held)
         if is_held and isinstance(command, c.Release) and not isinstance(event, e.Accepted | e.Rejected):
             self.passages.append(Passage(event.time, "5.7", "An operator released it from PAR."))
-        if event.seq == self.use.first.seq:
+        first = self.use.first
+        if event.seq == first.seq:
             self.passages += arrival.passages(self.use, command) + limits.behind_refusal(self.use)
+        elif isinstance(event, e.Elected) and isinstance(first, e.Accepted):
+            met = arrival.market(arrival.at_election(first, event))
+            self.passages.append(
+                Passage(event.time, "17.1", f"{order_types.elected(first, event, step)} {met}")
+            )
+        elif isinstance(first, e.Accepted) and (passage := order_types.past_the_away_market(first, event)):
+            self.passages.append(passage)
         elif isinstance(event, e.Fill):
             cited = "15.2" if is_stock(event.series) and event.via == "book" else event.rule
-            self.passages.append(Passage(event.time, cited, phrases.fill(event, self._was_shared)))
+            hidden = self._hidden.get(event.seq)
+            why = "more traded at that price than was shown" if hidden else None
+            self.passages.append(Passage(event.time, cited, phrases.fill(event, self._was_shared, why)))
+            if hidden:
+                self.passages.append(order_types.from_hidden(event, hidden))
         elif self.use.is_stock_order and (said := phrases.in_a_stock(event)):
             self.passages.append(Passage(event.time, *said))
         elif isinstance(event, e.Booked):
@@ -199,7 +212,9 @@ class Chronology:
             has_response = any(isinstance(each, e.SizeQuoteResult) and each.price for each in self.use.events)
             text = phrases.chosen_price(command.increments, has_response)
             self.passages.append(Passage(event.time, "11.3", text))
-        elif isinstance(event, e.Lent) and isinstance(command, c.Order | c.Replace):
+        elif isinstance(event, e.Lent) and (
+            isinstance(command, c.Order | c.Replace) or isinstance(self._previous, e.Elected)
+        ):
             self.passages.append(Passage(event.time, "4.6", phrases.lent_on_arrival(event)))
         else:
             rule = getattr(event, "rule", None) or _RULES.get(type(event))

@@ -27,6 +27,9 @@ _CANCELS: Final = _ENDINGS | {
     "replaced": "it was replaced with no more than had filled",
     "ioc": "it is immediate-or-cancel, and no more could trade here at once without trading through",
     "fok": "it is fill-or-kill, and could not fill whole here at once",
+    "post_only": "it is post-only, and it would have traded here or reached another exchange's price",
+    "min_qty": "less than its minimum could trade here at once",
+    "cross_running": "it is a principal order, and its member had a cross running in the series",
     "no_market": "there was no price to trade at",
     "price_band": "it would have traded outside the price band",
     "self_trade": "it would have traded with its own member",
@@ -77,6 +80,9 @@ _BOOKINGS: Final = {
     "5.1": "no exchange then had a price within its limit",
     "10.2": "neither the legs' books nor another package made its net price",
     "13.1": "the class was not open, so it waits for the opening",
+    "17.2": "what it showed had traded, so it shows more, at the back of the queue",
+    "17.3": "it would not have traded",
+    "19.5": "its auction was cut short",
 }
 _ANSWERS: Final = {
     "release": "It was released from its desk (5.7).",
@@ -108,7 +114,7 @@ def details(message: Struct, left_out: Container[str]) -> str:
     return ", ".join(plain(name) if value is True else f"{plain(name)} {value}" for name, value in given)
 
 
-def _seconds(event: e.Flashed | e.SizeQuoteResult) -> str:
+def _seconds(event: e.Flashed | e.Auctioned | e.SizeQuoteResult) -> str:
     return f"{(event.ends - event.time) / SECOND:g} s"
 
 
@@ -118,10 +124,15 @@ def clock(time: int) -> str:
 
 def terms(order: e.Accepted | c.Order | c.Cross | c.SizeQuote) -> str:
     legs = getattr(order, "legs", None) or ()
-    package = ", ".join(f"{leg.side} {leg.ratio} {leg.series}" for leg in legs)
+    package = ", ".join(f"{leg.side} {amount(leg.ratio, leg.series)}" for leg in legs)
     what = order.series or (f"of ({package})" if legs else "of the package")  # a response names no legs
     price = "at the market" if order.price is None else f"at {'a net ' * bool(legs)}{order.price}"
-    return f"{order.side} {amount(order.qty or 0, what)} {price}"
+    return f"{order.side} {amount(order.qty or 0, what)} {price}{_stop(order)}"
+
+
+def _stop(order: object) -> str:
+    stop = getattr(order, "stop", None)
+    return "" if stop is None else f", with a stop at {stop}"
 
 
 def amount(qty: int, series: str) -> str:
@@ -132,11 +143,12 @@ def shares(qty: int) -> str:
     return f"{qty} share{'s' * (qty != 1)}"
 
 
-def fill(event: e.Fill, was_shared: bool) -> str:
+def fill(event: e.Fill, was_shared: bool, because: str | None = None) -> str:
     trade = f"{'Bought' if event.side == 'buy' else 'Sold'} {amount(event.qty, event.series)}"
     place = MECHANISMS[event.via].place.format(venue=event.venue)
-    reasons = _STOCK_FILLS if is_stock(event.series) else _SHARED_FILLS if was_shared else _FILLS
-    because = reasons.get(event.rule)
+    is_plain_stock = is_stock(event.series) and not event.net
+    reasons = _STOCK_FILLS if is_plain_stock else _SHARED_FILLS if was_shared else _FILLS
+    because = because or reasons.get(event.rule)
     leg = f", as a leg at a net {event.net}" if event.net else ""
     left = f" {event.leaves} left." if event.leaves else ""
     return f"{trade} at {event.price} {place}{leg}{f': {because}' if because else ''}.{_fee(event)}{left}"
@@ -152,16 +164,21 @@ def _fee(event: e.Fill) -> str:
 def in_a_stock(event: e.MemberEvent) -> tuple[str, str] | None:
     """The rule and the sentence. None if what is said of an option will do."""
     if isinstance(event, e.Booked) and event.rule in ("3.5", "5.1"):
-        return "3.5", f"{shares(event.qty)} booked at {event.price}: nothing was left within its limit."
+        where = f"at {event.price}{_showing(event)}"
+        return "3.5", f"{shares(event.qty)} booked {where}: nothing was left within its limit."
     if isinstance(event, e.Cancelled) and event.reason == "ioc":
         why = "it is immediate-or-cancel, and no more could trade at once"
         return "3.2", f"{shares(event.qty)} cancelled because {why}."
     return None
 
 
-def booked(event: e.Booked) -> str:
-    why = f": {_BOOKINGS[event.rule]}" if event.rule in _BOOKINGS else ""
-    return f"{event.qty} booked {f'at {event.price}' if event.price else 'at the market'}{why}."
+def booked(event: e.Booked, why: str | None = None) -> str:
+    why, price = why or _BOOKINGS.get(event.rule or ""), event.price or "the market"
+    return f"{event.qty} booked at {price}{_showing(event)}{f': {why}' if why else ''}."
+
+
+def _showing(event: e.Booked) -> str:
+    return "" if event.shown is None else f", with {event.shown} shown and {event.qty - event.shown} hidden"
 
 
 def chosen_price(increments: int, has_response: bool) -> str:
@@ -193,6 +210,14 @@ def sentence(event: e.MemberEvent) -> str:
             price = f" at {event.price}" if event.price else ""
             why = _FLASHES.get(event.reason) or plain(event.reason)
             return f"{event.qty} flashed{price} for up to {_seconds(event)}: {why}."
+        case e.Auctioned():
+            return (
+                f"{event.qty} went to complex order auction {event.auction} for up to {_seconds(event)}, "
+                f"from a starting price of {event.price}: the better of its limit and our own price."
+            )
+        case e.Replaced(stop=str()):
+            terms = f"{event.qty} open at {event.price or 'the market'}{_stop(event)}"
+            return f"Replaced: {terms}. Only less size keeps its place among the stops."
         case e.Replaced():
             return f"Replaced: {event.qty} open at {event.price}. A new price or more size loses its place."
         case e.Routed():

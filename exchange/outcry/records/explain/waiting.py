@@ -12,7 +12,7 @@ from outcry.protocol.addresses import RECORD, STOCK, topic
 from outcry.protocol.codec import encode
 from outcry.protocol.prices import cents, dollars
 from outcry.records.citations import Fact, cited
-from outcry.records.explain import allocations, arrival, openings, phrases
+from outcry.records.explain import allocations, arrival, openings, order_types, phrases
 from outcry.records.explain.chronology import Chronology
 from outcry.records.explain.history import EventInBatch, ReadBudget
 from outcry.records.explain.passages import Passage
@@ -29,6 +29,11 @@ def reasons(chronology: Chronology, first: e.Accepted, leaves: int) -> list[Pass
         return [*told, Passage(time, None, "It waits for its auction to end.")]
     if away == leaves:
         return told
+    elections = [each for each in events if isinstance(each, e.Elected)]
+    if first.stop is not None and not elections:
+        stops = [each.stop for each in events if isinstance(each, e.Accepted | e.Replaced) and each.stop]
+        return [Passage(time, "17.1", order_types.waits(first, stops[-1]))]
+    first = arrival.at_election(first, elections[0]) if elections else first
     places = [each for each in events if isinstance(each, e.Held | e.Booked)]
     if not places:
         return [*told, Passage(time, None, "It has not reached the book: its own terms keep it waiting.")]

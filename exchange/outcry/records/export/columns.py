@@ -21,7 +21,7 @@ COLUMNS: Final[dict[str, dict[str, Kind]]] = {
         "time": "time", "class": "word", "order_id": "count", "member": "word", "id": "text", "kind": "word",
         "series": "word", "side": "word", "qty": "count", "price": "dollars", "origin": "word", "tif": "word",
         "national_bid": "dollars", "national_ask": "dollars", "filled": "count", "average_price": "dollars",
-        "status": "word",
+        "status": "word", "stop": "dollars", "display": "count", "min_qty": "count", "flags": "word",
     },
     "quotes": {
         "time": "time", "class": "word", "member": "word", "id": "text", "series": "word", "bid": "dollars",

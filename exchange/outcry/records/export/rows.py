@@ -65,18 +65,11 @@ def _order(order: WholeOrder) -> Row:
     terms = (a.command, series, a.side, a.qty, a.price, a.origin, a.tif)
     nbbo = [None if each is None else dollars(each) for each in (order.bid, order.ask)]
     average = f"{order.cost / order.filled / 100:.4f}" if order.filled else None
+    flags = " ".join(["post_only"] * a.post_only + ["sweep"] * a.sweep) or None
     return (
-        a.time,
-        a.class_,
-        a.order_id,
-        order.member,
-        a.id,
-        *terms,
-        *nbbo,
-        order.filled,
-        average,
-        order.status,
-    )
+        a.time, a.class_, a.order_id, order.member, a.id, *terms, *nbbo, order.filled, average, order.status,
+        a.stop, a.display, a.min_qty, flags,
+    )  # fmt: skip
 
 
 def _quote(member: str, accepted: e.Accepted, entry: c.QuoteEntry) -> Row:

@@ -20,7 +20,7 @@ from outcry.records.report.figures import ClassReport, Maker, Report
 from outcry.records.report.orders import TrackedOrder, WholeOrder
 from outcry.records.report.sums import FillTimes, OutcomeSums, QualitySums, Volumes, ratio
 
-_PLACED: Final = (e.Booked, e.Flashed, e.Routed, e.Held)
+_ORDER_EVENTS: Final = (e.Booked, e.Elected, e.Flashed, e.Routed, e.RouteReturned, e.Replaced, e.Cancelled)
 
 
 @dataclass
@@ -49,7 +49,7 @@ class ReportBuilder:
         self._volumes = Volumes()
         self._prints: set[tuple[str, int]] = set()  # class and trade of flashes' sales that await fills
         self._handlers: dict[type, Callable[[str, Any], None]] = {
-            **dict.fromkeys((*_PLACED, e.RouteReturned, e.Replaced, e.Cancelled), self._on_order_event),
+            **dict.fromkeys(_ORDER_EVENTS, self._on_order_event),
             e.Accepted: self._on_accepted,
             e.Fill: self._on_fill,
             e.Lent: self._on_lent,
@@ -88,7 +88,7 @@ class ReportBuilder:
                 self._open[contra.order_id] = WholeOrder(member, terms)
 
     def _on_lent(self, _: str, event: e.Lent) -> None:
-        if event.order_id and type(self._command) is not c.Respond:
+        if event.order_id and not (type(self._command) is c.Respond and self._command.for_order == event.id):
             self._open[event.order_id].is_measured = False  # rule 4.6: a maker's order is a response
 
     def _on_last_sale(self, _: str, sale: e.LastSale) -> None:
@@ -106,11 +106,11 @@ class ReportBuilder:
         order = self._open.get(event.order_id)
         if order is None:
             return
-        if type(event) in _PLACED:
-            order.reach_market(event.time)
         if isinstance(event, e.Booked):
             order.booked = max(order.booked, event.qty)
             order.is_measured &= cited(event) is not Fact.BOOKED_FOR_THE_OPENING
+        elif isinstance(event, e.Elected):
+            order.meet(event)
         elif isinstance(event, e.Flashed):
             order.flashed = max(order.flashed, event.qty)
         elif isinstance(event, e.Routed | e.RouteReturned):
@@ -119,6 +119,7 @@ class ReportBuilder:
         elif isinstance(event, e.Replaced):
             order.qty = max(order.qty, order.filled + event.qty)
             order.is_measured &= event.price == order.price  # else it meets a market that we lack
+            order.price = event.price
         elif isinstance(event, e.Cancelled) and event.leaves == 0:
             self._finish(event.order_id, "cancelled")
 
@@ -134,7 +135,6 @@ class ReportBuilder:
             return
         order.cost += (fill.filled - order.filled) * cents(fill.net or fill.price)
         order.filled = fill.filled
-        order.reach_market(fill.time)
         if is_step_up:
             order.stepped_up += fill.qty
         if order.is_measured:

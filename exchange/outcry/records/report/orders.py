@@ -17,42 +17,35 @@ class TrackedOrder:
     """An order, cross or request, from its acceptance until it is done. A book may hold a million."""
 
     __slots__ = (
-        "_has_reached_market", "ask", "bid", "booked", "class_", "cost", "far", "filled", "flashed",
+        "ask", "bid", "booked", "class_", "cost", "far", "filled", "flashed",
         "is_customers", "is_measured", "is_plain", "price", "qty", "routed", "sent_away", "sign", "status",
         "stepped_up", "time",
     )  # fmt: skip
 
     def __init__(self, accepted: e.Accepted) -> None:
-        self.time = accepted.time
         self.class_ = intern(accepted.class_)
         self.price = accepted.price and intern(accepted.price)
         self.sign = 1 if accepted.side == "buy" else -1
-        self.bid = max((cents(each) for each in (accepted.bid, accepted.away_bid) if each), default=None)
-        self.ask = min((cents(each) for each in (accepted.ask, accepted.away_ask) if each), default=None)
-        self.far = self.ask if self.sign > 0 else self.bid
         is_one_option = accepted.series is not None and not is_stock(accepted.series)
         self.is_plain = accepted.command == "order" and is_one_option
         self.is_customers = self.is_plain and accepted.origin == "customer"
-        self.is_measured = self.far is not None and (
-            accepted.command == "cross"
-            or accepted.command in AUCTIONS
-            or (
-                self.is_plain
-                and (accepted.price is None or self.sign * (cents(accepted.price) - self.far) >= 0)
-            )
-        )
+        self.meet(accepted, is_auctioned=accepted.command == "cross" or accepted.command in AUCTIONS)
         self.qty = accepted.qty or 0  # the most that it has ever been for
         self.filled = self.cost = 0
         self.flashed = self.stepped_up = self.routed = self.booked = 0
         self.sent_away = 0  # less what came back, so that what is sent again counts once
         self.status = "open"
-        self._has_reached_market = not self.is_plain
 
-    def reach_market(self, time: int) -> None:
-        """An order that waited unseen met another market than the one at its acceptance."""
-        if not self._has_reached_market:
-            self._has_reached_market = True
-            self.is_measured &= time == self.time
+    def meet(self, market: e.Accepted | e.Elected, is_auctioned: bool = False) -> None:
+        """Take the market that it is measured against. A stop order meets another when it is elected."""
+        self.time = market.time
+        self.bid = max((cents(each) for each in (market.bid, market.away_bid) if each), default=None)
+        self.ask = min((cents(each) for each in (market.ask, market.away_ask) if each), default=None)
+        self.far = far = self.ask if self.sign > 0 else self.bid
+        self.is_measured = far is not None and (
+            is_auctioned
+            or (self.is_plain and (self.price is None or self.sign * (cents(self.price) - far) >= 0))
+        )
 
 
 class WholeOrder(TrackedOrder):

@@ -19,7 +19,8 @@ RULEBOOK = Path(__file__).parents[4] / "docs/rules.md"
 def test_every_id_of_a_random_day_has_a_whole_story_that_names_no_other_member(seed, tmp_path):
     rng = random.Random(seed)
     market = random_market(rng, accounts=seed >= 3)
-    day = Journal(market, batch_size=1 + seed % 4).play(random_flow(rng, market, 200))
+    flow = random_flow(rng, market, 200, order_types=seed % 3 > 0, crosses=seed % 3 > 0)
+    day = Journal(market, batch_size=1 + seed % 4).play(flow)
     reader = DirectoryReader(day.write(tmp_path))
     members, rules = (
         {each.id for each in market.members},

@@ -7,10 +7,9 @@ from outcry.records.explain import arrival, auctions, phrases
 from tests.wire import S
 
 
-class StopOrder(c.Order, kw_only=True, tag="stop_order"):
-    stop: str | None = None
-    display: int | None = None
-    post_only: bool = False
+class PeggedOrder(c.Order, kw_only=True, tag="pegged_order"):
+    peg: str | None = None
+    direct: bool = False
 
 
 class Elected(e.OrderEvent, tag="stop_elected"):
@@ -32,9 +31,9 @@ def fill(via, rule):
 
 
 def test_an_orders_other_fields_are_listed_if_they_were_given():
-    order = StopOrder(id="a", series=S, side="buy", qty=10, price="1.05", stop="1.00", post_only=True)
+    order = PeggedOrder(id="a", series=S, side="buy", qty=10, price="1.05", peg="1.00", direct=True)
     _, text = arrival.opening(accepted("order"), order)
-    assert text == f"A customer day order arrived to buy 10 {S} at 1.05, with stop 1.00, post only."
+    assert text == f"A customer day order arrived to buy 10 {S} at 1.05, with peg 1.00, direct."
 
 
 def test_an_event_is_told_by_its_name_and_fields():
@@ -43,7 +42,7 @@ def test_an_event_is_told_by_its_name_and_fields():
 
 
 def test_a_reason_is_told_in_its_own_words():
-    assert phrases.sentence(e.Cancelled("a", 1, 10, 0, "min_qty")) == "10 cancelled because of min qty."
+    assert phrases.sentence(e.Cancelled("a", 1, 10, 0, "lost_peg")) == "10 cancelled because of lost peg."
 
 
 def test_an_unknown_rule_gives_no_reason():

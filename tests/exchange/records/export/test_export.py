@@ -73,7 +73,7 @@ def test_nothing_in_a_quote_becomes_a_formula(day, tmp_path):
 
 def test_files_written_in_groups_hold_the_tables_that_are_kept_in_memory(tmp_path, monkeypatch):
     monkeypatch.setattr(parquet, "_ROWS_IN_GROUP", 7)
-    day, builder = random_journal(3, 300, accounts=True), TableBuilder()
+    day, builder = random_journal(3, 300, accounts=True, all_kinds=True), TableBuilder()
     export.command(str(day.write(tmp_path / "data")), tmp_path)
     for step in day.steps():
         builder.add(*step)

@@ -77,7 +77,8 @@ def test_a_wild_trade_leaves_profit_alone(day):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_random_day_gives_each_member_the_exchanges_own_account(seed):
-    day = random_journal(seed, 250, revisions=(LATEST if seed else FIRST,), accounts=seed > 0)
+    revision = LATEST if seed else FIRST
+    day = random_journal(seed, 250, revisions=(revision,), accounts=seed > 0, all_kinds=seed % 2 > 0)
     accounts = fed(Accounts(), day)
     assert any(accounts.profit(member) for member in accounts.roles)
     for member in accounts.roles:

@@ -124,7 +124,11 @@ def test_a_refused_quote_is_no_mark(day):
 def test_a_random_day_adds_up(seed):
     rng = random.Random(seed)
     market = random_market(rng, accounts=seed % 2)
-    day = Journal(market, 5).play(random_flow(rng, market, 300)).finish()
+    day = (
+        Journal(market, 5)
+        .play(random_flow(rng, market, 300, order_types=seed > 1, crosses=seed > 1))
+        .finish()
+    )
     events = [event for _, addressed in day.steps() for _, event in addressed]
     events = [each for each in events if getattr(each, "series", None) not in (None, each.class_)]
     plain = {x.order_id for x in events if isinstance(x, e.Accepted) and x.command == "order"}

@@ -43,7 +43,10 @@ def day_with_minis(seed):
 
 @pytest.fixture(scope="module")
 def days():
-    made = [random_journal(seed, 400, revisions=(revision,), accounts=has) for seed, revision, has in DAYS]
+    made = [
+        random_journal(seed, 400, revisions=(revision,), accounts=has, all_kinds=has and seed % 2 > 0)
+        for seed, revision, has in DAYS
+    ]
     return [*made, day_with_minis(16), day_with_minis(17)]
 
 
@@ -51,6 +54,8 @@ def test_the_days_have_what_is_hard_to_add_up(days):
     events = [event for day in days for step in day.steps() for _, event in step.events]
     fills = [each for each in events if type(each) is e.Fill]
     assert {each.via for each in fills} >= {"book", "hal", "linkage", "aim", "complex", "opening"}
+    assert {each.via for each in fills} >= {"coa", "qcc", "customer"}
+    assert any(is_stock(each.series) and each.net for each in fills)
     assert any(is_stock(each.series) for each in fills)
     assert {each.series[:-15] for each in fills} >= {"XYZ1", "XYZ7"}
     expiries = [each for each in events if type(each) is e.Expired]
