@@ -9,6 +9,7 @@ from outcry.journal.batch import steps
 from outcry.journal.directory import DirectoryReader
 from outcry.markets.market_file import load_market
 from outcry.protocol import events as e
+from outcry.records.audit import audit
 from tests.exchange.simulation.small import MARKET
 from tests.wire import run_outcry
 
@@ -38,6 +39,11 @@ def events(directory, kind):
 def test_the_same_seed_gives_the_same_figures(run):
     _, flags, figures = run
     assert json.loads(simulate(*flags).stdout) == figures
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_journal_passes_the_audit(run, name):
+    assert audit(DirectoryReader(run[0] / name).read()).violations == []
 
 
 def test_every_routed_fill_was_made_elsewhere(run):
