@@ -43,7 +43,6 @@ class _Observer:
                 self.on_fill(to, event)
             elif type(event) is e.LastSale and not is_stock(event.series):
                 self.measures.volume[event.via] += event.qty
-                sums["trades"] += 1
             elif type(event) is e.Accepted and to in BROKERS and event.series and event.origin == "customer":
                 self.on_retail_order(event)
 

@@ -36,9 +36,10 @@ class StockMarket:
 
     def __init__(self, *members, seconds=60, seed=1, guests=None, settings=None, **conditions):
         tables = [{"id": id, **MEMBERS[id]} for id in ("STOCK", *members)]
+        table = {key: value for key, value in (TABLE | (settings or {})).items() if value is not None}
         market = Market(
             date=DATE,
-            classes=(read_class(TABLE | (settings or {})),),
+            classes=(read_class(table),),
             members=tuple(map(read_member, tables)),
         )
         guests = {id: each if isinstance(each, Guest) else Guest(each) for id, each in (guests or {}).items()}

@@ -4,8 +4,10 @@ import gc
 from types import FunctionType, ModuleType
 
 import pytest
+from msgspec.structs import replace
 from pytest import approx
 
+from outcry.clients import Listing
 from outcry.clients.bots import Bot, Scenario
 from outcry.clients.world.world import Path, World
 from outcry.protocol import commands as c
@@ -40,6 +42,36 @@ def test_a_bot_that_names_the_stock_sees_it(naming):
     tops = [event for event in kind.one.heard if isinstance(event, e.Top)]
     assert len(tops) > 2
     assert kind.one.view.tops["XYZ"] == tops[-1]
+
+
+def test_a_bot_may_name_the_stock_in_its_constructor():
+    class Early(listener()):
+        def __init__(self, member, scenario):
+            super().__init__(member, scenario)
+            self.subscribe("top", series="XYZ")
+
+    StockMarket(guests={"GUEST": Early}).wait(10)
+    assert Early.one.view.tops["XYZ"] == Early.one.heard[-1]
+
+
+def test_a_bot_that_empties_its_models_lists_changes_nothing_for_the_others():
+    def sales(start):
+        market = StockMarket("MM1", "B1", guests={"GUEST": listener(start)}).wait(5)
+        return market.seen(e.LastSale), market.truth(CALL)
+
+    usual = sales(lambda bot: bot.model("XYZ"))
+    assert usual[0]
+    assert (
+        sales(lambda bot: (bot.model("XYZ").by_interest.clear(), bot.model("XYZ").options.clear())) == usual
+    )
+
+
+def test_a_model_with_no_close_takes_its_price_from_series_that_are_listed_later():
+    scenario, listed = Scenario(), listing()
+    listed.settings = replace(listed.settings, close=None)
+    model = scenario.model(Listing(listed.settings, "open", listed.date))
+    model.refit(scenario.surface(listed))
+    assert model.spot(0) == 5000  # the middle strike
 
 
 def test_the_model_goes_on_learning_after_its_bot_has_unsubscribed():

@@ -67,14 +67,14 @@ class Venue(QuotingBot):
         self._moved_stocks: set[str] = set()
         self._sold: Counter[str] = Counter()
 
-    def on_stock(self, class_: str) -> None:
+    def on_stock_moved(self, class_: str) -> None:
         if class_ not in self._moved_stocks:
             self._moved_stocks.add(class_)
             self.after(self._delay, lambda: self._catch_up(class_))
 
     def _catch_up(self, class_: str) -> None:
         self._moved_stocks.discard(class_)
-        self.reprice(class_)
+        self.send_due_quotes(class_)
 
     def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
         # Drawn from the time and not from `random`, so that what was routed here does not alter the quotes.

@@ -65,10 +65,10 @@ class Agent(QuotingBot):
         if before is None or (before.width, before.skew) != (action.width, action.skew):
             for series in self.model(self._class).options:
                 self.requote(self._class, series)
-            self.reprice(self._class)
+            self.send_due_quotes(self._class)
         delta = risk_of(self, self._class).delta
         shares = round(abs(delta) * (action.hedge + 1) / 2)
-        if shares and self.can_trade(self._class):
+        if shares and self.is_free_to_trade(self._class):
             side: Side = "sell" if delta > 0 else "buy"
             limit = round(self.model(self._class).spot(self.now) * (1 + sign(side) * _HEDGE_REACH))
             self.order(self._class, side, shares, dollars(limit + sign(side)), "ioc")
@@ -87,5 +87,5 @@ class Agent(QuotingBot):
             vega=risk.vega / (spot / 100 * self._size),
             bought=traded["buy"] / self._size,
             sold=traded["sell"] / self._size,
-            is_open=self.can_trade(self._class),
+            is_open=self.is_free_to_trade(self._class),
         )

@@ -5,13 +5,14 @@ import statistics
 import pytest
 from pytest import approx
 
+from outcry.clients.away import Venue
 from outcry.clients.bots import Bot, Broker, Maker
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.terms import SECOND, sign
 from outcry.simulation.participants import Guest
-from tests.clients.stocks import CALL, StockMarket, listener
+from tests.clients.stocks import CALL, SERIES, StockMarket, listener
 
 
 def watch_stock(bot):
@@ -102,3 +103,27 @@ def test_the_bundled_traders_use_every_kind_of_order_and_makers_answer_a_coa_wit
     makers_fills = market.seen(e.Fill, "MM1")
     assert any(fill.via == "coa" and fill.series == "XYZ" and fill.order_id for fill in makers_fills)
     assert [each for each in market.seen(e.Rejected) if each.command == "order"] == []
+
+
+@pytest.mark.parametrize("stock", [True, False])
+def test_a_class_with_no_close_and_no_series_is_taken_up_once_it_has_some(stock):
+    settings = {"close": None, "series": [], "stock": stock}
+    market = StockMarket("MM1", "B1", "AW1", "INF", "FAST", settings=settings).wait(3)
+    assert market.seen(e.Accepted) == []
+    for series in SERIES:
+        market.do("(operator)", c.ListSeries(id=series, class_="XYZ", series=series))
+    market.wait(5)
+    assert market.seen(e.Fill, "MM1")
+    assert market.truth("XYZ") == (approx(5000, rel=0.01) if stock else None)  # the middle strike
+
+
+def test_customers_call_for_a_series_however_remote():
+    market = StockMarket("B1", settings={"close": "0.50", "series": ["XYZ291219C90000000"]}).wait(5)
+    assert market.seen(e.Accepted, "B1")
+
+
+@pytest.mark.parametrize(("member", "base"), [("MM1", Maker), ("B1", Broker), ("AW1", Venue)])
+def test_a_bundled_bot_leaves_everyday_names_to_its_subclasses(member, base):
+    names = ["can_trade", "cross", "hedge", "on_class", "on_stock", "outlook", "reprice", "risk"]
+    kind = type("Own", (base,), dict.fromkeys(names, "its own"))
+    assert StockMarket("MM1", "B1", "AW1", guests={member: kind}).wait(5).seen(e.Accepted, member)

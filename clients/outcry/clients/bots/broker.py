@@ -47,7 +47,7 @@ class Broker(Trader):
             "institutions": (institutions / 60 if blocks else 0, self._institutions.call),
         }
 
-    def on_class(self, class_: str) -> None:
+    def take_up_class(self, class_: str) -> None:
         if self._blocks:
             self.watch_busiest(class_, flow.WATCHED)
 

@@ -43,7 +43,7 @@ class FastTrader(Trader):
         # By class and series, the stock's prices between which neither side of the quote is worth taking.
         self._ranges: defaultdict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
 
-    def on_class(self, class_: str) -> None:
+    def take_up_class(self, class_: str) -> None:
         if self.view.classes[class_].settings.stock:
             self.subscribe("top", class_, class_)
             self.watch_busiest(class_, _WATCHED)
@@ -51,7 +51,7 @@ class FastTrader(Trader):
     def on_event(self, event: e.Event) -> None:
         if type(event) is not e.Top:
             super().on_event(event)
-        elif self.can_trade(event.class_):
+        elif self.is_free_to_trade(event.class_):
             due = [event.series]
             if event.series == event.class_:
                 stock, ranges = self.model(event.class_).spot(self.now), self._ranges[event.class_]

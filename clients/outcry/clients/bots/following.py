@@ -96,6 +96,8 @@ class Models:
             self._stock_tops[class_] = None
             self.awaited_stocks.add(class_)
             self._subscribe("top", class_, class_)
+            if any(series == class_ for _, _, series in self._bots_topics):  # as from its constructor
+                self._name_stock(class_)
 
     def _take_stock(self, class_: str, event: e.Event) -> bool:
         if type(event) is e.Top:

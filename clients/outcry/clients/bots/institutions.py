@@ -40,7 +40,7 @@ class Institutions:
             legs = flow.pick_with_stock(rng, model, class_)
         else:
             legs = flow.pick_spread(rng, model, is_roll=kind == "roll")
-        if legs is None or not bot.can_trade(class_):
+        if legs is None or not bot.is_free_to_trade(class_):
             return
         if kind in ("block", "roll", "spread", "with_stock"):
             slices = rng.randint(3, 10) if kind in ("block", "roll") else 1
@@ -75,7 +75,7 @@ class Institutions:
         """Each slice is left for a while at a price of its own. What a slice does not get is forgone."""
         bot, slice_id = self._bot, f"{id}/{slices}"
         reach, pause = rng.uniform(0.3, 2.5), rng.uniform(*_SECONDS_TO_NEXT_SLICE)
-        if not bot.can_trade(class_) or not bot.model(class_).knows(legs):
+        if not bot.is_free_to_trade(class_) or not bot.model(class_).knows(legs):
             return
         if len(legs) == 1:
             price = execution.limit(bot, class_, legs[0].series, side, reach, bot.now)

@@ -101,9 +101,9 @@ class Maker(QuotingBot):
             and not self.view.killed
         )
 
-    def outlook(self, class_: str) -> Outlook:
+    def quoting_outlook(self, class_: str) -> Outlook:
         """Long of vega, it marks volatility down, so as to sell options sooner and buy them later."""
-        stock, level, tilt, years_gone = super().outlook(class_)
+        stock, level, tilt, years_gone = super().quoting_outlook(class_)
         vega = self._risks[class_].vega if class_ in self._risks else 0.0
         load = vega / (_VEGA_TO_FULL_LEAN * stock / 100 * self._size)
         return Outlook(stock, level - _VOLATILITY_LEAN * math.tanh(load), tilt, years_gone)
@@ -136,7 +136,7 @@ class Maker(QuotingBot):
         delta, top = self._risks[class_].delta, self.view.tops.get(class_)
         price = top and (top.bid if delta > 0 else top.ask)
         is_due = self._hedges and abs(delta) > _UNHEDGED_SHARES * self._size
-        if is_due and price and self.can_trade(class_) and class_ not in self._hedges_sent:
+        if is_due and price and self.is_free_to_trade(class_) and class_ not in self._hedges_sent:
             shares = min(round(abs(delta)), _LARGEST_HEDGE)
             self._hedges_sent[class_] = self.order(
                 class_, "sell" if delta > 0 else "buy", shares, price, "ioc"
@@ -147,7 +147,7 @@ class Maker(QuotingBot):
     def _consider(self, notice: e.AuctionNotice) -> None:
         class_ = notice.class_
         is_running = (class_, notice.auction) in self.view.auctions and self.now < notice.ends
-        if not (is_running and self.can_trade(class_) and self.quotes_in(class_)):
+        if not (is_running and self.is_free_to_trade(class_) and self.quotes_in(class_)):
             return
         model, legs = self.model(class_), notice.legs or [Leg(notice.series or "", "buy")]
         if not model.knows(legs):

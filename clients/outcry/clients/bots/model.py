@@ -45,13 +45,13 @@ class ClassModel:
     def __init__(self, surface: Surface, path: Underlying | None) -> None:
         self.path = path
         self._day_began: int | None = None
+        self._stock_seen_at: int | None = None
         self.surface = surface
+        self._outlook = Outlook(surface.close)
         self.refit(surface)
         self.movement = surface.volatility / math.sqrt(TRADING_SECONDS_IN_YEAR)  # of late, in a root second
         if path is not None:
             self.movement = MOVE_PER_ROOT_SECOND
-        self._outlook = Outlook(surface.close)
-        self._stock_seen_at: int | None = None
         self._learnt_at: tuple[int, float] | None = None  # the time and the stock's price
         self.doubt = _FIRST_DOUBT if path is None else 0.0
         self._pressure = 0.0  # of late sales: 1 if all were to buyers
@@ -60,10 +60,13 @@ class ClassModel:
         """The listing has changed. What has been seen and learnt stays."""
         if surface.date != self.surface.date:
             self._day_began = None
+        if self._stock_seen_at is None:
+            self._outlook = self._outlook._replace(stock=surface.close)
         self.surface = surface
         self.close = surface.close
-        self.options = surface.options
-        self.by_interest = surface.by_interest
+        # Copies, since its bot may change them, and a simulation's bots share the surface with the world.
+        self.options = dict(surface.options)
+        self.by_interest = list(surface.by_interest)
 
     def outlook(self, now: int) -> Outlook:
         return self._outlook if self.path is None else Outlook(self.close * self.path.ratio(now))

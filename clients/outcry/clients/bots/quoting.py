@@ -67,18 +67,18 @@ class QuotingBot(Trader, ABC):
     def two_sided(self, option: Option, value: float, half_width: float) -> TwoSided:
         """The quote wanted in an option that is worth `value`, where the usual one is twice `half_width`."""
 
-    def outlook(self, class_: str) -> Outlook:
+    def quoting_outlook(self, class_: str) -> Outlook:
         """What the class is priced from."""
         return self.model(class_).outlook(self.now)
 
     def quotes_in(self, class_: str) -> bool:
         return not self.view.killed
 
-    def on_stock(self, class_: str) -> None:
+    def on_stock_moved(self, class_: str) -> None:
         """The stock's price has changed."""
-        self.reprice(class_)
+        self.send_due_quotes(class_)
 
-    def on_class(self, class_: str) -> None:
+    def take_up_class(self, class_: str) -> None:
         if self.view.classes[class_].settings.stock:
             self.subscribe("top", class_, class_)
 
@@ -92,11 +92,11 @@ class QuotingBot(Trader, ABC):
             case e.Top():
                 if event.series == event.class_ and self._stocks.get(event.class_) != (event.bid, event.ask):
                     self._stocks[event.class_] = event.bid, event.ask
-                    self.on_stock(event.class_)
+                    self.on_stock_moved(event.class_)
             case e.Accepted():
                 quotes = self._by_class.get(event.class_)
                 if event.command == "quote" and self._answered(event.id) and quotes and quotes.is_waiting:
-                    self.reprice(event.class_)
+                    self.send_due_quotes(event.class_)
             case e.ClassStatus() | e.Listed():
                 super().on_event(event)
             case e.Fill(order_id=None) | e.Lent(order_id=None):
@@ -119,7 +119,7 @@ class QuotingBot(Trader, ABC):
             quotes.sent.pop(series, None)
             quotes.schedule.urgent[quotes.schedule.ranks[series]] = None
 
-    def reprice(self, class_: str) -> None:
+    def send_due_quotes(self, class_: str) -> None:
         """Send the quotes that are out of date, unless the exchange has yet to answer the last ones."""
         quotes = self._by_class.get(class_)
         if quotes is None or not self._is_quoting(class_):
@@ -128,7 +128,7 @@ class QuotingBot(Trader, ABC):
         if quotes.is_waiting:
             return
         quotes.priced_at = self.now
-        outlook, model = self.outlook(class_), self.model(class_)
+        outlook, model = self.quoting_outlook(class_), self.model(class_)
         rules, schedule, changed = self.view.classes[class_].settings, quotes.schedule, []
         for rank in schedule.due(outlook, _URGENT_AT_ONCE // len(self._by_class) + 1):
             option = schedule.surface.by_interest[rank]
@@ -156,7 +156,9 @@ class QuotingBot(Trader, ABC):
     def _is_quoting(self, class_: str) -> bool:
         listing = self.view.classes.get(class_)
         is_paused = self.now < self._paused_until.get(class_, 0)
-        return listing is not None and listing.phase != "closed" and not is_paused and self.quotes_in(class_)
+        if listing is None or not listing.series:
+            return False
+        return listing.phase != "closed" and not is_paused and self.quotes_in(class_)
 
     def _take_turn(self) -> None:
         classes = [class_ for class_ in self.view.classes if self._is_quoting(class_)]
@@ -179,4 +181,4 @@ class QuotingBot(Trader, ABC):
             quotes.schedule.take_turn()
             has_stock = model.path is None
             if not has_stock or quotes.schedule.urgent or self.now > quotes.priced_at + _LONGEST_UNPRICED:
-                self.reprice(class_)
+                self.send_due_quotes(class_)

@@ -28,6 +28,7 @@ _MONTH: Final = 1 / 12
 _PARITY_STRIKES: Final = 5
 _WING: Final = 3.0  # standard deviations from the money, beyond which the skew is flat
 _STEEPEST_SKEW: Final = 0.4
+_MOST_REMOTE: Final = 100  # so that no series' interest rounds to nothing
 _LEAST_HALF_WIDTH: Final = 0.8  # cents: about a fee and the cost of a hedge
 
 
@@ -125,7 +126,7 @@ class Surface:
         self.cumulative_interest = list(
             itertools.accumulate(
                 (2 if each.terms.right == "C" else 1)
-                * 0.25**each.remoteness
+                * 0.25 ** min(each.remoteness, _MOST_REMOTE)
                 * 0.4 ** ranks[each.terms.expiry]
                 for each in self.by_interest
             )

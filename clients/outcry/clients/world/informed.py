@@ -26,7 +26,7 @@ class Informed(Trader):
         super().__init__(member, scenario)
         self._world = world
 
-    def on_class(self, class_: str) -> None:
+    def take_up_class(self, class_: str) -> None:
         if self.view.classes[class_].settings.stock:
             self.watch_busiest(class_, flow.WATCHED)
 
@@ -41,7 +41,7 @@ class Informed(Trader):
                 self.at(call.time, partial(self._trade, class_, random.Random(call.seed)))
 
     def _trade(self, class_: str, rng: random.Random) -> None:
-        if not self.can_trade(class_) or not self.model(class_).options:
+        if not self.is_free_to_trade(class_) or not self.model(class_).options:
             return
         path, model = self._world.paths[class_], self.model(class_)
         truth = path.at(self.now)

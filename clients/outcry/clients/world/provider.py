@@ -69,7 +69,9 @@ class StockProvider(Bot):
 
     def _step(self, class_: str) -> None:
         listing = self.view.classes.get(class_)
-        if not self.ready or listing is None or not listing.settings.stock:
+        has_stock = self.ready and listing is not None and listing.settings.stock
+        # With no close and no series, nothing yet says what the stock is worth.
+        if not has_stock or not (class_ in self._world.paths or self.model(class_).close):
             self.after(1, partial(self._step, class_))
             return
         path = self._world.path(class_, self.model(class_).surface, self.now)
