@@ -102,6 +102,25 @@ def test_a_bot_that_starts_again_has_its_account_from_the_first():
     assert found == [({CALL: 3}, round(100 * (100 * stock - 300 * option)))]
 
 
+@pytest.mark.parametrize("has_quote", [True, False])
+def test_a_bot_that_joins_late_starts_from_the_markets_prices_and_sees_nothing_of_its_look(has_quote):
+    market = StockMarket("MM1", "B1", "INF", seconds=80, guests={"GUEST": Bot}, scenario="crash").wait(80)
+    makers = market.exchange.sessions["MM1"].bot.model("XYZ")
+    if not has_quote:
+        market.do("GUEST", c.Order(id="a", series="XYZ", side="buy", qty=1)).do(
+            "(operator)", c.Kill(id="k", member="STOCK")
+        )
+    found = []
+    kind = listener(lambda bot: found.append(bot.model("XYZ").outlook(bot.now)))
+    market.exchange.log_in(kind("GUEST", Scenario()))
+    market.wait(0.01)
+    assert makers.outlook(0).level > 0.1
+    assert found[0].level == approx(makers.outlook(0).level, abs=0.03)
+    assert found[0].stock == approx(market.truth("XYZ"), abs=5)
+    market.wait(3)
+    assert (kind.one.heard, kind.one.view.tops) == ([], {})
+
+
 def test_nothing_that_a_bot_holds_leads_to_the_world_or_its_seed():
     kind = listener(lambda bot: (bot.model("XYZ"), bot.subscribe("top")))
     StockMarket("MM1", "B1", "INF", seed=987654321, guests={"GUEST": kind}).wait(5)

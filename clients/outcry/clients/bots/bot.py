@@ -152,7 +152,7 @@ class Bot:
         if type(event) in _SESSION:
             is_shown &= self.__follow_session(event)
         if not self.__started:
-            if self.ready and not self.__models.awaited_stocks:
+            if self.ready and self.__models.are_ready:
                 self.__started = True
                 self.on_start()
         elif is_shown and not (type(event) in ABOUT_NOTICES and self.__notices.is_repeat(event)):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
+from outcry.clients.bots.first_look import FirstLook
 from outcry.clients.bots.model import ClassModel, Scenario
 from outcry.clients.view import View
 from outcry.protocol import commands as c
@@ -17,7 +18,10 @@ class Models:
     """It subscribes to each stock's prices, and to the sales in each class with a stock that has a model."""
 
     def __init__(self, view: View, scenario: Scenario, send: Callable[[c.Command], None]) -> None:
-        self.awaited_stocks: set[str] = set()  # whose first prices have yet to come
+        self._awaited_stocks: set[str] = set()  # whose first prices have yet to come
+        self._first_look = FirstLook(send)
+        self._has_looked = False
+        self._bots_tops_came_first = False  # it subscribed in its constructor
         self._view = view
         self._scenario = scenario
         self._send = send
@@ -27,6 +31,10 @@ class Models:
         self._named_stocks: set[str] = set()
         self._own_topics: dict[_Topic, c.Subscribe] = {}
         self._bots_topics: set[_Topic] = set()
+
+    @property
+    def are_ready(self) -> bool:
+        return not (self._awaited_stocks or self._first_look.awaited)
 
     def of(self, class_: str) -> ClassModel:
         model = self._models.get(class_)
@@ -39,8 +47,7 @@ class Models:
             model = self._models[class_] = self._scenario.model(listing)
             if listing.settings.stock:
                 self._subscribe("last_sale", class_, None)
-                if top := self._stock_tops.get(class_):
-                    model.see_stock(top)
+                self._first_look.inform(class_, model, self._stock_tops.get(class_))
         return model
 
     def note_sent(self, command: c.Command) -> None:
@@ -59,8 +66,12 @@ class Models:
     def take(self, event: e.Event) -> bool:
         """Bring the view and the models up to date, and say if the bot should hear of the event."""
         series = getattr(event, "series", None)
-        if type(series) is str and series in self._stock_tops:
-            return self._take_stock(series, event)
+        if type(series) is str:
+            is_own = series in self._first_look.subscribed and self._first_look.take(series, event)
+            if is_own and not (type(event) is e.Top and self._bots_tops_came_first):
+                return False
+            if series in self._stock_tops:
+                return self._take_stock(series, event)
         if type(event) is e.LastSale:
             class_ = event.class_
             if class_ not in self._models or ("last_sale", class_, None) not in self._own_topics:
@@ -74,15 +85,26 @@ class Models:
         elif type(event) is e.SnapshotEnd:
             if event.channel == "classes":
                 self._relisted.update(self._models)
+                self._look_once()
             return _topic(event) not in self._own_topics or _topic(event) in self._bots_topics
         elif type(event) is e.Welcome:
+            self._first_look.give_up()
             for command in self._own_topics.values():
                 self._send(command)
         elif type(event) is e.Rejected and event.command == "subscribe":
-            self.awaited_stocks.clear()
+            self._awaited_stocks.clear()
+            self._first_look.awaited.clear()
         elif type(event) is e.AuctionNotice:
             return not self._view.hides(event)
         return True
+
+    def _look_once(self) -> None:
+        if not self._has_looked:
+            self._has_looked = True
+            self._bots_tops_came_first = any(channel == "top" for channel, _, _ in self._bots_topics)
+            for class_ in filter(self._stock_tops.__contains__, self._view.classes):
+                surface = self._scenario.surface(self._view.classes[class_])
+                self._first_look.ask(class_, surface, {series for _, _, series in self._bots_topics})
 
     def _take_listing(self, event: e.Event) -> None:
         assert isinstance(event, e.EngineEvent)
@@ -94,7 +116,7 @@ class Models:
             and class_ not in self._stock_tops
         ):
             self._stock_tops[class_] = None
-            self.awaited_stocks.add(class_)
+            self._awaited_stocks.add(class_)
             self._subscribe("top", class_, class_)
             if any(series == class_ for _, _, series in self._bots_topics):  # as from its constructor
                 self._name_stock(class_)
@@ -107,7 +129,7 @@ class Models:
             if class_ in self._models and (last is None or last.bid != event.bid or last.ask != event.ask):
                 self._models[class_].see_stock(event)
         elif type(event) is e.SnapshotEnd:
-            self.awaited_stocks.discard(class_)
+            self._awaited_stocks.discard(class_)
         self._view.apply(event)  # which shows only the stocks that have been named
         return class_ in self._named_stocks
 

@@ -1,7 +1,8 @@
 """What one bot thinks that a class's options are worth, in cents."""
 
 import math
-from collections.abc import Sequence
+import statistics
+from collections.abc import Iterable, Sequence
 from typing import Final
 
 from outcry.clients.bots.surface import (
@@ -22,6 +23,7 @@ from outcry.protocol.terms import SECOND, Leg, sign
 
 _WIDEST_STOCK: Final = 0.0005  # of the price, plus two cents: the middle of a wider market says little
 _STOCKS_HALF_WIDTH: Final = 1.0
+_ROUNDING: Final = 0.01  # of the volatility
 _MEMORY: Final = 30.0  # seconds over which the stock's recent movement is averaged
 
 # For `learn`. A doubt is the variance of the estimate of the surface's level, or of its tilt.
@@ -117,6 +119,17 @@ class ClassModel:
         self._stock_seen_at = top.time
         self._day_began = self._day_began or top.time
         self._outlook = Outlook(stock, level, tilt, years_gone(top.time - self._day_began))
+
+    def catch_up(self, tops: Iterable[Top]) -> None:
+        """Take the level of volatility from the market's quotes, unless they differ only by rounding."""
+        outlook, gaps = self._outlook, []
+        for top in tops:
+            if top.national_bid and top.national_ask and (option := self.options.get(top.series)):
+                middle = (cents(top.national_bid) + cents(top.national_ask)) / 2
+                if implied := option.implied_volatility(middle, outlook):
+                    gaps.append(math.log(implied / option.volatility_in(outlook)) / option.response)
+        if gaps and abs(gap := statistics.median(gaps)) > _ROUNDING:
+            self._outlook = outlook._replace(level=outlook.level + gap)
 
     def learn(self, sale: LastSale) -> None:
         """Move the surface's level and tilt towards what a sale implies, as a Kalman filter does.

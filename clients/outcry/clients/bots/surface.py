@@ -89,6 +89,10 @@ class Option:
         found = black_scholes.greeks(*inputs)
         return Greeks(max(found.price + self.basis, 0.0), *found[1:]) if self.basis else found
 
+    def implied_volatility(self, value: float, outlook: Outlook) -> float | None:
+        forward, call = outlook.stock * self.carry, self.terms.right == "C"
+        return black_scholes.implied_volatility(value - self.basis, forward, self.strike, self.years, call)
+
 
 def _moneyness(strike: float, forward: float, deviation: float) -> float:
     """How many standard deviations the strike lies above the forward price."""

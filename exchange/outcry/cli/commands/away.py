@@ -81,6 +81,8 @@ def command(
     ]
     if stock is None:
         stock = not venues or not set(venues) <= set(_VENUES[1:])
+    if not stock and (prices or scenario != "normal"):
+        raise OutcryError("--scenario and --prices move the stock: give them to the process that supplies it")
     if stock:
         histories = read_histories(prices, loaded.market if loaded else None)
         seed = secrets.randbits(64) if seed is None else seed
