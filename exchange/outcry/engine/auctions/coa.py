@@ -125,45 +125,43 @@ class Coa(Auction):
         option_class.shared.follow_ups.between_orders()
         exposure.check_again(option_class, order)
         filled = order.filled
-        if ender is not None and self._may_take_part(ender):
-            self._allocate_with(ender)
+        if ender is None or meets_itself(ender, [crowd_of([order])]):
+            self._allocate()
         else:
-            self._allocate([])
+            self._allocate_with(ender)
         self.traded = order.filled - filled
         self.announce_end(reason, rule)
         if order.working:
             option_class.tell_auctions(self.book, lambda other: other.on_remainder(order))
             work_package(option_class, order)
 
-    def _may_take_part(self, ender: Order) -> bool:
-        """If not, it meets what is booked of the order afterwards, when its own conditions can be tested."""
-        return not ender.minimum and not meets_itself(ender, [crowd_of([self.order])])
-
     # Rule 19.3: the allocation
 
     def _allocate_with(self, ender: Order) -> None:
         """The order that ended the auction stands in it as the last response, and then goes on."""
-        rank, qty = ender.rank, min(ender.working, self.order.working)
+        rank, minimum, qty = ender.rank, ender.minimum, min(ender.working, self.order.working)
         if ender.price is None and self.package.best(self.own_side) == EMPTY:
             ender.rank = -self.starting_rank
         ender.take_priority()
         ender.working -= qty
         ender.resting = qty
-        self._allocate([ender])
-        ender.working += ender.resting
-        ender.resting = 0
+        self._allocate(ender, minimum)
+        _stand_down(ender)
         ender.rank = rank
 
-    def _allocate(self, enders: list[Interest]) -> None:
+    def _allocate(self, ender: Order | None = None, minimum: int = 0) -> None:
+        """`minimum` is the least that `ender` may trade, if it is to trade at all."""
         order, best = self.order, self.package.best_allowed()
+        enders: list[Interest] = [] if ender is None else [ender]
         for each in self.responses + enders:
             each.rank = min(each.rank, best)
         responses = self.counted_responses(order.working) + enders
-        while order.working and not self._take(self.package.tiers([r for r in responses if r.resting])):
-            pass
+        while order.working:
+            if self._take(self.package.tiers([each for each in responses if each.resting]), ender, minimum):
+                return
 
-    def _take(self, tiers: list[Tier]) -> bool:
-        """Return False if self-trade prevention has cancelled something, which outdates the tiers."""
+    def _take(self, tiers: list[Tier], ender: Order | None, minimum: int) -> bool:
+        """Return False if something has been cancelled or left out, which outdates the tiers."""
         order = self.order
         for tier in tiers:
             if tier.from_legs and order.working:
@@ -174,8 +172,20 @@ class Coa(Auction):
             if order.working:
                 if prevent_self_trade(order, [tier.crowd]):
                     return False
+                if ender is not None and minimum and self._falls_short(ender, minimum, tier.crowd):
+                    _stand_down(ender)
+                    return False
                 self.package.trade(self._share(tier), tier.rank, "coa", "19.3", self.number)
         return True
+
+    def _falls_short(self, ender: Order, minimum: int, crowd: Crowd[Interest]) -> bool:
+        """Whether it is in `crowd`, and would get under `minimum` if all who rank with it were filled."""
+        if ender not in crowd.responses:
+            return False
+        left = self.order.working
+        customers = crowd.first_customers(left)
+        rivals = (crowd_of(customers) if ender in customers else crowd).size() - ender.resting
+        return min(ender.resting, left - rivals) < minimum
 
     def _share(self, tier: Tier) -> Shares:
         option_class, left = self.option_class, self.order.working
@@ -189,3 +199,8 @@ class Coa(Auction):
             shares += allocate(option_class, group, qty, option_class.customers_first, price, self.number)
             left -= qty
         return shares
+
+
+def _stand_down(ender: Order) -> None:
+    ender.working += ender.resting
+    ender.resting = 0

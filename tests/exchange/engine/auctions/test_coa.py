@@ -121,12 +121,23 @@ def test_19_4_a_market_order_with_no_bid_takes_part_at_the_starting_price(market
     assert sell(xyz, "B2", 5).nets("B2") == ["5@0.60"]
 
 
-@pytest.mark.parametrize(("qty", "nets"), [(3, ["3@0.60"]), (4, [])])
-def test_19_4_a_fok_ends_it_and_meets_only_what_is_left(xyz, qty, nets):
-    buy(xyz, "5@0.60")
-    xyz.respond("MM3", "2@0.60")
-    out = sell(xyz, "B2", f"{qty}@0.50", tif="fok")
-    assert (out.nets("MM3"), out.nets("B2")) == (["2@0.60"], nets)
+@pytest.mark.parametrize(
+    ("qty", "terms", "nets"),
+    [
+        (5, {"tif": "fok"}, ["5@0.50"]),  # a customer goes ahead of the response at its net
+        (6, {"tif": "fok"}, []),
+        (3, {"tif": "fok", **FIRM}, ["3@0.50"]),
+        (4, {"tif": "fok", **FIRM}, []),
+        (9, {"tif": "ioc", "min_qty": 5}, ["5@0.50"]),
+        (9, {"tif": "ioc", "min_qty": 6}, []),
+    ],
+)
+def test_19_4_a_seller_with_a_minimum_takes_part_if_it_is_sure_of_that(xyz, qty, terms, nets):
+    buy(xyz, "6@0.60")
+    for member, size in (("MM2", "1@0.45"), ("MM3", "2@0.50"), ("MM4", "6@0.55")):
+        xyz.respond(member, size)
+    out = sell(xyz, "B2", f"{qty}@0.50", **terms)
+    assert (out.nets("B2"), out.nets("MM4")) == (nets, [] if nets else ["3@0.55"])
 
 
 def test_19_4_a_package_on_the_same_side_cannot_overtake_it(xyz):
