@@ -3,6 +3,7 @@
 from typing import Final
 
 from outcry.engine.auctions.instruments import Instrument
+from outcry.engine.book.legs import national_net
 from outcry.engine.state.order import Order
 from outcry.engine.trading.terms import acceptance_with_contras
 from outcry.protocol import commands as c
@@ -32,7 +33,7 @@ def _check_qcc(instrument: Instrument) -> None:
 
 def _check_price(instrument: Instrument, party: Order) -> None:
     """Rule 18.3: neither side may go ahead of a better price, or of a customer at its own."""
-    best = instrument.national(party.book_side)
+    best = max(instrument.best(party.book_side), national_net(party.book_side))
     if party.rank < best:
         text = f"price {party.price} is outside the NBBO, which ends at {party.price_at(best)}"
         raise Refusal("outside_quote", text, "18.3")

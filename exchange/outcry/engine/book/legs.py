@@ -1,5 +1,6 @@
 """Rule 10.2: what the books of its legs offer for a package."""
 
+from collections.abc import Callable
 from typing import Generic
 
 from outcry.engine.book.book import Book, BookSide
@@ -15,6 +16,22 @@ def written_legs(book: Book[E], mirrored: bool = False) -> list[Leg]:
         Leg(leg.book.symbol, "buy" if (leg.ratio > 0) != mirrored else "sell", abs(leg.ratio))
         for leg in book.legs
     ]
+
+
+def net_of(side: BookSide[E], best: Callable[[BookSide[E]], int]) -> int:
+    """The best rank on a series' side. For a package, the net of its legs' best, if they all have one."""
+    if not side.book.legs:
+        return best(side)
+    ranks = [(leg.weight, best(leg.side_for(side))) for leg in side.book.legs]
+    return EMPTY if any(rank == EMPTY for _, rank in ranks) else sum([times * rank for times, rank in ranks])
+
+
+def national_net(side: BookSide[E]) -> int:
+    return net_of(side, _national)
+
+
+def _national(side: BookSide[E]) -> int:
+    return side.national_priced()
 
 
 class LegWalk(Generic[E]):

@@ -1,8 +1,7 @@
 """Rule 14.4: how far through the market an order may go."""
 
-from collections.abc import Callable
-
 from outcry.engine.book.book import BookSide
+from outcry.engine.book.legs import national_net, net_of
 from outcry.engine.book.ranks import EMPTY, MARKET
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.option_class import OptionClass
@@ -15,7 +14,7 @@ def apply_price_band(option_class: OptionClass, order: Order) -> None:
     """A limit beyond the band is refused, and a market order stops at its edge."""
     if not option_class.is_open or (order.book.legs and not option_class.is_corrected):
         return
-    national = _net(order.book_side.opposite, _national)
+    national = national_net(order.book_side.opposite)
     edge = _edge(option_class, national)
     if order.price is None:
         order.rank = edge
@@ -35,7 +34,7 @@ def opening_edge(option_class: OptionClass, side: BookSide[Interest]) -> int:
 
     if not (option_class.limits_orders and option_class.is_corrected):
         return MARKET
-    return _edge(option_class, _net(side.opposite, best_quoted))
+    return _edge(option_class, net_of(side.opposite, best_quoted))
 
 
 def is_stopped_by_band(order: Order) -> bool:
@@ -43,23 +42,11 @@ def is_stopped_by_band(order: Order) -> bool:
     offers = order.book_side.opposite
     if not order.book.legs:
         return offers.national() != EMPTY
-    return EMPTY < max(offers.best, _net(offers, _our_best)) < -order.rank
-
-
-def _national(side: BookSide[Interest]) -> int:
-    return side.national_priced()
+    return EMPTY < max(offers.best, net_of(offers, _our_best)) < -order.rank
 
 
 def _our_best(side: BookSide[Interest]) -> int:
     return side.best
-
-
-def _net(side: BookSide[Interest], best: Callable[[BookSide[Interest]], int]) -> int:
-    """The best rank on a series' side. For a package, the net of its legs' best, if they all have one."""
-    if not side.book.legs:
-        return best(side)
-    ranks = [(leg.weight, best(leg.side_for(side))) for leg in side.book.legs]
-    return EMPTY if any(rank == EMPTY for _, rank in ranks) else sum([times * rank for times, rank in ranks])
 
 
 def _edge(option_class: OptionClass, offer: int) -> int:

@@ -63,6 +63,12 @@ def test_18_3_a_package_crosses_inside_its_own_quote(xyz):
     assert {each.liquidity for each in out.all("fill")} == {"auction"}
 
 
+def test_18_3_a_package_crosses_inside_the_net_of_its_legs_national_prices(xyz):
+    xyz.quote("AW1", None, "5@1.10")  # less the 0.50 bid for T
+    assert xyz.cross("qcc", "1000@0.61", legs=SPREAD).refusal == "outside_quote"
+    assert xyz.cross("qcc", "1000@0.60", legs=SPREAD).nets("B1") == ["1000@0.60", "1000@0.60"]
+
+
 def test_18_4_it_waits_for_a_flash_and_for_the_opening(thin_legs):
     xyz = thin_legs(hal=True)
     xyz.buy("B2", "5@1.15")
