@@ -37,6 +37,31 @@ def test_each_exchange_is_a_venue_of_its_own_and_nothing_is_echoed():
     assert a.national == b.national == c_.national == (None, None)
 
 
+@pytest.mark.parametrize(
+    ("side", "limit", "fills"),
+    [("buy", "1.25", ["10@1.20", "5@1.25"]), ("sell", "1.05", ["10@1.10", "5@1.05"])],
+)
+def test_an_order_that_is_routed_to_two_exchanges_at_once_fills_at_both(side, limit, fills):
+    a, b, c_ = rig = Rig("ABC")
+    b.quote("1.10", "1.20")
+    c_.quote("1.05", "1.25")
+    rig.wait(1)
+    a.order(side, 15, limit)
+    rig.wait(1)
+    assert (a.fills, a.seen("B1", e.RouteReturned)) == (fills, [])
+
+
+def test_a_better_price_that_stays_is_protected_and_delays_the_order_only_briefly():
+    a, b, c_ = rig = Rig("ABC")
+    c_.quote("1.05", "1.25")
+    rig.cut("A", "B")  # so A does not see B's prices
+    b.quote("1.10", "1.20")
+    rig.wait(1)
+    a.order("buy", 5, "1.25")
+    rig.wait(0.5)
+    assert (a.fills, [each.reason for each in a.seen("B1", e.RouteReturned)]) == ([], ["short_fill"])
+
+
 @pytest.mark.parametrize("unlike", [{"series": [T]}, {"multipliers": {"XYZ": 150}}])
 def test_only_a_contract_that_both_list_is_shown(unlike):
     a, b = rig = Rig(A=unlike)

@@ -25,6 +25,7 @@ class Carrier:
     def __init__(self, origin: Session, remote: Session, quotes: Quotes) -> None:
         """`quotes` are the remote's, as shown at the origin."""
         self.shipments = origin.state.shipments
+        self.delayed: list[Shipment] = []  # to be worked again soon
         self._origin = origin
         self._remote = remote
         self._quotes = quotes
@@ -103,6 +104,12 @@ class Carrier:
         elif not are_live and not is_settled and now - shipment.since >= PATIENCE:
             self._warn(shipment)
 
+    def work_delayed(self, now: int) -> None:
+        delayed, self.delayed = self.delayed, []
+        for shipment in delayed:
+            if shipment.id in self.shipments:
+                self.work(shipment, now)
+
     def _settle(self, shipment: Shipment, now: int) -> bool:
         """Take the next step, or say that there is none."""
         terms = shipment.terms
@@ -130,18 +137,36 @@ class Carrier:
         return self._alert_both(shipment, "lost", f"{self._describe(shipment)}, but {text}")
 
     def _send_order(self, shipment: Shipment, terms: Terms, now: int) -> bool:
-        """Only while half of the origin's time-out is left, for the report to get back."""
+        """Say if it has gone or will. It needs half of the origin's time-out, for the report to get back."""
         listing = self._origin.view.classes.get(shipment.class_)
         if listing is None or shipment.is_report_refused or shipment.epoch != self._origin.state.resume.epoch:
             return False
-        if now - shipment.since > micros(listing.settings.linkage_timeout) // 2:
+        age, timeout = now - shipment.since, micros(listing.settings.linkage_timeout)
+        if age > timeout // 2:
             return False
+        if age < timeout // 10 and self._is_blocked(terms):
+            if shipment not in self.delayed:
+                self.delayed.append(shipment)
+            return True
         order = c.Order(
             id=shipment.id, class_=shipment.class_, series=terms.series, side=terms.side, qty=terms.qty,
             price=terms.price, tif="ioc", origin="customer" if terms.kind == "P/A" else "away_market_maker",
         )  # fmt: skip
         self._remote.ask(order)
         return True
+
+    def _is_blocked(self, terms: Terms) -> bool:
+        """Whether the remote has the price but shows a better one away, which rule 17.7 would protect.
+
+        The origin takes better prices first, so that one is probably about to go.
+        """
+        top = self._remote.view.tops.get(terms.series)
+        if top is None:
+            return False
+        own, national = (top.ask, top.national_ask) if terms.side == "buy" else (top.bid, top.national_bid)
+        return (
+            own is not None and own != national and sign(terms.side) * (cents(terms.price) - cents(own)) >= 0
+        )
 
     def _report(self, shipment: Shipment, terms: Terms) -> None:
         qty, price = shipment.filled, _average(shipment, terms) if shipment.filled else None

@@ -102,6 +102,9 @@ class Link:
             self._quote_at, self._quoted_at = None, now
             for end in self._ends.values():
                 end.own_quotes.flush()
+                end.outbound.work_delayed(now)
+                if end.outbound.delayed:
+                    self._quote_soon(now)
         return self._drain()
 
     def _start_afresh(self, end: _End, now: int) -> None:
