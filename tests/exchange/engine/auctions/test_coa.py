@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from tests.exchange.engine.harness import SPREAD, S, T, legs
+from tests.exchange.engine.harness import SPREAD, ExampleMarket, S, T, legs
 
 FIRM = {"origin": "firm"}  # which is not auctioned
 
@@ -221,3 +221,20 @@ def test_19_6_self_trade_prevention_follows_the_members_setting(coa_market, mode
     xyz.respond("MM3", "2@0.60")
     out = xyz.finish()
     assert (out.cancelled, out.nets("B1")) == ({id: (n, "self_trade") for id, n in cancelled.items()}, nets)
+
+
+def test_19_6_its_own_firm_may_take_part_once_it_has_been_exposed(coa_market):
+    xyz = coa_market(crossing_exposure=1)
+    buy(xyz, "5@0.60")
+    assert sell(xyz, "B1", "5@0.55", **FIRM).refusal == "crossing_exposure"
+    xyz.wait(1)
+    assert sell(xyz, "B1", "5@0.55", **FIRM).nets("B1") == ["5@0.55", "5@0.55"]
+
+
+def test_its_stock_leg_takes_hidden_shares_and_that_sale_elects_a_stop():
+    xyz = ExampleMarket(False, coa=True, stock=True, hal=False)
+    xyz.quote("MM1", "20@1.00", "20@1.20")
+    xyz.sell("B2", "250@2.00", series="XYZ", display=10)
+    xyz.buy("B3", "100@2.00", series="XYZ", stop="2.00")
+    xyz.buy("B1", "2@1.00", legs=legs((100, "XYZ"), (-1, S)))
+    assert xyz.finish().bought == {"B1": "200@2.00", "MM1": "2@1.00", "B3": "50@2.00"}
