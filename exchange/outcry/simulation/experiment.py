@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, get_args
 from urllib.parse import quote
 
 from msgspec import Struct
 from msgspec.structs import asdict
 
+from outcry.protocol.commands import CrossMechanism
 from outcry.records.report.figures import Report
 from outcry.simulation.estimates import Estimate, estimate
 from outcry.simulation.faults import Fault
@@ -27,6 +28,25 @@ class Measure(NamedTuple):
     of: Callable[[Report], float | None]
 
 
+def _crossed(report: Report) -> float | None:
+    volume = sum(each.volume for each in report.classes)
+    ways = get_args(CrossMechanism)
+    return (
+        sum(each.volumes.get(via, 0) for each in report.classes for via in ways) / volume if volume else None
+    )
+
+
+def _improvement(report: Report) -> float | None:
+    """The customers' measures are of plain orders. This one counts those that go to an auction too."""
+    measured = [each.overall for each in report.classes if each.overall.contracts]
+    contracts = sum(each.contracts for each in measured)
+    return (
+        sum(each.contracts * (each.improvement_cents or 0) for each in measured) / contracts
+        if contracts
+        else None
+    )
+
+
 MEASURES: Final = {
     "improvement_cents": Measure("Price improvement (¢)", ".2f", lambda r: r.customers.improvement_cents),
     "effective_over_quoted": Measure(
@@ -37,6 +57,8 @@ MEASURES: Final = {
     "stepped_up": Measure("Stepped up", ".1%", lambda r: r.customer_outcomes.stepped_up),
     "routed": Measure("Routed", ".1%", lambda r: r.customer_outcomes.routed),
     "booked": Measure("Booked", ".1%", lambda r: r.customer_outcomes.booked),
+    "crossed": Measure("All volume: in crosses", ".1%", _crossed),
+    "all_improvement_cents": Measure("All orders: improvement (¢)", ".2f", _improvement),
     "makers_profit": Measure(
         "Makers' profit ($)", ",.0f", lambda r: sum(m.profit for c in r.classes for m in c.makers)
     ),

@@ -94,6 +94,8 @@ def check_trade(market: Market, trade: Trade) -> None:
         for own in [part.interest for part in trade.parts]:
             if own.member != order.member or own.side is not order.side.opposite:
                 continue
+            if trade.via == "coa" and own is market.arrived and own.is_principal:
+                continue  # it came second, so its own turn in this loop judges it by 6.1
             if order.is_principal and own.is_agency and _is_young(market, own, log.time):
                 text = f"in {trade}, {order} met {_exposure(market, own)}"
                 log.violation("crossing_exposure", "6.1", text)

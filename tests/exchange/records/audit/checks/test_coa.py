@@ -102,3 +102,10 @@ def test_a_halt_books_a_firm_package_that_reaches_its_members_agency_order():
     day.buy("B1", "firm", "10@0.60", legs=SPREAD, origin="firm")
     day.do("OPS", "set_phase", "halt", phase="halted")
     assert day.forge().one(e.Booked, id="firm").qty == 10
+
+
+def test_a_firm_may_end_its_clients_auction_once_that_order_has_been_exposed():
+    day = auctioned(two_legs(coa=True, crossing_exposure=1))
+    day.wait(1.5)
+    day.sell("B1", "own", "10@0.60", legs=SPREAD, origin="firm")
+    assert {fill.id for fill in day.forge().all(e.Fill)} == {"a", "own"}
