@@ -9,6 +9,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import pytest
 import yaml
 
 from outcry.clients import Client
@@ -35,6 +36,7 @@ def test_the_image_gets_the_files_that_it_copies_and_runs_the_exchange():
     assert SERVICES["exchange"]["command"] == DEFAULT_COMMAND
 
 
+@pytest.mark.long
 async def test_the_default_services_make_a_market(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]

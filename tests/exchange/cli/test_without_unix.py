@@ -33,6 +33,7 @@ def outcry(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.long
 async def test_a_server_locks_snapshots_is_backed_up_and_stops_cleanly(serve, outcry, tmp_path):
     fresh = [sys.executable, "-P", "-m", "outcry"]
     exchange = await with_a_resting_order(serve, flags=["--snapshot-bytes", 1], launcher=fresh)
@@ -44,6 +45,7 @@ async def test_a_server_locks_snapshots_is_backed_up_and_stops_cleanly(serve, ou
     assert open_ids(exchange.start()) == ["a"]
 
 
+@pytest.mark.long
 def test_every_command_loads_and_the_demo_runs(outcry):
     for arguments in (["--help"], ["demo", "--seconds", 0.1, "--port", 0]):
         run = outcry(*arguments)

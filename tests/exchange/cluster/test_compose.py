@@ -7,6 +7,7 @@ import subprocess
 from contextlib import ExitStack
 from pathlib import Path
 
+import pytest
 import yaml
 
 from outcry.clients import Client
@@ -53,6 +54,7 @@ def start_all(folder, running):
     return processes
 
 
+@pytest.mark.long
 async def test_the_cluster_profile_trades_in_both_units_and_fails_over(tmp_path):
     with ExitStack() as running:
         processes = start_all(tmp_path, running)

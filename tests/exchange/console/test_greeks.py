@@ -1,5 +1,6 @@
 """Volatility, greeks and volume in the chain, the smile, and a spread's payoff."""
 
+import pytest
 from playwright.async_api import expect
 
 from tests.exchange.console.screen import open_tab
@@ -9,6 +10,7 @@ from tests.wire import S, T, command, order, quote
 CALL, PUT = "XYZ271217C00050000", "XYZ271217P00050000"
 
 
+@pytest.mark.long
 async def test_a_class_with_no_stock_takes_its_underlying_from_parity_and_not_a_stale_close(visit, serve):
     exchange = serve(series=[CALL, PUT], ticks="all_penny", close="44.00")
     await (await exchange.login("MM1")).do(quote("3.96", "4.00", series=[CALL, PUT]))
@@ -28,6 +30,7 @@ async def test_a_class_with_no_stock_takes_its_underlying_from_parity_and_not_a_
     await expect(page.locator("#chain .volatility")).to_have_text(["20.0%", "20.0%"])
 
 
+@pytest.mark.long
 async def test_volume_is_whole_for_a_latecomer_and_starts_again_each_day(visit, serve):
     exchange = serve(hal=False)
     maker, broker, operator = [await exchange.login(member) for member in ("MM1", "B1", "OPS")]
@@ -52,6 +55,7 @@ async def test_volume_is_whole_for_a_latecomer_and_starts_again_each_day(visit, 
     await expect_volumes("", "3")
 
 
+@pytest.mark.long
 async def test_the_ticket_draws_a_spreads_payoff_and_says_what_a_calendar_assumes(visit, serve):
     exchange = serve(series=[CALL, S, T])
     maker = await exchange.login("MM1")

@@ -1,3 +1,4 @@
+import pytest
 from playwright.async_api import expect
 
 from tests.exchange.console.screen import button
@@ -6,6 +7,7 @@ from tests.wire import order, quote
 NAME = "<img src=x onerror=alert(1)>"
 
 
+@pytest.mark.long
 async def test_the_standings_follow_the_trading_and_a_link_opens_them(visit, serve):
     exchange = serve(hal=False, members={"B1": {"contestant": NAME}, "MM1": {"contestant": "Ada"}})
     await (await exchange.login("MM1")).do(quote("1.00", "1.20"))

@@ -1,5 +1,6 @@
 """The console of a member who also trades the stock, and pays fees."""
 
+import pytest
 from playwright.async_api import expect
 
 from tests.exchange.console.screen import button, expect_cells, open_tab, rows
@@ -9,6 +10,7 @@ EXPIRING = "XYZ261218C00045000"
 MINI = "XYZ7300118C00050000"
 
 
+@pytest.mark.long
 async def test_shares_minis_fees_and_exercise_are_each_counted_as_what_they_are(visit, serve):
     exchange = serve(stock=True, fees="maker_taker", hal=False, series=[EXPIRING, S, MINI])
     maker, venue, broker = [await exchange.login(member) for member in ("MM1", "AW1", "B1")]

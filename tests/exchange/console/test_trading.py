@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.async_api import expect
 
 from tests.exchange.console.screen import button, expect_cells, expect_quote, open_tab, rows, send_ticket
@@ -40,6 +41,7 @@ async def test_an_order_is_flashed_filled_and_explained(visit, serve):
     )
 
 
+@pytest.mark.long
 async def test_it_survives_a_restart_and_then_a_new_journal(visit, serve):
     exchange = serve(hal=False)
     maker = await exchange.login("MM1")
@@ -94,6 +96,7 @@ async def test_an_order_is_entered_edited_and_cancelled_by_keyboard(visit, serve
     assert exchange.items("/v1/orders", "B1") == []
 
 
+@pytest.mark.long
 async def test_a_spread_trades_and_a_maker_answers_crosses(visit, serve):
     exchange = serve(aim_min_quoters=1, aim_period=600)
     maker = await exchange.login("MM1")
@@ -141,6 +144,7 @@ async def test_old_orders_are_shown_and_a_members_text_stays_text(visit, serve):
     await expect(page.locator("main img")).to_have_count(0)
 
 
+@pytest.mark.long
 async def test_each_fill_of_a_reused_quote_id_has_its_own_explanation(visit, serve):
     exchange = serve(hal=False)
     maker, broker = await exchange.login("MM1"), await exchange.login("B1")

@@ -21,6 +21,7 @@ def positions(exchange):
     return {row["series"]: row["qty"] for row in exchange.items("/v1/positions", "B1")}
 
 
+@pytest.mark.long
 async def test_a_spread_trades_its_legs_as_they_are_shown(visit, quoted):
     page = await visit(quoted, "B1")
     sell, legs = page.get_by_role("radio", name="Sell"), page.locator(".leg button:first-child")
@@ -52,6 +53,7 @@ async def test_a_spread_trades_its_legs_as_they_are_shown(visit, quoted):
     assert positions(quoted) == {T: -20}
 
 
+@pytest.mark.long
 async def test_a_market_order_shows_no_price_and_a_size_is_shown_as_it_is_read(visit, quoted):
     page = await visit(quoted, "B1")
     await page.locator(f"#{S} .ask").click()
@@ -61,6 +63,7 @@ async def test_a_market_order_shows_no_price_and_a_size_is_shown_as_it_is_read(v
     await expect(page.locator("#ticket [name=send]")).to_have_text("Buy 20 XYZ 18 Jan 30 50 Call at market")
 
 
+@pytest.mark.long
 async def test_a_price_that_was_never_drawn_is_not_sent(visit, serve):
     exchange = serve(hal=False)
     page = await visit(exchange, "B1")
@@ -74,6 +77,7 @@ async def test_a_price_that_was_never_drawn_is_not_sent(visit, serve):
     assert positions(exchange) == {}
 
 
+@pytest.mark.long
 async def test_a_price_typed_for_other_legs_is_not_kept(visit, serve):
     expiring = "XYZ261218C00050000"
     exchange = serve(hal=False, series=[expiring, S, T])
@@ -88,6 +92,7 @@ async def test_a_price_typed_for_other_legs_is_not_kept(visit, serve):
     await expect(page.locator("#ticket [name=price]")).to_have_value("", timeout=2000)
 
 
+@pytest.mark.long
 async def test_a_brokers_response_says_which_order_it_is_for(visit, serve):
     exchange = serve(hal_exposure=1.5, hal_allocation=1.5)
     await (await exchange.login("MM1")).do(quote("1.00", "1.20"))

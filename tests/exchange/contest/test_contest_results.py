@@ -39,6 +39,7 @@ def test_taking_turns_changes_nothing_that_a_bot_sees_or_earns(tmp_path):
     }
 
 
+@pytest.mark.long
 def test_neither_names_nor_cores_nor_a_broken_neighbour_change_the_results(tmp_path):
     first = standings(tmp_path / "1", {"a": MAKER, "b": GAMBLER}, "--seeds", 2, "--jobs", 1)
     second = standings(tmp_path / "2", {"z": MAKER, "y": GAMBLER, "x": "?"}, "--seeds", 2, "--jobs", 2)

@@ -4,6 +4,8 @@ import datetime as dt
 import re
 import shutil
 
+import pytest
+
 from outcry.journal.archive import archive
 from outcry.journal.directory import DirectoryReader
 from outcry.journal.files import lock_directory
@@ -11,6 +13,7 @@ from tests.exchange.journal.directories import open_ids, refused_start, run_sql,
 from tests.wire import S, account_of, order, run_outcry
 
 
+@pytest.mark.long
 async def test_archived_days_are_still_resumed_and_audited_until_they_are_taken_away(serve):
     exchange = await with_a_resting_order(serve)
     await (await exchange.login("B2")).do(order("archived", "sell", 2, "1.00"), "fill")
@@ -45,6 +48,7 @@ async def test_archived_days_are_still_resumed_and_audited_until_they_are_taken_
     assert exchange.items("/v1/fills", "B1", after=cursor)[0] == fill
 
 
+@pytest.mark.long
 async def test_a_reader_follows_batches_into_the_archive_and_no_other_journal_takes_it(serve):
     exchange = await with_a_resting_order(serve)
     for _ in range(3):

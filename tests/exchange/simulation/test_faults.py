@@ -14,6 +14,7 @@ def test_faults_lose_nothing_and_break_no_rule(seed):
     run_with_faults(seed)
 
 
+@pytest.mark.long
 def test_a_seed_gives_the_same_run_again_and_runs_are_eventful():
     runs = [run_with_faults(seed) for seed in (1, 1, 2, 3)]
     assert runs[0].disk.bodies == runs[1].disk.bodies != runs[2].disk.bodies

@@ -89,6 +89,7 @@ def test_a_bot_that_raises_is_dropped_and_what_it_raised_stays_text(line, tmp_pa
     assert "<script>" not in page and "\x1b" not in page + run.stderr + run.stdout
 
 
+@pytest.mark.long
 def test_seeds_give_what_single_runs_do_on_any_number_of_cores(line):
     many = line("Buyer", "--seed", 4, "--seeds", 2)
     found = figures([*many, "--jobs", 1])

@@ -1,5 +1,7 @@
 """A leader that is given costly commands."""
 
+import pytest
+
 from outcry.cluster.gateway.unstored import Unstored
 from outcry.cluster.journal.records import Receipt
 from outcry.protocol.commands import Kill
@@ -16,6 +18,7 @@ async def leader_and_standbys(cluster, seconds, standbys=1):
     return leader, others, await gateway.login("B1")
 
 
+@pytest.mark.long
 async def test_a_command_that_outlasts_takeover_after_causes_no_takeover(cluster):
     leader, [standby], broker = await leader_and_standbys(cluster, 1.8)
     await broker.send(order("slow", "buy", 1, "1.00"))
@@ -35,6 +38,7 @@ async def test_commands_that_were_waiting_their_turn_at_a_takeover_are_each_carr
     assert ([each["id"] for each in broker.seen("accepted")], broker.seen("rejected")) == (ids, [])
 
 
+@pytest.mark.long
 async def test_a_command_that_stops_three_leaders_is_not_sent_to_a_fourth(cluster):
     _, _, broker = await leader_and_standbys(cluster, 0, standbys=3)
     assert (await broker.do(order("fatal", "buy", 1, "1.00"), "rejected"))["reason"] == "unit_down"

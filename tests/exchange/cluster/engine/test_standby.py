@@ -1,10 +1,13 @@
 """Changing the market file under a running cluster."""
 
+import pytest
+
 from tests.exchange.cluster.rig import PASSWORD
 from tests.exchange.cluster.traders import two_units
 from tests.wire import eventually, order
 
 
+@pytest.mark.long
 async def test_a_standby_brings_in_a_new_market_file_and_an_older_standby_keeps_it(cluster):
     cluster.market.write_text(two_units(second=1))
     first, older = cluster.engine(), cluster.engine()

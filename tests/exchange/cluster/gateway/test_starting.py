@@ -4,6 +4,8 @@ import asyncio
 import subprocess
 import sys
 
+import pytest
+
 from outcry.clients import Client
 from outcry.cluster.connection.address import parse_address
 from outcry.cluster.connection.bus import connected
@@ -32,6 +34,7 @@ async def test_a_client_resumes_though_a_unit_that_it_knew_has_lost_its_last_cla
     assert list(broker.welcome["units"]) == ["1"]
 
 
+@pytest.mark.long
 async def test_a_gateway_stops_when_its_journal_is_replaced(cluster):
     cluster.market.write_text(two_units(second=1))
     engine, gateway = cluster.engine(), cluster.gateway()
@@ -43,6 +46,7 @@ async def test_a_gateway_stops_when_its_journal_is_replaced(cluster):
     assert "now holds another journal" in gateway.log.read_text()
 
 
+@pytest.mark.long
 async def test_a_gateway_with_an_old_market_file_finds_a_new_unit(cluster):
     cluster.market.write_text(market_text(hal=False))
     cluster.engine(1)

@@ -2,6 +2,8 @@ import asyncio
 import random
 import time
 
+import pytest
+
 from outcry.protocol.prices import cents, dollars
 from tests.wire import S, T, command, many_series, order, quote
 
@@ -80,6 +82,7 @@ async def test_there_is_no_gap_after_a_snapshot_taken_while_quotes_move(serve):
         assert ladder(watcher.events) == ladder(fresh.events)
 
 
+@pytest.mark.long
 async def test_a_big_class_comes_in_pages_while_orders_are_in_flight(serve):
     series = many_series(20_000)
     exchange = serve(series=series, hal=False, flags=["--dead-after", 4])  # a ping each second

@@ -2,6 +2,8 @@
 
 import asyncio
 
+import pytest
+
 from outcry.server.outbox import HOPELESS_BYTES
 from tests.wire import command, order
 
@@ -66,6 +68,7 @@ async def test_drops_in_the_middle_of_a_resume_lose_and_repeat_nothing(serve):
     assert seqs(*sessions) == list(range(1, 10_003))
 
 
+@pytest.mark.long
 async def test_a_stalled_reader_of_its_own_events_is_closed_and_can_resume(serve):
     exchange = serve(hal=False, flags=["--dead-after", 600], members={"B1": {"rate_limit": 0}})
     slow, count = await exchange.login_with_small_buffers("B1"), 0

@@ -48,6 +48,7 @@ async def test_headers_and_bare_connections_are_limited(serve):
         writer.close()
 
 
+@pytest.mark.long
 async def test_a_stop_tells_each_session_why_and_does_not_wait_for_one_that_is_stalled(serve):
     series = many_series(2000)
     exchange = serve(series=[*series, T], flags=["--dead-after", 600])
