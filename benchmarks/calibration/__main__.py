@@ -11,7 +11,7 @@ from outcry.markets.market_file import load_market
 from outcry.markets.starter import write_starter
 from outcry.simulation.run import Setup
 
-UNTUNED_SEED = 1001  # the traders' constants were chosen on seeds 1 to 20
+UNTUNED_SEED = 1001  # the traders' constants were chosen on seeds under 200
 
 
 def main():
