@@ -29,7 +29,7 @@ class Instructions:
 
     def save(self) -> dict[str, Any]:
         """The constructor's arguments, less the newer ones that are not in use."""
-        newer = {
+        newer: dict[str, object] = {  # left to infer `int`, the compiler would save True as 1
             "stop": self.stop, "display": self.display, "post_only": self.post_only, "min_qty": self.min_qty,
             "sweep": self.sweep,
         }  # fmt: skip
