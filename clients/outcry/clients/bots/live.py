@@ -73,6 +73,30 @@ class Delay:
             action()
 
 
+class Alarm:
+    """A sleep until a time on the clock `now`, which ends early if that time is moved."""
+
+    def __init__(self, now: Callable[[], int]) -> None:
+        self._now = now
+        self._due: int | None = None
+        self._rung = asyncio.Event()
+
+    def ring(self) -> None:
+        self._rung.set()
+
+    def move_to(self, due: int | None) -> None:
+        if due != self._due:
+            self.ring()
+
+    async def sleep_until(self, due: int | None) -> None:
+        self._rung.clear()
+        self._due = due
+        with contextlib.suppress(TimeoutError):
+            # Timers count whole milliseconds: round up, or the last one would be spent spinning.
+            async with asyncio.timeout(None if due is None else (due - self._now() + 999) / SECOND):
+                await self._rung.wait()
+
+
 class _Driver:
     def __init__(self, bot: Bot, url: str, key: str, wait: float, latency: float) -> None:
         login = Login(member=bot.member, key=key, cancel_on_disconnect=True)
@@ -83,8 +107,7 @@ class _Driver:
             url, login, self._delay.of(self._receive), wait=wait, retry_for=math.inf, start_over=True
         )
         self._offset = 0  # from this machine's steady clock to the exchange's
-        self._sleeping_until: int | None = None
-        self._wake_time_changed = asyncio.Event()
+        self._alarm = Alarm(self._now)
         self._unreadable: deque[Rejected] = deque()
         self._refusals = FirstRefusals(bot.member)
 
@@ -108,13 +131,12 @@ class _Driver:
     def _send(self, commands: list[Command]) -> None:
         if commands:
             self._transmit(commands)
-        if self._bot.wake_at != self._sleeping_until:
-            self._wake_time_changed.set()
+        self._alarm.move_to(self._bot.wake_at)
 
     def _transmit_now(self, commands: list[Command]) -> None:
         self._unreadable.extend(filter(None, map(self._connection.send, commands)))
         if self._unreadable:
-            self._wake_time_changed.set()
+            self._alarm.ring()
 
     async def _run_timers(self) -> None:
         while True:
@@ -122,9 +144,4 @@ class _Driver:
             for _ in range(len(self._unreadable)):
                 self._receive(self._unreadable.popleft())
             self._send(self._bot.wake(self._now()))
-            self._wake_time_changed.clear()
-            due = self._sleeping_until = self._now() if self._unreadable else self._bot.wake_at
-            with contextlib.suppress(TimeoutError):
-                # Timers count whole milliseconds: round up, or the last one would be spent spinning.
-                async with asyncio.timeout(None if due is None else (due - self._now() + 999) / SECOND):
-                    await self._wake_time_changed.wait()
+            await self._alarm.sleep_until(self._now() if self._unreadable else self._bot.wake_at)

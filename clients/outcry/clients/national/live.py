@@ -1,7 +1,5 @@
 """Runs a participant over a socket for each of its memberships."""
 
-import asyncio
-import contextlib
 import logging
 import math
 import time
@@ -10,14 +8,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
-from outcry.clients.bots.live import Delay, FirstRefusals, run_together
+from outcry.clients.bots.live import Alarm, Delay, FirstRefusals, run_together
 from outcry.clients.connection import Connection
 from outcry.clients.national.participant import Membership, Outgoing, Participant
 from outcry.clients.resume import ResumePoint
 from outcry.protocol.commands import Login
 from outcry.protocol.errors import OutcryError, Refusal
 from outcry.protocol.events import Event, Rejected, Welcome
-from outcry.protocol.terms import SECOND
 
 log = logging.getLogger(__name__)
 
@@ -54,8 +51,7 @@ class Driver:
         self._sessions_lost: Counter[Membership] = Counter()
         self._refusals = {each: FirstRefusals(f"{each.member} at {each.exchange}") for each in accesses}
         self._offset: int | None = None  # from this machine's steady clock
-        self._sleeping_until: int | None = None
-        self._wake_time_changed = asyncio.Event()
+        self._alarm = Alarm(self._now)
         self._unreadable: list[tuple[Membership, Rejected]] = []
 
     def _connect(self, membership: Membership, access: Access) -> Connection:
@@ -104,8 +100,7 @@ class Driver:
     def _send(self, outgoing: Outgoing) -> None:
         if outgoing:
             self._transmit(outgoing)
-        if self._participant.wake_at != self._sleeping_until:
-            self._wake_time_changed.set()
+        self._alarm.move_to(self._participant.wake_at)
 
     def _transmit_now(self, outgoing: Outgoing) -> None:
         for membership, command in outgoing:
@@ -114,7 +109,7 @@ class Driver:
                 command, None, None if self._resends else is_stale
             ):
                 self._unreadable.append((membership, refusal))
-                self._wake_time_changed.set()
+                self._alarm.ring()
 
     def _has_lost_since(self, membership: Membership, count: int) -> bool:
         return self._sessions_lost[membership] > count
@@ -125,8 +120,4 @@ class Driver:
             for each in unreadable:
                 self._receive(each)
             self._send(self._participant.wake(self._now()))
-            self._wake_time_changed.clear()
-            due = self._sleeping_until = self._now() if self._unreadable else self._participant.wake_at
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(None if due is None else (due - self._now() + 999) / SECOND):
-                    await self._wake_time_changed.wait()
+            await self._alarm.sleep_until(self._now() if self._unreadable else self._participant.wake_at)
