@@ -1,0 +1,1 @@
+"""Market data, auction notices and the security list, asked for and sent in FIX."""

@@ -1,0 +1,1 @@
+"""The session layer: logon, sequence numbers, resending, heartbeats and logout."""
