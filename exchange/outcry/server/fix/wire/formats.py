@@ -28,6 +28,7 @@ def _minute(text: str) -> float:
     return dt.datetime(year, month, day, hour, minute, tzinfo=dt.UTC).timestamp()
 
 
+@lru_cache(maxsize=4)  # a message's times are often the same, and so are its neighbours'
 def _is_timestamp(text: str) -> bool:
     if not _TIMESTAMP.fullmatch(text):
         return False

@@ -11,8 +11,9 @@ from outcry.protocol.errors import shown
 from outcry.server.fix.wire.dictionary import LENGTH_OF, Dictionary, Field, Layout, dictionary_of
 from outcry.server.fix.wire.formats import read_timestamp
 from outcry.server.fix.wire.message import FIX42, FIX44, SOH, Fault, Fields, Message
+from outcry.server.fix.wire.shapes import Shapes
 
-__all__ = ["parse", "read_timestamp"]
+__all__ = ["parse", "parse_in_full", "read_timestamp"]
 
 # SessionRejectReason (373)
 _UNKNOWN_TAG: Final = 0
@@ -30,6 +31,8 @@ _DATA_AFTER: Final = {str(length): str(data) for data, length in LENGTH_OF.items
 _DATA_LENGTH: Final = re.compile(rf"\x01({'|'.join(_DATA_AFTER)})=([0-9]{{1,18}})(?=\x01([0-9]+)=)")
 _NUMBER: Final = re.compile(r"-?[0-9]{1,9}")
 
+_shapes: Final = Shapes()
+
 _Pair = tuple[str, str, str]  # a tag as written, "=" and a value
 
 
@@ -43,6 +46,10 @@ def parse(frame: bytes) -> Message:
 
     Of a type that the exchange does not take, only the header is kept.
     """
+    return _shapes.read(frame) or parse_in_full(frame)
+
+
+def parse_in_full(frame: bytes) -> Message:
     pairs = _split(frame.decode("latin-1"))
     message = Message({}, {}, pairs[0][2], pairs[2][2] if len(pairs) > 2 else "")
     dictionary = dictionary_of(FIX42 if message.version == FIX42 else FIX44)
@@ -53,6 +60,8 @@ def parse(frame: bytes) -> Message:
     except _Faulty as faulty:
         message.fault = faulty.fault
         _rescue_header(dictionary, pairs, message)
+    else:
+        _shapes.learn(dictionary, message)
     return message
 
 
