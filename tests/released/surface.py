@@ -54,7 +54,10 @@ PYTHON = {
     "outcry.simulation": "Result simulate",
     "pytest_outcry": "RunningExchange",
 }
-UNDESCRIBED_ROUTES = ["/", "/healthz", "/metrics", "/openapi.json"]
+UNDESCRIBED_ROUTES = [
+    "/", "/healthz", "/metrics", "/openapi.json",
+    "/asyncapi.json", "/schemas/commands.json", "/schemas/events.json",
+]  # fmt: skip
 
 
 def python_names():

@@ -424,7 +424,7 @@ class ComplexTop(EngineEvent, tag="complex_top"):
 class ClassStatus(EngineEvent, tag="class_status"):
     """On the `classes` channel, whenever a class's phase, date or settings change.
 
-    `settings` is a whole `[[classes]]` table with `series` left empty; `settings.read_class` types it.
+    `settings` is a whole `[[classes]]` table of the market file, with `series` left empty.
     """
 
     phase: Phase

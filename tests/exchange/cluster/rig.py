@@ -152,10 +152,13 @@ class OneUnit(Gateway):
         self.engine_launcher = launcher
 
     def start(self):
+        self.start_engine()
+        return super().start()
+
+    def start_engine(self):
         log = self.log.with_name("engine.log")
         self.engine = Engine(self.market, self.nats, 1, log, launcher=self.engine_launcher)
         wait_for(self.engine.is_leading, log.read_text)
-        return super().start()
 
     def stop(self):
         return super().stop() or self.engine.stop()
