@@ -60,7 +60,7 @@ class Session:
             self._start_replay(unit)
         for unit in router.units:
             self.register_with(unit)
-        self._spawn(self.subscriber.send_snapshots())
+        self.spawn(self.subscriber.send_snapshots())
 
     def register_with(self, unit: int) -> None:
         """Also when a unit has forgotten this session, or did not yet know its member."""
@@ -82,7 +82,8 @@ class Session:
             for unit in self._router.units.values():
                 unit.submit(self.member.id, self.number, [record.Disconnect()])
 
-    def _spawn(self, job: Coroutine[Any, Any, None]) -> None:
+    def spawn(self, job: Coroutine[Any, Any, None]) -> None:
+        """Run a job that must end when the session does."""
         task = asyncio.create_task(job)
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
@@ -137,7 +138,7 @@ class Session:
         if unit not in self._replaying and not self.dismissed.done():
             self._replaying.add(unit)
             self.subscriber.is_live.clear()
-            self._spawn(self._replay(unit))
+            self.spawn(self._replay(unit))
 
     async def _replay(self, unit: int) -> None:
         """Read the journal until it has given all that has been delivered. Then go live, with no await."""
