@@ -5,7 +5,6 @@ updates one request's snapshot could not be told from another's.
 """
 
 import asyncio
-import time
 from collections import defaultdict
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
@@ -20,7 +19,7 @@ from outcry.protocol.roles import RIGHTS
 from outcry.protocol.terms import Channel
 from outcry.server.fix.market_data.books import Books, Send
 from outcry.server.fix.market_data.notices import Notices
-from outcry.server.fix.market_data.pages import Pages
+from outcry.server.fix.market_data.pages import Answered, Pages
 from outcry.server.fix.market_data.requests import Request, Target, read_request, rejection
 from outcry.server.fix.market_data.security_list import SecurityList, read_target
 from outcry.server.fix.wire.message import Message
@@ -37,6 +36,7 @@ _CHANNELS: Final[dict[type[e.Event], Channel]] = {
 }  # fmt: skip
 
 View = Books | Notices
+_Updates = defaultdict[View, list[tuple[Target, e.Event]]]
 
 
 class Feed:
@@ -175,25 +175,30 @@ class Feed:
     # Updates
 
     def take(self, events: list[e.Event]) -> None:
-        began = time.perf_counter()
-        updates: defaultdict[View, list[tuple[Target, e.Event]]] = defaultdict(list)
+        updates: _Updates = defaultdict(list)
         for event in events:
             if isinstance(event, e.Top | e.Depth | e.LastSale | e.AuctionNotice | e.AuctionEnded):
                 channel = _CHANNELS[type(event)]
                 for target in _targets_with(event.class_, event.series):
                     for view in self._streams.get((channel, target), ()):
                         updates[view].append((target, event))
+            elif isinstance(event, Answered):
+                self._hand_out(updates)
+                event.take()
+            elif isinstance(event, e.Missed):
+                self._hand_out(updates)
+                self._end_as_too_slow(event)
+            elif isinstance(event, e.UnitRestarted):
+                self._refresh(event.unit)
+        self._hand_out(updates)
+
+    def _hand_out(self, updates: _Updates) -> None:
         for view, own in updates.items():
             try:
                 view.take(own)
             except Refusal as refusal:
                 self._end(view, refusal)
-        for event in events:
-            if isinstance(event, e.UnitRestarted):
-                self._refresh(event.unit)
-            elif isinstance(event, e.Missed):
-                self._end_as_too_slow(event)
-        self._session.intake.share.charge(began)
+        updates.clear()
 
     def _refresh(self, unit: int) -> None:
         """Quotes and auctions end in a restart, and no update says so."""

@@ -1,8 +1,8 @@
 """Asking the units for snapshots, no faster than the client reads and within the member's share of time."""
 
 import asyncio
-import time
 from collections.abc import Callable
+from functools import partial
 
 from outcry.protocol.codec import decode_events
 from outcry.protocol.errors import Refusal
@@ -12,6 +12,12 @@ from outcry.server.fix.market_data.requests import Target
 from outcry.server.outbox import caught_up
 from outcry.server.router import Router
 from outcry.server.sessions.session import Session
+
+
+class Answered(Event):
+    """A unit's answer waits in the outbox like this, so that it keeps its place among the updates."""
+
+    take: Callable[[], None]
 
 
 class Page:
@@ -35,7 +41,7 @@ class Pages:
     async def snapshot(
         self, channel: str, target: Target, after: str = "", use: Callable[[Page], None] | None = None
     ) -> Page:
-        """`use` is called before any later update can arrive. Raises `Refusal`."""
+        """`use` is called after every earlier update, and before any later one. Raises `Refusal`."""
         return await self._ask(Query("snapshot", *target, self._session.member.id, channel, after), use)
 
     async def sales(self, target: Target, limit: int) -> Page:
@@ -52,12 +58,12 @@ class Pages:
             if answer.problem is not None:
                 page.set_exception(Refusal(answer.problem.reason, answer.problem.text))
                 return
-            began, read = time.perf_counter(), Page(answer)
+            read = Page(answer)
             if use is not None:
                 use(read)
-            self._session.intake.share.charge(began)
             page.set_result(read)
 
-        router = self._router
-        router.units[router.classes[router.class_of(query.class_, None)]].ask(query, take)
+        router, outbox = self._router, self._session.outbox
+        unit = router.units[router.classes[router.class_of(query.class_, None)]]
+        unit.ask(query, lambda answer: outbox.put(Answered(partial(take, answer))))
         return await page
