@@ -31,7 +31,8 @@ floors:
 soak: $(VENV)/.dev
 	$(BIN)/pytest -n 2 -m long
 	FAULT_SEEDS=1000 KILL_ROUNDS=50 AUDIT_FLOWS=1000 $(BIN)/pytest -n 2 \
-		tests/exchange/simulation tests/exchange/journal tests/exchange/records -k "test_faults or kill_9 or random_journals"
+		tests/exchange/simulation tests/exchange/journal tests/exchange/records tests/exchange/server/fix \
+		-k "test_faults or kill_9 or random_journals"
 
 calibrate: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.calibration $(ARGS)

@@ -61,7 +61,11 @@ class Server:
         wait_for(lambda: "\n" in out.read_text() or self.process.poll() is not None, self.log.read_text)
         ready = out.read_text()
         assert ready.startswith("listening on "), self.log.read_text()
-        return self.found_at(ready.split()[-1])
+        web, *fix = ready.splitlines()
+        if fix:
+            self.fix_port = int(fix[0].rpartition(":")[2])
+            self.flags[self.flags.index("--fix-port") + 1] = str(self.fix_port)  # for a restart
+        return self.found_at(web.split()[-1])
 
     def found_at(self, address):
         self.http = address

@@ -19,6 +19,7 @@ except ImportError:  # Windows
 JOURNAL: Final = "journal.sqlite"
 SNAPSHOTS: Final = "snapshots"
 ARCHIVE: Final = "archive"
+FIX_LOGS: Final = "fix"
 MOVED: Final = "moved-to"  # it names the cluster that has taken over this journal and its epoch
 _SNAPSHOT_NAME: Final = re.compile(r"(?P<last>[0-9]{12})\.snapshot")
 _ARCHIVE_NAME: Final = re.compile(r"[0-9]{12}-(?P<last>[0-9]{12})\.sqlite")

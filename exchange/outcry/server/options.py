@@ -15,3 +15,5 @@ class Options(Struct, frozen=True):
     max_member_sessions: int = 256
     login_timeout: float = 10.0
     dead_after: float = 20.0  # seconds without an answer to a ping
+    fix_port: int | None = None
+    fix_comp_id: str = "OUTCRY"

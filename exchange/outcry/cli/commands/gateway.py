@@ -21,6 +21,8 @@ def command(
     max_member_sessions: flags.MaxMemberSessions = DEFAULT.max_member_sessions,
     login_timeout: flags.LoginTimeout = DEFAULT.login_timeout,
     dead_after: flags.DeadAfter = DEFAULT.dead_after,
+    fix_port: flags.FixPort = None,
+    fix_comp_id: flags.FixCompId = DEFAULT.fix_comp_id,
 ) -> None:
     """Take members' connections for a cluster. Run as many as you like."""
     from outcry.cluster.connection.address import parse_address
@@ -28,5 +30,5 @@ def command(
 
     address = parse_address(nats)
     limits = (max_sessions, max_member_sessions, login_timeout, dead_after)
-    options = Options(host, port, tls_cert, tls_key, tuple(origins or ()), *limits)
+    options = Options(host, port, tls_cert, tls_key, tuple(origins or ()), *limits, fix_port, fix_comp_id)
     event_loop.run(run_gateway(load_and_log(market), address, options))

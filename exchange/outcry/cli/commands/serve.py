@@ -28,8 +28,10 @@ def command(
     login_timeout: flags.LoginTimeout = DEFAULT.login_timeout,
     dead_after: flags.DeadAfter = DEFAULT.dead_after,
     snapshot_bytes: flags.SnapshotBytes = SNAPSHOT_BYTES,
+    fix_port: flags.FixPort = None,
+    fix_comp_id: flags.FixCompId = DEFAULT.fix_comp_id,
 ) -> None:
     """Run the exchange until SIGTERM or Ctrl-C."""
     limits = (max_sessions, max_member_sessions, login_timeout, dead_after)
-    options = Options(host, port, tls_cert, tls_key, tuple(origins or ()), *limits)
+    options = Options(host, port, tls_cert, tls_key, tuple(origins or ()), *limits, fix_port, fix_comp_id)
     event_loop.run(serve(load_and_log(market), data, options, snapshot_bytes))

@@ -5,14 +5,16 @@ import logging
 
 from outcry.cluster.connection.address import Address
 from outcry.cluster.connection.bus import connected
+from outcry.cluster.gateway.fix_logs import StreamStorage
 from outcry.cluster.gateway.gateway import ClusterGateway
 from outcry.cluster.journal.readers import StreamReader
 from outcry.cluster.tasks import race
 from outcry.protocol.settings import Market
+from outcry.server.fix.acceptor import accepting
 from outcry.server.http.site import site
 from outcry.server.options import Options
 from outcry.server.process.startup import prepare_process
-from outcry.server.transport.listener import bind
+from outcry.server.transport.listener import bind_all
 from outcry.server.transport.web_server import WebServer
 
 log = logging.getLogger("outcry")
@@ -20,7 +22,7 @@ log = logging.getLogger("outcry")
 
 async def run_gateway(market: Market, address: Address, options: Options) -> None:
     """Run until SIGTERM or Ctrl-C."""
-    with bind(options) as listener:
+    with bind_all(options) as listeners:
         async with connected(address) as bus:
             gateway = ClusterGateway(bus, market, options)
             loop = asyncio.get_running_loop()
@@ -28,7 +30,7 @@ async def run_gateway(market: Market, address: Address, options: Options) -> Non
             def readers() -> list[StreamReader]:
                 return [StreamReader(link.journal, loop) for link in gateway.links.values()]
 
-            web, stop = WebServer(gateway, listener, site(gateway, readers)), asyncio.Event()
+            web, stop = WebServer(gateway, listeners, site(gateway, readers)), asyncio.Event()
 
             def on_signal() -> None:
                 web.stop()
@@ -38,7 +40,8 @@ async def run_gateway(market: Market, address: Address, options: Options) -> Non
                 await race(gateway.has_found_units.wait(), stop.wait())
                 if not stop.is_set():
                     log.info("started", extra={"nats": address, "epoch": gateway.router.epoch})
-                    await web.serve()
+                    async with accepting(gateway, listeners.fix, StreamStorage(bus), web.tls):
+                        await web.serve()
                     await gateway.flush()
 
             prepare_process(on_signal)

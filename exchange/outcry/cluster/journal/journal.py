@@ -24,7 +24,7 @@ _HISTORY_BYTES: Final = 1 << 20
 class Journal:
     def __init__(self, bus: Bus, unit: int) -> None:
         self.unit = unit
-        self.stream = Stream(bus, unit)
+        self.stream = Stream(bus, "journal", unit, f"unit {unit}'s journal")
         self._tail = IndexTail(None)
         self._following = asyncio.Lock()
 

@@ -1,4 +1,4 @@
-"""A unit's JetStream stream, as a log of records of any size, written under the expected-sequence check.
+"""A JetStream stream, as a log of records of any size, written under the expected-sequence check.
 
 A record is one message, or several in a row: the first on its kind's subject, and the rest on `more`.
 One that a crash cut short was never acknowledged to anybody, and readers pass over it.
@@ -20,7 +20,7 @@ from nats.js.errors import APIError, NotFoundError
 from outcry.cluster.connection.bus import PATIENCE, REQUEST_SECONDS, Bus, Unavailable
 from outcry.journal.batch import JournalError
 
-Kind = Literal["header", "batch", "page", "standing"]
+Kind = Literal["header", "batch", "page", "standing", "checkpoint", "step"]  # the last two: a FIX log's
 
 _MORE: Final = "more"
 _PREFIX: Final = struct.Struct("!QI")  # of each message: its writer, and how many more its record has
@@ -73,15 +73,18 @@ async def stored_units(bus: Bus) -> list[int]:
 
 
 class Stream:
-    def __init__(self, bus: Bus, unit: int) -> None:
+    """`family` and `owner` name it in NATS, and `what` in messages."""
+
+    def __init__(self, bus: Bus, family: Literal["journal", "fix"], owner: int | str, what: str) -> None:
         self.bus = bus
-        self.unit = unit
-        self.name = f"{bus.address.name}_journal_{unit}"
-        self._reading = f"read unit {unit}'s journal"
+        self.name = f"{bus.address.name}_{family}_{owner}"
+        self._prefix = bus.subject(family, owner)
+        self._what = what
+        self._reading = f"read {what}"
         self._short_since: float | None = None
 
     def _subject(self, kind: str) -> str:
-        return self.bus.subject("journal", self.unit, kind)
+        return f"{self._prefix}.{kind}"
 
     async def _info(self) -> api.StreamInfo | None:
         try:
@@ -119,7 +122,7 @@ class Stream:
                 raise Unavailable(error.description) from None
             return info.config.num_replicas or 1
 
-        return await self.bus.retry(f"make unit {self.unit}'s journal", attempt)
+        return await self.bus.retry(f"make {self._what}", attempt)
 
     # Reading
 
@@ -229,7 +232,7 @@ class Stream:
         for index in range(count):
             payload = _PREFIX.pack(writer, count - index - 1) + data[index * size : (index + 1) * size]
             put = partial(self._put, writer, after + index, _MORE if index else kind, payload)
-            await self.bus.retry(f"write unit {self.unit}'s journal", put)
+            await self.bus.retry(f"write {self._what}", put)
         return Record(kind, start, after + count, data)
 
     async def _put(self, writer: int, after: int, kind: str, payload: bytes) -> None:
@@ -265,4 +268,4 @@ class Stream:
         raise Unavailable(problem)
 
     def _fenced(self) -> Fenced:
-        return Fenced(f"another process has written unit {self.unit}'s journal")
+        return Fenced(f"another process has written {self._what}")

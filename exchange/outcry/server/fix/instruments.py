@@ -2,6 +2,7 @@
 
 import datetime as dt
 from decimal import Decimal
+from functools import lru_cache
 from typing import Final, NamedTuple
 
 from outcry.protocol.errors import Refusal, shown
@@ -42,7 +43,9 @@ def series_in(fields: Fields, tags: Tags = INSTRUMENT) -> str:
     if kind not in (None, "OPT", "CS"):
         raise Refusal("unsupported", f"{tags.security_type}={shown(kind)} is not traded: use OPT or CS")
     parts = _parts(values, tags)
-    if is_stock(symbol) and not parts and kind != "OPT":
+    if not parts and not is_stock(symbol) and kind != "CS":
+        return _unpadded(symbol)
+    if not parts and is_stock(symbol) and kind != "OPT":
         return symbol
     if kind == "CS":
         raise Refusal("bad_series", f"{tags.security_type}=CS is a stock: give its ticker and no more")
@@ -53,10 +56,17 @@ def series_in(fields: Fields, tags: Tags = INSTRUMENT) -> str:
     return str(series)
 
 
+@lru_cache(maxsize=1 << 16)
+def _unpadded(symbol: str) -> str:
+    return str(parse_series(symbol))
+
+
 def _parts(values: dict[int, str], tags: Tags) -> dict[int, str]:
     """A CFI code counts only if it says put or call."""
+    if values.keys().isdisjoint(tags[2:]):
+        return {}
     parts = {tag: values[tag] for tag in tags[2:] if tag in values}
-    if parts and not parts.get(tags.cfi_code, "OC").startswith(("OC", "OP")):
+    if not parts.get(tags.cfi_code, "OC").startswith(("OC", "OP")):
         del parts[tags.cfi_code]
     return parts
 

@@ -61,8 +61,10 @@ class Gateway:
     async def authenticate(self, member: str, key: str, address: str) -> MemberSettings:
         return await self._authenticator.check(self.members, member, key, address)
 
-    def note_refused_login(self, address: str, refusal: Refusal) -> None:
-        log.warning("login refused", extra={"address": address, "reason": refusal.reason})
+    def note_refused_login(self, address: str, refusal: Refusal, explains: bool = False) -> None:
+        """The log `explains` where the client may be told nothing."""
+        details = {"address": address, "reason": refusal.reason}
+        log.warning("login refused", extra=details | {"problem": refusal.text} if explains else details)
         self.metrics.refused.labels(refusal.reason).inc()
 
     def add_session(self, member: MemberSettings, outbox: Outbox, vocabulary: int) -> Session:

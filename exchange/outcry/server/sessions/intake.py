@@ -68,6 +68,12 @@ class Intake:
             if not await self._take_rested(self._rest):
                 return
 
+    async def pace_answers(self, count: int) -> None:
+        """Count answers that the transport has given by itself, and wait if they are coming too fast."""
+        self._rate_limit.note_answers(count)
+        if (wait := self._rate_limit.pause_seconds()) > 0:
+            await asyncio.sleep(wait)
+
     async def _take_rested(self, items: Iterable[Item]) -> bool:
         if self.share.is_spent:
             await self.share.rest()

@@ -4,6 +4,7 @@ import asyncio
 
 from outcry.protocol.commands import Login
 from outcry.protocol.errors import Refusal
+from outcry.protocol.settings import MemberSettings
 from outcry.server.outbox import Outbox
 from outcry.server.sessions.gateway import Gateway
 from outcry.server.sessions.session import Session
@@ -12,15 +13,19 @@ from outcry.server.sessions.session import Session
 async def log_in(gateway: Gateway, login: Login, address: str, outbox: Outbox) -> Session:
     """Open a session, or raise the Refusal. The transport ends it with `Gateway.close_session`."""
     member = await gateway.authenticate(login.member, login.key, address)
+    return await open_session(gateway, member, login, outbox)
+
+
+async def open_session(gateway: Gateway, member: MemberSettings, login: Login, outbox: Outbox) -> Session:
+    """The same, for a member whose key has been checked."""
     resume = {unit: seq for unit, seq in (login.resume or {}).items() if unit not in gateway.router.retired}
-    for unit in list(
-        gateway.router.units.values()
-    ):  # or each fresh session could add to its member's backlog
-        await unit.room(member.id)
+    for unit in list(gateway.router.units.values()):
+        await unit.room(member.id)  # or each fresh session could add to its member's backlog
     await _check_resume(gateway, login, resume)
-    if gateway.members.get(member.id) != member:  # it changed during the wait
-        member = await gateway.authenticate(login.member, login.key, address)
-    session = gateway.add_session(member, outbox, login.vocabulary)
+    latest = gateway.members.get(member.id)  # it may have changed during the wait
+    if latest is None or latest.key_sha256 != member.key_sha256:
+        raise Refusal("bad_login", "the member or the key is wrong")
+    session = gateway.add_session(latest, outbox, login.vocabulary)
     session.open(resume, login.cancel_on_disconnect)
     return session
 

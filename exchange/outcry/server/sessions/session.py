@@ -39,6 +39,7 @@ class Session:
         self.subscriber = subscriber
         self.intake = Intake(member, number, router, rate_limit, share, subscriber, self.refuse)
         self.dismissed: asyncio.Future[str] = asyncio.get_running_loop().create_future()  # with the reason
+        self.dismissal = ""  # the text that goes with it
         self._router = router
         self._share = share
         self._metrics = metrics
@@ -71,6 +72,7 @@ class Session:
         """Tell the client why it must go, and take no more from it."""
         if not self.dismissed.done():
             self.outbox.put(e.Rejected(reason, text))
+            self.dismissal = text
             self.dismissed.set_result(reason)
             self.intake.close()
             self._stop_tasks()  # at once: a replay that went on could leave a gap in `seq`

@@ -1,7 +1,6 @@
 """The web server in front of a gateway: WebSocket sessions and the HTTP routes, on one port."""
 
 import asyncio
-import socket
 import ssl
 from contextlib import suppress
 from typing import Final
@@ -12,6 +11,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from outcry.protocol.errors import OutcryError
 from outcry.protocol.limits import MAX_FRAME_BYTES
 from outcry.server.sessions.gateway import Gateway
+from outcry.server.transport.listener import Listeners
 from outcry.server.transport.uvicorn_internals import EmbeddedServer, PacedWebSocket, limited_http
 from outcry.server.transport.websocket import serve_websocket
 
@@ -20,24 +20,27 @@ _CLOSING_SECONDS: Final = 1.0
 
 
 class WebServer:
-    def __init__(self, gateway: Gateway, listener: socket.socket, site: ASGIApp) -> None:
+    def __init__(self, gateway: Gateway, listeners: Listeners, site: ASGIApp) -> None:
+        config = _config(gateway, site)
+        self.tls = config.ssl
         self._gateway = gateway
-        self._listener = listener
-        self._server = EmbeddedServer(
-            _config(gateway, site), self._announce, self._end_sessions, _CLOSING_SECONDS
-        )
+        self._listeners = listeners
+        self._server = EmbeddedServer(config, self._announce, self._end_sessions, _CLOSING_SECONDS)
 
     async def serve(self) -> None:
         """Until `stop`."""
-        await self._server.serve([self._listener])
+        await self._server.serve([self._listeners.web])
 
     def stop(self) -> None:
         self._server.should_exit = True
 
     def _announce(self) -> None:
-        options, port = self._gateway.options, self._listener.getsockname()[1]
+        options, (web, fix) = self._gateway.options, self._listeners
         host = f"[{options.host}]" if ":" in options.host else options.host
-        print(f"listening on {'https' if options.tls_cert else 'http'}://{host}:{port}", flush=True)
+        lines = f"listening on {'https' if options.tls_cert else 'http'}://{host}:{web.getsockname()[1]}\n"
+        if fix is not None:
+            lines += f"listening for FIX as {options.fix_comp_id} on {host}:{fix.getsockname()[1]}\n"
+        print(lines, end="", flush=True)
 
     async def _end_sessions(self) -> None:
         """Tell each session why. A peer that does not read is not waited for."""

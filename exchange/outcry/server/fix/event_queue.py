@@ -1,0 +1,55 @@
+"""A FIX session's outbox. Events wait here to be turned into messages, which then wait to be sent."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Final
+
+from outcry.protocol.codec import decode_events, split_array
+from outcry.protocol.events import Event
+from outcry.server.outbox import CAUGHT_UP_BYTES
+
+_SLICE_BYTES: Final = 64 << 10
+
+
+class EventQueue:
+    """`size` counts both kinds. Whoever makes messages adds their bytes, and calls `sent` when they go."""
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self.size = 0
+        self.waiting: deque[bytes | list[Event]] = deque()
+        self._wake = wake
+        self._on_caught_up: list[Callable[[], None]] = []
+
+    def put(self, *events: Event) -> None:
+        self.waiting.append(list(events))
+        self._wake()
+
+    def put_encoded(self, events: bytes) -> None:
+        self.waiting.append(events)
+        self.size += len(events)
+        self._wake()
+
+    def discard(self) -> None:
+        """Messages that have a number stay, or the client would not be told why the session ends."""
+        self.size -= sum(len(each) for each in self.waiting if isinstance(each, bytes))
+        self.waiting.clear()
+
+    def when_caught_up(self, callback: Callable[[], None]) -> None:
+        self._on_caught_up.append(callback)
+
+    def take(self) -> list[Event]:
+        """The next few events."""
+        first = self.waiting.popleft()
+        if isinstance(first, list):
+            return first
+        part, *rest = split_array(first, _SLICE_BYTES) if len(first) > 2 * _SLICE_BYTES else [first]
+        self.waiting.extendleft(reversed(rest))
+        self.size += sum(map(len, rest)) - len(first)
+        return decode_events(part)
+
+    def sent(self, size: int) -> None:
+        self.size -= size
+        if self._on_caught_up and self.size < CAUGHT_UP_BYTES:
+            callbacks, self._on_caught_up = self._on_caught_up, []
+            for callback in callbacks:
+                callback()

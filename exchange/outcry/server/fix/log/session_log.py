@@ -1,0 +1,120 @@
+"""A session's log, format 1. It is a run of *steps*, and no message is sent before its step is stored.
+
+A step has the numbers, the reports that are about to go, the `seq` of the last event that they cover, and
+the changes to the session's memory of its orders. A *checkpoint* is a step with the whole of that memory.
+"""
+
+from bisect import bisect_right
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+from typing import Final, Protocol
+
+from msgspec import Raw, Struct
+from msgspec.structs import replace
+
+from outcry.journal.batch import JournalError, pack, unpack_as
+from outcry.server.fix.log.storage import Records
+
+FORMAT: Final = 1
+_MARK_EVERY: Final = 1000  # messages
+_CHECKPOINT_STEPS: Final = 10_000
+_CHECKPOINT_BYTES: Final = 4 << 20  # or four times the last checkpoint, if that is more
+
+Report = tuple[int, str, str, str]  # its number, type, sending time and body
+
+
+class Numbers(Struct):
+    next_out: int = 1
+    next_in: int = 1
+    first_unread: int = 1  # over `next_in` while messages that a crash lost are being asked for again
+    epoch: str = ""
+    seqs: dict[int, int] = {}  # for each unit, the last of the member's events that has been dealt with
+    began_at: dict[int, int] = {}  # the same at the first logon. Nothing up to here is reported
+
+
+class Step(Struct):
+    format: int
+    numbers: Numbers
+    reports: list[Report]
+    memory: Raw
+    marks: list[tuple[int, int]] = []  # in a checkpoint
+
+
+class Memory(Protocol):
+    def save(self, whole: bool) -> Raw:
+        """What has changed since the last call, or all of it."""
+
+    def load(self, saved: Raw) -> None: ...
+
+
+class SessionLog:
+    def __init__(self, name: str, records: Records, memory: Memory) -> None:
+        self.numbers = Numbers()
+        self._what = f"the FIX log {name}"
+        self._records = records
+        self._memory = memory
+        self._reports: list[Report] = []
+        self._marks: list[tuple[int, int]] = []  # a message's number, and a position at or before its step
+        self._is_reset = True  # until a checkpoint is found
+        self._bytes_left = self._steps_left = 0  # until the next checkpoint
+
+    async def load(self) -> None:
+        if not (start := await self._records.last_checkpoint()):
+            return
+        async with aclosing(self._records.read(start)) as records:
+            async for position, data in records:
+                step = self._unpack(data)
+                self.numbers, self._is_reset = step.numbers, False
+                self._memory.load(step.memory)
+                if position == start:
+                    self._marks = step.marks
+                self._note_stored(position, len(data), position == start, step.numbers.next_out)
+
+    def keep(self, report: Report) -> None:
+        self._reports.append(report)
+
+    def reset(self) -> None:
+        """Start both numbers again at 1. What was sent before can no longer be asked for."""
+        self.numbers.next_out = self.numbers.next_in = self.numbers.first_unread = 1
+        self._reports, self._is_reset = [], True
+
+    async def commit(self) -> None:
+        """Store things as they stand at the call. One call must end before the next begins."""
+        is_reset, self._is_reset = self._is_reset, False
+        if is_reset:
+            self._marks = []
+        is_checkpoint = is_reset or min(self._bytes_left, self._steps_left) <= 0
+        numbers, reports, self._reports = replace(self.numbers), self._reports, []
+        marks = self._marks if is_checkpoint else []
+        data = pack(Step(FORMAT, numbers, reports, self._memory.save(is_checkpoint), marks))
+        position = await self._records.append(data, is_checkpoint)
+        self._note_stored(position, len(data), is_checkpoint, numbers.next_out)
+        if is_reset:
+            await self._records.release(position)
+
+    async def reports(self, wanted: range) -> AsyncGenerator[list[Report]]:
+        """The stored reports that have these numbers, a step at a time."""
+        mark = bisect_right(self._marks, wanted.start, key=lambda each: each[0]) - 1
+        async with aclosing(self._records.read(self._marks[mark][1])) as records:
+            async for _, data in records:
+                step = self._unpack(data)
+                yield [report for report in step.reports if report[0] in wanted]
+                if step.numbers.next_out >= wanted.stop:
+                    return
+
+    def _note_stored(self, position: int, size: int, is_checkpoint: bool, next_out: int) -> None:
+        if not self._marks:
+            self._marks.append((1, position))
+        elif next_out >= self._marks[-1][0] + _MARK_EVERY:
+            self._marks.append((next_out, position))
+        if is_checkpoint:
+            self._bytes_left, self._steps_left = max(_CHECKPOINT_BYTES, 4 * size), _CHECKPOINT_STEPS
+        else:
+            self._bytes_left -= size
+            self._steps_left -= 1
+
+    def _unpack(self, data: bytes) -> Step:
+        step = unpack_as(Step, data, self._what)
+        if step.format > FORMAT:
+            raise JournalError(f"{self._what} has format {step.format}, which needs a newer Outcry")
+        return step
