@@ -11,6 +11,7 @@ import pytest
 
 from outcry.clients import Client
 from tests.wire import OUTCRY, PATIENCE, eventually, run_outcry
+from tests.wire.fix import FixPeer
 
 CHAIN = """\
 contractSymbol,strike,bid,ask
@@ -53,6 +54,9 @@ async def test_it_trades_a_chain_lets_a_guest_in_and_stops_on_ctrl_c(tmp_path):
         greeting = await eventually(lambda: re.search(r"Connect +(\S+)\n +as GUEST .* key (\S+)", printed()))
         async with Client(greeting[1], "GUEST", greeting[2]) as guest:
             assert len(guest.view.classes["QRS"].series) == 2
+        settings = dict(re.findall(r"^(\w+)=(.*)$", printed(), re.M))
+        client = await FixPeer(settings["SenderCompID"]).connect(int(settings["SocketConnectPort"]))
+        await client.ask("A", client.logon(key=settings["Password"]), "A")
         await eventually(lambda: re.search(r"QRS +18 Jan 30 +40.00 (call|put) +\d+ @", printed()))
         started = children(process)
         process.send_signal(signal.SIGINT)

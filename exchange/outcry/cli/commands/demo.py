@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from outcry.cli.chain_options import with_chain_options
+from outcry.cli.demo.fix_settings import USUAL_FIX_PORT, default_fix_port
 from outcry.cli.demo.run import Demo, run_demo
 from outcry.cli.exchange_options import Exchanges
 from outcry.cli.terminal import say
@@ -43,6 +44,9 @@ def command(
     scenario: ScenarioName = "normal",
     prices: Prices = None,
     exchanges: Exchanges = 1,
+    fix_port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help=f"Without it, {USUAL_FIX_PORT} if that is free.")
+    ] = None,
     *,
     options: ChainOptions,
 ) -> None:
@@ -50,7 +54,8 @@ def command(
     if chain is None and options != ChainOptions():
         raise OutcryError("those flags say how to read a chain file: add --chain FILE")
     with tempfile.TemporaryDirectory(prefix="outcry-") as scratch:
-        demo = Demo((data or Path(scratch)).absolute(), port, seed or 0, seconds, scenario, prices)
+        fix_port = default_fix_port(range(port, port + exchanges)) if fix_port is None else fix_port
+        demo = Demo((data or Path(scratch)).absolute(), port, seed or 0, seconds, scenario, prices, fix_port)
         if not os.path.exists(demo.market):
             for note in write_starter(demo.directory, chain, options).notes:
                 say(f"{chain}: {note}", file=sys.stderr)

@@ -15,6 +15,7 @@ from rich.console import Console
 from rich.live import Live
 
 from outcry.cli.demo.activity import Activity, Display
+from outcry.cli.demo.fix_settings import write_settings
 from outcry.cli.demo.national import NationalDisplay
 from outcry.cli.demo.processes import LISTENING, Processes
 from outcry.clients import Client
@@ -27,6 +28,7 @@ from outcry.records.text import printable
 from outcry.server.process.event_loop import on_stop_signal
 
 _LOGGED_IN: Final = re.compile(" is logged in ")
+_FIX_PORT: Final = re.compile(r"^listening for FIX .*:([0-9]+)\n", re.MULTILINE)
 _REDRAW_SECONDS: Final = 0.5
 _SPAN: Final = 120  # seconds: nobody should have to watch for long to see the news or the crash
 
@@ -41,24 +43,18 @@ class Demo:
     seconds: float | None
     scenario: str
     prices: Path | None
+    fix_port: int  # the first exchange's. Any other takes a free one
     linked: dict[str, Path] = field(default_factory=dict)  # the market files, if there are several exchanges
 
     def servers(self) -> dict[str, list[object]]:
         """The command for each exchange."""
-        if not self.linked:
-            return {
-                "exchange": ["serve", self.market, "--data", self.directory / "data", "--port", self.port]
-            }
+        markets = self.linked or {"exchange": self.market}
         return {
             name: [
-                "serve",
-                market,
-                "--data",
-                self.directory / name,
-                "--port",
-                self.port and self.port + place,
+                *("serve", market, "--data", self.directory / (name if self.linked else "data")),
+                *("--port", self.port and self.port + place, "--fix-port", 0 if place else self.fix_port),
             ]
-            for place, (name, market) in enumerate(self.linked.items())
+            for place, (name, market) in enumerate(markets.items())
         }
 
     def traders(self) -> dict[str, list[object]]:
@@ -83,6 +79,10 @@ class Demo:
     @property
     def keys(self) -> Path:
         return self.directory / "keys"
+
+    @property
+    def fix_settings(self) -> Path:
+        return self.keys / "GUEST.cfg"
 
     def key(self, member: str) -> str:
         return read_key(self.keys / f"{member}.key")
@@ -111,7 +111,16 @@ async def _run(demo: Demo, processes: Processes) -> None:
         processes.start("link", "link", *shared, "--state", demo.directory / "link.json")
     for name, arguments in demo.traders().items():
         processes.start(name, *arguments, *shared, "--market", demo.market, "--seed", demo.seed)
-    greeting = _greeting(demo, addresses)
+    fix_ports = {name: int((await processes.wait_for_output(name, _FIX_PORT))[1]) for name in addresses}
+    settings = write_settings(
+        demo.fix_settings,
+        next(iter(fix_ports.values())),
+        "GUEST",
+        demo.key("GUEST"),
+        demo.directory / "quickfix",
+    )
+    console.print("\n".join(map(printable, [f"# {demo.fix_settings}", *settings.splitlines(), ""])))
+    greeting = _greeting(demo, addresses, fix_ports)
     console.print(greeting)
     for name in demo.traders():  # so that a slow start does not use up `seconds`
         await processes.wait_for_output(name, _LOGGED_IN)
@@ -180,7 +189,7 @@ def _url_flags(addresses: dict[str, str]) -> list[str]:
     return [word for address in addresses.values() for word in ("--url", socket_url(address))]
 
 
-def _greeting(demo: Demo, addresses: dict[str, str]) -> str:
+def _greeting(demo: Demo, addresses: dict[str, str], fix_ports: dict[str, int]) -> str:
     guest, urls = demo.key("GUEST"), _url_flags(addresses)
     program = "outcry" if shutil.which("outcry") else str(Path(sys.executable).with_name("outcry"))
     flags = ["--keys", str(demo.keys), "--market", str(demo.market)]
@@ -194,5 +203,7 @@ def _greeting(demo: Demo, addresses: dict[str, str]) -> str:
         f"Outcry is open. Ctrl-C stops it.\n{''.join(places)}"
         f"  as GUEST     (broker)        key {guest}\n"
         f"  as GUEST_MM  (market-maker)  key {demo.key('GUEST_MM')}\n"
+        f"FIX       port {', '.join(map(str, fix_ports.values()))}. "
+        f"QuickFIX settings, as above: {printable(shlex.quote(str(demo.fix_settings)))}\n"
         f"Your bot  {shlex.quote(program)} bot mybot:MyBot {printable(shlex.join(flags))}\n"
     )
