@@ -4,17 +4,20 @@ from contextlib import closing
 from pathlib import Path
 
 from outcry.cluster.connection.address import Address
-from outcry.cluster.connection.bus import connected
+from outcry.cluster.connection.bus import Bus, connected
+from outcry.cluster.fix_logs import StreamRecords
 from outcry.cluster.journal.journal import Journal
 from outcry.cluster.journal.records import Header, status_of
 from outcry.cluster.journal.snapshots import Snapshots
 from outcry.cluster.journal.writer import Writer, write_header
 from outcry.journal.batch import FORMAT, JournalError, named_ids
 from outcry.journal.directory import DirectoryReader
-from outcry.journal.files import MOVED, as_journal_error, moved_to, rename_durably
+from outcry.journal.files import MOVED, as_journal_error, fix_log_files, moved_to, rename_durably
 from outcry.journal.recovery import recover
 from outcry.journal.snapshots import encode_snapshot
 from outcry.journal.sqlite import SqliteStore
+from outcry.server.fix.log.files import FileStorage
+from outcry.server.fix.log.session_log import copy_log
 
 
 async def migrate(directory: Path, address: Address) -> int:
@@ -42,10 +45,17 @@ async def migrate(directory: Path, address: Address) -> int:
             writer = Writer(journal.stream, await journal.tail_at(end), end)
             if writer.tail.page.number < recorder.number:  # else it is done, and an engine may be leading
                 await (await Snapshots.open(bus, 1, replicas)).save(recorder.number, snapshot)
+                await _move_fix_logs(directory, bus)
                 await writer.write_status(status_of(recorder.engine.state))
                 for batch in reader.read(writer.tail.page.number):
                     await writer.append(batch, named_ids(batch), {})
     return recorder.number
+
+
+async def _move_fix_logs(directory: Path, bus: Bus) -> None:
+    for name in (path.stem for path in fix_log_files(directory)):
+        async with FileStorage(directory).claim(name) as source:
+            await copy_log(name, source, await StreamRecords.open(bus, name))
 
 
 def _check_whole(reader: DirectoryReader) -> None:

@@ -12,10 +12,12 @@ from outcry.journal.damage import damage_in
 from outcry.journal.epochs import of_backup
 from outcry.journal.files import (
     ARCHIVE,
+    FIX_LOGS,
     JOURNAL,
     SNAPSHOTS,
     archive_files,
     as_journal_error,
+    fix_log_files,
     refuse_url,
     rename_durably,
     require_journal,
@@ -48,8 +50,9 @@ def back_up(directory: Path, target: Path) -> Backup:
 
 
 def _copy_directory(directory: Path, draft: Path) -> Backup:
-    # These two first, so that neither is ahead of the journal's copy.
-    damage, stored = _copy_snapshots(directory, draft), read_last_batch_file(directory)
+    # These three first, so that none is ahead of the journal's copy.
+    damage = _copy_fix_logs(directory, draft) + _copy_snapshots(directory, draft)
+    stored = read_last_batch_file(directory)
     try:
         last = _copy_journal(directory / JOURNAL, draft / JOURNAL)
     except (JournalError, sqlite3.DatabaseError) as error:
@@ -89,6 +92,25 @@ def _copy_bytes(directory: Path, draft: Path) -> None:
     for name in (JOURNAL, f"{JOURNAL}-wal"):
         with suppress(FileNotFoundError):
             shutil.copy(directory / name, draft)
+
+
+def _copy_fix_logs(directory: Path, draft: Path) -> list[str]:
+    damage = []
+    for path in fix_log_files(directory):
+        (draft / FIX_LOGS).mkdir(mode=0o700, exist_ok=True)
+        target = draft / FIX_LOGS / path.name
+        target.touch(0o600)
+        try:
+            with closing(open_to_read(path)) as live, closing(open_to_write(target)) as copy:
+                live.backup(copy)
+                for (body,) in copy.execute("SELECT CAST(body AS BLOB) FROM records"):
+                    verify_checksum(body, path.name)
+        except sqlite3.OperationalError:
+            raise
+        except (JournalError, sqlite3.DatabaseError):
+            damage.append(f"{path} is damaged, and was copied byte for byte")
+            shutil.copy(path, target)
+    return damage
 
 
 def _copy_snapshots(directory: Path, draft: Path) -> list[str]:

@@ -22,6 +22,7 @@ ARCHIVE: Final = "archive"
 FIX_LOGS: Final = "fix"
 MOVED: Final = "moved-to"  # it names the cluster that has taken over this journal and its epoch
 _SNAPSHOT_NAME: Final = re.compile(r"(?P<last>[0-9]{12})\.snapshot")
+_FIX_LOG: Final = re.compile(r"4[24]-\w+(-drop)?", re.ASCII)
 _ARCHIVE_NAME: Final = re.compile(r"[0-9]{12}-(?P<last>[0-9]{12})\.sqlite")
 
 
@@ -47,6 +48,10 @@ def require_journal(directory: Path) -> None:
 def snapshot_files(directory: Path) -> list[Path]:
     """Newest first."""
     return [path for _, path in reversed(_numbered_files(directory / SNAPSHOTS, _SNAPSHOT_NAME))]
+
+
+def fix_log_files(directory: Path) -> list[Path]:
+    return sorted(path for path in (directory / FIX_LOGS).glob("*.sqlite") if _FIX_LOG.fullmatch(path.stem))
 
 
 def moved_to(directory: Path) -> str | None:

@@ -186,9 +186,9 @@ class Cluster:
         self.engines.append(Engine(self.market, url or self.url, unit, log, flags, **options))
         return self.engines[-1]
 
-    def gateway(self, up=(1,), url=None):
+    def gateway(self, up=(1,), url=None, flags=()):
         folder = self.folder / f"gateway{len(self.gateways)}"
-        gateway = Gateway(folder, self.market.read_text(), url or self.url)
+        gateway = Gateway(folder, self.market.read_text(), url or self.url, flags)
         self.gateways.append(gateway)
         gateway.start()
         wait_for(lambda: all(map(gateway.is_up, up)), self.logs)

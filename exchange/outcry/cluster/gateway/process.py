@@ -5,7 +5,7 @@ import logging
 
 from outcry.cluster.connection.address import Address
 from outcry.cluster.connection.bus import connected
-from outcry.cluster.gateway.fix_logs import StreamStorage
+from outcry.cluster.fix_logs import StreamStorage
 from outcry.cluster.gateway.gateway import ClusterGateway
 from outcry.cluster.journal.readers import StreamReader
 from outcry.cluster.tasks import race

@@ -34,6 +34,7 @@ class Numbers(Struct):
 
 class Step(Struct):
     format: int
+    is_checkpoint: bool
     numbers: Numbers
     reports: list[Report]
     memory: Raw
@@ -50,7 +51,7 @@ class Memory(Protocol):
 class SessionLog:
     def __init__(self, name: str, records: Records, memory: Memory) -> None:
         self.numbers = Numbers()
-        self._what = f"the FIX log {name}"
+        self._name = name
         self._records = records
         self._memory = memory
         self._reports: list[Report] = []
@@ -63,12 +64,12 @@ class SessionLog:
             return
         async with aclosing(self._records.read(start)) as records:
             async for position, data in records:
-                step = self._unpack(data)
+                step = _unpack(data, self._name)
                 self.numbers, self._is_reset = step.numbers, False
                 self._memory.load(step.memory)
-                if position == start:
+                if step.is_checkpoint:
                     self._marks = step.marks
-                self._note_stored(position, len(data), position == start, step.numbers.next_out)
+                self._note_stored(position, len(data), step.is_checkpoint, step.numbers.next_out)
 
     def keep(self, report: Report) -> None:
         self._reports.append(report)
@@ -86,7 +87,7 @@ class SessionLog:
         is_checkpoint = is_reset or min(self._bytes_left, self._steps_left) <= 0
         numbers, reports, self._reports = replace(self.numbers), self._reports, []
         marks = self._marks if is_checkpoint else []
-        data = pack(Step(FORMAT, numbers, reports, self._memory.save(is_checkpoint), marks))
+        data = pack(Step(FORMAT, is_checkpoint, numbers, reports, self._memory.save(is_checkpoint), marks))
         position = await self._records.append(data, is_checkpoint)
         self._note_stored(position, len(data), is_checkpoint, numbers.next_out)
         if is_reset:
@@ -97,7 +98,7 @@ class SessionLog:
         mark = bisect_right(self._marks, wanted.start, key=lambda each: each[0]) - 1
         async with aclosing(self._records.read(self._marks[mark][1])) as records:
             async for _, data in records:
-                step = self._unpack(data)
+                step = _unpack(data, self._name)
                 yield [report for report in step.reports if report[0] in wanted]
                 if step.numbers.next_out >= wanted.stop:
                     return
@@ -113,8 +114,18 @@ class SessionLog:
             self._bytes_left -= size
             self._steps_left -= 1
 
-    def _unpack(self, data: bytes) -> Step:
-        step = unpack_as(Step, data, self._what)
-        if step.format > FORMAT:
-            raise JournalError(f"{self._what} has format {step.format}, which needs a newer Outcry")
-        return step
+
+async def copy_log(name: str, source: Records, target: Records) -> None:
+    """It may be done twice, as a log's first step supersedes all that is before it."""
+    moved: dict[int, int] = {}
+    async for position, data in source.read(1):
+        step = _unpack(data, name)
+        step.marks = [(number, moved[mark]) for number, mark in step.marks]
+        moved[position] = await target.append(pack(step), step.is_checkpoint)
+
+
+def _unpack(data: bytes, name: str) -> Step:
+    step = unpack_as(Step, data, f"the FIX log {name}")
+    if step.format > FORMAT:
+        raise JournalError(f"the FIX log {name} has format {step.format}, which needs a newer Outcry")
+    return step
