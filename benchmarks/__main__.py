@@ -8,6 +8,7 @@ from outcry.engine.book import book
 PARTS = [
     "matching",
     "wire",
+    "fix",
     "timers",
     "scaling",
     "depth",

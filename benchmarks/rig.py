@@ -68,16 +68,19 @@ def echo():
     return listening(sys.executable, "-m", "benchmarks.echo")
 
 
-def serving(folder):
-    return listening(*OUTCRY, "serve", folder / "market.toml", "--data", folder / "data", "--port", "0")
+def serving(folder, *flags):
+    return listening(
+        *OUTCRY, "serve", folder / "market.toml", "--data", folder / "data", "--port", "0", *flags
+    )
 
 
 @contextmanager
-def exchange(count=20, **market):
+def exchange(count=20, has_fix=False, **market):
     """`outcry serve` with its durable journal, and every setting at its default unless given."""
     with scratch() as folder:
         (folder / "market.toml").write_text(market_text(count, **market))
-        with serving(folder) as process:
+        with serving(folder, *["--fix-port", "0"] * has_fix) as process:
+            process.fix_port = has_fix and int(process.stdout.readline().rpartition(":")[2])
             process.data = folder / "data"
             yield process
 
