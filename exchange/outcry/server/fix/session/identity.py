@@ -49,11 +49,18 @@ def read_logon(message: Message, comp_id: str, now: float) -> Logon:
         raise Refusal(
             "bad_logon", f"SendingTime (52) is over {MOST_SKEW} s from the exchange's clock, in UTC"
         )
+    return logon_in(message, Identity(message.version, values[49], values[56], values[56] != comp_id))
+
+
+def logon_in(message: Message, identity: Identity) -> Logon:
+    """The terms of a Logon whose header has been checked. Raises a Refusal if they will not do."""
+    values = message.values
+    if int(values[34]) < 1:
+        raise Refusal("bad_logon", "MsgSeqNum (34) begins at 1")
     if values[98] != "0":
         raise Refusal("bad_logon", "EncryptMethod (98) must be 0: use TLS to encrypt")
     if not 1 <= int(values[108]) <= _LONGEST_INTERVAL:
         raise Refusal("bad_logon", f"HeartBtInt (108) must be from 1 to {_LONGEST_INTERVAL} seconds")
-    identity = Identity(message.version, values[49], values[56], values[56] != comp_id)
     return Logon(identity, int(values[34]), int(values[108]), values.get(141) == "Y")
 
 

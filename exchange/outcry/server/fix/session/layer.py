@@ -3,22 +3,26 @@
 from collections.abc import Callable, Iterator
 from typing import Final, Protocol
 
+from outcry.protocol.errors import Refusal
 from outcry.server.fix.log.session_log import Numbers
-from outcry.server.fix.session.identity import MOST_SKEW, Identity, Logon, is_timely
+from outcry.server.fix.session.identity import MOST_SKEW, Identity, Logon, is_timely, logon_in
 from outcry.server.fix.wire.message import FIX42, Fault, Message, written
 from outcry.server.fix.wire.parser import read_timestamp
 
 SESSION_MESSAGES: Final = frozenset("012345A")
 
 _MOST_HELD_BYTES: Final = 4 << 20
+_GROUP_GROWTH: Final = 64  # at worst, the memory that parsed groups take for each of their bytes
 _TEST_AFTER: Final = 1.2  # heartbeat intervals of hearing nothing
 _CLOSE_AFTER: Final = 2.4
 _LAST_42_REASON: Final = 11  # SessionRejectReason (373)
+# A third party's OnBehalfOf ids become its DeliverTo ids in a Reject, and the other way round.
+_ROUTE_BACK: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 
 
 class Driver(Protocol):
     def send(self, type: str, body: str) -> None:
-        """Number a message and queue it."""
+        """Number a message and queue it. `body` may begin with more of the header."""
 
     def resend(self, wanted: range) -> None: ...
 
@@ -96,7 +100,8 @@ class SessionLayer:
             yield from self._take(message)
         while self._held and not self.has_ended:
             if self._numbers.next_in not in self._held:
-                self._ask_for_gap()
+                if self._numbers.next_in > self._gap_end:  # there is another gap behind the one just closed
+                    self._ask_for_gap(min(self._held))
                 return
             held, size = self._held.pop(self._numbers.next_in)
             self._held_bytes -= size
@@ -155,17 +160,27 @@ class SessionLayer:
             self._use_up(message)
             self.log_out("logout", None, waits=False)
         elif kind == "A" and values.get(141) == "Y":
-            logon = Logon(self._identity, number, max(1, int(values[108])), True)
-            self.answer_logon(logon)
-            self.count_logon(logon)
+            self._log_on_again(message)
         elif kind == "4" and values.get(123) != "Y":
             self._skip_to(message, lowest=expected)
         elif kind == "2" and number > expected:
             self._serve_resend(message)
             self._hold(number, None, 0)
+        elif kind == "2" and number < expected and values.get(43) != "Y":
+            self._serve_resend(message)  # as QuickFIX does, so that two sides that are both out can recover
         else:
             return False
         return True
+
+    def _log_on_again(self, message: Message) -> None:
+        try:
+            logon = logon_in(message, self._identity)
+        except Refusal as refusal:
+            self._use_up(message)
+            self.log_out(refusal.reason, refusal.text)
+        else:
+            self.answer_logon(logon)
+            self.count_logon(logon)
 
     def _take(self, message: Message) -> Iterator[Message]:
         number = self._numbers.next_in
@@ -214,20 +229,20 @@ class SessionLayer:
 
     def _hold(self, number: int, message: Message | None, size: int) -> None:
         """What there is no room for is sent again with the rest, as the request has no end."""
-        size += 1024  # what it takes once it is parsed
+        size = 1024 + size * (_GROUP_GROWTH if message and message.groups else 1)  # once it is parsed
         if number not in self._held and self._held_bytes + size <= _MOST_HELD_BYTES:
             self._held[number] = message, size
             self._held_bytes += size
-        self._ask_for_gap()
+        self._ask_for_gap(number)
 
-    def _ask_for_gap(self) -> None:
-        if self._numbers.next_in > self._gap_end and self._held:
-            self._gap_end = min(self._held)
+    def _ask_for_gap(self, end: int) -> None:
+        if self._numbers.next_in > self._gap_end:
+            self._gap_end = end
             self._driver.send("2", written((7, self._numbers.next_in), (16, 0)))
 
     def _serve_resend(self, message: Message) -> None:
         first, last, sent = int(message.values[7]), int(message.values[16]), self._numbers.next_out - 1
-        if first < 1 or last < 0 or 0 < last < first:
+        if first < 1 or 0 < last < first:
             text = "a ResendRequest runs from 7, which is 1 or more, up to 16, or to the end if 16=0"
             self._reject(message, Fault(5, text, 7 if first < 1 else 16))
         elif wanted := range(first, min(last or sent, sent) + 1):
@@ -236,6 +251,7 @@ class SessionLayer:
     def _reject(self, message: Message, fault: Fault) -> None:
         is_new = self._identity.version == FIX42 and fault.reason > _LAST_42_REASON
         body = written(
+            *((back, message.values.get(tag)) for tag, back in _ROUTE_BACK.items()),
             (45, message.values[34]), (58, fault.text), (371, fault.tag), (372, message.type[:32]),
             (373, None if is_new else fault.reason),
         )  # fmt: skip
@@ -259,7 +275,8 @@ class SessionLayer:
             sent_at = now
         if is_tested:  # it may be answered at any moment, and heartbeats must then go on
             return min(heard_at + _CLOSE_AFTER * interval - now, interval / 10)
-        return min(sent_at + interval, heard_at + _TEST_AFTER * interval) - now
+        # A Logon in mid-session may shorten the interval, to as little as a second.
+        return min(sent_at + interval, heard_at + _TEST_AFTER * interval, now + 1) - now
 
 
 def _lacks_original_time(message: Message) -> Fault | None:

@@ -26,6 +26,10 @@ _UNKNOWN_TYPE: Final = 11
 _REPEATED: Final = 13
 _OUT_OF_ORDER: Final = 14
 _WRONG_COUNT: Final = 16
+_OTHER: Final = 99
+
+_MOST_FIELDS: Final = 100_000  # room for the largest mass quote. Everyone waits while a message is read
+_HEADER_BYTES: Final = 4096
 
 _DATA_AFTER: Final = {str(length): str(data) for data, length in LENGTH_OF.items()}
 _DATA_LENGTH: Final = re.compile(rf"\x01({'|'.join(_DATA_AFTER)})=([0-9]{{1,18}})(?=\x01([0-9]+)=)")
@@ -50,12 +54,15 @@ def parse(frame: bytes) -> Message:
 
 
 def parse_in_full(frame: bytes) -> Message:
-    pairs = _split(frame.decode("latin-1"))
+    is_too_long = frame.count(1) > _MOST_FIELDS
+    pairs = _split((frame[:_HEADER_BYTES] if is_too_long else frame).decode("latin-1"))
     message = Message({}, {}, pairs[0][2], pairs[2][2] if len(pairs) > 2 else "")
     dictionary = dictionary_of(FIX42 if message.version == FIX42 else FIX44)
     try:
         if message.version != dictionary.version:
             raise _Faulty(_OUT_OF_RANGE, f"BeginString (8) must be {FIX42} or {FIX44}", 8)
+        if is_too_long:
+            raise _Faulty(_OTHER, f"a message has {_MOST_FIELDS} fields at most: split it")
         _Reader(dictionary, pairs, message).read()
     except _Faulty as faulty:
         message.fault = faulty.fault
