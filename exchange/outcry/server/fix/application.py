@@ -32,10 +32,10 @@ class Application:
         self._outgoing = outgoing
         self._note = note
         self._is_muted = False
-        reader = Reader(router, session.member.role == "market_maker")
+        self._feed = Feed(identity.version, session, router, outgoing.send)
+        reader = Reader(router, session.member.role == "market_maker", self._feed.notice_of)
         reports = Reports(identity.version, router.epoch, self._report, now)
         self._trading = Trading(memory, reader, reports, outgoing.submit, identity.is_drop_copy)
-        self._feed = Feed(identity.version, session, router, outgoing.send)
 
     def must_wait(self, message: Message) -> bool:
         return message.type in TRADING_MESSAGES and self._trading.must_wait(message)

@@ -47,6 +47,7 @@ class Feed:
         self._send = send
         self._pages = Pages(session, router)
         self._open: dict[str, View] = {}  # by MDReqID
+        self._notices: set[Notices] = set()
         self._symbols = 0
         self._lists = 0
         self._streams: dict[tuple[Channel, Target], list[View]] = {}
@@ -77,6 +78,8 @@ class Feed:
         is_of_auctions = "auctions" in request.channels
         view = Notices(request, self._send, self._version) if is_of_auctions else Books(request, self._send)
         self._open[request.id] = view
+        if isinstance(view, Notices):
+            self._notices.add(view)
         self._symbols += len(request.targets)
         try:
             for channel, target in _subscriptions(request):
@@ -108,6 +111,7 @@ class Feed:
         request, view.is_open = view.request, False
         del self._open[request.id]
         self._due.pop(view, None)
+        self._notices.discard(view)
         self._symbols -= len(request.targets)
         for channel, target in _subscriptions(request):
             if view in (views := self._streams.get((channel, target), [])):
@@ -140,6 +144,13 @@ class Feed:
             self._lists += 1
         except Refusal as refusal:
             answer.refuse(refusal)
+
+    def notice_of(self, class_: str, auction: int) -> e.AuctionNotice | None:
+        """That of a running auction, if one of this session's streams has sent it."""
+        for view in self._notices:
+            if (notice := view.running.get((class_, auction))) is not None:
+                return notice
+        return None
 
     # Snapshots
 

@@ -17,7 +17,7 @@ class Notices:
         self.is_open = True
         self._send = send
         self._has_legs = version == FIX44
-        self._running: dict[tuple[str, int], e.AuctionNotice] = {}  # those that the client has been told of
+        self.running: dict[tuple[str, int], e.AuctionNotice] = {}  # those that the client has been told of
 
     async def send_snapshot(self, target: Target, pages: Pages) -> None:
         for each in pages.classes_in(target):
@@ -27,14 +27,14 @@ class Notices:
                 if refusal.reason != "unit_down" or not self.request.streams:  # its notices come later
                     raise
         is_last = target == self.request.targets[-1]
-        if is_last and self.is_open and not self.request.streams and not self._running:
+        if is_last and self.is_open and not self.request.streams and not self.running:
             self._send("X", incremental(self.request.id, []))  # or the request would have no answer
 
     def _send_page(self, target: Target, page: Page) -> None:
         if not self.is_open:
             return
         notices = {each.auction: each for each in page.events if isinstance(each, e.AuctionNotice)}
-        for (class_, number), notice in list(self._running.items()):
+        for (class_, number), notice in list(self.running.items()):
             if number not in notices and target in ((class_, None), (class_, notice.series)):
                 self._end(class_, number, None)  # its ending was lost in a restart
         for notice in notices.values():
@@ -48,9 +48,9 @@ class Notices:
                 self._end(event.class_, event.auction, event.reason)
 
     def _start(self, notice: e.AuctionNotice) -> None:
-        if (notice.class_, notice.auction) in self._running:
+        if (notice.class_, notice.auction) in self.running:
             return
-        self._running[notice.class_, notice.auction] = notice
+        self.running[notice.class_, notice.auction] = notice
         terms = written(
             (270, notice.price), (271, notice.qty), (336, notice.mechanism), (126, timestamp(notice.ends))
         )
@@ -59,7 +59,7 @@ class Notices:
         self._send_entry(NEW, notice, terms)
 
     def _end(self, class_: str, number: int, reason: str | None) -> None:
-        if (notice := self._running.pop((class_, number), None)) is not None:
+        if (notice := self.running.pop((class_, number), None)) is not None:
             self._send_entry(DELETE, notice, written((336, notice.mechanism), (58, reason)))
 
     def _send_entry(self, action: int, notice: e.AuctionNotice, rest: str) -> None:

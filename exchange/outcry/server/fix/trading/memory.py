@@ -53,6 +53,7 @@ class Entered(Struct, array_like=True, gc=False):
     side: str
     qty: str
     echo: str
+    solicited: bool = False  # no event repeats it
 
 
 class Request(Struct, array_like=True, gc=False):
@@ -70,6 +71,14 @@ class Request(Struct, array_like=True, gc=False):
 class UsedId(Struct, array_like=True, gc=False):
     order_id: int  # 0 if the id is no order's
     day: int  # since 1970, by UTC
+
+
+class Quoted(Struct, array_like=True, gc=False):
+    """The ids of a series' latest quote, and of the one before, which can trade as it is being replaced."""
+
+    quote_id: str
+    entry_id: str
+    previous: tuple[str, str] | None = None
 
 
 def quote_key(quote_id: str, series: str = "") -> str:
@@ -117,7 +126,7 @@ class _Saved(Struct, omit_defaults=True):
     used_ids: dict[str, UsedId | None] = {}
     pending: dict[str, Request | None] = {}
     lost: dict[str, Request | None] = {}
-    quotes: dict[str, tuple[str, str] | None] = {}
+    quotes: dict[str, Quoted | None] = {}
     lent_quotes: dict[str, str | None] = {}
     quote_fills: dict[str, Totals | None] = {}
     quoted_classes: dict[str, bool | None] = {}
@@ -134,7 +143,7 @@ class Memory:
         self.used_ids: Table[str, UsedId] = Table(_MOST_IDS)
         self.pending: Table[str, Request] = Table()  # by ClOrdID, or `quote_key`
         self.lost: Table[str, Request] = Table(2 * MOST_PENDING)  # pending at a crash, and never answered
-        self.quotes: Table[str, tuple[str, str]] = Table(_MOST_QUOTED)  # series -> QuoteID, QuoteEntryID
+        self.quotes: Table[str, Quoted] = Table(_MOST_QUOTED)  # by series
         self.lent_quotes: Table[str, str] = Table(_MOST_LENT)  # `quote_key` -> QuoteEntryID
         self.quote_fills: Table[str, Totals] = Table(_MOST_QUOTED)  # by series and side
         self.quoted_classes: Table[str, bool] = Table()

@@ -55,15 +55,16 @@ class Orders:
             self._use(event.id, 0, event)
             self._reports.mass_cancel(event.id, request.scope, None)
         elif event.order_id is not None and (request is not None or self._is_drop_copy):
-            echoes = {each.client_id: each.echo for each in request.orders or ()} if request else {}
-            self._open(event, event.order_id, _terms(event), echoes.get(event.id, ""))
+            entered = {each.client_id: each for each in request.orders or ()} if request else {}
+            self._open(event, event.order_id, _terms(event), entered.get(event.id))
             for contra in event.contras or ():
                 terms = _terms(event)
                 terms.id, terms.side = contra.id, opposite(terms.side)
                 terms.qty, terms.origin = contra.qty, contra.origin
-                self._open(event, contra.order_id, terms, echoes.get(contra.id, ""))
+                self._open(event, contra.order_id, terms, entered.get(contra.id))
 
-    def _open(self, event: e.Accepted, order_id: int, terms: c.Order, echo: str) -> None:
+    def _open(self, event: e.Accepted, order_id: int, terms: c.Order, entered: Entered | None) -> None:
+        echo, terms.solicited = ("", False) if entered is None else (entered.echo, entered.solicited)
         if terms.stop or terms.display or terms.min_qty:
             echo += written((99, terms.stop), (110, terms.min_qty), (111, terms.display))
         order = Order(order_id, terms, terms.id.replace(SOH, " "), echo, terms.qty, Totals())

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from outcry.protocol import events as e
-from outcry.server.fix.trading.memory import Memory, Totals, quote_key
+from outcry.server.fix.trading.memory import Memory, Quoted, Totals, quote_key
 from outcry.server.fix.trading.reports import Reports, add_fill, wording
 from outcry.server.fix.wire.message import written
 
@@ -38,7 +38,9 @@ class Quotes:
         if (request := memory.take_request(quote_key(event.id), "quote")) is None:
             return
         for series, entry_id in (request.entries or {}).items():
-            memory.quotes.put(series, (event.id, entry_id))
+            old = memory.quotes.get(series)
+            previous = None if old is None else (old.quote_id, old.entry_id)
+            memory.quotes.put(series, Quoted(event.id, entry_id, previous))
         memory.quoted_classes.put(event.class_, True)
         if request.scope not in ("0", "1"):  # those ask not to be told that all is well
             self._reports.send("b", written((117, event.id), (297, _ACCEPTED)))
@@ -49,9 +51,11 @@ class Quotes:
 
     def _entry_id(self, quote_id: str, series: str) -> str | None:
         """None if the quote is another session's."""
-        latest = self._memory.quotes.get(series)
-        if latest is not None and latest[0] == quote_id:
-            return latest[1]
+        if (latest := self._memory.quotes.get(series)) is not None:
+            if latest.quote_id == quote_id:
+                return latest.entry_id
+            if latest.previous is not None and latest.previous[0] == quote_id:
+                return latest.previous[1]
         return self._memory.lent_quotes.get(quote_key(quote_id, series))
 
     def _lent(self, event: e.Lent) -> None:
@@ -89,7 +93,7 @@ class Quotes:
             memory.quoted_classes.pop(class_)
             status, quote_set = _PULLED_IN_CLASS, _quote_set(class_, None, None)
         elif (latest := memory.quotes.get(series)) is not None:
-            status, quote_set = _PULLED_IN_SERIES, _quote_set(class_, latest[1], series)
+            status, quote_set = _PULLED_IN_SERIES, _quote_set(class_, latest.entry_id, series)
         else:
             return
         self._reports.send("b", written((297, status), (58, event.reason)) + quote_set)

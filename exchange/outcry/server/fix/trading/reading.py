@@ -1,6 +1,6 @@
 """The trading messages as commands. An instruction that the exchange cannot follow is refused."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Final, TypeVar
 
@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.events import AuctionNotice
 from outcry.protocol.prices import cents
 from outcry.protocol.terms import Leg, Origin
 from outcry.server.fix.instruments import INSTRUMENT, LEG, series_in
@@ -43,14 +44,17 @@ _QUOTE_ENTRY: Final = frozenset({*_REMARKS, *INSTRUMENT, 299, 132, 133, 134, 135
 # What a replace may repeat but not change: a tag, and the term of the order that it sets.
 _FIXED_TERMS: Final = (
     (54, "side"), (55, "series"), (555, "legs"), (59, "tif"), (111, "display"), (110, "min_qty"),
-    (18, "post_only"), (18, "sweep"),
+    (18, "post_only"), (18, "sweep"), (377, "solicited"),
 )  # fmt: skip
 
 
 class Reader:
     """Each method raises `Refusal`. The bounds of sizes and ids are left to the commands' own checks."""
 
-    def __init__(self, router: Router, is_maker: bool) -> None:
+    def __init__(
+        self, router: Router, is_maker: bool, notice_of: Callable[[str, int], AuctionNotice | None]
+    ) -> None:
+        self._notice_of = notice_of
         self._router = router
         self._is_maker = is_maker
 
@@ -69,6 +73,9 @@ class Reader:
         if terms.price is None or terms.tif not in ("day", "ioc") or terms.solicited:
             raise Refusal("unsupported", "a response is a plain limit order, and ends with its auction")
         self._check_class(class_, terms.legs[0].series if terms.legs else terms.series)
+        if (auction := self._notice_of(class_, int(number))) is not None and not _is_same(terms, auction):
+            what = auction.series or "a package: repeat its legs as the notice has them"
+            raise Refusal("bad_series", f"auction {notice} is in {what}")
         return c.Respond(
             id=terms.id, class_=class_, auction=int(number), qty=terms.qty, price=terms.price,
             origin=terms.origin, for_order=message.values.get(583), side=terms.side,
@@ -196,6 +203,16 @@ def agency_first(cross: Message) -> list[Fields]:
     return sorted(cross.groups.get(552, ()), key=lambda side: side.values[54] != cross.values[550])
 
 
+def _is_same(response: c.Order, auction: AuctionNotice) -> bool:
+    """The engine is told only the auction's number. FIX 4.2 has no legs, and names a package by its class."""
+    if auction.legs and not response.legs:
+        return response.series == auction.class_
+    legs, wanted = response.legs or [], auction.legs or []
+    return (
+        response.series == auction.series and len(legs) == len(wanted) and all(leg in legs for leg in wanted)
+    )
+
+
 def _check_tags(fields: Fields, taken: frozenset[int]) -> None:
     if not (taken.issuperset(fields.values) and taken.issuperset(fields.groups)):
         tag = min((fields.values.keys() | fields.groups.keys()) - taken)
@@ -229,10 +246,10 @@ def _whole(values: dict[int, str], tag: int) -> int:
 
 def _legs(message: Message) -> list[Leg] | None:
     entries = message.groups.get(555)
-    if not entries:
-        if message.type == "AB":
-            raise Refusal("bad_legs", "a multileg order has two to four legs in 555")
+    if not entries and message.type != "AB":
         return None
+    if not entries or not 2 <= len(entries) <= 4:
+        raise Refusal("bad_legs", "a package has two to four legs in 555")
     for each in entries:
         _check_tags(each, _LEG)
     return [

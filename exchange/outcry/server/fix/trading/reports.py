@@ -122,7 +122,8 @@ class Reports:
         body = written((11, client_id), (37, self._own_id()), (530, scope), (531, 0 if refusal else scope))
         if refusal is not None:
             reason = {"unsupported": 0, "unknown_series": 1, "bad_series": 1, "unknown_class": 2}
-            body += written((532, reason.get(refusal.reason, 99)), (58, wording(refusal)))
+            # The dictionary has 99 for any other, but also says that the field is one character.
+            body += written((532, reason.get(refusal.reason)), (58, wording(refusal)))
         self.send("r", body)
 
     # The parts

@@ -54,11 +54,11 @@ class Trading:
         pending, values = self._memory.pending.rows, message.values
         if len(pending) >= MOST_PENDING or _key(message) in pending:
             return True
-        if message.type == "D" or not pending:
+        if not pending or (message.type == "D" and 583 not in values):
             return False
         if message.type == "s":
             return any(side.values[11] in pending for side in message.groups[552])
-        if (named := values.get(11 if message.type == "H" else 41)) is None:
+        if (named := values[11] if message.type == "H" else values.get(41) or values.get(583)) is None:
             return False
         order = self._memory.find(named)
         if order is None:
@@ -115,7 +115,10 @@ class Trading:
             case "order":
                 return reader.order(message)
             case "respond":
-                return reader.response(message)
+                response = reader.response(message)
+                if lender := self._memory.find(response.for_order or ""):
+                    response.for_order = lender.terms.id  # the engine knows only its first id
+                return response
             case "cancel":
                 return reader.cancel(message, self._open_order(message))
             case "replace":
@@ -207,7 +210,9 @@ def _entered(message: Message, order: Fields) -> Entered:
     values, echo = order.values, ""
     if 1 in values or 77 in values or order is not message:
         echo = written((1, values.get(1)), (77, values.get(77)), (548, message.values.get(548)))
-    return Entered(values[11], _symbol(message), values[54], values.get(38, "0"), echo)
+    return Entered(
+        values[11], _symbol(message), values[54], values.get(38, "0"), echo, values.get(377) == "Y"
+    )
 
 
 def _never_seen(client_id: str) -> Refusal:
