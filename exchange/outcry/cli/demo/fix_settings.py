@@ -2,7 +2,7 @@
 
 import os
 import socket
-import sysconfig
+from importlib import metadata
 from pathlib import Path
 from typing import Final
 
@@ -21,7 +21,6 @@ def default_fix_port(web_ports: range) -> int:
 
 def write_settings(path: Path, port: int, member: str, key: str, store: Path) -> str:
     """The file has the key, so it is as private as a key file. Return what it says."""
-    installed = Path(sysconfig.get_path("data"), "share", "quickfix", _DICTIONARY)
     settings = {
         "ConnectionType": "initiator",
         "BeginString": "FIX.4.4",
@@ -36,9 +35,16 @@ def write_settings(path: Path, port: int, member: str, key: str, store: Path) ->
         "EndTime": "00:00:00",
         "ResetOnLogon": "Y",
         "FileStorePath": store,
-        "DataDictionary": installed if installed.exists() else _DICTIONARY,
+        "DataDictionary": _dictionary(),
     }
     text = "[SESSION]\n" + "".join(f"{name}={value}\n" for name, value in settings.items())
     with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
         file.write(os.fsencode(text))
     return text
+
+
+def _dictionary() -> Path:
+    """Where quickfix-py has put it, or else the bare name."""
+    found = [file for each in metadata.distributions(name="quickfix-py") for file in each.files or ()]
+    paths = (Path(file.locate()).resolve() for file in found if file.name == _DICTIONARY)
+    return next(paths, Path(_DICTIONARY))
