@@ -19,6 +19,13 @@ ALSO = [
     "protocol/outcry/protocol/marks.py",
     "exchange/outcry/journal/recorder.py",
 ]
+FIX = Path("exchange/outcry/server/fix")
+# An order's way through the FIX gateway. A module that defines a msgspec struct cannot be compiled.
+FIX_MODULES = """
+    application incoming instruments message_reader outgoing session/identity session/layer
+    trading/memory trading/orders trading/quotes trading/reading trading/reports trading/requests
+    trading/trading wire/formats wire/framing wire/message wire/parser wire/shapes wire/writing
+"""
 # What seldom runs is not worth the time that it takes to compile. Nothing here may subclass what is compiled.
 SELDOM = {"__init__", "admin", "day", "snapshot", "exchange", "queries", "accounts", "leg_prices"}
 
@@ -33,7 +40,7 @@ def extensions():
         return []
     names = {path: path.relative_to(ENGINE).with_suffix("").parts for path in sorted(ENGINE.rglob("*.py"))}
     engine = [path for path, parts in names.items() if SELDOM.isdisjoint(parts)]
-    modules = [*map(str, engine), *ALSO]
+    modules = [*map(str, engine), *ALSO, *(f"{FIX / name}.py" for name in FIX_MODULES.split())]
     try:
         from mypyc.build import mypycify
 

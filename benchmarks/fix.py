@@ -7,7 +7,8 @@ from benchmarks.rig import KEY, exchange, load, medians, show
 from benchmarks.wire import PRICES, ROUNDS, SINGLY
 from outcry.clients.load import orders
 from outcry.server.fix.wire.framing import frame
-from outcry.server.fix.wire.message import FIX44, timestamp, written
+from outcry.server.fix.wire.message import FIX44
+from outcry.server.fix.wire.writing import timestamp, written
 
 ACCEPTED = b"\x01150=0\x01"
 

@@ -26,6 +26,15 @@ def order(id, side=1, qty=10, price="1.00", series=S, more=""):
     return f"11={id}|21=1|55={series}|54={side}|60={stamp()}|38={qty}|40=2|44={price}|{more}"
 
 
+def cancel(id, of, series=S):
+    return f"41={of}|11={id}|55={series}|54=1|60={stamp()}|"
+
+
+def mass_quote(id, entry="e"):
+    """Ten each side, at 1.00 and 1.20."""
+    return f"117={id}|296=1|302=1|311=XYZ|304=1|295=1|299={entry}|55={S}|132=1.00|133=1.20|134=10|135=10|"
+
+
 class Received(dict):
     """Each tag's first value, with all of them in `pairs`."""
 

@@ -12,17 +12,16 @@ from outcry.journal.damage import damage_in
 from outcry.journal.epochs import of_backup
 from outcry.journal.files import (
     ARCHIVE,
-    FIX_LOGS,
     JOURNAL,
     SNAPSHOTS,
     archive_files,
     as_journal_error,
-    fix_log_files,
     refuse_url,
     rename_durably,
     require_journal,
     snapshot_files,
 )
+from outcry.journal.fix_logs import copy_fix_logs
 from outcry.journal.last_batch import read_last_batch_file
 from outcry.journal.schema import last_batch, open_to_read, open_to_write, read_epoch
 
@@ -50,16 +49,17 @@ def back_up(directory: Path, target: Path) -> Backup:
 
 
 def _copy_directory(directory: Path, draft: Path) -> Backup:
-    # These three first, so that none is ahead of the journal's copy.
-    damage = _copy_fix_logs(directory, draft) + _copy_snapshots(directory, draft)
-    stored = read_last_batch_file(directory)
+    # These two first, so that neither is ahead of the journal's copy.
+    damage, stored = _copy_snapshots(directory, draft), read_last_batch_file(directory)
     try:
         last = _copy_journal(directory / JOURNAL, draft / JOURNAL)
     except (JournalError, sqlite3.DatabaseError) as error:
         if isinstance(error, sqlite3.OperationalError):  # such as a full disk, which is not damage
             raise
         _copy_bytes(directory, draft)
+        damage += copy_fix_logs(directory, draft, 0)
         return Backup(0, [f"{directory / JOURNAL} was copied byte for byte: {error}", *damage])
+    damage += copy_fix_logs(directory, draft, last)
     for path in snapshot_files(draft):
         if int(path.stem) > last:  # only if the journal has lost its end
             stored = max(stored, int(path.stem))
@@ -92,25 +92,6 @@ def _copy_bytes(directory: Path, draft: Path) -> None:
     for name in (JOURNAL, f"{JOURNAL}-wal"):
         with suppress(FileNotFoundError):
             shutil.copy(directory / name, draft)
-
-
-def _copy_fix_logs(directory: Path, draft: Path) -> list[str]:
-    damage = []
-    for path in fix_log_files(directory):
-        (draft / FIX_LOGS).mkdir(mode=0o700, exist_ok=True)
-        target = draft / FIX_LOGS / path.name
-        target.touch(0o600)
-        try:
-            with closing(open_to_read(path)) as live, closing(open_to_write(target)) as copy:
-                live.backup(copy)
-                for (body,) in copy.execute("SELECT CAST(body AS BLOB) FROM records"):
-                    verify_checksum(body, path.name)
-        except sqlite3.OperationalError:
-            raise
-        except (JournalError, sqlite3.DatabaseError):
-            damage.append(f"{path} is damaged, and was copied byte for byte")
-            shutil.copy(path, target)
-    return damage
 
 
 def _copy_snapshots(directory: Path, draft: Path) -> list[str]:

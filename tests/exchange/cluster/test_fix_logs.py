@@ -3,9 +3,9 @@
 import pytest
 
 from tests.exchange.cluster.traders import A
+from tests.wire import eventually, run_outcry
 from tests.wire import order as ws_order
-from tests.wire import run_outcry
-from tests.wire.fix import FixPeer, order
+from tests.wire.fix import FixPeer, cancel, mass_quote, order, stamp
 
 FIX = ["--fix-port", 0]
 
@@ -68,3 +68,34 @@ async def test_a_migration_takes_the_sessions_along(serve, cluster):
     assert [each.pick(34, 11, 39) for each in await client.sync()] == [("4", "a", "2")]
     client.send("2", "7=2|16=2|")
     assert (await client.expect("8")).pick(34, 43, 11, 39) == ("2", "Y", "a", "0")
+
+
+@pytest.mark.long
+async def test_an_order_on_its_way_to_a_stalled_unit_is_neither_refused_nor_asked_for(cluster):
+    _, stalling = cluster.engine(1), cluster.engine(2)
+    gateway = cluster.gateway(up=(1, 2), flags=FIX)
+    client = await FixPeer("B1").log_on(gateway.fix_port)
+    await client.sync()
+    stalling.pause()
+    client.send("D", order("a", series=A))
+    await eventually(lambda: not gateway.is_up(2))
+    await client.log_on(gateway.fix_port)
+    client.send("D", order("a", series=A), header="97=Y|")
+    assert (await client.ask("H", f"11=a|55={A}|54=1|"))[39] == "A"
+    stalling.wake()
+    assert (await client.expect("8")).pick(11, 150) == ("a", "0")
+
+
+@pytest.mark.long
+async def test_a_dead_unit_does_not_hold_up_the_sessions_other_classes(cluster):
+    _, dying = cluster.engine(1), cluster.engine(2)
+    gateway = cluster.gateway(up=(1, 2), flags=FIX)
+    client = await FixPeer("MM1").log_on(gateway.fix_port)
+    await client.ask("i", mass_quote("q"), "b")
+    dying.kill()
+    client.send("D", order("a", series=A))
+    for id in "bc":
+        refusal = await client.ask("F", cancel(id, "a", A), "9")
+        assert refusal[39] == "A" and refusal[58].startswith("unanswered:")
+    assert (await client.ask("q", f"11=all|530=2|311=XYZ|60={stamp()}|", "r"))[531] == "2"
+    assert (await client.expect("b"))[297] == "3"

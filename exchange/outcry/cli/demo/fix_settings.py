@@ -22,7 +22,6 @@ def default_fix_port(web_ports: range) -> int:
 def write_settings(path: Path, port: int, member: str, key: str, store: Path) -> str:
     """The file has the key, so it is as private as a key file. Return what it says."""
     settings = {
-        "ConnectionType": "initiator",
         "BeginString": "FIX.4.4",
         "SenderCompID": member,
         "TargetCompID": "OUTCRY",
@@ -30,14 +29,14 @@ def write_settings(path: Path, port: int, member: str, key: str, store: Path) ->
         "SocketConnectHost": "127.0.0.1",
         "SocketConnectPort": port,
         "HeartBtInt": 30,
-        "ReconnectInterval": 2,
         "StartTime": "00:00:00",
         "EndTime": "00:00:00",
         "ResetOnLogon": "Y",
         "FileStorePath": store,
         "DataDictionary": _dictionary(),
     }
-    text = "[SESSION]\n" + "".join(f"{name}={value}\n" for name, value in settings.items())
+    text = "[DEFAULT]\nConnectionType=initiator\nReconnectInterval=2\n[SESSION]\n"
+    text += "".join(f"{name}={value}\n" for name, value in settings.items())
     with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
         file.write(os.fsencode(text))
     return text

@@ -19,7 +19,7 @@ from outcry.server.fix.message_reader import MessageReader
 from outcry.server.fix.outgoing import now
 from outcry.server.fix.session.identity import Logon, key_in, read_logon
 from outcry.server.fix.trading.memory import Memory
-from outcry.server.fix.wire.message import timestamp, written
+from outcry.server.fix.wire.writing import timestamp, written
 from outcry.server.sessions.gateway import Gateway
 
 log = logging.getLogger("outcry")

@@ -1,7 +1,7 @@
 """Above the session layer: which part takes each application message, and each event."""
 
 from collections.abc import Callable
-from typing import Final
+from typing import Final, cast
 
 from outcry.protocol import events as e
 from outcry.server.fix.log.session_log import Numbers
@@ -12,7 +12,8 @@ from outcry.server.fix.trading.memory import Memory
 from outcry.server.fix.trading.reading import Reader
 from outcry.server.fix.trading.reports import Reports
 from outcry.server.fix.trading.trading import TRADING_MESSAGES, Trading
-from outcry.server.fix.wire.message import Message, written
+from outcry.server.fix.wire.message import Message
+from outcry.server.fix.wire.writing import written
 from outcry.server.router import Router
 from outcry.server.sessions.session import Session
 
@@ -35,23 +36,25 @@ class Application:
         self._feed = Feed(identity.version, session, router, outgoing.send)
         reader = Reader(router, session.member.role == "market_maker", self._feed.notice_of)
         reports = Reports(identity.version, router.epoch, self._report, now)
-        self._trading = Trading(memory, reader, reports, outgoing.submit, identity.is_drop_copy)
+        self.trading = Trading(memory, reader, reports, outgoing.submit, identity.is_drop_copy)
 
     def must_wait(self, message: Message) -> bool:
-        return message.type in TRADING_MESSAGES and self._trading.must_wait(message)
+        requests = self.trading.requests
+        blocker = requests.blocker(message) if message.type in TRADING_MESSAGES else None
+        return blocker is not None and requests.is_worth_waiting_for(blocker)
 
     def take(self, message: Message) -> int:
         """Return how many answers it took beyond those sent at once, for the rate limit."""
         kind = message.type
         is_trading = kind in TRADING_MESSAGES
         if self._numbers.next_in < self._numbers.first_unread and not (
-            is_trading and self._trading.is_lost(message)
+            is_trading and self.trading.requests.is_asked_for(message)
         ):
             return 0  # it was dealt with before the crash, and comes again only because it follows one lost
         if kind in _FEED_MESSAGES:
             return self._feed.request(message)
         if is_trading and not self._is_drop_copy:
-            self._trading.take(message)
+            self.trading.take(message)
         elif kind == "j":
             self._note("fix_client_reject", f"MsgType {message.values[372]}: {message.values.get(58, '')}")
         else:
@@ -61,19 +64,18 @@ class Application:
         return 0
 
     def follow(self, events: list[e.Event]) -> None:
-        numbers, others = self._numbers, []
-        for event in events:
-            if not isinstance(event, e.MemberEvent):
-                others.append(event)
-            elif not event.seq:  # the gateway's refusal
-                self._trading.follow(event)
-            elif event.seq > numbers.seqs.get(event.unit, 0):
-                numbers.seqs[event.unit] = event.seq
-                self._is_muted = event.seq <= numbers.began_at.get(event.unit, 0)
-                self._trading.follow(event)
-                self._is_muted = False
-        if others:
-            self._feed.take(others)
+        """They are one unit's events for the member, in order, or else none of them has a `seq`."""
+        last = events[-1] if events else None
+        if isinstance(last, e.MemberEvent):
+            numbers = self._numbers
+            if last.seq:  # else they are the gateway's refusals
+                numbers.seqs[last.unit] = last.seq
+                self._is_muted = last.seq <= numbers.began_at.get(last.unit, 0)
+            for event in cast(list[e.MemberEvent], events):
+                self.trading.follow(event)
+            self._is_muted = False
+        else:
+            self._feed.take(events)
 
     def _report(self, type: str, body: str) -> None:
         if not self._is_muted:

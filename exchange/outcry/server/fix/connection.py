@@ -9,6 +9,7 @@ from typing import Any, Final
 
 from outcry.journal.batch import JournalError
 from outcry.journal.epochs import origin
+from outcry.protocol.codec import raw_items
 from outcry.protocol.commands import Login
 from outcry.protocol.errors import Refusal
 from outcry.protocol.settings import MemberSettings
@@ -18,6 +19,7 @@ from outcry.server.fix.incoming import Incoming
 from outcry.server.fix.log.session_log import SessionLog
 from outcry.server.fix.message_reader import MessageReader
 from outcry.server.fix.outgoing import Outgoing
+from outcry.server.fix.recovery import Recovery
 from outcry.server.fix.session.identity import Logon
 from outcry.server.fix.session.layer import SessionLayer
 from outcry.server.fix.trading.memory import Memory
@@ -60,7 +62,7 @@ class Connection:
 
     def reset_numbers(self) -> None:
         self._log.reset()
-        self._memory.forget_numbers(self._memory.pending, self._memory.lost)
+        self._memory.forget_numbers()
 
     def end(self, reason: str, waits_for_logout: bool = False) -> None:
         if not self._has_ended.is_set():
@@ -79,18 +81,19 @@ class Connection:
     async def run(self, member: MemberSettings, reader: MessageReader, writer: asyncio.StreamWriter) -> None:
         """Raises a Refusal, with nothing stored, if the gateway will not open a session."""
         gateway, outgoing, numbers = self._gateway, self._outgoing, self._log.numbers
-        login = Login(member=member.id, key="", resume=self._resume_from(), vocabulary=VOCABULARY)
+        login = Login(member=member.id, key="", resume=await self._resume_from(), vocabulary=VOCABULARY)
         session = await open_session(gateway, member, login, outgoing.events)
         self._details["session"] = session.number
         log.info("session opened", extra=self._details)
         application = Application(
             self._logon.identity, numbers, self._memory, outgoing, session, gateway.router, self.note
         )
-        incoming = Incoming(self._layer, application, outgoing, numbers, self._memory, session)
+        recovery = Recovery(application.trading, self._memory, numbers, outgoing, session, gateway.router)
+        incoming = Incoming(self._layer, application, outgoing, numbers, session)
         self._layer.answer_logon(self._logon)
         session.dismissed.add_done_callback(lambda _: self._dismissed(session))
         reading, watching, storing, handing_over, writing, _ = tasks = [
-            asyncio.create_task(self._read(incoming, reader)),
+            asyncio.create_task(self._read(recovery, incoming, reader)),
             asyncio.create_task(self._watch_silence(incoming)),
             asyncio.create_task(outgoing.store(application.follow, session.intake.share)),
             asyncio.create_task(outgoing.hand_over(session.intake)),
@@ -116,21 +119,26 @@ class Connection:
                 task.cancel()
             self._log_close(await asyncio.gather(*tasks, return_exceptions=True))
 
-    def _resume_from(self) -> dict[int, int]:
+    async def _resume_from(self) -> dict[int, int]:
         """A new drop copy reads what came before it, in silence, to learn of the open orders."""
         numbers, router, identity = self._log.numbers, self._gateway.router, self._logon.identity
         if origin(numbers.epoch) != origin(router.epoch):  # the log is new, or the journal is
             self._memory.clear()
             numbers.began_at = {unit: router.seq(unit, identity.member) for unit in router.directories}
-            numbers.seqs = {} if identity.is_drop_copy else dict(numbers.began_at)
-        numbers.epoch = router.epoch
+            numbers.seqs = dict(numbers.began_at)
+            for unit, seq in numbers.began_at.items() if identity.is_drop_copy else ():
+                history = await router.units[unit].history(identity.member, 0) if seq else []
+                # The oldest archives may have been taken away.
+                numbers.seqs[unit] = min([seq, *(last - len(raw_items(run)) for last, run in history[:1])])
+        numbers.member, numbers.epoch = identity.member, router.epoch
         return {unit: numbers.seqs.get(unit, 0) for unit in router.directories}
 
     async def _until_ended(self) -> None:
         await self._has_ended.wait()
 
-    async def _read(self, incoming: Incoming, reader: MessageReader) -> None:
-        await incoming.catch_up(self._logon, self._gateway.router)
+    async def _read(self, recovery: Recovery, incoming: Incoming, reader: MessageReader) -> None:
+        await recovery.catch_up()
+        self._layer.count_logon(self._logon)
         try:
             await incoming.read(reader)
         except Refusal as refusal:

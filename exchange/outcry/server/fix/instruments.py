@@ -3,24 +3,22 @@
 import datetime as dt
 from decimal import Decimal
 from functools import lru_cache
-from typing import Final, NamedTuple
+from typing import Final
 
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.symbols import Series, is_stock, parse_series
 from outcry.server.fix.wire.message import Fields
 
 
-class Tags(NamedTuple):
+class Tags:
     """Where an instrument's parts are. A leg has tags of its own."""
 
-    symbol: int
-    security_type: int
-    month: int
-    day: int
-    date: int
-    put_or_call: int
-    cfi_code: int
-    strike: int
+    def __init__(self, symbol: int, security_type: int, *parts: int) -> None:
+        self.symbol = symbol
+        self.security_type = security_type
+        self.parts = list(parts)
+        self.month, self.day, self.date, self.put_or_call, self.cfi_code, self.strike = parts
+        self.every = {symbol, security_type, *parts}
 
 
 INSTRUMENT: Final = Tags(55, 167, 200, 205, 541, 201, 461, 202)
@@ -43,10 +41,8 @@ def series_in(fields: Fields, tags: Tags = INSTRUMENT) -> str:
     if kind not in (None, "OPT", "CS"):
         raise Refusal("unsupported", f"{tags.security_type}={shown(kind)} is not traded: use OPT or CS")
     parts = _parts(values, tags)
-    if not parts and not is_stock(symbol) and kind != "CS":
-        return _unpadded(symbol)
-    if not parts and is_stock(symbol) and kind != "OPT":
-        return symbol
+    if not parts and kind != ("OPT" if is_stock(symbol) else "CS"):
+        return symbol if is_stock(symbol) else _unpadded(symbol)
     if kind == "CS":
         raise Refusal("bad_series", f"{tags.security_type}=CS is a stock: give its ticker and no more")
     series = _assemble(symbol, parts, tags) if is_stock(symbol) else parse_series(symbol)
@@ -63,10 +59,8 @@ def _unpadded(symbol: str) -> str:
 
 def _parts(values: dict[int, str], tags: Tags) -> dict[int, str]:
     """A CFI code counts only if it says put or call."""
-    if values.keys().isdisjoint(tags[2:]):
-        return {}
-    parts = {tag: values[tag] for tag in tags[2:] if tag in values}
-    if not parts.get(tags.cfi_code, "OC").startswith(("OC", "OP")):
+    parts = {tag: values[tag] for tag in tags.parts if tag in values}
+    if parts and not parts.get(tags.cfi_code, "OC").startswith(("OC", "OP")):
         del parts[tags.cfi_code]
     return parts
 

@@ -12,7 +12,7 @@ from outcry.server.fix.event_queue import EventQueue
 from outcry.server.fix.log.session_log import SessionLog
 from outcry.server.fix.session.identity import Identity
 from outcry.server.fix.session.resending import resent
-from outcry.server.fix.wire.message import timestamp
+from outcry.server.fix.wire.writing import timestamp
 from outcry.server.sessions.intake import Intake
 from outcry.server.sessions.time_share import TimeShare
 
@@ -39,6 +39,7 @@ class Outgoing:
         self._steps_begun = self._steps_stored = 0
         # Before the log, and after it. A range is of numbers to send again.
         self._frames: list[bytes] = []
+        self._sending_time = ""
         self._ahead_of_frames: list[bytes | range] = []
         self._commands: list[Command] = []
         self._to_write: asyncio.Queue[bytes | range] = asyncio.Queue()
@@ -50,15 +51,16 @@ class Outgoing:
         """A report is kept, to be sent again on request."""
         if self.is_closed:
             return
-        numbers, sending_time = self._log.numbers, timestamp(now())
+        if not self._frames:  # the rest of its step goes with it
+            self._sending_time, self.sent_at = timestamp(now()), time.monotonic()
+            self._has_work.set()
+        numbers, sending_time = self._log.numbers, self._sending_time
         frame = self._identity.frame(type, numbers.next_out, sending_time, body)
         if is_report:
-            self._log.keep((numbers.next_out, type, sending_time, body))
+            self._log.unstored.append((numbers.next_out, type, sending_time, body))
         numbers.next_out += 1
         self._frames.append(frame)
         self.events.size += len(frame)
-        self.sent_at = time.monotonic()
-        self._has_work.set()
 
     def resend(self, wanted: range) -> None:
         self._ahead_of_frames += [b"".join(self._frames), wanted]
@@ -67,8 +69,9 @@ class Outgoing:
         self._has_work.set()
 
     def submit(self, command: Command) -> None:
+        if not self._commands:
+            self._has_work.set()
         self._commands.append(command)
-        self._has_work.set()
 
     # Waiting
 

@@ -8,10 +8,13 @@ import pytest
 
 from outcry.engine import Exchange
 from outcry.protocol import events as e
-from outcry.server.fix.trading.memory import Memory, Request, quote_key
+from outcry.server.fix.trading.memory import Memory, quote_key
+from outcry.server.fix.trading.reading import Reader
 from outcry.server.fix.trading.reports import Reports
+from outcry.server.fix.trading.rows import Request
 from outcry.server.fix.trading.trading import Trading
 from outcry.server.fix.wire.message import FIX44
+from outcry.server.router import Router
 from tests.exchange.engine.flows import play_step, random_flow, random_market
 
 SEEDS = [pytest.param(seed, marks=() if seed < 4 else pytest.mark.long) for seed in range(100)]
@@ -21,7 +24,7 @@ class Follower:
     def __init__(self, is_drop_copy):
         self.memory, self.reports = Memory(), []
         reports = Reports(FIX44, "epoch", self.keep, lambda: 0)
-        self.trading = Trading(self.memory, None, reports, None, is_drop_copy)
+        self.trading = Trading(self.memory, Reader(Router(), False, None), reports, None, is_drop_copy)
 
     def keep(self, type, body):
         if type == "8":

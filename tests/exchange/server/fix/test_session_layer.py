@@ -9,8 +9,9 @@ from outcry.server.fix.log.session_log import Numbers
 from outcry.server.fix.session.identity import read_logon
 from outcry.server.fix.session.layer import SessionLayer
 from outcry.server.fix.wire.framing import frame
-from outcry.server.fix.wire.message import FIX42, FIX44, timestamp
+from outcry.server.fix.wire.message import FIX42, FIX44
 from outcry.server.fix.wire.parser import parse
+from outcry.server.fix.wire.writing import timestamp
 
 START = 1_900_000_000  # seconds since 1970
 

@@ -10,7 +10,7 @@ from outcry.server.fix.log import session_log
 from outcry.server.fix.log.files import FileStorage
 from outcry.server.fix.log.session_log import SessionLog, copy_log
 from outcry.server.fix.log.storage import log_name
-from outcry.server.fix.trading.memory import Memory, Table, UsedId
+from outcry.server.fix.trading.memory import Memory, Table
 
 
 @asynccontextmanager
@@ -38,13 +38,13 @@ async def test_checkpoints_resets_and_a_move_lose_nothing(tmp_path, monkeypatch,
                 for _ in range(rng.randint(1, 4)):
                     if rng.random() < 0.7:
                         kept.append((next_out, "8", "time", f"body {rng.random()}"))
-                        log.keep(kept[-1])
+                        log.unstored.append(kept[-1])
                     next_out = log.numbers.next_out = next_out + 1
                 id = str(rng.randrange(20))
                 if rng.random() < 0.3:
                     assert memory.used_ids.pop(id) == ids.pop(id, None)
                 else:
-                    memory.used_ids.put(id, ids.setdefault(id, UsedId(next_out, 1)))
+                    memory.used_ids.put(id, ids.setdefault(id, (next_out, 1)))
                 await log.commit()
                 first = rng.randrange(1, next_out)
                 wanted = range(first, rng.randint(first + 1, next_out))

@@ -16,7 +16,7 @@ from outcry.journal.batch import JournalError, pack, unpack_as
 from outcry.server.fix.log.storage import Records
 
 FORMAT: Final = 1
-_MARK_EVERY: Final = 1000  # messages
+_MARK_EVERY: Final = 250  # messages
 _CHECKPOINT_STEPS: Final = 10_000
 _CHECKPOINT_BYTES: Final = 4 << 20  # or four times the last checkpoint, if that is more
 
@@ -27,6 +27,7 @@ class Numbers(Struct):
     next_out: int = 1
     next_in: int = 1
     first_unread: int = 1  # over `next_in` while messages that a crash lost are being asked for again
+    member: str = ""
     epoch: str = ""
     seqs: dict[int, int] = {}  # for each unit, the last of the member's events that has been dealt with
     began_at: dict[int, int] = {}  # the same at the first logon. Nothing up to here is reported
@@ -54,7 +55,7 @@ class SessionLog:
         self._name = name
         self._records = records
         self._memory = memory
-        self._reports: list[Report] = []
+        self.unstored: list[Report] = []  # for the next step
         self._marks: list[tuple[int, int]] = []  # a message's number, and a position at or before its step
         self._is_reset = True  # until a checkpoint is found
         self._bytes_left = self._steps_left = 0  # until the next checkpoint
@@ -71,13 +72,10 @@ class SessionLog:
                     self._marks = step.marks
                 self._note_stored(position, len(data), step.is_checkpoint, step.numbers.next_out)
 
-    def keep(self, report: Report) -> None:
-        self._reports.append(report)
-
     def reset(self) -> None:
         """Start both numbers again at 1. What was sent before can no longer be asked for."""
         self.numbers.next_out = self.numbers.next_in = self.numbers.first_unread = 1
-        self._reports, self._is_reset = [], True
+        self.unstored, self._is_reset = [], True
 
     async def commit(self) -> None:
         """Store things as they stand at the call. One call must end before the next begins."""
@@ -85,7 +83,7 @@ class SessionLog:
         if is_reset:
             self._marks = []
         is_checkpoint = is_reset or min(self._bytes_left, self._steps_left) <= 0
-        numbers, reports, self._reports = replace(self.numbers), self._reports, []
+        numbers, reports, self.unstored = replace(self.numbers), self.unstored, []
         marks = self._marks if is_checkpoint else []
         data = pack(Step(FORMAT, is_checkpoint, numbers, reports, self._memory.save(is_checkpoint), marks))
         position = await self._records.append(data, is_checkpoint)

@@ -9,7 +9,7 @@ from outcry.protocol import events as e
 from outcry.protocol.errors import Refusal
 from outcry.server.fix.market_data.pages import Page, Pages
 from outcry.server.fix.market_data.requests import BID, OFFER, TRADE, Request, Target
-from outcry.server.fix.wire.message import timestamp, written
+from outcry.server.fix.wire.writing import timestamp, written
 
 Send = Callable[[str, str], None]  # a message's type and body
 Levels = dict[tuple[str, str], int]  # (MDEntryType, price) -> size

@@ -8,7 +8,8 @@ from outcry.protocol.errors import Refusal
 from outcry.server.fix.market_data.books import DELETE, NEW, SIDES, Send, incremental
 from outcry.server.fix.market_data.pages import Page, Pages
 from outcry.server.fix.market_data.requests import Request, Target
-from outcry.server.fix.wire.message import FIX44, timestamp, written
+from outcry.server.fix.wire.message import FIX44
+from outcry.server.fix.wire.writing import timestamp, written
 
 
 class Notices:

@@ -8,7 +8,8 @@ from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.symbols import is_stock
 from outcry.protocol.terms import Channel
 from outcry.server.fix.instruments import names_class, series_in
-from outcry.server.fix.wire.message import FIX44, Fields, Message, written
+from outcry.server.fix.wire.message import FIX44, Fields, Message
+from outcry.server.fix.wire.writing import written
 from outcry.server.router import Router
 
 BID: Final = "0"

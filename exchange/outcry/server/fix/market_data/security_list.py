@@ -12,7 +12,8 @@ from outcry.server.fix.instruments import INSTRUMENT, series_in
 from outcry.server.fix.market_data.books import Send
 from outcry.server.fix.market_data.pages import Pages
 from outcry.server.fix.market_data.requests import ANY_SYMBOL, Target, check_id
-from outcry.server.fix.wire.message import FIX42, Message, written
+from outcry.server.fix.wire.message import FIX42, Message
+from outcry.server.fix.wire.writing import written
 from outcry.server.router import Router
 
 _SERIES_IN_MESSAGE: Final = 100
@@ -79,7 +80,7 @@ def read_target(message: Message, router: Router) -> Target:
     for tag, served in _SERVED.items():
         if values.get(tag, served) != served:
             raise Refusal("unsupported", f"the list is of options, and is sent once: leave {tag} out")
-    has_parts = any(tag in values for tag in INSTRUMENT[2:])
+    has_parts = any(tag in values for tag in INSTRUMENT.parts)
     if any(message.groups.values()) or (has_parts and symbol in ANY_SYMBOL):
         raise Refusal("unsupported", "only a class or a series in 55 can narrow the list")
     if symbol in ANY_SYMBOL:

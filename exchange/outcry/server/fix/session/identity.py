@@ -1,5 +1,6 @@
 """Who a session is, and what a Logon must say to open one."""
 
+from dataclasses import dataclass
 from typing import Final, NamedTuple
 
 from outcry.protocol.errors import Refusal, shown
@@ -12,7 +13,8 @@ MOST_SKEW: Final = 120  # seconds between a message's SendingTime and our clock
 _LONGEST_INTERVAL: Final = 10**6  # seconds
 
 
-class Identity(NamedTuple):
+@dataclass
+class Identity:
     version: str
     member: str
     exchange: str  # the CompID that the client logged on to

@@ -6,8 +6,9 @@ from typing import Final, Protocol
 from outcry.protocol.errors import Refusal
 from outcry.server.fix.log.session_log import Numbers
 from outcry.server.fix.session.identity import MOST_SKEW, Identity, Logon, is_timely, logon_in
-from outcry.server.fix.wire.message import FIX42, Fault, Message, written
+from outcry.server.fix.wire.message import FIX42, Fault, Message
 from outcry.server.fix.wire.parser import read_timestamp
+from outcry.server.fix.wire.writing import written
 
 SESSION_MESSAGES: Final = frozenset("012345A")
 

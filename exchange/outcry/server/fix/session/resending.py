@@ -5,7 +5,7 @@ from contextlib import aclosing
 
 from outcry.server.fix.log.session_log import SessionLog
 from outcry.server.fix.session.identity import Identity
-from outcry.server.fix.wire.message import timestamp, written
+from outcry.server.fix.wire.writing import timestamp, written
 
 
 async def resent(

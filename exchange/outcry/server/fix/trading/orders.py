@@ -4,113 +4,121 @@ The events are those of all the member's sessions. An order is this session's if
 the session has stored. A drop copy follows them all.
 """
 
-from collections.abc import Callable
-from typing import Any, Final
+from typing import Final
 
-from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.limits import MAX_ID_LENGTH
+from outcry.protocol.prices import cents
 from outcry.protocol.terms import SECOND, opposite
-from outcry.server.fix.trading.memory import Entered, Memory, Order, Request, Totals, UsedId
+from outcry.server.fix.trading.memory import Memory
 from outcry.server.fix.trading.reports import NO_SYMBOL, Reports, add_fill, state_of
-from outcry.server.fix.wire.message import SOH, written
+from outcry.server.fix.trading.requests import Requests
+from outcry.server.fix.trading.rows import Entered, Order, Request, Totals
+from outcry.server.fix.wire.message import SOH
+from outcry.server.fix.wire.writing import written
 
 DAY: Final = 86_400 * SECOND
 _NEW_ORDERS: Final = ("order", "respond", "cross", "size_quote")
+_LEAVE_ID_AS_IT_WAS: Final = ("duplicate_id", "lost")
 _UNDISCLOSED: Final = "7"
 
 
 class Orders:
-    def __init__(self, memory: Memory, reports: Reports, is_drop_copy: bool) -> None:
+    def __init__(self, memory: Memory, requests: Requests, reports: Reports, is_drop_copy: bool) -> None:
         self._memory = memory
+        self._requests = requests
         self._reports = reports
         self._is_drop_copy = is_drop_copy
-        self.handlers: dict[type, Callable[[Any], None]] = {
-            e.Accepted: self._accepted,
-            e.Rejected: self._rejected,
-            e.Fill: self._fill,
-            e.Replaced: self._replaced,
-            e.Cancelled: self._cancelled,
-            e.CancelPending: self._cancel_pending,
-        }
+
+    def follow(self, event: e.MemberEvent) -> None:
+        """Any event but an `accepted` or a `fill`, and not a quote's."""
+        if isinstance(event, e.Cancelled):
+            self._cancelled(event)
+        elif isinstance(event, e.Replaced):
+            self._replaced(event)
+        elif isinstance(event, e.CancelPending):
+            self._cancel_pending(event)
+        elif isinstance(event, e.Rejected):
+            self._rejected(event)
 
     def refuse(self, client_id: str, request: Request, refusal: e.Rejected) -> None:
         """Answer a request that the gateway or the engine has refused."""
         memory, reports = self._memory, self._reports
-        if refusal.reason != "duplicate_id" and len(client_id) <= MAX_ID_LENGTH:
-            memory.used_ids.put(client_id, UsedId(0, reports.now() // DAY))
+        if refusal.reason not in _LEAVE_ID_AS_IT_WAS and len(client_id) <= MAX_ID_LENGTH:
+            earlier = memory.find(client_id)
+            self._use(client_id, 0 if earlier is None else earlier.order_id, reports.now())
         if request.command == "cancel_all":
             reports.mass_cancel(client_id, request.scope, refusal)
         elif request.orders is None:
             order = memory.open.get(request.order_id) or memory.finished.get(request.order_id)
             reports.cancel_rejected(order, request.previous_id, refusal)
-        for each in request.orders or ():
-            reports.rejected(each, refusal)
+        for place, each in enumerate(request.orders or []):
+            reports.rejected(each, refusal, place > 0)
 
     # New orders
 
-    def _accepted(self, event: e.Accepted) -> None:
-        request = self._memory.take_request(event.id, event.command)
-        if request is not None and request.command == "cancel_all":
-            self._use(event.id, 0, event)
+    def accepted(self, event: e.Accepted) -> None:
+        request, order_id = self._requests.accepted(event.id, event), event.order_id
+        if order_id is not None and (request is not None or self._is_drop_copy):
+            entered = None if request is None else request.orders
+            self._open(_order(event, order_id), event, entered[0] if entered else None, False)
+            for contra in event.contras or []:
+                order = _order(event, contra.order_id)
+                order.id, order.side, order.origin = contra.id, opposite(order.side), contra.origin
+                order.qty = order.leaves = contra.qty
+                self._open(order, event, entered[1] if entered else None, True)
+        elif request is not None:
+            self._use(event.id, 0, event.time)
             self._reports.mass_cancel(event.id, request.scope, None)
-        elif event.order_id is not None and (request is not None or self._is_drop_copy):
-            entered = {each.client_id: each for each in request.orders or ()} if request else {}
-            self._open(event, event.order_id, _terms(event), entered.get(event.id))
-            for contra in event.contras or ():
-                terms = _terms(event)
-                terms.id, terms.side = contra.id, opposite(terms.side)
-                terms.qty, terms.origin = contra.qty, contra.origin
-                self._open(event, contra.order_id, terms, entered.get(contra.id))
 
-    def _open(self, event: e.Accepted, order_id: int, terms: c.Order, entered: Entered | None) -> None:
-        echo, terms.solicited = ("", False) if entered is None else (entered.echo, entered.solicited)
-        if terms.stop or terms.display or terms.min_qty:
-            echo += written((99, terms.stop), (110, terms.min_qty), (111, terms.display))
-        order = Order(order_id, terms, terms.id.replace(SOH, " "), echo, terms.qty, Totals())
-        self._use(terms.id, order_id, event)
+    def _open(self, order: Order, event: e.Accepted, entered: Entered | None, is_contra: bool) -> None:
+        if entered is None:
+            order.client_id = order.id.replace(SOH, " ")
+        else:
+            order.client_id, order.echo, order.solicited = order.id, entered.echo, entered.solicited
+            self._use(order.id, order.order_id, event.time)
+        self._reports.describe(order)
         self._memory.update(order)
-        self._reports.order(order, event, "0", "0")
+        self._reports.accepted(order, event, is_contra)
 
     def _rejected(self, event: e.Rejected) -> None:
         client_id = event.request_id or event.id or ""
-        if (request := self._memory.take_request(client_id, event.command)) is not None:
+        if (request := self._requests.rejected(client_id, event)) is not None:
             self.refuse(client_id, request, event)
         elif self._is_drop_copy and event.command in _NEW_ORDERS:  # the event does not repeat the terms
-            self._reports.rejected(Entered(client_id, NO_SYMBOL, _UNDISCLOSED, "0", ""), event)
+            self._reports.rejected(Entered(client_id, NO_SYMBOL, _UNDISCLOSED, "0", ""), event, False)
 
-    def _use(self, client_id: str, order_id: int, event: e.MemberEvent) -> None:
+    def _use(self, client_id: str, order_id: int, time: int) -> None:
         if not self._is_drop_copy:
-            self._memory.used_ids.put(client_id, UsedId(order_id, event.time // DAY))
+            self._memory.used_ids.put(client_id, (order_id, time // DAY))
 
     # Fills
 
-    def _fill(self, fill: e.Fill) -> None:
-        order = self._memory.open.get(fill.order_id or 0)
+    def fill(self, fill: e.Fill, order_id: int) -> None:
+        order = self._memory.open.get(order_id)
         if order is None:
-            if not self._is_drop_copy or fill.order_id is None:
-                return
-            self._reports.fill_alone(fill)  # the order's acceptance was in an archive that has gone
-        elif order.terms.legs is None:
+            if self._is_drop_copy:  # the order's acceptance was in an archive that has gone
+                self._reports.fill_alone(fill)
+            return
+        if order.legs is None:
             order.filled, order.leaves = fill.filled, fill.leaves
-            add_fill(order.totals, fill.qty, fill.price)
+            order.cost += fill.qty * cents(fill.price)
             self._reports.fill(order, fill)
-            self._memory.update(order)
         else:
             self._leg_fill(order, fill)
-            self._memory.update(order)
+        self._memory.update(order)
 
     def _leg_fill(self, order: Order, fill: e.Fill) -> None:
         """Each trade of a package fills every leg once. The package is reported after the last."""
-        ratios = {leg.series.replace(" ", ""): leg.ratio for leg in order.terms.legs or ()}
-        order.legs = order.legs or {}
-        totals = order.legs.setdefault(fill.series, Totals())
+        ratios = {leg.series.replace(" ", ""): leg.ratio for leg in order.legs or []}
+        order.leg_totals = order.leg_totals or {}
+        totals = order.leg_totals.setdefault(fill.series, Totals())
         add_fill(totals, fill.qty, fill.price)
         self._reports.leg_fill(order, fill, ratios[fill.series], totals)
         order.legs_reported = (order.legs_reported + 1) % len(ratios)
         if not order.legs_reported:
             qty, order.filled, order.leaves = fill.filled - order.filled, fill.filled, fill.leaves
-            add_fill(order.totals, qty, fill.net or "0")
+            order.cost += qty * cents(fill.net)
             self._reports.package_fill(order, fill, qty)
 
     # Replaces and cancels, whichever session asked for them
@@ -118,11 +126,8 @@ class Orders:
     def _replaced(self, event: e.Replaced) -> None:
         if (order := self._changed(event)) is None:
             return
-        terms = order.terms
-        if event.stop is not None:
-            order.echo = order.echo.replace(written((99, terms.stop)), written((99, event.stop)))
-            terms.stop = event.stop
-        terms.qty, terms.price, order.leaves = order.filled + event.qty, event.price, event.qty
+        order.qty, order.leaves = order.filled + event.qty, event.qty
+        order.price, order.stop = event.price, event.stop or order.stop
         self._report_change(order, event, "5", state_of(order))
 
     def _cancelled(self, event: e.Cancelled) -> None:
@@ -130,7 +135,7 @@ class Orders:
             return
         order.leaves, order.is_cancelled = event.leaves, not event.leaves
         if event.leaves:
-            order.terms.qty -= event.qty
+            order.qty -= event.qty
             order.is_cancelling |= event.reason == "requested"
             self._report_change(order, event, "D", state_of(order), written((378, 5), (58, event.reason)))
         else:
@@ -145,14 +150,11 @@ class Orders:
         """The order, if it is one of ours. It takes the id of the request that the event answers."""
         memory, client_id = self._memory, event.request_id
         order = memory.open.get(event.order_id)
-        if order is not None and client_id is not None:
-            request = memory.pending.get(client_id) or memory.lost.get(client_id)
-            is_ours = request is not None and request.order_id == order.order_id
-            if request is not None and is_ours:
-                memory.take_request(client_id, request.command)
-            if is_ours or self._is_drop_copy:
-                self._use(client_id, order.order_id, event)
-                memory.rename(order, client_id.replace(SOH, " "))
+        if order is None or client_id is None:
+            return order
+        if self._is_drop_copy or self._requests.changed(client_id, order.order_id):
+            self._use(client_id, order.order_id, event.time)
+            memory.rename(order, client_id.replace(SOH, " "))
         return order
 
     def _report_change(
@@ -161,13 +163,18 @@ class Orders:
     ) -> None:  # fmt: skip
         if event.request_id == order.client_id or order.is_cancelling or kind == "5":
             more += written((41, order.previous_id or order.client_id))
+        self._reports.describe(order)
         self._memory.update(order)
         self._reports.order(order, event, kind, status, more)
 
 
-def _terms(event: e.Accepted) -> c.Order:
-    return c.Order(
-        id=event.id, series=event.series, legs=event.legs, side=event.side or "buy", qty=event.qty or 0,
-        price=event.price, origin=event.origin, tif=event.tif, class_=event.class_, stop=event.stop,
-        display=event.display, post_only=event.post_only, min_qty=event.min_qty, sweep=event.sweep,
+def _order(event: e.Accepted, order_id: int) -> Order:
+    qty = event.qty or 0
+    order = Order(
+        order_id, event.id, "", event.class_, event.series, event.side or "buy", qty, event.price,
+        event.origin, event.tif, qty,
     )  # fmt: skip
+    if event.legs or event.stop or event.display or event.min_qty or event.post_only or event.sweep:
+        order.legs, order.stop, order.display = event.legs, event.stop, event.display
+        order.min_qty, order.post_only, order.sweep = event.min_qty, event.post_only, event.sweep
+    return order

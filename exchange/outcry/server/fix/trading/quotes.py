@@ -1,12 +1,13 @@
 """Following a session's quotes through the member's events: acknowledgements (b), and reports of fills."""
 
-from collections.abc import Callable
-from typing import Any, Final
+from typing import Final
 
 from outcry.protocol import events as e
-from outcry.server.fix.trading.memory import Memory, Quoted, Totals, quote_key
+from outcry.server.fix.trading.memory import Memory, quote_key
 from outcry.server.fix.trading.reports import Reports, add_fill, wording
-from outcry.server.fix.wire.message import written
+from outcry.server.fix.trading.requests import Requests
+from outcry.server.fix.trading.rows import Quoted, Totals
+from outcry.server.fix.wire.writing import written
 
 # QuoteStatus (297)
 _ACCEPTED: Final = 0
@@ -16,27 +17,32 @@ _REFUSED: Final = 5
 
 
 class Quotes:
-    def __init__(self, memory: Memory, reports: Reports, is_drop_copy: bool) -> None:
+    def __init__(self, memory: Memory, requests: Requests, reports: Reports, is_drop_copy: bool) -> None:
         self.sent_in: set[str] = set()  # the classes quoted over this connection
         self._memory = memory
+        self._requests = requests
         self._reports = reports
         self._is_drop_copy = is_drop_copy
-        self.handlers: dict[type, Callable[[Any], None]] = {
-            e.Accepted: self._accepted,
-            e.Rejected: self._rejected,
-            e.Fill: self._fill,
-            e.Lent: self._lent,
-            e.QuoteAdjusted: self._adjusted,
-            e.QuotesPulled: self._pulled,
-        }
+
+    def follow(self, event: e.MemberEvent) -> None:
+        """Any event but an `accepted`, a `rejected` or a `fill`."""
+        if isinstance(event, e.QuoteAdjusted):
+            self._adjusted(event)
+        elif isinstance(event, e.QuotesPulled):
+            self._pulled(event)
+        elif isinstance(event, e.Lent):
+            self._lent(event)
 
     def refuse(self, quote_id: str, refusal: e.Rejected) -> None:
         self._reports.send("b", written((117, quote_id), (297, _REFUSED), (58, wording(refusal))))
 
-    def _accepted(self, event: e.Accepted) -> None:
-        memory = self._memory
-        if (request := memory.take_request(quote_key(event.id), "quote")) is None:
+    def accepted(self, event: e.Accepted) -> None:
+        memory, in_class = self._memory, quote_key(event.id, event.class_)
+        if (request := self._requests.accepted(quote_key(event.id), event)) is None:
+            if memory.quotes.rows and event.class_ not in self.sent_in:  # ours went with their connection
+                memory.others_quotes.put(in_class, True)
             return
+        memory.others_quotes.pop(in_class)
         for series, entry_id in (request.entries or {}).items():
             old = memory.quotes.get(series)
             previous = None if old is None else (old.quote_id, old.entry_id)
@@ -45,12 +51,15 @@ class Quotes:
         if request.scope not in ("0", "1"):  # those ask not to be told that all is well
             self._reports.send("b", written((117, event.id), (297, _ACCEPTED)))
 
-    def _rejected(self, event: e.Rejected) -> None:
-        if self._memory.take_request(quote_key(event.id or ""), "quote") is not None:
+    def rejected(self, event: e.Rejected) -> None:
+        if self._requests.rejected(quote_key(event.id or ""), event) is not None:
             self.refuse(event.id or "", event)
 
-    def _entry_id(self, quote_id: str, series: str) -> str | None:
+    def _entry_id(self, event: e.Fill | e.Lent | e.QuoteAdjusted) -> str | None:
         """None if the quote is another session's."""
+        quote_id, series = event.id, event.series
+        if self._memory.others_quotes.get(quote_key(quote_id, event.class_)):
+            return None
         if (latest := self._memory.quotes.get(series)) is not None:
             if latest.quote_id == quote_id:
                 return latest.entry_id
@@ -60,11 +69,11 @@ class Quotes:
 
     def _lent(self, event: e.Lent) -> None:
         """Rule 4.6: this size may fill after newer quotes have taken the place of its own."""
-        if event.order_id is None and (entry_id := self._entry_id(event.id, event.series)) is not None:
+        if event.order_id is None and (entry_id := self._entry_id(event)) is not None:
             self._memory.lent_quotes.put(quote_key(event.id, event.series), entry_id)
 
-    def _fill(self, fill: e.Fill) -> None:
-        entry_id = fill.id if self._is_drop_copy else self._entry_id(fill.id, fill.series)
+    def fill(self, fill: e.Fill) -> None:
+        entry_id = fill.id if self._is_drop_copy else self._entry_id(fill)
         if entry_id is None:
             return
         key = quote_key(fill.id, fill.series + fill.side)
@@ -77,7 +86,7 @@ class Quotes:
         self._reports.quote_fill(entry_id, fill, totals)
 
     def _adjusted(self, event: e.QuoteAdjusted) -> None:
-        if (entry_id := self._entry_id(event.id, event.series)) is not None:
+        if (entry_id := self._entry_id(event)) is not None:
             side = "bid" if event.side == "buy" else "offer"
             now = f"{event.qty} at {event.price}" if event.qty else "not standing"
             text = f"{event.reason}: {event.text}. The {side} in {event.series} is {now}"

@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Final, TypeVar
 
-from msgspec.structs import replace
-
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import AuctionNotice
+from outcry.protocol.limits import MAX_ID_LENGTH
 from outcry.protocol.prices import cents
 from outcry.protocol.terms import Leg, Origin
 from outcry.server.fix.instruments import INSTRUMENT, LEG, series_in
 from outcry.server.fix.trading import codes
+from outcry.server.fix.trading.rows import Order
 from outcry.server.fix.wire.message import Fields, Message
 from outcry.server.router import Router
 
@@ -27,7 +27,7 @@ _REMARKS: Final = {
     1, 12, 13, 15, 21, 22, 48, 58, 60, 75, 76, 77, 100, 106, 107, 109, 203, 207, 229, 231, 354, 355, 376, 439,
     440, 453, 460, 526, 581, 582, 586, 660, 711, 762,
 }  # fmt: skip
-_COMMON: Final = {*_ENVELOPE, *_REMARKS, *INSTRUMENT}
+_COMMON: Final = {*_ENVELOPE, *_REMARKS, *INSTRUMENT.every}
 _ORIGIN: Final = {204, 528, 529}
 _PRICED: Final = {*_COMMON, *_ORIGIN, 11, 54, 38, 40, 44, 59, 555, 377}
 _ORDER: Final = frozenset({*_PRICED, 99, 111, 110, 18})
@@ -35,11 +35,13 @@ _REPLACE: Final = _ORDER | {41, 37}
 _RESPONSE: Final = frozenset({*_PRICED, 117, 583})
 _CROSS: Final = frozenset({*_COMMON, 548, 549, 550, 552, 555, 40, 44, 59, 18})
 _CROSS_SIDE: Final = frozenset({*_REMARKS, *_ORIGIN, 54, 11, 38, 377})
-_LEG: Final = frozenset({*LEG, 623, 624, 564, 565, 556, 602, 603, 607, 614, 616, 620, 654, 539})
+_LEG: Final = frozenset({*LEG.every, 623, 624, 564, 565, 556, 602, 603, 607, 614, 616, 620, 654, 539})
 _MASS_CANCEL: Final = frozenset({*_COMMON, 11, 530, 311, 310})
 _MASS_QUOTE: Final = frozenset({*_COMMON, 117, 296, 293, 294, 301, 537})
 _QUOTE_SET: Final = frozenset({302, 311, 310, 305, 307, 308, 309, 304, 893, 295})
-_QUOTE_ENTRY: Final = frozenset({*_REMARKS, *INSTRUMENT, 299, 132, 133, 134, 135})
+_QUOTE_ENTRY: Final = frozenset({*_REMARKS, *INSTRUMENT.every, 299, 132, 133, 134, 135})
+
+_KEPT: Final = [1, 299, 548]  # the session remembers these, so each has a limit
 
 # What a replace may repeat but not change: a tag, and the term of the order that it sets.
 _FIXED_TERMS: Final = (
@@ -81,22 +83,22 @@ class Reader:
             origin=terms.origin, for_order=message.values.get(583), side=terms.side,
         )  # fmt: skip
 
-    def cancel(self, message: Message, order: c.Order) -> c.Cancel:
+    def cancel(self, message: Message, order: Order) -> c.Cancel:
         values = message.values
         is_same = order.series is None or series_in(message) == order.series
         if not is_same or values[54] != codes.SIDE_CODES[order.side]:
             raise Refusal("bad_field", f"55 and 54 must be the order's own: it is a {_described(order)}")
-        return c.Cancel(id=order.id, class_=order.class_ or "", request_id=values[11])
+        return c.Cancel(id=order.id, class_=order.class_, request_id=values[11])
 
-    def replace(self, message: Message, order: c.Order) -> c.Replace:
+    def replace(self, message: Message, order: Order) -> c.Replace:
         """A tag that is left out keeps its value."""
         _check_tags(message, _REPLACE)
-        given = message.values.keys() | message.groups.keys()
+        given = message.values.keys()
         kept = {38: order.qty, 44: order.price, 99: order.stop}
         values = {tag: str(value) for tag, value in kept.items() if value is not None} | message.values
         if values[40] != codes.ORDER_TYPE_CODES[order.price is not None, order.stop is not None]:
             raise _unchangeable(40)
-        asked = self._terms(replace(message, values=values), order.legs)
+        asked = self._terms(Message(values, message.groups, message.version, message.type), order.legs)
         for tag, term in _FIXED_TERMS:
             if tag in given and getattr(asked, term) != getattr(order, term):
                 raise _unchangeable(tag)
@@ -104,8 +106,9 @@ class Reader:
             raise _unchangeable(99)
         if asked.origin not in (None, order.origin):
             raise _unchangeable(min(given & _ORIGIN))
-        class_ = order.class_ or ""
-        return c.Replace(id=order.id, class_=class_, qty=asked.qty, price=asked.price, request_id=asked.id)
+        return c.Replace(
+            id=order.id, class_=order.class_, qty=asked.qty, price=asked.price, request_id=asked.id
+        )
 
     def cross(self, message: Message) -> c.Cross:
         _check_tags(message, _CROSS)
@@ -156,6 +159,12 @@ class Reader:
                 quotes.append(_quote_entry(entry, values))
                 entry_ids[quotes[-1].series] = entry.values[299]
         return c.Quote(id=values[117], class_=class_, quotes=quotes), entry_ids
+
+    def class_of(self, symbol: str) -> str:
+        try:
+            return self._router.class_of(None, symbol)
+        except Refusal:
+            return ""
 
     def _terms(self, message: Message, known_legs: list[Leg] | None = None) -> c.Order:
         values = message.values
@@ -214,9 +223,12 @@ def _is_same(response: c.Order, auction: AuctionNotice) -> bool:
 
 
 def _check_tags(fields: Fields, taken: frozenset[int]) -> None:
-    if not (taken.issuperset(fields.values) and taken.issuperset(fields.groups)):
-        tag = min((fields.values.keys() | fields.groups.keys()) - taken)
+    if not taken.issuperset(fields.values):
+        tag = min(fields.values.keys() - taken)
         raise Refusal("unsupported", f"tag {tag} is not supported here: leave it out")
+    for tag in _KEPT:
+        if tag in fields.values and len(fields.values[tag]) > MAX_ID_LENGTH:
+            raise Refusal("bad_field", f"tag {tag} has {MAX_ID_LENGTH} characters at most")
     if fields.values.get(15, "USD") != "USD":
         raise Refusal("unsupported", "prices are in dollars: send 15=USD, or leave it out")
 
@@ -238,6 +250,8 @@ def _instructions(values: dict[int, str], *taken: str) -> list[str]:
 def _whole(values: dict[int, str], tag: int) -> int:
     if tag not in values:
         raise Refusal("bad_field", f"tag {tag} is missing: give the quantity")
+    if "." not in values[tag]:
+        return int(values[tag])
     number = Decimal(values[tag])
     if number != (whole := int(number)):
         raise Refusal("bad_field", f"{tag}={values[tag]} is not a whole number")
@@ -279,5 +293,5 @@ def _unchangeable(tag: int) -> Refusal:
     return Refusal("not_replaceable", f"only 38 and 44 may change, and tag {tag} differs from the order's")
 
 
-def _described(order: c.Order) -> str:
+def _described(order: Order) -> str:
     return f"{order.side} of {order.series or 'a package'}"

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from typing import Final
 
 from outcry.protocol import events as e
-from outcry.protocol.prices import cents
+from outcry.protocol.prices import cents, dollars
+from outcry.protocol.terms import Leg
 from outcry.server.fix.trading import codes
-from outcry.server.fix.trading.memory import Entered, Order, Totals
-from outcry.server.fix.wire.message import FIX42, SOH, timestamp, written
+from outcry.server.fix.trading.rows import Entered, Order, Totals
+from outcry.server.fix.wire.message import FIX42, SOH
+from outcry.server.fix.wire.writing import timestamp, written
 
 NO_ORDER: Final = "NONE"
 NO_SYMBOL: Final = "[N/A]"
@@ -31,14 +33,16 @@ def add_fill(totals: Totals, qty: int, price: str) -> None:
     totals.cost += qty * cents(price)
 
 
-def average_price(totals: Totals) -> str:
+def average_price(cost: int, qty: int) -> str:
     """To six places, with a half rounded away from zero."""
-    if not totals.qty:
+    if not qty:
         return "0"
-    millionths = (abs(totals.cost) * 20_000 + totals.qty) // (2 * totals.qty)
-    whole, fraction = divmod(millionths, 1_000_000)
-    places = f"{fraction:06d}"
-    return f"{'-' if totals.cost < 0 and millionths else ''}{whole}.{places[:2]}{places[2:].rstrip('0')}"
+    if not cost % qty:
+        return dollars(cost // qty)
+    millionths = (abs(cost) * 20_000 + qty) // (2 * qty)
+    places = str(millionths % 1_000_000).zfill(6)
+    sign = "-" if cost < 0 and millionths else ""
+    return f"{sign}{millionths // 1_000_000}.{places[:2]}{places[2:].rstrip('0')}"
 
 
 def wording(refusal: e.Rejected) -> str:
@@ -57,21 +61,40 @@ class Reports:
         self._new = f"20=0{SOH}" if self._is_42 else ""
         self._epoch = epoch[-6:]
         self._connection = secrets.token_hex(6)
+        self._time, self._time_text = -1, ""  # many events in a row have the same
         self._count = itertools.count(1)
 
     # About an order that the exchange has
 
+    def describe(self, order: Order) -> None:
+        """Whenever its terms are new."""
+        price, stop = order.price, order.stop
+        kind = ("1" if price is None else "2") if stop is None else ("3" if price is None else "4")
+        text = (
+            f"37={order.order_id}\x0155={order.series or order.class_}\x0138={order.qty}\x0140={kind}\x01"
+            f"54={codes.SIDE_CODES[order.side]}\x0159={codes.TIME_IN_FORCE_CODES[order.tif]}\x01{order.echo}"
+        )
+        if price is not None:
+            text += f"44={price}\x01"
+        if stop or order.display or order.min_qty:
+            text += written((99, stop), (110, order.min_qty), (111, order.display))
+        order.described = text if order.legs is None else text + self._legs(order.legs)
+
+    def accepted(self, order: Order, event: e.Accepted, is_contra: bool) -> None:
+        exec_id = f"{self._event_id(event)}-{order.order_id}" if is_contra else self._event_id(event)
+        self._order(order, exec_id, event.time, "0", "0", self._new)
+
     def order(self, order: Order, event: e.MemberEvent, kind: str, status: str, more: str = "") -> None:
-        if self._is_42 and (kind, status) == ("5", "0"):
+        if self._is_42 and kind == "5" and status == "0":
             status = "5"
-        self._order(order, self._event_id(event, order), event.time, kind, status, self._new + more)
+        self._order(order, self._event_id(event), event.time, kind, status, self._new + more)
 
     def fill(self, order: Order, fill: e.Fill) -> None:
         status = "1" if fill.leaves else "2"
         self.order(order, fill, self._trade(status), status, _last(fill))
 
     def leg_fill(self, order: Order, fill: e.Fill, ratio: int, totals: Totals) -> None:
-        sizes = (order.terms.qty * ratio, fill.filled * ratio, fill.leaves * ratio)
+        sizes = (order.qty * ratio, fill.filled * ratio, fill.leaves * ratio)
         self._fill(str(order.order_id), order.client_id, fill, sizes, totals, f"{order.echo}442=2{SOH}")
 
     def package_fill(self, order: Order, fill: e.Fill, qty: int) -> None:
@@ -95,11 +118,13 @@ class Reports:
 
     # Refusals
 
-    def rejected(self, order: Entered, refusal: e.Rejected) -> None:
-        self._no_order(order, refusal, "8", self._new)
+    def rejected(self, order: Entered, refusal: e.Rejected, is_contra: bool) -> None:
+        exec_id = self._event_id(refusal) + "-C" * is_contra if refusal.seq else self._own_id()
+        self._no_order(order, refusal, exec_id, "8", "8", self._new)
 
-    def unknown_status(self, order: Entered, refusal: e.Rejected, request_id: str | None) -> None:
-        self._no_order(order, refusal, *self._as_status("8", request_id))
+    def no_status(self, order: Entered, refusal: e.Rejected, request_id: str | None) -> None:
+        kind, more = self._as_status(_without_order(refusal), request_id)
+        self._no_order(order, refusal, self._own_id(), kind, _without_order(refusal), more)
 
     def cancel_rejected(self, order: Order | None, previous_id: str, refusal: e.Rejected) -> None:
         """`refusal` names the command, and has the request's own ClOrdID as its `request_id`."""
@@ -111,7 +136,7 @@ class Reports:
             (37, NO_ORDER if order is None else order.order_id),
             (11, refusal.request_id),
             (41, previous_id),
-            (39, "8" if order is None else status_of(order)),
+            (39, _without_order(refusal) if order is None else status_of(order)),
             (434, 1 if refusal.command == "cancel" else 2),
             (102, (2 if self._is_42 else 99) if reason is None else reason),
             (58, wording(refusal)),
@@ -129,20 +154,21 @@ class Reports:
     # The parts
 
     def _order(self, order: Order, exec_id: str, time: int, kind: str, status: str, more: str) -> None:
-        terms = order.terms
-        price = "" if terms.price is None else f"44={terms.price}\x01"
-        legs = "" if terms.legs is None else self._legs(order)
+        filled = order.filled
         self.send(
             "8",
-            f"37={order.order_id}\x0111={order.client_id}\x0117={exec_id}\x01150={kind}\x0139={status}\x01"
-            f"55={terms.series or terms.class_}\x0154={codes.SIDE_CODES[terms.side]}\x0138={terms.qty}\x01"
-            f"40={codes.ORDER_TYPE_CODES[terms.price is not None, terms.stop is not None]}\x01{price}"
-            f"59={codes.TIME_IN_FORCE_CODES[terms.tif]}\x0114={order.filled}\x01151={order.leaves}\x01"
-            f"6={average_price(order.totals)}\x0160={timestamp(time)}\x01{order.echo}{more}{legs}",
+            f"11={order.client_id}\x0117={exec_id}\x01150={kind}\x0139={status}\x0114={filled}\x01"
+            f"151={order.leaves}\x016={average_price(order.cost, filled)}\x0160={self._timestamp(time)}\x01"
+            f"{more}{order.described}",
         )
 
-    def _legs(self, order: Order) -> str:
-        legs = [] if self._is_42 else order.terms.legs or []
+    def _timestamp(self, time: int) -> str:
+        if time != self._time:
+            self._time, self._time_text = time, timestamp(time)
+        return self._time_text
+
+    def _legs(self, package: list[Leg]) -> str:
+        legs = [] if self._is_42 else package
         each = [
             written((600, leg.series), (623, leg.ratio), (624, codes.SIDE_CODES[leg.side])) for leg in legs
         ]
@@ -161,16 +187,19 @@ class Reports:
         body = written(
             (37, order_id), (11, client_id), (17, self._event_id(fill)), (150, self._trade(status)),
             (39, status), (55, fill.series), (54, codes.SIDE_CODES[fill.side]),
-            *zip((38, 14, 151), sizes, strict=True), (6, average_price(totals)), (60, timestamp(fill.time)),
+            *zip((38, 14, 151), sizes, strict=True), (6, average_price(totals.cost, totals.qty)),
+            (60, timestamp(fill.time)),
         )  # fmt: skip
         self.send("8", body + self._new + _last(fill) + more)
 
-    def _no_order(self, order: Entered, refusal: e.Rejected, kind: str, more: str) -> None:
-        reason = codes.REJECT_REASONS.get(refusal.reason, 99)
+    def _no_order(
+        self, order: Entered, refusal: e.Rejected, exec_id: str, kind: str, status: str, more: str
+    ) -> None:
+        code = codes.REJECT_REASONS.get(refusal.reason, 99)
+        reason = None if status != "8" else 0 if self._is_42 and code > 8 else code
         body = written(
-            (37, NO_ORDER), (11, order.client_id), (17, self._own_id()), (150, kind), (39, 8),
-            (103, 0 if self._is_42 and reason > 8 else reason), (55, order.symbol), (54, order.side),
-            (38, order.qty), (14, 0), (151, 0), (6, 0),
+            (37, NO_ORDER), (11, order.client_id), (17, exec_id), (150, kind), (39, status), (103, reason),
+            (55, order.symbol), (54, order.side), (38, order.qty), (14, 0), (151, 0), (6, 0),
             (60, timestamp(refusal.time if refusal.seq else self.now())), (58, wording(refusal)),
         )  # fmt: skip
         self.send("8", body + order.echo + more)
@@ -181,14 +210,17 @@ class Reports:
     def _as_status(self, status: str, request_id: str | None) -> tuple[str, str]:
         return (status, written((20, 3))) if self._is_42 else ("I", written((790, request_id)))
 
-    def _event_id(self, event: e.MemberEvent, order: Order | None = None) -> str:
+    def _event_id(self, event: e.MemberEvent) -> str:
         """ExecID (17). A drop copy has the same one, so that the two can be matched."""
-        exec_id = f"{self._epoch}-{event.unit}-{event.seq}"
-        is_contra = order is not None and type(event) is e.Accepted and event.order_id != order.order_id
-        return f"{exec_id}-{order.order_id}" if order and is_contra else exec_id
+        return f"{self._epoch}-{event.unit}-{event.seq}"
 
     def _own_id(self) -> str:
         return f"{self._connection}-{next(self._count)}"
+
+
+def _without_order(refusal: e.Rejected) -> str:
+    """OrdStatus (39): an order that has had no answer is pending, and may yet be accepted."""
+    return "A" if refusal.reason == "unanswered" else "8"
 
 
 def _last(fill: e.Fill) -> str:

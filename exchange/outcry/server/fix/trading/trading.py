@@ -1,19 +1,22 @@
 """A session's trading, both ways: its messages become commands, and the member's events become reports."""
 
 from collections.abc import Callable
-from typing import Final
+from typing import Final, cast
 
 from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.codec import decode_command, encode
 from outcry.protocol.errors import Refusal, shown
 from outcry.server.fix.instruments import series_in
-from outcry.server.fix.trading.memory import MOST_PENDING, Entered, Memory, Request, quote_key
+from outcry.server.fix.trading.memory import Memory
 from outcry.server.fix.trading.orders import DAY, Orders
 from outcry.server.fix.trading.quotes import Quotes
 from outcry.server.fix.trading.reading import Reader, agency_first
 from outcry.server.fix.trading.reports import NO_SYMBOL, Reports
-from outcry.server.fix.wire.message import Fields, Message, written
+from outcry.server.fix.trading.requests import Requests, key_of
+from outcry.server.fix.trading.rows import Entered, Order, Request
+from outcry.server.fix.wire.message import SOH, Fields, Message
+from outcry.server.fix.wire.writing import written
 
 _COMMANDS: Final = {
     "D": "order", "AB": "order", "F": "cancel", "G": "replace", "AC": "replace", "s": "cross",
@@ -29,70 +32,79 @@ class Trading:
         self, memory: Memory, reader: Reader, reports: Reports, submit: Callable[[c.Command], None],
         is_drop_copy: bool,
     ) -> None:  # fmt: skip
+        self.requests = Requests(memory, reader.class_of)
         self._memory = memory
         self._reader = reader
         self._reports = reports
         self._submit = submit
-        self._orders = Orders(memory, reports, is_drop_copy)
-        self._quotes = Quotes(memory, reports, is_drop_copy)
+        self._orders = Orders(memory, self.requests, reports, is_drop_copy)
+        self._quotes = Quotes(memory, self.requests, reports, is_drop_copy)
 
     # Events
 
     def follow(self, event: e.MemberEvent) -> None:
-        kind, handlers = type(event), self._orders.handlers
-        if isinstance(event, e.Accepted | e.Rejected):
-            is_of_a_quote = event.command == "quote"
+        kind = type(event)  # `isinstance` is slow to say no of a struct
+        if kind is e.Fill:
+            self._fill(cast(e.Fill, event))
+        elif kind is e.Accepted:
+            self._accepted(cast(e.Accepted, event))
+        elif kind is e.Booked:
+            pass
+        elif isinstance(event, e.Rejected) and event.command == "quote":
+            self._quotes.rejected(event)
         else:
-            is_of_a_quote = kind not in handlers or (isinstance(event, e.Fill) and event.order_id is None)
-        if handler := (self._quotes.handlers if is_of_a_quote else handlers).get(kind):
-            handler(event)
+            self._orders.follow(event)
+            self._quotes.follow(event)
+
+    def _fill(self, fill: e.Fill) -> None:
+        if (order_id := fill.order_id) is None:
+            self._quotes.fill(fill)
+        else:
+            self._orders.fill(fill, order_id)
+
+    def _accepted(self, event: e.Accepted) -> None:
+        if event.command == "quote":
+            self._quotes.accepted(event)
+        else:
+            self._orders.accepted(event)
 
     # Messages
 
-    def must_wait(self, message: Message) -> bool:
-        """Whether its meaning depends on an answer that has yet to come, or too many are to come."""
-        pending, values = self._memory.pending.rows, message.values
-        if len(pending) >= MOST_PENDING or _key(message) in pending:
-            return True
-        if not pending or (message.type == "D" and 583 not in values):
-            return False
-        if message.type == "s":
-            return any(side.values[11] in pending for side in message.groups[552])
-        if (named := values[11] if message.type == "H" else values.get(41) or values.get(583)) is None:
-            return False
-        order = self._memory.find(named)
-        if order is None:
-            return named in pending or any(_enters(each, named) for each in pending.values())
-        return any(each.order_id == order.order_id for each in pending.values())
-
-    def is_lost(self, message: Message) -> bool:
-        """Whether it was read once before, and a crash kept it from the journal."""
-        request = self._memory.lost.get(_key(message))
-        return request is not None and request.number == int(message.values[34])
-
     def take(self, message: Message) -> None:
-        values, key = message.values, _key(message)
+        """If `requests` has a blocker for it, the wait for that is over, and it is refused."""
+        values, key, requests = message.values, key_of(message), self.requests
         if message.type == "H":
             self._status(message)
             return
+        is_again = values.get(43) == "Y" or values.get(97) == "Y"
         is_taken = self._is_taken(key)
-        if is_taken and "Y" in (values.get(43), values.get(97)):
+        was_lost = not requests.is_pending(key) and requests.remove(key) is not None
+        if is_again and is_taken and not was_lost:
             return
         request = self._request(message)
         try:
             if is_taken:
                 self._check_reuse(key, message)
+            if requests.blocker(message) is not None:
+                raise _unanswered()
+            if is_again and message.type == "i":
+                raise Refusal("stale", "a quote that is sent again is out of date: send a new one")
             command = self._command(message, request)
         except Refusal as refusal:
-            self._refuse(message, request, refusal.reason, refusal.text)
+            self._refuse(key, request, refusal.reason, refusal.text)
             return
         checked = decode_command(encode(command))  # for the same bounds as on the WebSocket
         if isinstance(checked, e.Rejected):
-            self._refuse(message, request, checked.reason, checked.text)
-            return
-        self._memory.lost.pop(key)
-        self._memory.pending.put(key, request)
-        self._submit(checked)
+            self._refuse(key, request, checked.reason, checked.text)
+        else:
+            requests.add(key, request)
+            self._submit(checked)
+
+    def refuse_lost(self) -> None:
+        """The client has had its chance to send them again."""
+        for key, request in list(self._memory.lost.rows.items()):
+            self.requests.remove(key)
+            self._refuse(key, request, "lost", "a failure kept this from the engine, and nothing was done")
 
     def _request(self, message: Message) -> Request:
         values, command = message.values, _COMMANDS[message.type]
@@ -104,7 +116,9 @@ class Trading:
             request.orders = [_entered(message, side) for side in agency_first(message)]
         elif command in ("cancel", "replace"):
             order = self._memory.find(values[41])
-            request.previous_id, request.order_id = values[41], 0 if order is None else order.order_id
+            request.previous_id = values[41]
+            if order is not None:
+                request.order_id, request.class_ = order.order_id, order.class_
         else:
             request.scope = values.get(301 if command == "quote" else 530, "")
         return request
@@ -113,11 +127,14 @@ class Trading:
         reader = self._reader
         match request.command:
             case "order":
-                return reader.order(message)
+                order = reader.order(message)
+                request.qty, request.price = order.qty, message.values.get(44)
+                return order
             case "respond":
                 response = reader.response(message)
                 if lender := self._memory.find(response.for_order or ""):
-                    response.for_order = lender.terms.id  # the engine knows only its first id
+                    response.for_order = lender.id  # the engine knows only its first id
+                request.qty, request.price = response.qty, message.values.get(44)
                 return response
             case "cancel":
                 return reader.cancel(message, self._open_order(message))
@@ -129,13 +146,14 @@ class Trading:
                 cross = reader.cross(message)
                 if self._is_taken(cross.contra_id):
                     self._check_reuse(cross.contra_id, message)
+                request.qty, request.price = cross.qty, message.values.get(44)
                 return cross
         quote, request.entries = reader.quote(message)
-        request.number = 0  # a quote that a crash has lost is stale
+        request.number, request.class_ = 0, quote.class_  # a lost quote is stale, and is not asked for
         self._quotes.sent_in.add(quote.class_)
         return quote
 
-    def _open_order(self, message: Message) -> c.Order:
+    def _open_order(self, message: Message) -> Order:
         named = message.values[41]
         order = self._memory.find(named)
         if order is None:
@@ -148,55 +166,41 @@ class Trading:
             raise Refusal("stale_id", f"order {shown(named)} is now {shown(order.client_id)}: put that in 41")
         if message.values.get(37, str(order.order_id)) != str(order.order_id):
             raise Refusal("bad_field", f"37 is not the OrderID of {shown(named)}, which is {order.order_id}")
-        return order.terms
+        return order
 
     def _status(self, message: Message) -> None:
         client_id, request_id = message.values[11], message.values.get(790)
         if (order := self._memory.find(client_id)) is not None:
             self._reports.status(order, request_id)
         else:
-            refusal = _never_seen(client_id)
+            refusal = _unanswered() if self.requests.is_pending(client_id) else _never_seen(client_id)
             answer = e.Rejected(refusal.reason, refusal.text)
-            self._reports.unknown_status(_entered(message, message), answer, request_id)
+            self._reports.no_status(_entered(message, message), answer, request_id)
 
     # Ids
 
     def _is_taken(self, client_id: str) -> bool:
         """A ClOrdID is taken for the day, and for as long as its order is open."""
-        if (order := self._memory.find(client_id)) is not None and order.leaves:
+        if self._memory.is_open(client_id):
             return True
+        if self.requests.is_pending(client_id):
+            return SOH not in client_id  # a quote's id may repeat
         used = self._memory.used_ids.get(client_id)
-        return used is not None and used.day >= self._reports.now() // DAY
+        return used is not None and used[1] >= self._reports.now() // DAY
 
     def _check_reuse(self, client_id: str, message: Message) -> None:
         """The engine knows better where it can judge, since an operator may begin a new day at any hour."""
         order = self._memory.find(client_id)
-        is_finished_order = order is not None and not order.leaves and order.terms.id == client_id
-        if not (
-            is_finished_order and message.type == "D" and order and _symbol(message) == order.terms.series
-        ):
+        is_finished_order = order is not None and not order.leaves and order.id == client_id
+        if not (is_finished_order and message.type == "D" and order and _symbol(message) == order.series):
             raise Refusal("duplicate_id", f"ClOrdID {shown(client_id)} has been used: send a new one")
 
-    def _refuse(self, message: Message, request: Request, reason: str, text: str) -> None:
-        key = _key(message)
+    def _refuse(self, key: str, request: Request, reason: str, text: str) -> None:
         refusal = e.Rejected(reason, text, request.command, request_id=key)
         if request.command == "quote":
-            self._quotes.refuse(message.values[117], refusal)
+            self._quotes.refuse(key.removesuffix(SOH), refusal)
         else:
             self._orders.refuse(key, request, refusal)
-
-
-def _key(message: Message) -> str:
-    """What the answer to it will name."""
-    if message.type == "i":
-        return quote_key(message.values[117])
-    if message.type == "s":
-        return next((side.values[11] for side in agency_first(message)), "")
-    return message.values[11]
-
-
-def _enters(request: Request, client_id: str) -> bool:
-    return any(each.client_id == client_id for each in request.orders or ())
 
 
 def _symbol(message: Message) -> str:
@@ -217,3 +221,9 @@ def _entered(message: Message, order: Fields) -> Entered:
 
 def _never_seen(client_id: str) -> Refusal:
     return Refusal("unknown_order", f"this session has no order with the ClOrdID {shown(client_id)}")
+
+
+def _unanswered() -> Refusal:
+    return Refusal(
+        "unanswered", "this depends on an earlier request, whose unit has not answered: try again soon"
+    )

@@ -2,6 +2,7 @@
 
 import re
 from typing import Final
+from zlib import adler32
 
 from outcry.protocol.errors import Refusal
 
@@ -10,6 +11,7 @@ MAX_MESSAGE_BYTES: Final = 1 << 20
 _START: Final = b"8=FIX"
 _HEAD: Final = re.compile(rb"8=FIX[^\x01=]{0,10}\x019=([0-9]{1,20})(\x0135=)?")
 _LONGEST_HEAD: Final = 42  # that `_HEAD` can match
+_TRAILERS: Final = [b"\x0110=%03d\x01" % total for total in range(256)]  # with the end of the last field
 _TRAILER_BYTES: Final = len(b"10=000\x01")
 
 
@@ -17,7 +19,17 @@ def frame(version: str, text: str) -> bytes:
     """A whole message, from fields that begin with 35."""
     body = text.encode("latin-1", "backslashreplace")
     message = b"8=%b\x019=%d\x01%b" % (version.encode("latin-1"), len(body), body)
-    return b"%b10=%03d\x01" % (message, sum(message) & 255)
+    return message + _TRAILERS[_checksum(message)][1:]
+
+
+def _checksum(data: bytes) -> int:
+    """The sum of the bytes. Adler-32 has it in its low half, far sooner, for so few that it cannot wrap."""
+    if len(data) <= 256:
+        return adler32(data, 0) & 255
+    total = 0
+    for start in range(0, len(data), 256):
+        total += adler32(data[start : start + 256], 0)
+    return total & 255
 
 
 class Framer:
@@ -48,8 +60,8 @@ class Framer:
                 end = head.end(1) + 1 + length
                 if len(buffer) < end + _TRAILER_BYTES:
                     return None
-                if buffer.startswith(b"\x0110=%03d\x01" % (sum(buffer[:end]) & 255), end - 1):
-                    message = bytes(buffer[: end + _TRAILER_BYTES])
+                message = bytes(buffer[: end + _TRAILER_BYTES])
+                if message.endswith(_TRAILERS[_checksum(message[:end])]):
                     del buffer[: end + _TRAILER_BYTES]
                     return message
                 # All that it claimed goes, so that nothing in a data field is taken for a message.

@@ -1,20 +1,18 @@
-"""A message as it was read, and fields as they are written.
+"""A message as it was read.
 
 Text is Latin-1 both ways, so whatever bytes a client puts in a field come back unchanged.
 """
 
-import datetime as dt
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import Final
-
-from msgspec import Struct
 
 FIX42: Final = "FIX.4.2"
 FIX44: Final = "FIX.4.4"
 SOH: Final = "\x01"
 
 
-class Fault(Struct, frozen=True):
+@dataclass(frozen=True)
+class Fault:
     """What a session-level Reject says: SessionRejectReason (373), Text (58) and RefTagID (371)."""
 
     reason: int
@@ -22,13 +20,15 @@ class Fault(Struct, frozen=True):
     tag: int | None = None
 
 
-class Fields(Struct):
+@dataclass(repr=False)
+class Fields:
     """A message's fields, or those of one entry in a repeating group. A group goes by its count's tag."""
 
     values: dict[int, str]
     groups: dict[int, list["Fields"]]
 
 
+@dataclass(repr=False)
 class Message(Fields):
     """One that has a `fault` still has in `values` the header fields that could be read."""
 
@@ -38,21 +38,3 @@ class Message(Fields):
 
     def __repr__(self) -> str:
         return f"Message({self.version}, 35={self.type!r})"  # a Logon's key must never reach a log
-
-
-def written(*fields: tuple[int, object]) -> str:
-    """Tags and values as text. A value that is None or empty is left out, and none can end its field."""
-    return "".join(
-        [f"{tag}={str(value).replace(SOH, ' ')}{SOH}" for tag, value in fields if value not in (None, "")]
-    )
-
-
-def timestamp(microseconds: int) -> str:
-    """A UTCTimestamp. Both versions stop at milliseconds."""
-    seconds, rest = divmod(microseconds, 1_000_000)
-    return f"{_to_the_second(seconds)}.{rest // 1000:03d}"
-
-
-@lru_cache(maxsize=16)
-def _to_the_second(seconds: int) -> str:
-    return f"{dt.datetime.fromtimestamp(seconds, dt.UTC):%Y%m%d-%H:%M:%S}"

@@ -50,7 +50,7 @@ def parse(frame: bytes) -> Message:
 
     Of a type that the exchange does not take, only the header is kept.
     """
-    return _shapes.read(frame) or parse_in_full(frame)
+    return _shapes.read(frame.decode("latin-1")) or parse_in_full(frame)
 
 
 def parse_in_full(frame: bytes) -> Message:
@@ -68,7 +68,7 @@ def parse_in_full(frame: bytes) -> Message:
         message.fault = faulty.fault
         _rescue_header(dictionary, pairs, message)
     else:
-        _shapes.learn(dictionary, message)
+        _shapes.learn(dictionary, message, frame.decode("latin-1"))
     return message
 
 
@@ -200,6 +200,10 @@ class _Reader:
         if not value:
             return self._empty(field.tag)
         name = self._dictionary.named(field.tag)
+        if self._message.type == "A":  # any of its values may be a key that has gone astray
+            is_range = bool(field.format.accepts(value))
+            text = f"{name} is out of range" if is_range else f"{name} must be {field.format.wording}"
+            return _Faulty(_OUT_OF_RANGE if is_range else _BAD_FORMAT, text, field.tag)
         if not field.format.accepts(value):
             return _Faulty(
                 _BAD_FORMAT, f"{name} must be {field.format.wording}, not {shown(value)}", field.tag
