@@ -23,8 +23,9 @@ FIX = Path("exchange/outcry/server/fix")
 # An order's way through the FIX gateway. A module that defines a msgspec struct cannot be compiled.
 FIX_MODULES = """
     application incoming instruments message_reader outgoing session/identity session/layer
-    trading/memory trading/orders trading/quotes trading/reading trading/reports trading/requests
-    trading/trading wire/formats wire/framing wire/message wire/parser wire/shapes wire/writing
+    trading/codes trading/memory trading/orders trading/quotes trading/reading trading/reports
+    trading/requests trading/trading wire/formats wire/framing wire/message wire/parser wire/shapes
+    wire/writing
 """
 # What seldom runs is not worth the time that it takes to compile. Nothing here may subclass what is compiled.
 SELDOM = {"__init__", "admin", "day", "snapshot", "exchange", "queries", "accounts", "leg_prices"}

@@ -9,6 +9,7 @@ from nats.errors import Error as NatsError
 
 from outcry.cluster.connection.bus import REQUEST_SECONDS, Bus
 from outcry.cluster.journal.stream import Stream
+from outcry.journal.batch import seal
 
 
 class StreamStorage:
@@ -67,7 +68,7 @@ class StreamRecords:
 
     async def append(self, data: bytes, is_checkpoint: bool) -> int:
         record = await self._stream.write(
-            self._writer, self._end, "checkpoint" if is_checkpoint else "step", data
+            self._writer, self._end, "checkpoint" if is_checkpoint else "step", seal(data)
         )
         self._end = record.end
         return record.start

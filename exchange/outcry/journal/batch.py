@@ -82,7 +82,11 @@ def verify_checksum(data: bytes, what: str) -> memoryview:
 
 def pack(value: Struct) -> bytes:
     """A batch or a snapshot, as it is stored: MessagePack, compressed if it is large, with a checksum."""
-    body = _pack(value)
+    return seal(_pack(value))
+
+
+def seal(body: bytes) -> bytes:
+    """The part of `pack` that lets other threads run."""
     return add_checksum(lz4.frame.compress(body) if len(body) > _COMPRESS_BYTES else body)
 
 

@@ -8,6 +8,7 @@ from contextlib import asynccontextmanager, closing
 from pathlib import Path
 from typing import Any, Final
 
+from outcry.journal.batch import seal
 from outcry.journal.files import FIX_LOGS, as_journal_error, rename_durably
 from outcry.journal.schema import open_to_write
 
@@ -53,8 +54,9 @@ class FileRecords:
             start = rows[-1][0] + 1
 
     async def append(self, data: bytes, is_checkpoint: bool) -> int:
-        await self._run("INSERT INTO records VALUES (NULL, ?, ?)", is_checkpoint, data)
-        return self._last_inserted
+        return await asyncio.get_running_loop().run_in_executor(
+            self._thread, self._insert, data, is_checkpoint
+        )
 
     async def release(self, before: int) -> None:
         await self._run("DELETE FROM records WHERE position < ?", before)
@@ -73,9 +75,12 @@ class FileRecords:
 
     def _execute(self, sql: str, values: tuple[object, ...]) -> list[Any]:
         with as_journal_error(self._path, "cannot use the FIX log"):
-            cursor = (self._db or self._connect()).execute(sql, values)
-            self._last_inserted = cursor.lastrowid or 0
-            return cursor.fetchall()
+            return (self._db or self._connect()).execute(sql, values).fetchall()
+
+    def _insert(self, data: bytes, is_checkpoint: bool) -> int:
+        with as_journal_error(self._path, "cannot write the FIX log"):
+            sql = "INSERT INTO records VALUES (NULL, ?, ?)"
+            return (self._db or self._connect()).execute(sql, (is_checkpoint, seal(data))).lastrowid or 0
 
     def _connect(self) -> sqlite3.Connection:
         if not self._path.exists():

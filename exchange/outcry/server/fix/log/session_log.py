@@ -10,15 +10,18 @@ from contextlib import aclosing
 from typing import Final, Protocol
 
 from msgspec import Raw, Struct
+from msgspec.msgpack import encode
 from msgspec.structs import replace
 
-from outcry.journal.batch import JournalError, pack, unpack_as
+from outcry.journal.batch import JournalError, unpack_as
 from outcry.server.fix.log.storage import Records
 
 FORMAT: Final = 1
 _MARK_EVERY: Final = 250  # messages
 _CHECKPOINT_STEPS: Final = 10_000
-_CHECKPOINT_BYTES: Final = 4 << 20  # or four times the last checkpoint, if that is more
+_CHECKPOINT_BYTES: Final = (
+    8 << 20
+)  # of changes to the memory, or four times the last checkpoint, if that is more
 
 Report = tuple[int, str, str, str]  # its number, type, sending time and body
 
@@ -70,7 +73,7 @@ class SessionLog:
                 self._memory.load(step.memory)
                 if step.is_checkpoint:
                     self._marks = step.marks
-                self._note_stored(position, len(data), step.is_checkpoint, step.numbers.next_out)
+                self._note_stored(position, step)
 
     def reset(self) -> None:
         """Start both numbers again at 1. What was sent before can no longer be asked for."""
@@ -85,9 +88,9 @@ class SessionLog:
         is_checkpoint = is_reset or min(self._bytes_left, self._steps_left) <= 0
         numbers, reports, self.unstored = replace(self.numbers), self.unstored, []
         marks = self._marks if is_checkpoint else []
-        data = pack(Step(FORMAT, is_checkpoint, numbers, reports, self._memory.save(is_checkpoint), marks))
-        position = await self._records.append(data, is_checkpoint)
-        self._note_stored(position, len(data), is_checkpoint, numbers.next_out)
+        step = Step(FORMAT, is_checkpoint, numbers, reports, self._memory.save(is_checkpoint), marks)
+        position = await self._records.append(encode(step), is_checkpoint)
+        self._note_stored(position, step)
         if is_reset:
             await self._records.release(position)
 
@@ -101,12 +104,13 @@ class SessionLog:
                 if step.numbers.next_out >= wanted.stop:
                     return
 
-    def _note_stored(self, position: int, size: int, is_checkpoint: bool, next_out: int) -> None:
+    def _note_stored(self, position: int, step: Step) -> None:
+        next_out, size = step.numbers.next_out, len(step.memory)
         if not self._marks:
             self._marks.append((1, position))
         elif next_out >= self._marks[-1][0] + _MARK_EVERY:
             self._marks.append((next_out, position))
-        if is_checkpoint:
+        if step.is_checkpoint:
             self._bytes_left, self._steps_left = max(_CHECKPOINT_BYTES, 4 * size), _CHECKPOINT_STEPS
         else:
             self._bytes_left -= size
@@ -119,7 +123,7 @@ async def copy_log(name: str, source: Records, target: Records) -> None:
     async for position, data in source.read(1):
         step = _unpack(data, name)
         step.marks = [(number, moved[mark]) for number, mark in step.marks]
-        moved[position] = await target.append(pack(step), step.is_checkpoint)
+        moved[position] = await target.append(encode(step), step.is_checkpoint)
 
 
 def _unpack(data: bytes, name: str) -> Step:

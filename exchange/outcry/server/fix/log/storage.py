@@ -16,7 +16,7 @@ class Records(Protocol):
         """The records from a position on, each with its own."""
 
     async def append(self, data: bytes, is_checkpoint: bool) -> int:
-        """Store a record durably, and return its position."""
+        """Seal a record and store it durably, and return its position."""
 
     async def release(self, before: int) -> None:
         """The records before a position will never be read again."""

@@ -95,9 +95,8 @@ class Memory:
             return self.open.get(used[0]) or self.finished.get(used[0])
         return order
 
-    def is_open(self, client_id: str) -> bool:
-        order = self.find(client_id)
-        return order is not None and order.leaves > 0
+    def has_open(self, latest_id: str) -> bool:
+        return latest_id in self._open_ids
 
     def update(self, order: Order) -> None:
         if order.leaves:

@@ -11,7 +11,16 @@ from outcry.protocol.limits import MAX_ID_LENGTH
 from outcry.protocol.prices import cents
 from outcry.protocol.terms import Leg, Origin
 from outcry.server.fix.instruments import INSTRUMENT, LEG, series_in
-from outcry.server.fix.trading import codes
+from outcry.server.fix.trading.codes import (
+    CAPACITIES,
+    CROSS_TYPES,
+    CUSTOMER_OR_FIRM,
+    ORDER_TYPE_CODES,
+    ORDER_TYPES,
+    SIDE_CODES,
+    SIDES,
+    TIMES_IN_FORCE,
+)
 from outcry.server.fix.trading.rows import Order
 from outcry.server.fix.wire.message import Fields, Message
 from outcry.server.router import Router
@@ -86,7 +95,7 @@ class Reader:
     def cancel(self, message: Message, order: Order) -> c.Cancel:
         values = message.values
         is_same = order.series is None or series_in(message) == order.series
-        if not is_same or values[54] != codes.SIDE_CODES[order.side]:
+        if not is_same or values[54] != SIDE_CODES[order.side]:
             raise Refusal("bad_field", f"55 and 54 must be the order's own: it is a {_described(order)}")
         return c.Cancel(id=order.id, class_=order.class_, request_id=values[11])
 
@@ -96,7 +105,7 @@ class Reader:
         given = message.values.keys()
         kept = {38: order.qty, 44: order.price, 99: order.stop}
         values = {tag: str(value) for tag, value in kept.items() if value is not None} | message.values
-        if values[40] != codes.ORDER_TYPE_CODES[order.price is not None, order.stop is not None]:
+        if values[40] != ORDER_TYPE_CODES[order.price is not None, order.stop is not None]:
             raise _unchangeable(40)
         asked = self._terms(Message(values, message.groups, message.version, message.type), order.legs)
         for tag, term in _FIXED_TERMS:
@@ -113,8 +122,8 @@ class Reader:
     def cross(self, message: Message) -> c.Cross:
         _check_tags(message, _CROSS)
         values, sides = message.values, message.groups[552]
-        mechanism = _choice(values, 549, codes.CROSS_TYPES)
-        side = _choice(values, 550, codes.SIDES)
+        mechanism = _choice(values, 549, CROSS_TYPES)
+        side = _choice(values, 550, SIDES)
         for each in sides:
             _check_tags(each, _CROSS_SIDE)
         if sorted(each.values[54] for each in sides) != ["1", "2"]:
@@ -168,7 +177,7 @@ class Reader:
 
     def _terms(self, message: Message, known_legs: list[Leg] | None = None) -> c.Order:
         values = message.values
-        has_limit, has_stop = _choice(values, 40, codes.ORDER_TYPES)
+        has_limit, has_stop = _choice(values, 40, ORDER_TYPES)
         for tag, is_needed in ((44, has_limit), (99, has_stop)):
             if is_needed != (tag in values):
                 raise Refusal(
@@ -177,11 +186,11 @@ class Reader:
         legs = _legs(message) or known_legs
         order = c.Order(
             id=values[11], series=None if legs else series_in(message), legs=legs,
-            side=_choice(values, 54, codes.SIDES), qty=_whole(values, 38), price=values.get(44),
+            side=_choice(values, 54, SIDES), qty=_whole(values, 38), price=values.get(44),
             origin=self._origin(values), solicited=values.get(377) == "Y", stop=values.get(99),
         )  # fmt: skip
         if 59 in values:
-            order.tif = _choice(values, 59, codes.TIMES_IN_FORCE)
+            order.tif = _choice(values, 59, TIMES_IN_FORCE)
         if 111 in values:
             order.display = _whole(values, 111)
         if 110 in values:
@@ -194,9 +203,9 @@ class Reader:
     def _origin(self, values: dict[int, str]) -> Origin | None:
         origin: Origin | None = None
         if 204 in values:
-            origin = _choice(values, 204, codes.CUSTOMER_OR_FIRM)
+            origin = _choice(values, 204, CUSTOMER_OR_FIRM)
         elif 528 in values:
-            origin = _choice(values, 528, codes.CAPACITIES)
+            origin = _choice(values, 528, CAPACITIES)
         if 529 in values:
             if values[529] != "5" or not (origin == "broker_dealer" or self._is_maker):
                 raise Refusal("unsupported", "the only OrderRestrictions (529) taken is 5, with 528=W")
@@ -269,7 +278,7 @@ def _legs(message: Message) -> list[Leg] | None:
     return [
         Leg(
             series_in(each, LEG),
-            _choice(each.values, 624, codes.SIDES),
+            _choice(each.values, 624, SIDES),
             _whole({623: "1"} | each.values, 623),
         )
         for each in entries

@@ -8,7 +8,7 @@ from typing import Final
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.terms import Leg
-from outcry.server.fix.trading import codes
+from outcry.server.fix.trading.codes import REJECT_REASONS, SIDE_CODES, TIME_IN_FORCE_CODES
 from outcry.server.fix.trading.rows import Entered, Order, Totals
 from outcry.server.fix.wire.message import FIX42, SOH
 from outcry.server.fix.wire.writing import timestamp, written
@@ -72,7 +72,7 @@ class Reports:
         kind = ("1" if price is None else "2") if stop is None else ("3" if price is None else "4")
         text = (
             f"37={order.order_id}\x0155={order.series or order.class_}\x0138={order.qty}\x0140={kind}\x01"
-            f"54={codes.SIDE_CODES[order.side]}\x0159={codes.TIME_IN_FORCE_CODES[order.tif]}\x01{order.echo}"
+            f"54={SIDE_CODES[order.side]}\x0159={TIME_IN_FORCE_CODES[order.tif]}\x01{order.echo}"
         )
         if price is not None:
             text += f"44={price}\x01"
@@ -169,9 +169,7 @@ class Reports:
 
     def _legs(self, package: list[Leg]) -> str:
         legs = [] if self._is_42 else package
-        each = [
-            written((600, leg.series), (623, leg.ratio), (624, codes.SIDE_CODES[leg.side])) for leg in legs
-        ]
+        each = [written((600, leg.series), (623, leg.ratio), (624, SIDE_CODES[leg.side])) for leg in legs]
         return written((442, 3), (555, len(legs) or None)) + "".join(each)
 
     def _fill(
@@ -186,7 +184,7 @@ class Reports:
         status = "1" if fill.leaves else "2"
         body = written(
             (37, order_id), (11, client_id), (17, self._event_id(fill)), (150, self._trade(status)),
-            (39, status), (55, fill.series), (54, codes.SIDE_CODES[fill.side]),
+            (39, status), (55, fill.series), (54, SIDE_CODES[fill.side]),
             *zip((38, 14, 151), sizes, strict=True), (6, average_price(totals.cost, totals.qty)),
             (60, timestamp(fill.time)),
         )  # fmt: skip
@@ -195,7 +193,7 @@ class Reports:
     def _no_order(
         self, order: Entered, refusal: e.Rejected, exec_id: str, kind: str, status: str, more: str
     ) -> None:
-        code = codes.REJECT_REASONS.get(refusal.reason, 99)
+        code = REJECT_REASONS.get(refusal.reason, 99)
         reason = None if status != "8" else 0 if self._is_42 and code > 8 else code
         body = written(
             (37, NO_ORDER), (11, order.client_id), (17, exec_id), (150, kind), (39, status), (103, reason),

@@ -13,7 +13,7 @@ from typing import Final
 from outcry.protocol import events as e
 from outcry.protocol.errors import Refusal
 from outcry.protocol.prices import cents
-from outcry.server.fix.trading import codes
+from outcry.server.fix.trading.codes import SIDES
 from outcry.server.fix.trading.memory import Memory, quote_key
 from outcry.server.fix.trading.reading import agency_first
 from outcry.server.fix.trading.rows import Request
@@ -60,7 +60,7 @@ class Requests:
             sent, price = request.orders[0], event.price
             is_same = (
                 (event.series or sent.symbol) == sent.symbol or request.command == "respond"
-            ) and codes.SIDES.get(sent.side) == event.side
+            ) and SIDES.get(sent.side) == event.side
             if not is_same or request.qty != event.qty or not _is_same_price(request.price, price):
                 return None
         elif request.class_ and request.class_ != event.class_:

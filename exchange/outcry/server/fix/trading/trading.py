@@ -7,6 +7,7 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.codec import decode_command, encode
 from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.limits import MAX_ID_LENGTH, MAX_QTY
 from outcry.server.fix.instruments import series_in
 from outcry.server.fix.trading.memory import Memory
 from outcry.server.fix.trading.orders import DAY, Orders
@@ -93,7 +94,8 @@ class Trading:
         except Refusal as refusal:
             self._refuse(key, request, refusal.reason, refusal.text)
             return
-        checked = decode_command(encode(command))  # for the same bounds as on the WebSocket
+        # Reading it back holds it to the same bounds as on the WebSocket.
+        checked = command if _is_plain_order(message, request) else decode_command(encode(command))
         if isinstance(checked, e.Rejected):
             self._refuse(key, request, checked.reason, checked.text)
         else:
@@ -181,12 +183,14 @@ class Trading:
 
     def _is_taken(self, client_id: str) -> bool:
         """A ClOrdID is taken for the day, and for as long as its order is open."""
-        if self._memory.is_open(client_id):
+        if self._memory.has_open(client_id):
             return True
         if self.requests.is_pending(client_id):
             return SOH not in client_id  # a quote's id may repeat
         used = self._memory.used_ids.get(client_id)
-        return used is not None and used[1] >= self._reports.now() // DAY
+        return used is not None and (
+            used[1] >= self._reports.now() // DAY or used[0] in self._memory.open.rows
+        )
 
     def _check_reuse(self, client_id: str, message: Message) -> None:
         """The engine knows better where it can judge, since an operator may begin a new day at any hour."""
@@ -201,6 +205,13 @@ class Trading:
             self._quotes.refuse(key.removesuffix(SOH), refusal)
         else:
             self._orders.refuse(key, request, refusal)
+
+
+def _is_plain_order(message: Message, request: Request) -> bool:
+    """One whose only bounds are on its id and its size, and which is within them."""
+    values = message.values
+    is_plain = message.type == "D" and not (111 in values or 110 in values or 117 in values)
+    return is_plain and 0 < request.qty <= MAX_QTY and len(values[11]) <= MAX_ID_LENGTH
 
 
 def _symbol(message: Message) -> str:

@@ -11,20 +11,21 @@ MAX_MESSAGE_BYTES: Final = 1 << 20
 _START: Final = b"8=FIX"
 _HEAD: Final = re.compile(rb"8=FIX[^\x01=]{0,10}\x019=([0-9]{1,20})(\x0135=)?")
 _LONGEST_HEAD: Final = 42  # that `_HEAD` can match
-_TRAILERS: Final = [b"\x0110=%03d\x01" % total for total in range(256)]  # with the end of the last field
+_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 _TRAILER_BYTES: Final = len(b"10=000\x01")
 
 
 def frame(version: str, text: str) -> bytes:
     """A whole message, from fields that begin with 35."""
-    body = text.encode("latin-1", "backslashreplace")
-    message = b"8=%b\x019=%d\x01%b" % (version.encode("latin-1"), len(body), body)
-    return message + _TRAILERS[_checksum(message)][1:]
+    if not text.isascii():
+        text = text.encode("latin-1", "backslashreplace").decode("latin-1")
+    message = f"8={version}\x019={len(text)}\x01{text}".encode("latin-1")
+    return message + _TRAILERS[_checksum(message)]
 
 
 def _checksum(data: bytes) -> int:
     """The sum of the bytes. Adler-32 has it in its low half, far sooner, for so few that it cannot wrap."""
-    if len(data) <= 256:
+    if len(data) <= 256 or (len(data) <= 512 and data.isascii()):
         return adler32(data, 0) & 255
     total = 0
     for start in range(0, len(data), 256):
@@ -61,7 +62,7 @@ class Framer:
                 if len(buffer) < end + _TRAILER_BYTES:
                     return None
                 message = bytes(buffer[: end + _TRAILER_BYTES])
-                if message.endswith(_TRAILERS[_checksum(message[:end])]):
+                if message[end - 1] == 1 and message[end:] == _TRAILERS[_checksum(message[:end])]:
                     del buffer[: end + _TRAILER_BYTES]
                     return message
                 # All that it claimed goes, so that nothing in a data field is taken for a message.
