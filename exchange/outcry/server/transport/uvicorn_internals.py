@@ -9,45 +9,94 @@ import socket
 import time
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
-from typing import Final
+from typing import Any, Final
 
 import uvicorn
+from starlette.types import Scope
 from uvicorn.protocols.http.h11_impl import H11Protocol
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 
-_PIECE_BYTES: Final = 8 << 10
+from outcry.server.transport.frames import Splitter, text_header
+
 _SPELL_SECONDS: Final = 0.005
+_GAP_SECONDS: Final = 0.001
 
 
-class PacedWebSocket(WebSocketsSansIOProtocol):
-    """Parses a large read in spells. One can hold 40,000 tiny frames, and uvicorn takes all at once."""
+class DirectWebSocket(WebSocketsSansIOProtocol):
+    """Messages go round ASGI, with no queue or task between the socket and the session.
 
-    _unparsed = b""
+    uvicorn still has the handshake, the pings, the close and every unusual frame. The application finds this
+    object with `of`, and gets nothing from ASGI's `receive` after the handshake but the disconnect.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.on_writable: Callable[[], None] = lambda: None
+        self._splitter = Splitter(self.config.ws_max_size)
+        self._on_messages: Callable[[list[bytes]], bool] | None = None  # None while messages are held back
+        self._is_resting = False
+
+    @staticmethod
+    def of(scope: Scope) -> "DirectWebSocket":
+        socket: DirectWebSocket = scope["state"]["socket"]
+        return socket
+
+    # In
+
+    def read_to(self, on_messages: Callable[[list[bytes]], bool]) -> None:
+        """Give it each run of messages, until it returns True. Only the last of a run can be large."""
+        self._on_messages = on_messages
+        self._read()
 
     def data_received(self, data: bytes) -> None:
-        if self._unparsed:
-            self._unparsed += data
-        elif len(data) <= _PIECE_BYTES:
-            super().data_received(data)
-        else:
-            self._unparsed = data
-            self._parse_some()
+        if not self.handshake_initiated:
+            request, end, data = data.partition(b"\r\n\r\n")
+            super().data_received(request + end)
+            if hasattr(self, "scope"):
+                self.scope["state"]["socket"] = self
+        self._splitter.feed(data)
+        self._read()
 
-    def _parse_some(self) -> None:
-        data, start, until = self._unparsed, 0, time.perf_counter() + _SPELL_SECONDS
-        while start < len(data) and time.perf_counter() < until and not self.transport.is_closing():
-            super().data_received(data[start : start + _PIECE_BYTES])
-            start += _PIECE_BYTES
-        self._unparsed = data[start:]
-        if self.transport.is_closing():
-            return
-        # uvicorn reads on once its queue is empty, if `read_paused`. It must not while any is unparsed.
-        self.read_paused = not (self._unparsed or self.queue.empty() or self.close_sent)
-        if self._unparsed:
+    def _read(self) -> None:
+        """In spells: one read can hold 40,000 tiny frames."""
+        until = time.perf_counter() + _SPELL_SECONDS
+        while self._on_messages is not None and not self._is_resting and not self.transport.is_closing():
+            if not (taken := self._splitter.take()):
+                self.transport.resume_reading()
+                return
+            messages = taken if isinstance(taken, list) else self._parse(taken)
+            if messages and not self.close_sent and self._on_messages(messages):
+                self._on_messages = None
+            elif time.perf_counter() > until:
+                self._is_resting = True
+                self.loop.call_later(_GAP_SECONDS, self._end_rest)
+        if not self.transport.is_closing():
             self.transport.pause_reading()
-            self.loop.call_later(0.001, self._parse_some)
-        elif not self.read_paused:
-            self.transport.resume_reading()
+
+    def _end_rest(self) -> None:
+        self._is_resting = False
+        self._read()
+
+    def _parse(self, frame: bytes) -> list[bytes]:
+        super().data_received(frame)
+        if not self.read_paused:
+            return []
+        self.read_paused = False  # uvicorn sets it when it queues a message
+        message: Any = self.queue.get_nowait()
+        return [message.get("bytes") or message.get("text", "").encode()]
+
+    # Out
+
+    def is_writable(self) -> bool:
+        return self.writable.is_set() and not (self.close_sent or self.transport.is_closing())
+
+    def send_text(self, *parts: bytes | memoryview) -> None:
+        """One message, if it `is_writable`."""
+        self.transport.write(b"".join([text_header(sum(map(len, parts))), *parts]))
+
+    def resume_writing(self) -> None:
+        super().resume_writing()
+        self.on_writable()
 
 
 def limited_http(

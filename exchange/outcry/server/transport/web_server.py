@@ -12,7 +12,7 @@ from outcry.protocol.errors import OutcryError
 from outcry.protocol.limits import MAX_FRAME_BYTES
 from outcry.server.sessions.gateway import Gateway
 from outcry.server.transport.listener import Listeners
-from outcry.server.transport.uvicorn_internals import EmbeddedServer, PacedWebSocket, limited_http
+from outcry.server.transport.uvicorn_internals import DirectWebSocket, EmbeddedServer, limited_http
 from outcry.server.transport.websocket import serve_websocket
 
 SPARE_CONNECTIONS: Final = 256  # beyond the sessions: for HTTP, and to say `too_many_sessions`
@@ -71,7 +71,7 @@ def _config(gateway: Gateway, site: ASGIApp) -> uvicorn.Config:
     config = uvicorn.Config(
         application,
         http=limited_http(options.max_sessions + SPARE_CONNECTIONS, options.login_timeout, count_drop),
-        ws=PacedWebSocket,
+        ws=DirectWebSocket,
         ws_max_size=4 * MAX_FRAME_BYTES,  # so that a frame a little too large is refused, not cut off
         ws_per_message_deflate=False,
         ws_ping_interval=options.dead_after / 4,

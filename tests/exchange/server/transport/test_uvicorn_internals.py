@@ -1,6 +1,7 @@
 """The behaviour that rests on uvicorn's internals. Run this before allowing a newer uvicorn."""
 
 import asyncio
+import time
 from unittest.mock import Mock
 
 import pytest
@@ -10,7 +11,7 @@ from websockets.client import ClientProtocol
 from websockets.uri import parse_uri
 
 from outcry.protocol.prices import dollars
-from outcry.server.transport.uvicorn_internals import PacedWebSocket
+from outcry.server.transport.uvicorn_internals import DirectWebSocket
 from outcry.server.transport.web_server import SPARE_CONNECTIONS
 from tests.wire import PATIENCE, T, eventually, many_series, order, quote
 
@@ -63,26 +64,32 @@ async def test_a_stop_tells_each_session_why_and_does_not_wait_for_one_that_is_s
 
 
 async def test_a_read_full_of_tiny_frames_is_parsed_in_spells_and_none_is_lost():
-    taken, done = [], asyncio.Event()
+    taken = []
 
     async def application(scope, receive, send):
         await receive()
         await send({"type": "websocket.accept"})
-        while len(taken) < 20_000:
-            taken.append((await receive())["text"])
-        done.set()
+        protocol.read_to(take_slowly)
+        await receive()
+
+    def take_slowly(messages):
+        time.sleep(0.001)
+        taken.extend(message.decode() for message in messages)
 
     config = uvicorn.Config(application, ws_ping_interval=None, log_config=None)
-    protocol = PacedWebSocket(config, ServerState(), {})
+    protocol = DirectWebSocket(config, ServerState(), {})
     transport = Mock(**{"is_closing.return_value": False, "get_extra_info.return_value": None})
     protocol.connection_made(transport)
     client = ClientProtocol(parse_uri("ws://127.0.0.1/"))
     protocol.data_received(client.connect().serialize())
     await eventually(lambda: transport.write.called)
 
+    transport.reset_mock()
     texts = [str(n % 10) for n in range(20_000)]
     protocol.data_received(b"".join(b"\x81\x81\0\0\0\0" + text.encode() for text in texts))
-    assert protocol.queue.qsize() < len(texts)
-    await asyncio.wait_for(done.wait(), PATIENCE)
+    assert len(taken) < len(texts)
+    await eventually(lambda: len(taken) == len(texts))
+    await eventually(lambda: transport.resume_reading.called)
     reading = [name for name, _, _ in transport.method_calls if name.endswith("_reading")]
     assert (taken, reading.count("resume_reading"), reading[-1]) == (texts, 1, "resume_reading")
+    protocol.connection_lost(None)
