@@ -45,5 +45,7 @@ if __name__ == "__main__":
     app = Starlette(routes=[WebSocketRoute("/v1/ws", answer), WebSocketRoute("/fan", fan_out)])
     listener = socket.create_server(("127.0.0.1", 0))
     print(f"listening on http://127.0.0.1:{listener.getsockname()[1]}", flush=True)
-    config = uvicorn.Config(app, ws="websockets-sansio", ws_per_message_deflate=False, log_level="error")
+    config = uvicorn.Config(
+        app, ws="websockets-sansio", ws_per_message_deflate=False, ws_ping_interval=None, log_level="error"
+    )
     uvicorn.Server(config).run([listener])

@@ -1,9 +1,11 @@
 """Single orders over FIX beside the same orders over the WebSocket, both durable."""
 
-import socket
+import statistics
 import time
+from contextlib import closing
 
-from benchmarks.rig import KEY, exchange, load, medians, show
+from benchmarks.client import Link, frames, websocket
+from benchmarks.rig import KEY, exchange, medians, show
 from benchmarks.wire import PRICES, ROUNDS, SINGLY
 from outcry.clients.load import orders
 from outcry.server.fix.wire.framing import frame
@@ -28,45 +30,37 @@ def messages(count):
         yield message("D", number, (11, order.id), *terms)
 
 
-def seconds_for(server, commands, in_flight):
-    """Until the last order is accepted. A refusal leaves the count short, and so ends in a timeout."""
-    logon, *frames = messages(commands)
-    with socket.create_connection(("127.0.0.1", server.fix_port), timeout=30) as link:
-        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
-        link.sendall(logon)
-        link.recv(1024)
-        began, sent, accepted, tail = time.perf_counter(), 0, 0, b""
-        while accepted < commands:
-            if due := frames[sent : accepted + in_flight]:
-                link.sendall(b"".join(due))
-                sent += len(due)
-            if not (data := link.recv(1 << 20)):
-                raise SystemExit("the exchange closed the FIX session")
-            accepted += (tail + data).count(ACCEPTED)
-            tail = (tail + data)[1 - len(ACCEPTED) :]
-        return time.perf_counter() - began
+def over_fix(server, count, measure):
+    logon, *ready = messages(count)
+    with closing(Link(server.fix_port)) as link:
+        link.ask(logon, b"\x0135=A\x01")
+        return measure(link, ready, marker=ACCEPTED)
+
+
+def over_websocket(server, count, measure):
+    ready = frames(orders(PRICES), count)
+    with closing(websocket(server, "B1")) as link:
+        return measure(link, ready)
+
+
+def compare(count, measure):
+    def once(transport):
+        with exchange(has_fix=True) as server:
+            return transport(server, count, measure)
+
+    return medians(ROUNDS, lambda: once(over_fix), lambda: once(over_websocket))
+
+
+def rate(link, ready, **options):
+    return len(ready) / link.stream(ready, SINGLY["in_flight"], **options).seconds
+
+
+def round_trip(link, ready, **options):
+    return statistics.median(link.round_trips(ready, **options))
 
 
 def main():
-    def fix_rate():
-        with exchange(has_fix=True) as server:
-            return SINGLY["commands"] / seconds_for(server, SINGLY["commands"], SINGLY["in_flight"])
-
-    def websocket_rate():
-        with exchange() as server:
-            return load(server, orders(PRICES), "B1", **SINGLY).per_second
-
-    fix, websocket = medians(ROUNDS, fix_rate, websocket_rate)
-    show(
-        "1 order to a message",
-        f"{fix:,.0f} a second; WebSocket {websocket:,.0f}",
-        fix / websocket,
-        at_least=0.5,
-    )
-    with exchange(has_fix=True) as server:
-        fix, websocket = medians(
-            ROUNDS,
-            lambda: seconds_for(server, 1000, 1),
-            lambda: 1000 / load(server, orders(PRICES), "B2", commands=1000, in_flight=1).per_second,
-        )
-    show("mean round trip", f"{fix:.2f} ms; WebSocket {websocket:.2f}", fix / websocket)
+    fix, json = compare(SINGLY["commands"], rate)
+    show("1 order to a message", f"{fix:,.0f} a second; WebSocket {json:,.0f}", fix / json, at_least=0.5)
+    fix, json = compare(500, round_trip)
+    show("round trip", f"{fix:.2f} ms; WebSocket {json:.2f}", fix / json)

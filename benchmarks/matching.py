@@ -151,7 +151,7 @@ def liquibook(steps):
 
 def main():
     steps, volumes = list(flow()), set()
-    targets = {liquibook: 1, orderly_chaos: 1, matching_engine: 0.6}
+    targets = {liquibook: 1, orderly_chaos: 1, matching_engine: 1.2}
     peers = [peer for peer in targets if importlib.util.find_spec(peer.__name__)]
 
     def measure(engine):

@@ -44,6 +44,6 @@ def main():
         "simulate, times real time",
         "10 minutes of init's market, process start included",
         600 / taken,
-        at_least=100,
+        at_least=300,
     )
     long_journal()

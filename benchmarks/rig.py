@@ -70,7 +70,16 @@ def echo():
 
 def serving(folder, *flags):
     return listening(
-        *OUTCRY, "serve", folder / "market.toml", "--data", folder / "data", "--port", "0", *flags
+        *OUTCRY,
+        "serve",
+        folder / "market.toml",
+        "--data",
+        folder / "data",
+        "--port",
+        "0",
+        "--dead-after",
+        "3600",
+        *flags,
     )
 
 
@@ -117,4 +126,4 @@ def show(what, figures, value=None, at_least=None, at_most=None):
         verdict += f"  (target {at_least} or more: {'met' if value >= at_least else 'MISSED'})"
     if at_most is not None:
         verdict += f"  (target {at_most} or less: {'met' if value <= at_most else 'MISSED'})"
-    print(f"  {what:<30}{figures:<58}{verdict}".rstrip(), flush=True)
+    print(f"  {what:<30}{figures:<56}  {verdict}".rstrip(), flush=True)
