@@ -75,3 +75,9 @@ def test_a_long_array_is_split_within_the_limit_and_loses_nothing(limit):
     frames = split_array(encode(events), limit)
     assert max(map(len, frames)) <= limit
     assert [event for frame in frames for event in decode_events(frame)] == events
+
+
+@pytest.mark.parametrize("fields", ['"resume": {"1": 7.0}', '"resume": {"1": 7}, "vocabulary": 2.0'])
+def test_a_login_may_write_its_whole_numbers_with_a_point(fields):
+    [login] = decode_frame(f'{{"type": "login", "member": "B1", "key": "k", {fields}}}')
+    assert login.resume == {1: 7}

@@ -135,9 +135,9 @@ def _read_closely(data: bytes, problem: str) -> Command | Rejected:
         text = f"type {shown(message.get('type'))} is not a command: use one of {', '.join(_KINDS)}"
         return Rejected("unknown_command", text, name, ident, request)
     parts = [part for value in message.values() if isinstance(value, list) for part in value]
-    if sum(map(_read_decimals, [message, *parts])):
+    if sum(map(_read_decimals, [message, message.get("resume"), *parts])):
         try:
-            return msgspec.convert(message, kind)
+            return msgspec.convert(message, kind, str_keys=True)
         except msgspec.ValidationError as error:
             problem = str(error)
     problem, _, path = problem.partition(" - at `$.")
