@@ -7,6 +7,7 @@ import uvicorn
 from starlette.applications import Starlette
 from starlette.routing import WebSocketRoute
 
+from benchmarks.rig import committer
 from outcry.protocol.commands import Order
 from outcry.protocol.events import Accepted, AuctionNotice
 
@@ -30,6 +31,16 @@ async def answer(websocket):
         await websocket.send_text(encode(answers).decode())
 
 
+async def answer_durably(websocket):
+    """The same, with a commit before each answer."""
+    await websocket.accept()
+    with committer() as commit:
+        async for frame in websocket.iter_text():
+            answers = [Accepted(each.id, "order") for each in decode(frame)]
+            commit()
+            await websocket.send_text(encode(answers).decode())
+
+
 async def fan_out(websocket):
     """A frame from any socket sends one prepared frame to all the others."""
     await websocket.accept()
@@ -42,7 +53,8 @@ async def fan_out(websocket):
 
 
 if __name__ == "__main__":
-    app = Starlette(routes=[WebSocketRoute("/v1/ws", answer), WebSocketRoute("/fan", fan_out)])
+    routes = {"/v1/ws": answer, "/durable": answer_durably, "/fan": fan_out}
+    app = Starlette(routes=[WebSocketRoute(*each) for each in routes.items()])
     listener = socket.create_server(("127.0.0.1", 0))
     print(f"listening on http://127.0.0.1:{listener.getsockname()[1]}", flush=True)
     config = uvicorn.Config(

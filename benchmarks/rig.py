@@ -3,11 +3,13 @@
 import datetime as dt
 import json
 import os
+import sqlite3
 import statistics
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 import uvloop
@@ -51,6 +53,14 @@ def scratch():
     """In the current directory: the system's temporary one may be in memory, where a sync costs nothing."""
     with tempfile.TemporaryDirectory(prefix=".bench-", dir=".") as folder:
         yield Path(folder).resolve()
+
+
+@contextmanager
+def committer():
+    """A function that commits a page to SQLite, as durably as the journal does."""
+    with scratch() as folder, closing(sqlite3.connect(folder / "db", isolation_level=None)) as db:
+        db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (body BLOB)")
+        yield partial(db.execute, "INSERT INTO t VALUES (?)", (os.urandom(4000),))
 
 
 @contextmanager

@@ -1,15 +1,14 @@
 """The durable server beside a bare echo. UMA, customer priority and HAL are on."""
 
-import os
 import selectors
-import sqlite3
 import statistics
 import time
+import timeit
 from collections import defaultdict
 from contextlib import ExitStack, closing
 
 from benchmarks.client import frames, websocket
-from benchmarks.rig import cpu_seconds, echo, exchange, medians, scratch, series, show
+from benchmarks.rig import committer, cpu_seconds, echo, exchange, medians, series, show
 from outcry.clients.load import orders, quotes
 from outcry.clients.load.socket import text_frame
 from outcry.protocol import commands as c
@@ -69,29 +68,26 @@ def throughput(yardstick):
 
 
 def commit_ms():
-    with scratch() as folder, closing(sqlite3.connect(folder / "db", isolation_level=None)) as db:
-        db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (body BLOB)")
-        times, body = [], os.urandom(4000)
-        for _ in range(2000):
-            began = time.perf_counter()
-            db.execute("INSERT INTO t VALUES (?)", (body,))
-            times.append(time.perf_counter() - began)
-    return 1000 * statistics.median(times)
+    with committer() as commit:
+        return 1000 * statistics.median(timeit.repeat(commit, repeat=2000, number=1))
 
 
 def round_trip(yardstick):
-    def trip(server, member=None):
-        with closing(websocket(server, member)) as link:
+    def trip(server, member=None, **where):
+        with closing(websocket(server, member, **where)) as link:
             return statistics.median(link.round_trips(frames(orders(PRICES), 3000)))
 
     with exchange() as server:
-        bare, commit, ours = medians(ROUNDS, lambda: trip(yardstick), commit_ms, lambda: trip(server, "B1"))
-    show(
-        "round trip",
-        f"{ours:.3f} ms; echo {bare:.3f} and commit {commit:.3f}",
-        ours / (bare + commit),
-        at_most=1.3,
-    )
+        bare, commit, both, ours = medians(
+            ROUNDS,
+            lambda: trip(yardstick),
+            commit_ms,
+            lambda: trip(yardstick, path="/durable"),
+            lambda: trip(server, "B1"),
+        )
+    figures = f"{ours:.3f} ms; echo {bare:.3f} and commit {commit:.3f}"
+    show("round trip", figures, ours / (bare + commit), at_most=1.3)
+    show("an echo that commits", f"{both:.3f} ms, over the same sum", both / (bare + commit))
 
 
 def fan_out(server, is_exchange):
