@@ -4,6 +4,7 @@ SQLite takes a damaged or missing write-ahead log for a short one, and says noth
 It is written after each commit and never synced, so it may be behind the journal but never ahead.
 """
 
+import asyncio
 from contextlib import suppress
 from pathlib import Path
 from typing import Final
@@ -17,13 +18,26 @@ class LastBatchFile:
     def __init__(self, directory: Path) -> None:
         (directory / _NAME).touch(0o600)
         self._file = (directory / _NAME).open("r+b", buffering=0)
+        self._number = 0  # that has yet to be written
 
     def write(self, number: int) -> None:
-        with suppress(OSError):  # the batch is stored all the same
-            self._file.seek(0)
-            self._file.write(add_checksum(number.to_bytes(8)))
+        self._number = number
+        self._write_latest()
+
+    def write_soon(self, number: int) -> None:
+        """Once the batch has been delivered."""
+        self._number = number
+        asyncio.get_running_loop().call_soon(self._write_latest)
+
+    def _write_latest(self) -> None:
+        number, self._number = self._number, 0
+        if number:
+            with suppress(OSError):  # the batch is stored all the same
+                self._file.seek(0)
+                self._file.write(add_checksum(number.to_bytes(8)))
 
     def close(self) -> None:
+        self._write_latest()
         self._file.close()
 
 

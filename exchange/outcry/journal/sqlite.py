@@ -97,7 +97,7 @@ class SqliteStore:
                 self._insert(self._db, batch)
             except sqlite3.Error as error:
                 raise self._failed(error) from error
-        self._last_batch.write(batch.number)
+        self._last_batch.write_soon(batch.number)
 
     def _insert(self, db: sqlite3.Connection, batch: Batch) -> None:
         body = pack(batch)

@@ -15,7 +15,7 @@ from outcry.server.market_data.subscriber import Subscriber
 from outcry.server.market_data.subscriptions import Subscriptions
 from outcry.server.metrics import Metrics
 from outcry.server.options import Options
-from outcry.server.outbox import Outbox
+from outcry.server.outbox import Outbox, SharedWriter
 from outcry.server.router import Router
 from outcry.server.sessions.authenticator import Authenticator
 from outcry.server.sessions.rate_limit import RateLimit
@@ -31,6 +31,7 @@ class Gateway:
         self.options = options
         self.metrics = metrics
         self.router = router
+        self.writer = SharedWriter()
         self.members: dict[str, MemberSettings] = {}
         self.connections = 0  # of every transport, logged in or not
         self.shares: defaultdict[str, TimeShare] = defaultdict(TimeShare)  # by member; "" for all others
@@ -101,6 +102,9 @@ class Gateway:
         return True
 
     def deliver(self, delivery: Delivery) -> None:
+        self.writer.flush_after(self._fill_outboxes, delivery)
+
+    def _fill_outboxes(self, delivery: Delivery) -> None:
         """A member's own events first, then notices, then market data."""
         unit, streams, sessions = delivery.unit, delivery.streams, self._sessions
         new = delivery.with_new_values

@@ -1,28 +1,25 @@
 """A WebSocket's outbox. Events go out as JSON arrays, joined or cut to fit a frame but not encoded again."""
 
 import asyncio
-import time
 from collections import deque
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Final
 
 from outcry.protocol.codec import encode, split_array
 from outcry.protocol.events import Event
 from outcry.protocol.limits import MAX_FRAME_BYTES
-from outcry.server.outbox import CAUGHT_UP_BYTES
+from outcry.server.outbox import CAUGHT_UP_BYTES, SharedWriter
 from outcry.server.transport.uvicorn_internals import DirectWebSocket
 
 _FRAME_BYTES: Final = MAX_FRAME_BYTES - 1024
 _SMALL_BYTES: Final = 4096
-_SPELL_SECONDS: Final = 0.01  # of sending, after which the event loop gets a turn
 
 
 class FrameOutbox:
-    def __init__(self, socket: DirectWebSocket) -> None:
+    def __init__(self, socket: DirectWebSocket, writer: SharedWriter) -> None:
         self.size = 0
         self._socket = socket
-        self._writer = _writer_of(asyncio.get_running_loop())
+        self._writer = writer
         self._arrays: deque[bytes] = deque()
         self._on_caught_up: list[Callable[[], None]] = []
         self._is_scheduled = False
@@ -81,38 +78,3 @@ class FrameOutbox:
             taken.append(arrays.popleft())
         self.size -= size
         self._socket.send_text(b"[", b",".join([memoryview(each)[1:-1] for each in taken]), b"]")
-
-
-class _SharedWriter:
-    """Flushes outboxes in turn. Small ones go first, so that an answer waits for nobody's megabytes."""
-
-    def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
-        self._loop = loop
-        self._small: deque[Callable[[], None]] = deque()
-        self._large: deque[Callable[[], None]] = deque()
-        self._is_due = False
-
-    def schedule(self, flush: Callable[[], None], is_small: bool) -> None:
-        (self._small if is_small else self._large).append(flush)
-        self._call_soon()
-
-    def _call_soon(self) -> None:
-        if not self._is_due and (self._small or self._large):
-            self._is_due = True
-            self._loop.call_soon(self._flush_some)
-
-    def _flush_some(self) -> None:
-        until = time.perf_counter() + _SPELL_SECONDS
-        try:
-            while self._small and time.perf_counter() < until:
-                self._small.popleft()()
-            while self._large:  # one at least, however many small ones there are
-                self._large.popleft()()
-                if time.perf_counter() >= until:
-                    return
-        finally:
-            self._is_due = False
-            self._call_soon()
-
-
-_writer_of: Final = lru_cache(maxsize=1)(_SharedWriter)

@@ -62,7 +62,7 @@ class _Connection:
         self._receive = receive
         self._send = send
         self._address = address
-        self._outbox = FrameOutbox(socket)
+        self._outbox = FrameOutbox(socket, gateway.writer)
         self._held: asyncio.Queue[list[bytes]] = asyncio.Queue()  # the frames at which reading has stopped
         self._after_login: Iterator[Item] = iter(())  # the rest of what came with it
 
