@@ -4,6 +4,7 @@ import pytest
 
 from tests.exchange.server.fix.test_durability import FIX, sell
 from tests.wire import S, T
+from tests.wire import order as ws_order
 from tests.wire.fix import FIX42, FIX44, FixPeer, cancel, mass_quote, order, stamp
 
 A = "ABC300118C00050000"
@@ -73,3 +74,15 @@ async def test_a_key_in_the_wrong_field_is_not_logged(exchange):
         assert await client.read() is None
     assert "RawDataLength (95)" in exchange.log.read_text()
     assert "secret-of" not in exchange.log.read_text()
+
+
+async def test_a_response_that_the_engine_reprices_is_still_the_sessions_own(exchange):
+    """Rule 7.2: it may not trade at the price of a customer's bid, so it is moved up a cent."""
+    await (await exchange.login("B2")).do(ws_order("bid", "buy", 1, "1.00"), "booked")
+    maker = await FixPeer("MM1").log_on(exchange.fix_port)
+    cross = {"type": "cross", "id": "x", "mechanism": "sam", "series": S, "side": "buy", "qty": 500}
+    await (await exchange.login("B1")).do(
+        cross | {"price": "1.15", "contra_id": "y", "contra_origin": "broker_dealer"}
+    )
+    answer = await maker.ask("D", order("r", 2, 500, "1.00", more="117=XYZ-1|"))
+    assert answer.pick(11, 150, 44) == ("r", "0", "1.01")

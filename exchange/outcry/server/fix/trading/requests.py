@@ -56,16 +56,8 @@ class Requests:
         request = self._find(key)
         if request is None or request.command != event.command:
             return None
-        if request.orders:
-            sent, price = request.orders[0], event.price
-            is_same = (
-                (event.series or sent.symbol) == sent.symbol or request.command == "respond"
-            ) and SIDES.get(sent.side) == event.side
-            if not is_same or request.qty != event.qty or not _is_same_price(request.price, price):
-                return None
-        elif request.class_ and request.class_ != event.class_:
-            return None
-        return self.remove(key)
+        is_same = _has_same_terms(request, event) if request.orders else request.class_ in ("", event.class_)
+        return self.remove(key) if is_same else None
 
     def rejected(self, key: str, event: e.Rejected) -> Request | None:
         request = self._find(key)
@@ -143,6 +135,15 @@ class Requests:
         """Whether it is a lost request's own message."""
         request = self._lost.get(key_of(message))
         return request is not None and request.number == int(message.values[34])
+
+
+def _has_same_terms(request: Request, event: e.Accepted) -> bool:
+    sent = (request.orders or [])[0]
+    if SIDES.get(sent.side) != event.side or request.qty != event.qty:
+        return False
+    if request.command == "respond":  # its series is the auction's, and rule 7.2 may move its price
+        return True
+    return (event.series or sent.symbol) == sent.symbol and _is_same_price(request.price, event.price)
 
 
 def _is_same_price(sent: str | None, accepted: str | None) -> bool:
