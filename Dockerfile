@@ -2,7 +2,7 @@ FROM python:3.12-slim AS build
 # With a C compiler the engine is compiled. It stays in this stage, out of the image that runs.
 RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev && rm -rf /var/lib/apt/lists/*
 WORKDIR /src
-COPY pyproject.toml setup.py constraints.txt README.md ./
+COPY pyproject.toml setup.py struct_fields.h constraints.txt README.md ./
 COPY protocol protocol
 COPY clients clients
 COPY exchange exchange

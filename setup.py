@@ -17,6 +17,7 @@ ALSO = [
     "protocol/outcry/protocol/prices.py",
     "protocol/outcry/protocol/addresses.py",
     "protocol/outcry/protocol/marks.py",
+    "protocol/outcry/protocol/vocabulary.py",
     "exchange/outcry/journal/recorder.py",
 ]
 FIX = Path("exchange/outcry/server/fix")
@@ -29,6 +30,8 @@ FIX_MODULES = """
 """
 # What seldom runs is not worth the time that it takes to compile. Nothing here may subclass what is compiled.
 SELDOM = {"__init__", "admin", "day", "snapshot", "exchange", "queries", "accounts", "leg_prices"}
+# Hidden functions call each other directly, and can be inlined.
+C_FLAGS = ["-fvisibility=hidden", "-fno-plt", "-include", "struct_fields.h"]
 
 
 def packages():
@@ -45,10 +48,14 @@ def extensions():
     try:
         from mypyc.build import mypycify
 
-        return mypycify(modules, opt_level="2", debug_level="0", group_name="outcry_engine")
+        compiled = mypycify(modules, opt_level="2", debug_level="0", group_name="outcry_engine")
     except (Exception, SystemExit) as error:
         print(f"outcry: mypyc failed ({error!r}), so the engine stays pure Python", file=sys.stderr)
         return []
+    if os.name == "posix":
+        library = compiled[0]  # the rest are stubs that load it
+        library.extra_compile_args = [*library.extra_compile_args, *C_FLAGS]
+    return compiled
 
 
 class AllOrNothing(build_ext):

@@ -20,6 +20,7 @@ EXCHANGE: Final = ""  # the sender of the exchange's own commands
 class Engine:
     def __init__(self, unit: int = 1, revision: int = LATEST) -> None:
         self.state = UnitState(unit, revision, list(PARTS.values()))
+        self._latest: Member | None = None  # commands come in runs from one member
 
     def apply(self, time: int, sender: str, session: int, command: Command) -> int:
         """Fire the deadlines that are due, carry out a command, and return how many events wait to be taken.
@@ -34,7 +35,9 @@ class Engine:
             clock.now = time
         shared.sender = sender
         shared.session = session
-        member, kind = state.members.by_id.get(sender), type(command)
+        member, kind = self._latest, type(command)
+        if member is None or member.id != sender:
+            member = self._latest = state.members.by_id.get(sender)
         is_done = False
         if member is None:
             if kind in FROM_EXCHANGE:
@@ -45,13 +48,13 @@ class Engine:
                 is_done = True
         elif kind in member.may_send and not member.removed:
             try:
-                refusal = FROM_MEMBERS[kind](state, member, command)
-            except Refusal as raised:
-                refusal = raised
-            if refusal is None:
+                rejected = FROM_MEMBERS[kind](state, member, command)
+            except Refusal as refusal:
+                rejected = self._rejection(command, refusal)
+            if rejected is None:
                 is_done = True
             else:
-                self._reject(member, command, refusal)
+                member.tell(rejected)
         elif kind in FROM_SESSIONS:
             FROM_SESSIONS[kind](state, member, command)
             is_done = True
@@ -59,7 +62,7 @@ class Engine:
             text = "the exchange failed on this command and did none of it: please report the fault"
             member.tell(Rejected("internal_error", text, command.command, command.id, command.request_id))
         elif kind is not record.Wake:
-            self._reject(member, command, not_permitted(member.role, kind))
+            member.tell(self._rejection(command, not_permitted(member.role, kind)))
         shared.follow_ups.between_commands()
         if is_done and state.members.loss_limits:
             self._watch_losses()
@@ -86,7 +89,7 @@ class Engine:
         """The addresses and the events since the last call."""
         return self.state.shared.outbox.take()
 
-    def _reject(self, member: Member, command: Command, refusal: Refusal) -> None:
+    def _rejection(self, command: Command, refusal: Refusal) -> Rejected:
         rejected, class_ = rejection(command, refusal), getattr(command, "class_", None)
         rejected.class_ = class_ or self.state.class_of_series(getattr(command, "series", None) or "")
-        member.tell(rejected)
+        return rejected

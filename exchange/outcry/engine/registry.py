@@ -15,10 +15,10 @@ from outcry.engine.state.unit import UnitState
 from outcry.engine.trading import linkage, locks
 from outcry.protocol import commands as c
 from outcry.protocol import record
-from outcry.protocol.errors import Refusal
+from outcry.protocol.events import Rejected
 
-# A handler raises its refusal. Where refusals are routine it may return them, which is much quicker.
-FROM_MEMBERS: Final[dict[type, Callable[[UnitState, Member, Any], Refusal | None]]] = {
+# A handler raises its refusal. Where refusals are routine it may return the event, which is quicker.
+FROM_MEMBERS: Final[dict[type, Callable[[UnitState, Member, Any], Rejected | None]]] = {
     c.Order: entry.enter,
     c.Release: entry.release,
     c.Replace: replacement.replace,

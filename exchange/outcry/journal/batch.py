@@ -4,8 +4,7 @@ Events are kept as one JSON array for each destination, the very bytes that go o
 """
 
 import zlib
-from collections.abc import Iterator, Sequence
-from itertools import repeat
+from collections.abc import Iterator
 from typing import Final, NamedTuple, TypeVar
 
 import lz4.frame
@@ -103,19 +102,11 @@ def unpack_as(kind: type[T], data: bytes, what: str) -> T:
         raise JournalError(f"{what} cannot be read by this version: {error}") from None
 
 
-def ids_in(streams: Sequence[Sequence[object]]) -> list[str]:
-    """The ids that these streams of member events name, by which a batch is indexed."""
-    ids: set[str | None] = set()
-    for events in streams:  # every event passes here, so the loops are left to `map`
-        ids.update(map(getattr, events, repeat("id"), repeat(None)))
-        for contras in filter(None, map(getattr, events, repeat("contras"), repeat(None))):
-            ids.update(contra.id for contra in contras)
-    return list(filter(None, ids))
-
-
 def named_ids(batch: Batch) -> list[str]:
-    """The same, for a batch that has been stored."""
-    return ids_in([_named(batch.streams[member]) for member in batch.seqs])
+    """The ids that a stored batch's member events name, by which it is indexed."""
+    events = [event for member in batch.seqs for event in _named(batch.streams[member])]
+    ids = {event.id for event in events} | {contra.id for event in events for contra in event.contras}
+    return list(filter(None, ids))
 
 
 def steps(batch: Batch) -> Iterator[Step]:

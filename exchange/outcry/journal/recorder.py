@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from math import inf
 from time import perf_counter
-from typing import Any, Final
+from typing import Any, Final, cast
 
 from outcry.engine.engine import EXCHANGE, Engine
-from outcry.journal.batch import Batch, Entry, ids_in
+from outcry.journal.batch import Batch, Entry
 from outcry.protocol.addresses import PUBLIC, STOCK, is_member, topic
 from outcry.protocol.codec import encode
-from outcry.protocol.events import ComplexTop, Depth, EngineEvent, ExpectedOpen, LastSale, Top
+from outcry.protocol.events import Accepted, ComplexTop, Depth, EngineEvent, ExpectedOpen, LastSale, Top
 from outcry.protocol.record import Wake
 from outcry.protocol.vocabulary import stock_in
 
+_ACCEPTED: Final = Accepted  # compiled code looks up an imported name at each use, but not a final one
+_WAKE: Final = Wake
 _CHANNELS: Final[dict[type, str]] = {
     LastSale: "last_sale", Top: "top", ExpectedOpen: "top", Depth: "depth", ComplexTop: "complex",
 }  # fmt: skip
@@ -50,16 +52,16 @@ class Recorder:
         engine, entries = self.engine, self.entries
         clock = engine.state.clock
         time = max(time, clock.now)
+        stamp: Any = time  # one object for all the entries
         for count, command in enumerate(commands, 1):
             if clock.next_due <= time and clock.next_live() <= time:
                 self._lateness.append(time - clock.next_due)
                 self._wake(time)
-            elif type(command) is Wake and engine.is_unfinished:
+            elif type(command) is _WAKE and engine.is_unfinished:
                 self._wake(time)
-            if type(command) is not Wake:
-                entries.append(
-                    Entry(time, sender, session, engine.apply(time, sender, session, command), command)
-                )
+            if type(command) is not _WAKE:
+                events = engine.apply(time, sender, session, command)
+                entries.append(Entry(stamp, sender, session, events, command))
             if perf_counter() >= until:
                 return count
         return len(commands)
@@ -88,6 +90,23 @@ class Recorder:
         return recorded
 
 
+def ids_in(streams: list[list[EngineEvent]]) -> list[str]:
+    """The ids that these streams of member events name, as `named_ids` would read them once stored."""
+    ids: set[object] = set()
+    last = None
+    for events in streams:
+        for event in events:
+            id = getattr(event, "id", None)
+            if id is not last:  # an order's events mostly come together
+                ids.add(id)
+                last = id
+            if type(event) is _ACCEPTED:
+                contras = cast(Any, event).contras
+                if contras is not None:
+                    ids.update([contra.id for contra in contras])
+    return [id for id in ids if isinstance(id, str) and id]
+
+
 def channel_of(event: EngineEvent) -> str:
     return _CHANNELS.get(type(event), "classes")
 
@@ -100,16 +119,21 @@ def series_of(event: EngineEvent) -> object:
 def group(addresses: list[str], events: list[EngineEvent]) -> dict[str, list[EngineEvent]]:
     """Sort events into streams. A public event's address is changed, in place, to its topic."""
     groups: dict[str, list[EngineEvent]] = {}
+    name = last_channel = last_class = last_topic = ""
+    stream: list[EngineEvent] = []
     for index, event in enumerate(events):
-        name = addresses[index]
-        if name == PUBLIC:
-            channel, class_ = _CHANNELS.get(type(event), "classes"), event.class_
+        address = addresses[index]
+        if address == PUBLIC:
+            channel, class_ = channel_of(event), event.class_
             if series_of(event) == class_:
                 channel = STOCK + channel
-            name = addresses[index] = topic(channel, class_)
-        stream = groups.get(name)
-        if stream is None:
-            groups[name] = [event]
-        else:
-            stream.append(event)
+            if channel != last_channel or class_ != last_class:
+                last_channel, last_class, last_topic = channel, class_, topic(channel, class_)
+            address = addresses[index] = last_topic
+        if address != name:
+            name, known = address, groups.get(address)
+            if known is None:
+                known = groups[name] = []
+            stream = known
+        stream.append(event)
     return groups

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Final
 
-from outcry.journal.batch import Batch, Entry, ids_in
+from outcry.journal.batch import Batch, Entry
 from outcry.journal.files import JOURNAL, refuse_url
-from outcry.journal.recorder import group
+from outcry.journal.recorder import group, ids_in
 from outcry.journal.sqlite import SqliteStore
 from outcry.protocol import events as e
 from outcry.protocol.addresses import is_member

@@ -1,6 +1,5 @@
 """Whom an event is for: a member's id, the public, the record alone, or the audience of a notice."""
 
-from collections.abc import Iterable
 from functools import cache
 from typing import Final
 
@@ -11,7 +10,7 @@ _TOPIC: Final = "#"
 STOCK: Final = "stock_"  # before a channel: a stock's events travel apart from those of its options
 
 
-def audience(members: Iterable[str]) -> str:
+def audience(members: list[str]) -> str:
     return _AUDIENCE + " ".join(members)
 
 

@@ -49,12 +49,21 @@ def money(text: str | None) -> int:
 
 def dollars(amount: int) -> str:
     """Write 115 as `"1.15"`."""
+    if 0 <= amount < len(_USUAL_PRICES):
+        return _USUAL_PRICES[amount]
     text = _dollars.get(amount)
     if text is None:
-        text = f"{'-' if amount < 0 else ''}{abs(amount) // 100}.{abs(amount) % 100:02d}"
+        text = _write(amount)
         if len(_dollars) < _CACHE_SIZE:
             _dollars[amount] = text
     return text
+
+
+def _write(amount: int) -> str:
+    return f"{'-' if amount < 0 else ''}{abs(amount) // 100}.{abs(amount) % 100:02d}"
+
+
+_USUAL_PRICES: Final = [_write(amount) for amount in range(2000)]
 
 
 def tick_at(table: str, price: int) -> int:

@@ -34,19 +34,18 @@ def stock_in(legs: Iterable[Leg] | None) -> str | None:
     return next((leg.series for leg in legs if is_stock(leg.series)), None) if legs else None
 
 
-def _accepts_anything_new(event: e.Accepted) -> object:
+def _accepts_anything_new(event: e.Accepted) -> bool:
+    mechanism, legs, contras = event.mechanism, event.legs, event.contras
     return (
         event.origin in _ORIGINS
-        or event.mechanism in _MECHANISMS
-        or (event.legs and stock_in(event.legs))
-        or (event.contras and any(contra.origin in _ORIGINS for contra in event.contras))
+        or (mechanism is not None and mechanism in _MECHANISMS)
+        or (legs is not None and stock_in(legs) is not None)
+        or (contras is not None and any(contra.origin in _ORIGINS for contra in contras))
     )
 
 
+# For the kinds of event that are not common enough for `has_new_values` to name.
 _IS_NEW: Final[dict[type[e.Event], Callable[[Any], object]]] = {
-    e.Accepted: _accepts_anything_new,
-    e.Fill: lambda fill: fill.via in _VIAS,
-    e.LastSale: lambda sale: sale.via in _VIAS,
     e.AuctionNotice: lambda notice: notice.mechanism in _MECHANISMS or stock_in(notice.legs),
     e.AuctionEnded: lambda ending: ending.mechanism in _MECHANISMS,
     e.Replaced: lambda replaced: replaced.price is None,
@@ -54,10 +53,19 @@ _IS_NEW: Final[dict[type[e.Event], Callable[[Any], object]]] = {
 }
 
 
-def has_new_values(events: Iterable[e.Event]) -> bool:
+def has_new_values(events: list[Any]) -> bool:
     """Whether `translate` would change these events. Every event passes here, so it does little."""
-    for event in events:  # noqa: SIM110 (a generator costs more than the rest, for a batch of one order)
-        if type(event) in _IS_NEW and _IS_NEW[type(event)](event):
+    fill, sale, accepted, booked = e.Fill, e.LastSale, e.Accepted, e.Booked
+    for event in events:
+        kind = type(event)
+        if kind is fill or kind is sale:
+            via: str = event.via
+            if via != "book" and via in _VIAS:
+                return True
+        elif kind is accepted:
+            if _accepts_anything_new(event):
+                return True
+        elif kind is not booked and kind in _IS_NEW and _IS_NEW[kind](event):
             return True
     return False
 

@@ -294,11 +294,13 @@ def draft_contras(order: Order, terms: list[c.Contra]) -> list[Order]:
 
 def makers_and_agents(auction: Auction) -> list[str]:
     """Rule 4.1: appointed market-makers, and members with an agency order at our best bid or offer."""
-    agents = set()
-    for top in (auction.own_side.top, auction.other_side.top):
-        if top is not None:
-            agents.update(top.agents())
-    return auction.option_class.makers() + sorted(agents)  # no market-maker has an agency order
+    own, other = auction.own_side.top, auction.other_side.top
+    agents = [] if own is None else own.agents()
+    if other is not None:
+        agents += other.agents()
+    if len(agents) > 1:
+        agents = sorted(set(agents))
+    return auction.option_class.makers() + agents  # no market-maker has an agency order
 
 
 def respond(state: UnitState, member: Member, command: c.Respond) -> None:

@@ -296,7 +296,8 @@ class Flash(Auction):
 
     def _close(self, reason: str, rule: str) -> None:
         self.stop()
-        self._allocate()
+        if self.responses:
+            self._allocate()
         self.announce_end(reason, rule)
         for response, lender in self.lenders.items():
             if response.leaves:

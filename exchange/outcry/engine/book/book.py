@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic
 from outcry.engine.book.index import DEEP, Search
 from outcry.engine.book.ladder import Ladder
 from outcry.engine.book.level import E, Level
-from outcry.engine.book.ranks import EMPTY, MARKET
+from outcry.engine.book.ranks import EMPTY, MARKET, signed
 from outcry.engine.book.side_index import SideIndex, size_at
 from outcry.protocol.marks import Mark
 from outcry.protocol.prices import dollars
@@ -82,7 +82,7 @@ class BookSide(Generic[E]):
         self.away_price: str | None = None
 
     def price(self, rank: int) -> str | None:
-        return dollars(rank * self.sign) if -MARKET < rank < MARKET else None
+        return dollars(signed(rank, self.sign)) if -MARKET < rank < MARKET else None
 
     def level_at(self, rank: int) -> Level[E] | None:
         return self._levels.in_use(rank)

@@ -82,8 +82,8 @@ class Level(Generic[E]):
     """
 
     __slots__ = (
-        "_agents", "_index", "better", "count", "customer_hidden", "customer_qty", "first", "hidden", "last",
-        "price", "qty", "rank", "reserve", "worse",
+        "_agents", "_index", "better", "count", "customer_hidden", "customer_qty", "first", "hidden",
+        "is_spare", "last", "price", "qty", "rank", "reserve", "worse",
     )  # fmt: skip
 
     def __init__(self, rank: int, price: str | None) -> None:
@@ -99,7 +99,8 @@ class Level(Generic[E]):
         self.last: E | None = None
         self.better: Level[E] | None = None  # its neighbours on its side of the book, which may be empty
         self.worse: Level[E] | None = None
-        self._agents: dict[str, int] | None = None  # counted from when they are first asked for
+        self.is_spare = False  # its ladder has it among those that have lately been empty
+        self._agents: dict[str, int] | None = None  # counted from when a long queue is first asked
         self._index: LevelIndex[E] | None = None
 
     def next_worse(self) -> Level[E] | None:
@@ -163,6 +164,14 @@ class Level(Generic[E]):
 
     def agents(self) -> list[str]:
         """The members with an agency order here."""
+        if self._agents is None and self.count <= DEEP // 2:
+            members: list[str] = []
+            entry = self.first
+            while entry is not None:
+                if entry.is_agency and entry.member not in members:
+                    members.append(entry.member)
+                entry = entry.behind
+            return members
         if self._agents is None:
             self._agents = {}
             for entry in self.entries():

@@ -27,7 +27,7 @@ def arrive(option_class: OptionClass, order: Order) -> None:
     if order.instructions.post_only:
         post(option_class, order)
         return
-    if book in option_class.auctions:
+    if option_class.has_auction_in(book):
         _meet_auctions(option_class, order)
     if book.legs:
         auction_or_work(option_class, order)  # sections 19 and 10 take the place of this one

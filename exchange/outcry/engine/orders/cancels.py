@@ -14,20 +14,24 @@ from outcry.protocol.errors import Refusal
 from outcry.protocol.roles import only_in_a_stock
 
 
-def cancel(state: UnitState, member: Member, command: c.Cancel) -> Refusal | None:
+def cancel(state: UnitState, member: Member, command: c.Cancel) -> e.Rejected | None:
     if member.is_venue and not state.has_stock(command.class_):
-        return only_in_a_stock(c.Cancel)
+        raise only_in_a_stock(c.Cancel)
     option_class, request_id = state.find_class(command.class_), command.request_id
     sender = option_class.state_of(member)
     sender.orders.check_request(request_id)
     owner = state.members.acted_for(member, command.member)
     orders = (sender if owner is member else option_class.state_of(owner)).orders
     order = orders.by_id.get(command.id)
-    if order is None:
-        return orders.unknown(command.id)  # a cancel often comes just too late
+    if order is None:  # a cancel often comes just too late
+        rejected = e.Rejected(
+            "unknown_order", orders.why_unknown(command.id), "cancel", command.id, request_id
+        )
+        rejected.class_ = option_class.symbol
+        return rejected
     refusal = _objection(order)
     if refusal is not None:
-        return refusal
+        raise refusal
 
     sender.orders.take_request(request_id)
     if owner is not member:

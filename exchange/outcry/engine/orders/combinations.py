@@ -37,8 +37,16 @@ _CONFLICTS: Final = {
 }
 
 
+def is_plain(command: c.Order) -> bool:
+    """Whether it is a day order with no instruction. Most are."""
+    return command.tif == "day" and not (
+        command.stop is not None or command.display is not None or command.min_qty is not None
+        or command.post_only or command.sweep or command.solicited or command.booth
+    )  # fmt: skip
+
+
 def is_special(command: c.Order) -> bool:
-    """Whether it has any of those fields. Most orders have none, and are spared the table."""
+    """Whether it has any of the table's fields."""
     return bool(
         command.stop is not None or command.display or command.post_only or command.min_qty or command.sweep
     )

@@ -3,7 +3,7 @@
 from outcry.engine.auctions.surveillance import WithdrawnSizeQuotes
 from outcry.engine.orders.admission import check_order, check_own_crosses
 from outcry.engine.orders.arrival import arrive
-from outcry.engine.orders.combinations import check_combination, check_linkage_order, is_special
+from outcry.engine.orders.combinations import check_combination, check_linkage_order, is_plain, is_special
 from outcry.engine.orders.stops import Stops, check_stop_order, read_stop
 from outcry.engine.packages.complex_book import find_side
 from outcry.engine.state.instructions import read_instructions
@@ -26,13 +26,14 @@ def enter(state: UnitState, member: Member, command: c.Order) -> None:
     option_class = state.classes[book_side.book.class_]
     orders = option_class.state_of(member).orders
     check_may_enter(option_class, orders, id)
-    is_plain = not is_special(command)
-    if not is_plain:
+    has_instructions = not is_plain(command)
+    if has_instructions and is_special(command):
         check_combination(command)
     stop = 0 if command.stop is None else read_stop(option_class, book_side.book, command.stop)
     limit = None if price is None else limit_price(option_class, book_side.book, price)
     order = draft(orders, id, origin_for(member, command.origin), book_side, side, command.qty, limit)
-    order.instructions = read_instructions(command, stop)
+    if has_instructions:
+        order.instructions = read_instructions(command, stop)
     if stop:
         check_stop_order(option_class, order)
     else:
@@ -41,7 +42,7 @@ def enter(state: UnitState, member: Member, command: c.Order) -> None:
     orders.admit(order)
     orders.has_principal = orders.has_principal or order.is_principal
     accepted = acceptance(order, "order", legs)
-    if not is_plain:
+    if has_instructions:
         order.instructions.repeat_in(accepted)
     order.account.tell(accepted)
     option_class.part(WithdrawnSizeQuotes).watch(order)

@@ -1,6 +1,7 @@
 """Rule 1.4: the `quote` command, from a market-maker or from another exchange."""
 
-from outcry.engine.book.book import Book, BookSide
+from outcry.engine.book.book import Book
+from outcry.engine.book.ranks import signed
 from outcry.engine.state.account import Account
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
@@ -33,14 +34,18 @@ def quote(state: UnitState, member: Member, command: c.Quote) -> None:
 
     quotes.account.tell(Accepted(id, "quote"))
     is_maker, has_limit, class_ticks = member.is_maker, member.max_position > 0, option_class.ticks
+    bid: QuoteUpdate | None = None
+    ask: QuoteUpdate | None = None
     for index, entry in enumerate(command.quotes):
         book = _find_book(state, quotes, id, entry.series)
         if book is None:
             continue
         is_stock, mark = book.is_stock, book.mark
         ticks = class_ticks if is_maker and not is_stock else None  # None: in cents
-        bid = _read_side(book.bids, entry.bid, entry.bid_qty, ticks)
-        ask = _read_side(book.asks, entry.ask, entry.ask_qty, ticks)
+        bid = QuoteUpdate(book.bids) if bid is None else bid.move_to(book.bids)
+        ask = QuoteUpdate(book.asks) if ask is None else ask.move_to(book.asks)
+        _read_side(bid, entry.bid, entry.bid_qty, ticks)
+        _read_side(ask, entry.ask, entry.ask_qty, ticks)
         if mark is not None and not mark.is_near(bid.qty and bid.rank, ask.qty and -ask.rank):
             option_class.marks.fix(book)
         if is_maker or is_stock:
@@ -67,17 +72,15 @@ def _find_book(state: UnitState, quotes: StandingQuotes, id: str, series: str) -
         return None
 
 
-def _read_side(side: BookSide[Interest], price: object, qty: int | None, ticks: Ticks | None) -> QuoteUpdate:
-    update = QuoteUpdate(side)
+def _read_side(update: QuoteUpdate, price: object, qty: int | None, ticks: Ticks | None) -> None:
     if price is not None and qty:
         try:
-            update.rank = (positive(price) if ticks is None else ticks.on_tick(price)) * side.sign
+            update.rank = signed(positive(price) if ticks is None else ticks.on_tick(price), update.side.sign)
             update.qty = qty
         except Refusal as refusal:
             update.refuse(refusal)
     elif qty or (price is not None and qty is None):
         update.refuse(Refusal("bad_field", "a side needs both its price and its size"))
-    return update
 
 
 def _apply_position_limit(account: Account, updates: list[QuoteUpdate]) -> None:
@@ -101,7 +104,7 @@ def _update_book(
     if refusal is not None:
         bid.refuse(refusal)
         ask.refuse(refusal)
-    is_quiet = book not in option_class.auctions and not quotes.risk.is_tripped
+    is_quiet = not option_class.has_auction_in(book) and not quotes.risk.is_tripped
     if is_quiet and bid.meets_nothing() and ask.meets_nothing():
         rest_update(option_class, quotes, id, bid)
         rest_update(option_class, quotes, id, ask)

@@ -1,5 +1,6 @@
 """Section 16: a member's account in one class. Its orders and quotes report to it."""
 
+from outcry.engine.book.ranks import signed
 from outcry.engine.state.members import Member
 from outcry.engine.state.shared import Shared
 from outcry.protocol.events import MemberEvent
@@ -23,11 +24,13 @@ class Account:
 
     def buy(self, series: str, qty: int, cost: int) -> None:
         """`cost` is in cents, for each one. A sale has a negative `qty`."""
-        self.balance.cash -= qty * cost
-        old = self.positions.pop(series, 0)
+        self.balance.cash -= signed(abs(qty) * cost, qty)
+        old = self.positions.get(series, 0)
         new = old + qty
         if new:
             self.positions[series] = new
+        elif old:
+            del self.positions[series]
         if series != self.class_:
             self.contracts += abs(new) - abs(old)
 

@@ -11,6 +11,7 @@ class FollowUps:
     def __init__(self, changes: Changes[Any]) -> None:
         self._actions: deque[Callable[[], None]] = deque()
         self._changes = changes
+        self._waiting = 0  # in the two queues. To ask them is slow, and they are nearly always empty.
         self._after_reviews: deque[Callable[[], None]] = deque()
         # Work that is too long for one command, by class. Each `Wake` takes it out and calls it once.
         self.unfinished: dict[str, Callable[[], None]] = {}
@@ -18,14 +19,17 @@ class FollowUps:
     def after_this_order(self, action: Callable[[], None]) -> None:
         """Have `action` done once the order in hand has finished, and before any other trades."""
         self._actions.append(action)
+        self._waiting += 1
 
     def after_reviews(self, action: Callable[[], None]) -> None:
         """Have `action` done once the command in hand is over, with all that the watchers do about it."""
         self._after_reviews.append(action)
+        self._waiting += 1
 
     def between_orders(self) -> None:
         """One order has finished and another is about to be taken up, within one command or deadline."""
-        while self._actions:
+        while self._waiting and self._actions:
+            self._waiting -= 1
             self._actions.popleft()()
 
     def between_commands(self) -> None:
@@ -33,7 +37,8 @@ class FollowUps:
         self.between_orders()
         if self._changes.watched:
             self._review()
-        while self._after_reviews:
+        while self._waiting and self._after_reviews:
+            self._waiting -= 1
             self._after_reviews.popleft()()
 
     def carry_on(self) -> None:

@@ -6,6 +6,7 @@ from typing import NotRequired, TypedDict, TypeVar
 
 from outcry.engine.book.book import Book, BookSide
 from outcry.engine.book.level import BookEntry
+from outcry.engine.book.ranks import signed
 from outcry.engine.state.account import Account
 from outcry.protocol.events import Fill
 from outcry.protocol.fees import fee
@@ -71,7 +72,7 @@ class Interest(BookEntry):
 
     def price_at(self, rank: int) -> str:
         """A rank on its own side of the book, as a price in the terms that its member wrote."""
-        return dollars(rank * self.sign)
+        return dollars(signed(rank, self.sign))
 
     def take_priority(self) -> None:
         """Go to the back of the queue."""
@@ -104,7 +105,7 @@ class Interest(BookEntry):
     ) -> None:  # fmt: skip
         """Every fill passes here, a package's once for each leg."""
         account, book, charged = self.account, side.book, "0.00"
-        account.buy(book.symbol, qty * side.sign, cents(price) * book.multiplier)
+        account.buy(book.symbol, signed(qty, side.sign), cents(price) * book.multiplier)
         if account.fee_rates:
             amount = fee(account.fee_rates, self.origin, liquidity, qty, book.is_stock)
             account.charge(amount)

@@ -112,6 +112,7 @@ class OptionClass:
         self.stock: Book[Interest] | None = None  # apart from `books`, so that only those who name it meet it
         self.auctions: dict[Book[Interest], list[AuctionHooks]] = {}  # those that run, oldest first
         self.members: dict[str, MemberState] = {}
+        self._latest: MemberState | None = None  # commands come in runs from one member
         self.marks = Marks(self.symbol, shared.members, self.members)
         self.settings = settings
         self.enter(settings.start)
@@ -190,10 +191,14 @@ class OptionClass:
     # Members
 
     def state_of(self, member: Member) -> MemberState:
+        state = self._latest
+        if state is not None and state.member is member:
+            return state
         state = self.members.get(member.id)
         if state is None:
             account = Account(member, self.symbol, self.shared, self.fee_rates)
             state = self.members[member.id] = MemberState(account, self.marks.fix)
+        self._latest = state
         return state
 
     def member_states(self) -> list[MemberState]:
@@ -231,14 +236,17 @@ class OptionClass:
 
     # Auctions
 
+    def has_auction_in(self, book: Book[Interest]) -> bool:
+        return len(self.auctions) > 0 and book in self.auctions
+
     def auctions_in(self, book: Book[Interest]) -> list[AuctionHooks]:
         running = self.auctions.get(book)
         return [] if running is None else running.copy()
 
     def has_room_for_auction(self, order: Order) -> bool:
         """Every order in a series is shown to all its auctions, so one member may start only so many."""
-        running = self.auctions.get(order.book, [])
-        if len(running) < MAX_AUCTIONS_IN_SERIES or not self.is_corrected:
+        running = self.auctions.get(order.book)
+        if running is None or len(running) < MAX_AUCTIONS_IN_SERIES or not self.is_corrected:
             return True
         return len([each for each in running if each.sender == order.member]) < MAX_AUCTIONS_IN_SERIES
 
@@ -267,9 +275,11 @@ class OptionClass:
         sale = LastSale(book.symbol, qty, price, self.numbers.trade, via, side)
         (self.stock_sales if book.is_stock else self.sales).append(sale)
         self.volumes[book.symbol] = self.volumes.get(book.symbol, 0) + qty
-        self.marks.note_sale(book, cents(price))
-        for watcher in book.watchers:
-            watcher.note_sale(book, cents(price))
+        amount = cents(price)
+        self.marks.note_sale(book, amount)
+        if book.watchers:
+            for watcher in book.watchers:
+                watcher.note_sale(book, amount)
         self.send(PUBLIC, sale)
         return self.numbers.trade
 

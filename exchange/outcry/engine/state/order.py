@@ -257,12 +257,12 @@ class OpenOrders:
     def find(self, id: str) -> Order:
         order = self.by_id.get(id)
         if order is None:
-            raise self.unknown(id)
+            raise Refusal("unknown_order", self.why_unknown(id))
         return order
 
-    def unknown(self, id: str) -> Refusal:
+    def why_unknown(self, id: str) -> str:
         why = "it has filled or been cancelled" if self._taken_ids.has(id) else "check the id and the class"
-        return Refusal("unknown_order", f"no order {shown(id)} is open in {self.account.class_}: {why}")
+        return f"no order {shown(id)} is open in {self.account.class_}: {why}"
 
     def all(self) -> list[Order]:
         return list(self.by_id.values())

@@ -1,5 +1,7 @@
 """The events that wait to be taken from the engine, each with its address."""
 
+from typing import Any
+
 from outcry.engine.state.clock import Clock
 from outcry.protocol.events import EngineEvent
 
@@ -10,9 +12,13 @@ class Outbox:
         self.clock = clock
         self.addresses: list[str] = []
         self.events: list[EngineEvent] = []
+        self._time = 0
+        self._stamp: Any = 0  # the same as an object, or compiled code would make a new one for each event
 
     def send(self, address: str, event: EngineEvent) -> None:
-        event.time = self.clock.now
+        if self._time != self.clock.now:
+            self._stamp = self._time = self.clock.now
+        event.time = self._stamp
         self.addresses.append(address)
         self.events.append(event)
 

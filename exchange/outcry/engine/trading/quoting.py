@@ -28,6 +28,14 @@ class QuoteUpdate:
         self.qty = 0
         self.refusal: Refusal | None = None
 
+    def move_to(self, side: BookSide[Interest]) -> "QuoteUpdate":
+        """Start afresh. One pair serves a whole message, so that a quote which only moves makes no object."""
+        self.side = side
+        self.rank = EMPTY
+        self.qty = 0
+        self.refusal = None
+        return self
+
     def refuse(self, refusal: Refusal) -> None:
         self.rank = EMPTY
         self.qty = 0

@@ -1,7 +1,7 @@
 """Reading the terms that orders, crosses, requests and responses have in common."""
 
 from outcry.engine.book.book import Book, BookSide
-from outcry.engine.book.ranks import MARKET
+from outcry.engine.book.ranks import MARKET, signed
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
@@ -44,7 +44,7 @@ def draft(
     if price is None:
         order = Order(orders, id, origin, book_side, MARKET, qty, None)
     else:
-        order = Order(orders, id, origin, book_side, price * sign, qty, dollars(price))
+        order = Order(orders, id, origin, book_side, signed(price, sign), qty, dollars(price))
     order.sign = sign
     return order
 

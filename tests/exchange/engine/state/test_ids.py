@@ -47,3 +47,10 @@ def test_the_end_of_one_id_and_the_start_of_the_next_are_no_id():
         taken.add(id)
     assert not taken.has("ab")
     assert not taken.has("bc")
+
+
+def test_an_id_is_found_though_two_earlier_ones_spell_it():
+    taken = TakenIds({})
+    for id in ("ab", "ac", "ba"):
+        taken.add(id)
+    assert taken.has("ba")
