@@ -20,6 +20,16 @@ ALSO = [
     "protocol/outcry/protocol/vocabulary.py",
     "exchange/outcry/journal/recorder.py",
 ]
+BOTS = "class_quotes estimate first_look following pricing schedule"
+REPORT = "accounts builder marks orders sums"
+# What a simulation spends its time in. No class that a user's bot may subclass or change belongs here.
+SIMULATION = [
+    "protocol/outcry/protocol/black_scholes.py",
+    "protocol/outcry/protocol/contracts.py",
+    "exchange/outcry/simulation/virtual_exchange.py",
+    *(f"clients/outcry/clients/bots/{name}.py" for name in BOTS.split()),
+    *(f"exchange/outcry/records/report/{name}.py" for name in REPORT.split()),
+]
 FIX = Path("exchange/outcry/server/fix")
 # An order's way through the FIX gateway. A module that defines a msgspec struct cannot be compiled.
 FIX_MODULES = """
@@ -32,6 +42,7 @@ FIX_MODULES = """
 SELDOM = {"__init__", "admin", "day", "snapshot", "exchange", "queries", "accounts", "leg_prices"}
 # Hidden functions call each other directly, and can be inlined.
 C_FLAGS = ["-fvisibility=hidden", "-fno-plt", "-include", "struct_fields.h"]
+C_FLAGS += ["-ffp-contract=off"]  # floats must round as Python's do, or a seed's results would differ
 
 
 def packages():
@@ -44,7 +55,7 @@ def extensions():
         return []
     names = {path: path.relative_to(ENGINE).with_suffix("").parts for path in sorted(ENGINE.rglob("*.py"))}
     engine = [path for path, parts in names.items() if SELDOM.isdisjoint(parts)]
-    modules = [*map(str, engine), *ALSO, *(f"{FIX / name}.py" for name in FIX_MODULES.split())]
+    modules = [*map(str, engine), *ALSO, *SIMULATION, *(f"{FIX / name}.py" for name in FIX_MODULES.split())]
     try:
         from mypyc.build import mypycify
 

@@ -22,6 +22,10 @@ START = 21_000 * 86_400 * SECOND
 SEED = Scenario(1)
 
 
+class PatchableExchange(VirtualExchange):
+    """A compiled class's own instances cannot have a method replaced."""
+
+
 class BotMarket:
     """Class XYZ with `settings`, the `bots`, and an observer whose view has our quotes."""
 
@@ -39,7 +43,7 @@ class BotMarket:
         self.onlooker = Bot("WATCH", SEED)
         self.onlooker.on_start = lambda: self.onlooker.subscribe("top")
         self.entries, self.events = [], []
-        self.world = VirtualExchange(market, [self.onlooker, *bots], start, self.note)
+        self.world = PatchableExchange(market, [self.onlooker, *bots], start, self.note)
 
     def note(self, entry, addressed):
         self.entries.append(entry)

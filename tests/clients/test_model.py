@@ -1,6 +1,9 @@
+import copy
+import dataclasses
 import datetime as dt
 import itertools
 import math
+import pickle
 import statistics
 
 import pytest
@@ -47,3 +50,12 @@ def test_the_underlying_depends_on_seed_and_time_alone_and_moves_as_it_should():
     assert Underlying(2, "XYZ").ratio(times[0]) != path[0]
     moves = [math.log(after / before) for before, after in itertools.pairwise(path)]
     assert statistics.stdev(moves) == pytest.approx(MOVE_PER_ROOT_SECOND * math.sqrt(10), rel=0.1)
+
+
+def test_a_model_and_its_options_can_be_copied_and_changed():
+    values, series = model({symbol("C", 50): (290, 310)}, close="50.00"), symbol("C", 50)
+    for copied in (copy.deepcopy(values), pickle.loads(pickle.dumps(values))):
+        assert copied.value(series, MIDNIGHT) == pytest.approx(300)
+    option = values.options[series]
+    values.options[series] = dataclasses.replace(option, basis=option.basis + 10)
+    assert values.value(series, MIDNIGHT) == pytest.approx(310)

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -33,3 +34,9 @@ def test_at_expiry_an_option_is_worth_what_exercise_pays():
 @pytest.mark.parametrize("value", [0, 1.99, 52, float("nan")])
 def test_a_price_that_no_volatility_gives_has_none(value):
     assert implied_volatility(value, 52, 50, 0.25, True) is None
+
+
+def test_numpys_values_serve_as_pythons_do():
+    given = np.int64(100), np.float32(100), np.float64(1), 0.2, np.True_
+    assert price(*given) == greeks(*given).price == approx(7.9656, rel=1e-5)
+    assert implied_volatility(7.9656, 100, 100, 1, 0) == approx(0.2, rel=1e-4)

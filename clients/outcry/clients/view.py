@@ -88,14 +88,19 @@ class View(Holdings):
         return self.orders.get((class_, id)) or self._finished.get((class_, id))
 
     def apply(self, event: e.Event) -> None:
+        # The commonest come first, and by their exact type, which is quicker than a `case`.
+        if type(event) is e.Top:
+            if self._shows(event.series):
+                self.tops[event.series] = event
+        elif type(event) is e.Accepted:
+            self._open(event)
+        elif type(event) is e.Fill:
+            self._fill(event)
+        else:
+            self._apply_other(event)
+
+    def _apply_other(self, event: e.Event) -> None:
         match event:
-            case e.Top():
-                if self._shows(event.series):
-                    self.tops[event.series] = event
-            case e.Accepted():
-                self._open(event)
-            case e.Fill():
-                self._fill(event)
             case e.OrderEvent():
                 self._follow(event)
             case e.Depth() if self._shows(event.series):

@@ -1,14 +1,18 @@
 """The `outcry` command. Each module in `commands` is one subcommand, named after it."""
 
+import gc
 import importlib
 import pkgutil
 import sys
+from typing import Final
 
 import typer
 
 from outcry.cli import commands
 from outcry.cli.terminal import say
 from outcry.protocol.errors import OutcryError
+
+_OBJECTS_BETWEEN_COLLECTIONS: Final = 10_000  # nearly all are freed by their reference counts
 
 
 def build_app(wanted: str | None = None) -> typer.Typer:
@@ -26,8 +30,14 @@ def build_app(wanted: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    # What is imported stays to the end, so the collector need never walk it.
+    gc.disable()
+    app = build_app(sys.argv[1] if len(sys.argv) > 1 else None)
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.enable()
     try:
-        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="outcry")
+        app(prog_name="outcry")
     except OutcryError as error:
         for line in f"outcry: {error}".split("\n"):
             say(line, file=sys.stderr)

@@ -3,6 +3,7 @@
 import os
 import traceback
 from collections.abc import Callable
+from types import TracebackType
 from typing import Final
 
 from msgspec import Struct
@@ -35,12 +36,17 @@ class Fault(Struct):
 def fault_of(error: BaseException, seconds: float) -> Fault:
     """The traceback begins in the bot's own code. An `OutcryError` says what to change, and needs none."""
     frames = None if type(error) is OutcryError else error.__traceback__
-    while frames and frames.tb_next and frames.tb_frame.f_code.co_filename.startswith(_DRIVERS):
+    while frames and frames.tb_next and _is_in_driver(frames):
         frames = frames.tb_next
     told = traceback.TracebackException(type(error), error, frames)
     texts = "".join(told.format_exception_only()), "".join(told.format())
     # A lone surrogate could be neither printed nor encoded.
     return Fault(seconds, *(text.encode(errors="backslashreplace").decode().rstrip() for text in texts))
+
+
+def _is_in_driver(frames: TracebackType) -> bool:
+    """Compiled code's own file name is the one that it was built under, so its module is asked."""
+    return str(frames.tb_frame.f_globals.get("__file__")).startswith(_DRIVERS)
 
 
 class Guarded(Bot):

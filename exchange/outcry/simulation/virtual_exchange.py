@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Final
 
+from mypy_extensions import mypyc_attr
+
 from outcry.clients.bots import Bot
 from outcry.engine.engine import EXCHANGE, Engine
 from outcry.engine.state.clock import NEVER
@@ -51,6 +53,7 @@ class Session:
         )
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class VirtualExchange:
     """`observer` is given each command with its events, as a journal would hold them."""
 
@@ -65,8 +68,8 @@ class VirtualExchange:
         self._observer = observer
         self._seed = seed
         self._scheduled: list[tuple[int, int, int, Callable[[], object]]] = []
-        # By kind of event, class and series.
-        self._readers: dict[tuple[type, str, object], list[Session]] = {}
+        # By address, kind of event, class and series.
+        self._readers: dict[tuple[object, ...], list[Session]] = {}
         self._numbers = itertools.count(1)
         for command in (record.Rules(LATEST), record.Adopt(market, market.date)):
             self.at(start, partial(self.carry_out, EXCHANGE, 0, command))
@@ -112,7 +115,8 @@ class VirtualExchange:
 
     def carry_out(self, sender: str, session: int, command: Any) -> None:
         count = self.engine.apply(self.now, sender, session, command)
-        addressed = list(zip(*self.engine.take_events(), strict=True))
+        addresses, events = self.engine.take_events()
+        addressed = list(zip(addresses, events, strict=True))
         self._observer(Entry(self.now, sender, session, count, command), addressed)
         for member, event in addressed:
             if type(event) is e.Held and event.desk == "par":
@@ -128,27 +132,32 @@ class VirtualExchange:
 
     def publish(self, addressed: Addressed) -> None:
         outgoing: dict[Session, list[e.Event]] = {}
-        for address, event in addressed + [(PUBLIC, update) for update in self.feed.updates()]:
-            if address in self.sessions:
-                outgoing.setdefault(self.sessions[address], []).append(event)
+        for address, event in addressed:
+            if (session := self.sessions.get(address)) is not None:
+                _add(outgoing, session, event)
             elif address == PUBLIC or is_audience(address):
                 for session in self._subscribers(address, event):
-                    outgoing.setdefault(session, []).append(event)
+                    _add(outgoing, session, event)
+        for event in self.feed.updates():
+            for session in self._subscribers(PUBLIC, event):
+                _add(outgoing, session, event)
         for session, events in outgoing.items():
             self.send(session, events)
 
     def _subscribers(self, address: str, event: e.EngineEvent) -> list[Session]:
-        series = series_of(event)
-        if address != PUBLIC:
-            sessions = [self.sessions[member] for member in recipients(address) if member in self.sessions]
-            return [session for session in sessions if session.wants("auctions", event.class_, series)]
-        subject = type(event), event.class_, series if isinstance(series, str) else None
-        if subject not in self._readers:
-            channel = channel_of(event)
-            self._readers[subject] = [
-                each for each in self.sessions.values() if each.wants(channel, *subject[1:])
-            ]
-        return self._readers[subject]
+        class_, series = event.class_, series_of(event)
+        series = series if isinstance(series, str) else None
+        subject: tuple[object, ...] = address, type(event), class_, series
+        readers = self._readers.get(subject)
+        if readers is None:
+            if address == PUBLIC:
+                channel, sessions = channel_of(event), list(self.sessions.values())
+            else:
+                channel = "auctions"
+                sessions = [self.sessions[each] for each in recipients(address) if each in self.sessions]
+            readers = [each for each in sessions if each.wants(channel, class_, series)]
+            self._readers[subject] = readers
+        return readers
 
     def log_in(self, bot: Bot) -> Session:
         member = self.engine.state.members.find(bot.member)
@@ -170,9 +179,9 @@ class VirtualExchange:
             self.take(session, read_back(sent))  # a bot's mistakes get the answers that they would live
 
     def take(self, session: Session, command: c.Command | e.Rejected) -> None:
-        if isinstance(command, e.Rejected):
+        if type(command) is e.Rejected:
             self.send(session, [command])
-        elif isinstance(command, c.Subscribe | c.Unsubscribe):
+        elif type(command) is c.Subscribe or type(command) is c.Unsubscribe:
             try:
                 self.send(session, self.subscription(session, command))
             except Refusal as refusal:
@@ -214,9 +223,10 @@ class VirtualExchange:
 
     def deliver(self, session: Session, events: list[e.Event]) -> None:
         if session.is_up:
-            self.act(
-                session, [command for event in events for command in session.bot.receive(event, self.now)]
-            )
+            commands: list[c.Command] = []
+            for event in events:
+                commands += session.bot.receive(event, self.now)
+            self.act(session, commands)
 
     def _wake(self, session: Session, due: int) -> None:
         if session.is_up and session.wake_at == due:
@@ -230,3 +240,11 @@ class VirtualExchange:
         if due is not None and due != session.wake_at:
             session.wake_at = due
             self._for(session, max(due, self.now), partial(self._wake, session, due))
+
+
+def _add(outgoing: dict[Session, list[e.Event]], session: Session, event: e.Event) -> None:
+    events = outgoing.get(session)
+    if events is None:
+        outgoing[session] = [event]
+    else:
+        events.append(event)

@@ -14,6 +14,7 @@ _MOST_VOLATILITY: Final = 100.0
 _HALVINGS: Final = 26  # which leave less than a part in a million
 
 Inputs = tuple[float, float, float, float, bool]  # the arguments of `greeks`
+Figures = tuple[float, float, float, float, float]  # as in `Greeks`. Compiled code makes no object of them
 
 
 class Greeks(NamedTuple):
@@ -26,10 +27,15 @@ class Greeks(NamedTuple):
     theta: float  # as one day of 365 passes
 
 
-def greeks(underlying: float, strike: float, years: float, volatility: float, call: bool) -> Greeks:
+# `call` may be any true or false value, such as numpy's. Compiled, a `bool` would refuse those.
+def greeks(underlying: float, strike: float, years: float, volatility: float, call: object) -> Greeks:
+    return Greeks._make(figures(underlying, strike, years, volatility, bool(call)))
+
+
+def figures(underlying: float, strike: float, years: float, volatility: float, call: bool) -> Figures:
     if years <= 0 or volatility <= 0:
         gain = underlying - strike if call else strike - underlying
-        return Greeks(max(gain, 0.0), (1.0 if call else -1.0) if gain > 0 else 0.0, 0.0, 0.0, 0.0)
+        return max(gain, 0.0), (1.0 if call else -1.0) if gain > 0 else 0.0, 0.0, 0.0, 0.0
     root_years = math.sqrt(years)
     total_volatility = volatility * root_years
     d1 = math.log(underlying / strike) / total_volatility + total_volatility / 2
@@ -38,7 +44,7 @@ def greeks(underlying: float, strike: float, years: float, volatility: float, ca
     if not call:
         value, delta = value - underlying + strike, delta - 1
     density = math.exp(-d1 * d1 / 2) / _ROOT_TWO_PI
-    return Greeks(
+    return (
         max(value, 0.0),
         delta,
         density / (underlying * total_volatility),
@@ -47,12 +53,12 @@ def greeks(underlying: float, strike: float, years: float, volatility: float, ca
     )
 
 
-def price(underlying: float, strike: float, years: float, volatility: float, call: bool) -> float:
-    return greeks(underlying, strike, years, volatility, call).price
+def price(underlying: float, strike: float, years: float, volatility: float, call: object) -> float:
+    return figures(underlying, strike, years, volatility, bool(call))[0]
 
 
 def implied_volatility(
-    value: float, underlying: float, strike: float, years: float, call: bool
+    value: float, underlying: float, strike: float, years: float, call: object
 ) -> float | None:
     """None if no volatility gives `value`, as when it is no more than exercise would pay today."""
     low, high = _LEAST_VOLATILITY, _MOST_VOLATILITY

@@ -16,7 +16,7 @@ from outcry.protocol.lenient import read_leniently
 from outcry.protocol.limits import MAX_COMMANDS_IN_FRAME, MAX_FRAME_BYTES, MAX_ID_LENGTH
 from outcry.protocol.settings import choices
 from outcry.protocol.terms import Price
-from outcry.protocol.values import encode_plain, plain
+from outcry.protocol.values import plain_json
 
 # msgspec raises the last two for text that is not Unicode, and for nesting without end.
 UNREADABLE: Final = (msgspec.DecodeError, UnicodeError, RecursionError)
@@ -92,7 +92,7 @@ def decode_command(data: bytes) -> Command | Rejected:
 def read_back(command: Command | Mapping[str, Any]) -> Command | Rejected:
     """A program's command as the exchange would read it."""
     try:
-        return decode_command(encode_plain(plain(command)))
+        return decode_command(plain_json(command))
     except Refusal as refusal:
         fields = command if isinstance(command, Mapping) else _names_in(command)
         name, ident, request = (_short_text(fields.get(key)) for key in ("type", "id", "request_id"))

@@ -34,6 +34,8 @@ def cents(price: object) -> int:
 def _parse(text: str) -> int:
     if not _NUMBER.fullmatch(text):
         raise Refusal("bad_price", f'price {shown(text)} is not a number: write it like "1.15"')
+    if text[-3:-2] == "." and text[-2:].isdigit() and abs(usual := money(text)) <= MAX_CENTS:
+        return usual  # a `Fraction` is slow
     amount = Fraction(text) * 100
     if abs(amount) > MAX_CENTS:
         raise Refusal("bad_price", f"price {text} is beyond the limit of {dollars(MAX_CENTS)}")

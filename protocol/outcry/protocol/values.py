@@ -25,14 +25,24 @@ encode_plain: Final = msgspec.json.Encoder(decimal_format="number").encode
 
 def plain(command: T) -> T:
     """The command, typed or a dict, with only values that `encode_plain` writes truly. Raises `Refusal`."""
-    try:
-        data = encode_plain(command)
-        if b"null" not in data and b"NaN" not in data and b"Infinity" not in data:
-            return command
-    except (TypeError, ValueError):
-        pass
+    if _encoded_truly(command) is not None:
+        return command
     converted: T = _convert(command, "")
     return converted
+
+
+def plain_json(command: object) -> bytes:
+    """What `encode_plain` makes of `plain(command)`."""
+    return _encoded_truly(command) or encode_plain(_convert(command, ""))
+
+
+def _encoded_truly(command: object) -> bytes | None:
+    try:
+        data = encode_plain(command)
+    except (TypeError, ValueError):
+        return None
+    # `find` is used because `in` first tries its operand as a number, which costs more than the search.
+    return data if data.find(b"null") == data.find(b"NaN") == data.find(b"Infinity") == -1 else None
 
 
 def _convert(value: Any, path: str) -> Any:

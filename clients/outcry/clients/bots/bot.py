@@ -148,22 +148,22 @@ class Bot:
 
     def receive(self, event: e.Event, now: int) -> list[c.Command]:
         self.now = now
-        is_shown = self.__models.take(event)
-        if type(event) in _SESSION:
+        is_shown, kind = self.__models.take(event), type(event)
+        if kind in _SESSION:
             is_shown &= self.__follow_session(event)
         if not self.__started:
             if self.ready and self.__models.are_ready:
                 self.__started = True
                 self.on_start()
-        elif is_shown and not (type(event) in ABOUT_NOTICES and self.__notices.is_repeat(event)):
+        elif is_shown and not (kind in ABOUT_NOTICES and self.__notices.is_repeat(event)):
             self.on_event(event)
-        return self.__drain()
+        return self.__drain() if self.__outbox else []
 
     def wake(self, now: int) -> list[c.Command]:
         self.now = now
         while self.__timers and self.__timers[0][0] <= now:
             heapq.heappop(self.__timers)[2]()
-        return self.__drain()
+        return self.__drain() if self.__outbox else []
 
     def __follow_session(self, event: e.Event) -> bool:
         """Say if the event is the bot's business too."""
@@ -180,8 +180,6 @@ class Bot:
         return True
 
     def __drain(self) -> list[c.Command]:
-        if not self.__outbox:
-            return []
         commands = self.__outbox.copy()
         self.__outbox.clear()
         return commands

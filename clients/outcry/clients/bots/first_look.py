@@ -23,7 +23,7 @@ class FirstLook:
         self._sales: dict[str, e.LastSale] = {}
         self._tops: defaultdict[str, dict[str, e.Top]] = defaultdict(dict)
 
-    def ask(self, class_: str, surface: Surface, bots_own: Collection[str | None]) -> None:
+    def ask(self, class_: str, surface: Surface, bots_own: Collection[object]) -> None:
         """It leaves alone the series that the bot has subscribed to, as unsubscribing would end that."""
         for series in [class_, *(option.series for option in surface.by_interest[:_SERIES_READ])]:
             if series not in bots_own:
@@ -58,4 +58,4 @@ class FirstLook:
             stock = e.Top(class_, sale.price, 0, sale.price, 0, None, None, time=sale.time)
         if stock is not None:
             model.see_stock(stock)
-        model.catch_up(self._tops.pop(class_, {}).values())
+        model.estimate.catch_up(self._tops.pop(class_, {}).values(), model.options)

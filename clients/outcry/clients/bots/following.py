@@ -1,7 +1,7 @@
 """A bot's models, and the market data that keeps them current without the bot's having to see it."""
 
 from collections.abc import Callable
-from typing import Final
+from typing import Any, Final
 
 from outcry.clients.bots.first_look import FirstLook
 from outcry.clients.bots.model import ClassModel, Scenario
@@ -10,7 +10,7 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.terms import Channel
 
-_Topic = tuple[Channel, str | None, str | None]  # with its class and series
+_Topic = tuple[object, object, object]  # a channel, class and series, or whatever a bot gave as them
 _LISTINGS: Final = {e.ClassStatus, e.Listed, e.Delisted}
 
 
@@ -31,6 +31,8 @@ class Models:
         self._named_stocks: set[str] = set()
         self._own_topics: dict[_Topic, c.Subscribe] = {}
         self._bots_topics: set[_Topic] = set()
+        self._learning: set[str] = set()  # the classes whose sales it has subscribed to
+        self._bot_has_asked_for_sales = False
 
     @property
     def are_ready(self) -> bool:
@@ -47,13 +49,17 @@ class Models:
             model = self._models[class_] = self._scenario.model(listing)
             if listing.settings.stock:
                 self._subscribe("last_sale", class_, None)
+                self._learning.add(class_)
                 self._first_look.inform(class_, model, self._stock_tops.get(class_))
         return model
 
     def note_sent(self, command: c.Command) -> None:
         """Call it for each of the bot's own commands, once that is on its way."""
         if type(command) is c.Subscribe:
-            self._bots_topics.add(_topic(command))
+            topic = _topic(command)
+            self._bots_topics.add(topic)
+            if topic[0] == "last_sale":
+                self._bot_has_asked_for_sales = True
         elif type(command) is c.Unsubscribe:
             self._bots_topics.discard(_topic(command))
             if own := self._own_topics.get(_topic(command)):
@@ -72,13 +78,11 @@ class Models:
                 return False
             if series in self._stock_tops:
                 return self._take_stock(series, event)
+        if type(event) is e.Top:
+            self._view.apply(event)
+            return True
         if type(event) is e.LastSale:
-            class_ = event.class_
-            if class_ not in self._models or ("last_sale", class_, None) not in self._own_topics:
-                return True
-            self._models[class_].learn(event)
-            wanted = [("last_sale", None, None), ("last_sale", class_, None), ("last_sale", None, series)]
-            return not self._bots_topics.isdisjoint(wanted)
+            return self._take_sale(event)
         self._view.apply(event)
         if type(event) in _LISTINGS:
             self._take_listing(event)
@@ -97,6 +101,17 @@ class Models:
         elif type(event) is e.AuctionNotice:
             return not self._view.hides(event)
         return True
+
+    def _take_sale(self, sale: e.LastSale) -> bool:
+        class_ = sale.class_
+        if class_ not in self._learning:
+            return True
+        model = self._models[class_]
+        model.estimate.learn(sale, model.options)
+        if not self._bot_has_asked_for_sales:
+            return False
+        wanted = [("last_sale", None, None), ("last_sale", class_, None), ("last_sale", None, sale.series)]
+        return not self._bots_topics.isdisjoint(wanted)
 
     def _look_once(self) -> None:
         if not self._has_looked:
@@ -127,7 +142,7 @@ class Models:
             if event.bid and event.ask:
                 self._stock_tops[class_] = event
             if class_ in self._models and (last is None or last.bid != event.bid or last.ask != event.ask):
-                self._models[class_].see_stock(event)
+                self._models[class_].estimate.see_stock(event)
         elif type(event) is e.SnapshotEnd:
             self._awaited_stocks.discard(class_)
         self._view.apply(event)  # which shows only the stocks that have been named
@@ -146,5 +161,6 @@ class Models:
             self._send(command)
 
 
-def _topic(named: c.Subscribe | c.Unsubscribe | e.SnapshotEnd) -> _Topic:
+def _topic(named: Any) -> _Topic:
+    """Of a `Subscribe`, an `Unsubscribe` or a `SnapshotEnd`."""
     return named.channel, None if named.series else named.class_, named.series

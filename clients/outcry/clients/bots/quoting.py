@@ -1,18 +1,15 @@
 """Keeping a whole chain quoted on a budget, for market-makers and away venues alike."""
 
-import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
+from outcry.clients.bots.class_quotes import ClassQuotes
 from outcry.clients.bots.model import Scenario
 from outcry.clients.bots.schedule import TURN, Schedule
 from outcry.clients.bots.surface import Option, Outlook
 from outcry.clients.bots.trader import Trader
 from outcry.protocol import events as e
-from outcry.protocol.commands import Quote, QuoteEntry
-from outcry.protocol.prices import cents, dollars, tick_down, tick_up
-from outcry.protocol.settings import ClassSettings
+from outcry.protocol.commands import Quote
 from outcry.protocol.terms import SECOND
 
 _URGENT_AT_ONCE: Final = 2000
@@ -29,27 +26,6 @@ class TwoSided(NamedTuple):
     size: int
 
 
-def legal_quote(
-    rules: ClassSettings, value: float, low: float, high: float, least_bid: int = 0
-) -> tuple[int, int]:
-    """A bid and an ask on tick: outside `low` and `high`, or around `value` if that would be too wide."""
-    ticks = rules.ticks
-    bid = tick_down(ticks, max(math.floor(low), least_bid))
-    ask = tick_up(ticks, max(math.ceil(high), bid + 1))
-    if rules.max_quote_width is not None and ask - bid > (widest := cents(rules.max_quote_width)):
-        bid = tick_up(ticks, max(round(value - widest / 2), least_bid))
-        ask = tick_up(ticks, max(tick_down(ticks, bid + widest), bid + 1))
-    return bid, ask
-
-
-@dataclass(slots=True)
-class _ClassQuotes:
-    schedule: Schedule
-    sent: dict[str, tuple[int, int, int]] = field(default_factory=dict)  # each series' bid, ask and size
-    priced_at: int = 0
-    is_waiting: bool = False  # to be priced when the exchange has answered
-
-
 class QuotingBot(Trader, ABC):
     """Override `two_sided`. `budget` is the most series that it re-prices in a second, in all its classes."""
 
@@ -58,7 +34,7 @@ class QuotingBot(Trader, ABC):
     def __init__(self, member: str, scenario: Scenario, budget: int = 400) -> None:
         super().__init__(member, scenario)
         self._budget = budget
-        self._by_class: dict[str, _ClassQuotes] = {}
+        self._by_class: dict[str, ClassQuotes] = {}
         self._unanswered: dict[str, str] = {}  # by class, the id of the last message sent
         self._paused_until: dict[str, int] = {}
         self._stocks: dict[str, tuple[str | None, str | None]] = {}  # each one's bid and ask
@@ -114,10 +90,8 @@ class QuotingBot(Trader, ABC):
 
     def requote(self, class_: str, series: str) -> None:
         """Send this series within a turn, even if its prices have not changed."""
-        quotes = self._by_class.get(class_)
-        if quotes and series in quotes.schedule.ranks:
-            quotes.sent.pop(series, None)
-            quotes.schedule.urgent[quotes.schedule.ranks[series]] = None
+        if quotes := self._by_class.get(class_):
+            quotes.hurry(series)
 
     def send_due_quotes(self, class_: str) -> None:
         """Send the quotes that are out of date, unless the exchange has yet to answer the last ones."""
@@ -128,19 +102,9 @@ class QuotingBot(Trader, ABC):
         if quotes.is_waiting:
             return
         quotes.priced_at = self.now
-        outlook, model = self.quoting_outlook(class_), self.model(class_)
-        rules, schedule, changed = self.view.classes[class_].settings, quotes.schedule, []
-        for rank in schedule.due(outlook, _URGENT_AT_ONCE // len(self._by_class) + 1):
-            option = schedule.surface.by_interest[rank]
-            greeks = option.greeks(outlook)
-            half_width = schedule.half_width(rank, greeks, outlook.stock, model)
-            low, high, size = self.two_sided(option, greeks.price, half_width)
-            bid, ask = legal_quote(rules, greeks.price, low, high)
-            schedule.note_quote(rank, outlook, greeks, bid, ask, half_width)
-            if quotes.sent.get(option.series) != (bid, ask, size):
-                quotes.sent[option.series] = bid, ask, size
-                bid_price, bid_size = (dollars(bid), size) if bid else (None, None)
-                changed.append(QuoteEntry(option.series, bid_price, bid_size, dollars(ask), size))
+        outlook, estimate = self.quoting_outlook(class_), self.model(class_).estimate
+        rules, most_urgent = self.view.classes[class_].settings, _URGENT_AT_ONCE // len(self._by_class) + 1
+        changed = quotes.reprice(outlook, estimate, rules, most_urgent, self.two_sided)
         for start in range(0, len(changed), _QUOTES_IN_MESSAGE):
             id = self._unanswered[class_] = self.new_id()
             self.send(Quote(id=id, class_=class_, quotes=changed[start : start + _QUOTES_IN_MESSAGE]))
@@ -163,22 +127,11 @@ class QuotingBot(Trader, ABC):
     def _take_turn(self) -> None:
         classes = [class_ for class_ in self.view.classes if self._is_quoting(class_)]
         for class_ in classes:
-            model, quotes, budget = (
-                self.model(class_),
-                self._by_class.get(class_),
-                self._budget / len(classes),
-            )
-            if (
-                quotes is None
-                or quotes.schedule.surface is not model.surface
-                or quotes.schedule.budget != budget
-            ):
+            model, budget = self.model(class_), self._budget / len(classes)
+            quotes = self._by_class.get(class_)
+            if quotes is None or not quotes.is_for(model.surface, budget):
                 schedule = Schedule(model.surface, budget, self.shortest_life)
-                quotes = self._by_class[class_] = _ClassQuotes(schedule, quotes.sent if quotes else {})
-                schedule.urgent = {
-                    rank: None for series, rank in schedule.ranks.items() if series not in quotes.sent
-                }
-            quotes.schedule.take_turn()
-            has_stock = model.path is None
-            if not has_stock or quotes.schedule.urgent or self.now > quotes.priced_at + _LONGEST_UNPRICED:
+                quotes = self._by_class[class_] = ClassQuotes(schedule, quotes.sent if quotes else {})
+            is_urgent, has_stock = quotes.schedule.take_turn(), model.path is None
+            if is_urgent or not has_stock or self.now > quotes.priced_at + _LONGEST_UNPRICED:
                 self.send_due_quotes(class_)

@@ -1,7 +1,7 @@
 """Turning what a maker would pay, and take, into its answer to each kind of auction."""
 
 from outcry.clients.bots.bot import Bot
-from outcry.clients.bots.quoting import legal_quote
+from outcry.clients.bots.class_quotes import legal_quote
 from outcry.protocol.events import AuctionNotice
 from outcry.protocol.prices import cents, dollars, tick_down, tick_up
 from outcry.protocol.terms import opposite, sign

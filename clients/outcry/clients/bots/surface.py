@@ -8,9 +8,11 @@ import itertools
 import math
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
+from outcry.clients.bots.pricing import WING, Pricer, moneyness
+from outcry.clients.bots.pricing import Outlook as Outlook
 from outcry.clients.view import Listing
 from outcry.protocol import black_scholes
 from outcry.protocol.black_scholes import Greeks, Inputs
@@ -26,7 +28,6 @@ SESSION_SECONDS: Final = 23_400
 TRADING_SECONDS_IN_YEAR: Final = 252 * SESSION_SECONDS
 _MONTH: Final = 1 / 12
 _PARITY_STRIKES: Final = 5
-_WING: Final = 3.0  # standard deviations from the money, beyond which the skew is flat
 _STEEPEST_SKEW: Final = 0.4
 _MOST_REMOTE: Final = 100  # so that no series' interest rounds to nothing
 _LEAST_HALF_WIDTH: Final = 0.8  # cents: about a fee and the cost of a hedge
@@ -45,15 +46,6 @@ _WITH_STOCK: Final = _Defaults(0.45, 0.08, 1 / 250, 0.3)
 _WITHOUT_STOCK: Final = _Defaults(0.30, 0.0, 1 / 80, 1.5)
 
 
-class Outlook(NamedTuple):
-    """All that an option's value depends on. The last three are changes since the surface was made."""
-
-    stock: float
-    level: float = 0.0  # 0.1: a month's volatility is about a tenth higher
-    tilt: float = 0.0  # added to the skew
-    years_gone: float = 0.0
-
-
 @dataclass(slots=True, frozen=True)
 class Option:
     series: str
@@ -69,35 +61,30 @@ class Option:
     basis: float  # what the file's price has over the formula's: early exercise, interest, rounding
     half_width: float  # half of a usual market's width
     remoteness: float  # how far from the money and the front month
+    pricer: Pricer = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        pricer = Pricer(
+            self.terms.right == "C", self.strike, self.carry, self.years, self.volatility, self.skew,
+            self.deviation, self.response, self.basis, self.half_width,
+        )  # fmt: skip
+        object.__setattr__(self, "pricer", pricer)
 
     def moneyness(self, stock: float) -> float:
-        return _moneyness(self.strike, stock * self.carry, self.deviation)
+        return self.pricer.moneyness(stock)
 
     def volatility_in(self, outlook: Outlook) -> float:
-        """The skew is centred on the money, so it moves with the stock."""
-        stock, level, tilt, _ = outlook
-        return self.volatility * math.exp(level * self.response - (self.skew + tilt) * self.moneyness(stock))
+        return self.pricer.volatility_at(outlook.stock, outlook.level, outlook.tilt)
 
     def inputs(self, outlook: Outlook) -> Inputs:
-        years, is_call = max(self.years - outlook.years_gone, self.years / 10), self.terms.right == "C"
-        return outlook.stock * self.carry, self.strike, years, self.volatility_in(outlook), is_call
+        return self.pricer.inputs(*outlook)
 
     def greeks(self, outlook: Outlook) -> Greeks:
-        return self.greeks_from(self.inputs(outlook))
-
-    def greeks_from(self, inputs: Inputs) -> Greeks:
-        found = black_scholes.greeks(*inputs)
-        return Greeks(max(found.price + self.basis, 0.0), *found[1:]) if self.basis else found
+        return self.pricer.greeks(outlook)
 
     def implied_volatility(self, value: float, outlook: Outlook) -> float | None:
         forward, call = outlook.stock * self.carry, self.terms.right == "C"
         return black_scholes.implied_volatility(value - self.basis, forward, self.strike, self.years, call)
-
-
-def _moneyness(strike: float, forward: float, deviation: float) -> float:
-    """How many standard deviations the strike lies above the forward price."""
-    distance = math.log(strike / forward) / deviation
-    return _WING if distance > _WING else -_WING if distance < -_WING else distance
 
 
 class Surface:
@@ -176,7 +163,7 @@ class _Expiry:
         response = min((_MONTH / self.years) ** 0.3, 2.0)
         for symbol, terms in self.series.items():
             strike, call = terms.strike_mills / 10, terms.right == "C"
-            by_skew = math.exp(-skew * _moneyness(strike, forward, deviation))
+            by_skew = math.exp(-skew * moneyness(strike, forward, deviation))
             volatility = implied.get(strike, self.at_the_money * by_skew)
             formula = black_scholes.price(forward, strike, self.years, volatility, call)
             value = self._mids.get((strike, call), formula)
@@ -200,9 +187,9 @@ class _Expiry:
 
 def _skew(implied: Mapping[float, float], forward: float, deviation: float) -> float:
     near = {
-        moneyness: -math.log(volatility)
+        distance: -math.log(volatility)
         for strike, volatility in implied.items()
-        if abs(moneyness := _moneyness(strike, forward, deviation)) < _WING / 2
+        if abs(distance := moneyness(strike, forward, deviation)) < WING / 2
     }
     slope = statistics.linear_regression(list(near), list(near.values())).slope if len(near) > 2 else 0.0
     return max(-_STEEPEST_SKEW, min(slope, _STEEPEST_SKEW))

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import Final
 
-from outcry.clients.bots.model import years_gone
+from outcry.clients.bots.estimate import years_gone
 from outcry.clients.bots.surface import SESSION_SECONDS, TRADING_SECONDS_IN_YEAR, Outlook
 from outcry.clients.world.scenarios import Shock
 from outcry.protocol.terms import SECOND

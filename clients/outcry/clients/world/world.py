@@ -104,6 +104,6 @@ class World:
         """What an option's value comes from, and its greeks."""
         for class_, surface in self.surfaces.items():
             if option := surface.options.get(series):
-                inputs = option.inputs(self.paths[class_].at(now))
-                return inputs, option.greeks_from(inputs)
+                truth = self.paths[class_].at(now)
+                return option.inputs(truth), option.greeks(truth)
         return None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Final
 
 from msgspec.structs import replace
+from mypy_extensions import mypyc_attr
 
 from outcry.journal.batch import Entry
 from outcry.protocol import commands as c
@@ -33,6 +34,7 @@ class _ClassSums:
     makers: set[str] = field(default_factory=set)  # who traded as one
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class ReportBuilder:
     """`on_done` is given each order as it ends, contra sides and responses too."""
 

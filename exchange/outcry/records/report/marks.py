@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Final
 
 from outcry.journal.batch import Entry
@@ -18,14 +17,17 @@ _Side = tuple[str, str, int]  # of a quote: its member, its series, and 0 for th
 
 _INDEX: Final = {"buy": 0, "sell": 1}
 _ALL_AT_ONCE: Final = ("close", "restart")  # the reasons for which everyone's quotes are pulled together
+_NO_LOANS: Final[frozenset[tuple[int, int]]] = frozenset()
 
 
-@dataclass(slots=True)
 class _Quote:
-    prices: list[int]  # the bid and the ask, with 0 for a side that it lacks
-    session: int
-    away_sizes: list[int] | None = None  # of a venue's in an option, less what has been routed to it
-    loans: frozenset[tuple[int, int]] = frozenset()  # its sides that have lent size, each with the flash
+    __slots__ = ("away_sizes", "loans", "prices", "session")
+
+    def __init__(self, prices: list[int], session: int, away_sizes: list[int] | None = None) -> None:
+        self.prices = prices  # the bid and the ask, with 0 for a side that it lacks
+        self.session = session
+        self.away_sizes = away_sizes  # of a venue's in an option, less what has been routed to it
+        self.loans = _NO_LOANS  # its sides that have lent size, each with the flash
 
 
 class ClassMarks:
@@ -105,12 +107,12 @@ class ClassMarks:
         while self._waiting:
             series, new = self._waiting[-1]
             mark = self._marks.get(series)
-            if mark is not None and not mark.is_near(*new.prices):
+            if mark is not None and not mark.is_near(new.prices[0], new.prices[1]):
                 self._fix(series)
             if len(self._waiting) == kept:
                 return
             self._waiting.pop()
-            if 0 in new.prices:
+            if new.prices[0] == 0 or new.prices[1] == 0:
                 for index, price in enumerate(new.prices):
                     self._send((member, series, index), price)
             self._quotes[series][member] = new
