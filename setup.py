@@ -17,6 +17,7 @@ ALSO = [
     "protocol/outcry/protocol/prices.py",
     "protocol/outcry/protocol/addresses.py",
     "protocol/outcry/protocol/marks.py",
+    "protocol/outcry/protocol/user_text.py",
     "protocol/outcry/protocol/vocabulary.py",
     "exchange/outcry/journal/recorder.py",
 ]

@@ -3,7 +3,7 @@
 from typing import Final
 
 from outcry.engine.orders.kill_switch import check_losses
-from outcry.engine.registry import FROM_EXCHANGE, FROM_MEMBERS, FROM_SESSIONS, PARTS
+from outcry.engine.registry import FROM_EXCHANGE, FROM_SESSIONS, PARTS, from_member
 from outcry.engine.state.members import Member
 from outcry.engine.state.unit import UnitState
 from outcry.protocol import record
@@ -48,7 +48,7 @@ class Engine:
                 is_done = True
         elif kind in member.may_send and not member.removed:
             try:
-                rejected = FROM_MEMBERS[kind](state, member, command)
+                rejected = from_member(state, member, command)
             except Refusal as refusal:
                 rejected = self._rejection(command, refusal)
             if rejected is None:

@@ -41,6 +41,21 @@ FROM_MEMBERS: Final[dict[type, Callable[[UnitState, Member, Any], Rejected | Non
     c.SetMember: admin.set_member,
 }
 
+_ORDER: Final = c.Order
+_CANCEL: Final = c.Cancel
+
+
+def from_member(state: UnitState, member: Member, command: Any) -> Rejected | None:
+    """The two commonest commands are spared the table, as compiled code calls a name much sooner."""
+    kind = type(command)
+    if kind is _ORDER:
+        entry.enter(state, member, command)
+        return None
+    if kind is _CANCEL:
+        return cancels.cancel(state, member, command)
+    return FROM_MEMBERS[kind](state, member, command)
+
+
 # What the server sends in a member's name.
 FROM_SESSIONS: Final[dict[type, Callable[[UnitState, Member, Any], None]]] = {
     record.Connect: cancels.connect,

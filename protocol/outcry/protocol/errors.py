@@ -1,5 +1,7 @@
 """Errors whose text is meant for a user."""
 
+from outcry.protocol.user_text import shown as shown
+
 
 class OutcryError(Exception):
     """Something that the user can put right. The command line prints it with no traceback."""
@@ -13,9 +15,3 @@ class Refusal(OutcryError):
         self.reason = reason
         self.text = text
         self.rule = rule
-
-
-def shown(value: object) -> str:
-    """Quote a user's value in a message: short, and with control characters escaped."""
-    text = repr(value)
-    return text if len(text) <= 70 else text[:67] + "..."

@@ -1,6 +1,7 @@
 """Cancelling one order, or all that a member has: on request, by the kill switch, or on a lost connection."""
 
 from outcry.engine.book.book import Book
+from outcry.engine.state.common_events import REJECTED
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.member_state import MemberState
 from outcry.engine.state.members import Member
@@ -24,9 +25,7 @@ def cancel(state: UnitState, member: Member, command: c.Cancel) -> e.Rejected | 
     orders = (sender if owner is member else option_class.state_of(owner)).orders
     order = orders.by_id.get(command.id)
     if order is None:  # a cancel often comes just too late
-        rejected = e.Rejected(
-            "unknown_order", orders.why_unknown(command.id), "cancel", command.id, request_id
-        )
+        rejected = REJECTED("unknown_order", orders.why_unknown(command.id), "cancel", command.id, request_id)
         rejected.class_ = option_class.symbol
         return rejected
     refusal = _objection(order)

@@ -23,7 +23,7 @@ def enter(state: UnitState, member: Member, command: c.Order) -> None:
     if member.is_venue and not state.has_stock(command.series):
         check_linkage_order(state, command)
     book_side = find_side(state, command.series, legs, command.class_, side)
-    option_class = state.classes[book_side.book.class_]
+    option_class = state.find_class(book_side.book.class_)
     orders = option_class.state_of(member).orders
     check_may_enter(option_class, orders, id)
     has_instructions = not is_plain(command)

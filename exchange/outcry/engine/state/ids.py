@@ -10,6 +10,7 @@ from typing import Final
 Pages = dict[int, list[str]]  # by the length of their ids
 
 _IDS_IN_PAGE: Final = 64  # at most; a page with more is cut in two
+_RECENT_PAGES: Final = 7
 
 
 class TakenIds:
@@ -58,7 +59,11 @@ class _SameLength:
     def has(self, id: str) -> bool:
         if id > self._last:
             return False
-        page = self.pages()[bisect_right(self._cuts, id)]
+        newest, cuts = self._newest, self._cuts
+        if newest and id >= newest[0]:
+            return newest[bisect_right(newest, id) - 1] == id
+        recent = len(cuts) - _RECENT_PAGES  # an id that is asked about again is seldom old
+        page = self._pages[bisect_right(cuts, id, recent if recent > 0 and id >= cuts[recent] else 0)]
         place = page.find(id)
         if place > 0 and place % self.width:  # that is the end of one id and the start of the next
             return page.startswith(id, self._place(page, id))

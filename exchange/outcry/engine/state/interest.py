@@ -8,7 +8,7 @@ from outcry.engine.book.book import Book, BookSide
 from outcry.engine.book.level import BookEntry
 from outcry.engine.book.ranks import signed
 from outcry.engine.state.account import Account
-from outcry.protocol.events import Fill
+from outcry.engine.state.common_events import FILL
 from outcry.protocol.fees import fee
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.terms import Liquidity, Origin, Side, Via
@@ -111,7 +111,7 @@ class Interest(BookEntry):
             account.charge(amount)
             charged = dollars(amount)
         account.tell(
-            Fill(
+            FILL(
                 self.id, self.order_id_in_events(), book.symbol, side.side, qty, price, self.filled,
                 self.leaves, trade, via, rule, auction, venue, net, liquidity, charged,
             )

@@ -14,6 +14,7 @@ from outcry.engine.book.allocation import Policy
 from outcry.engine.book.book import Book, BookSide, PackageLeg
 from outcry.engine.state.account import Account
 from outcry.engine.state.auction_hooks import AuctionHooks
+from outcry.engine.state.common_events import LAST_SALE
 from outcry.engine.state.interest import Interest, Places
 from outcry.engine.state.marks import Marks, SavedMark
 from outcry.engine.state.member_state import MemberState
@@ -113,6 +114,7 @@ class OptionClass:
         self.auctions: dict[Book[Interest], list[AuctionHooks]] = {}  # those that run, oldest first
         self.members: dict[str, MemberState] = {}
         self._latest: MemberState | None = None  # commands come in runs from one member
+        self._latest_part: Part | None = None
         self.marks = Marks(self.symbol, shared.members, self.members)
         self.settings = settings
         self.enter(settings.start)
@@ -155,7 +157,9 @@ class OptionClass:
         return self.shared.revision >= SETTLING
 
     def part(self, kind: type[P]) -> P:
-        part = self.parts.get(kind)
+        part = self._latest_part
+        if type(part) is not kind:
+            part = self._latest_part = self.parts.get(kind)
         assert part is not None, "add it to PARTS in registry.py, or snapshots would lose it"
         return cast(P, part)
 
@@ -272,7 +276,7 @@ class OptionClass:
     ) -> int:
         """Every trade here passes this way. Publish its last sale, and return its number."""
         self.numbers.trade += 1
-        sale = LastSale(book.symbol, qty, price, self.numbers.trade, via, side)
+        sale = LAST_SALE(book.symbol, qty, price, self.numbers.trade, via, side)
         (self.stock_sales if book.is_stock else self.sales).append(sale)
         self.volumes[book.symbol] = self.volumes.get(book.symbol, 0) + qty
         amount = cents(price)

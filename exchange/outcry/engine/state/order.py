@@ -10,11 +10,11 @@ from sortedcontainers import SortedDict
 from outcry.engine.book.book import BookSide
 from outcry.engine.book.ranks import EMPTY, MARKET
 from outcry.engine.state.account import Account
+from outcry.engine.state.common_events import BOOKED, CANCELLED
 from outcry.engine.state.ids import Pages, TakenIds
 from outcry.engine.state.instructions import PLAIN, Instructions
 from outcry.engine.state.interest import Interest, Places, SavedInterest
 from outcry.protocol.errors import Refusal, shown
-from outcry.protocol.events import Booked, Cancelled
 from outcry.protocol.terms import Desk, Origin
 
 
@@ -50,8 +50,8 @@ class SavedOrder(SavedInterest):
 
 class Order(Interest):
     __slots__ = (
-        "arrived_at", "auction", "exposed_from", "hidden_at", "instructions", "order_id", "orders", "price",
-        "routed", "waiting",
+        "arrived_at", "auction", "exposed_from", "hidden_at", "instructions", "is_listed", "order_id",
+        "orders", "price", "routed", "waiting",
     )  # fmt: skip
 
     def __init__(
@@ -63,6 +63,7 @@ class Order(Interest):
         self.price = price  # None for a market order, even when a price band limits its rank
         self.instructions = PLAIN
         self.order_id = -1  # until it is admitted
+        self.is_listed = False  # among its member's open orders
         # Section 6's times
         self.arrived_at = 0  # when it took its price or last grew
         self.exposed_from = 0  # that, put later by the time that it has since spent hidden
@@ -145,7 +146,7 @@ class Order(Interest):
 
     def report_booked(self, rule: str) -> None:
         shown = self.resting - self.hidden if self.instructions.display else None
-        self.account.tell(Booked(self.id, self.order_id, self.resting, self.price, rule, shown))
+        self.account.tell(BOOKED(self.id, self.order_id, self.resting, self.price, rule, shown))
 
     # Its end
 
@@ -164,10 +165,10 @@ class Order(Interest):
         return qty
 
     def report_cancel(self, qty: int, reason: str, rule: str | None, request_id: str | None) -> None:
-        self.account.tell(Cancelled(self.id, self.order_id, qty, self.leaves, reason, rule, request_id))
+        self.account.tell(CANCELLED(self.id, self.order_id, qty, self.leaves, reason, rule, request_id))
 
     def retire(self) -> None:
-        if self.orders.by_id.get(self.id) is self:
+        if self.is_listed:
             self.orders.forget(self)
 
     def order_id_in_events(self) -> int | None:
@@ -238,6 +239,7 @@ class OpenOrders:
         order.order_id = self.account.shared.next_order_id()
         order.renew()
         self.by_id[order.id] = order
+        order.is_listed = True
         self._taken_ids.add(order.id)
         if self._groups is not None:
             _group(self._groups, order)
@@ -246,6 +248,7 @@ class OpenOrders:
 
     def forget(self, order: Order) -> None:
         del self.by_id[order.id]
+        order.is_listed = False
         if self._by_number is not None:
             del self._by_number[order.order_id]
         if self._groups is not None:
@@ -336,6 +339,7 @@ class OpenOrders:
         for place in saved["open"]:
             order = places.at(place, Order)
             self.by_id[order.id] = order
+            order.is_listed = True
         for each in saved["held"]:
             self.hold(places.at(each["order"], Order), each["desk"], each["qty"])
         self._taken_ids = TakenIds(saved["taken_ids"])

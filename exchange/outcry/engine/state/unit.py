@@ -26,14 +26,17 @@ class UnitState:
         self.lacks_cash = False  # it was loaded from an old snapshot: see `snapshot/rebuild.py`
         self._parts = parts  # what each class is given
         self._books: dict[str, Book[Interest]] = {}  # every class's series
+        self._latest: OptionClass | None = None  # the last that was asked for
 
     def add_class(self, settings: ClassSettings, date: dt.date) -> OptionClass:
         option_class = self.classes[settings.symbol] = OptionClass(self.shared, settings, date, self._parts)
         option_class.numbers = self.removed_classes.pop(settings.symbol, option_class.numbers)
+        self._latest = option_class
         return option_class
 
     def remove_class(self, option_class: OptionClass) -> None:
         del self.classes[option_class.symbol]
+        self._latest = None
         self.removed_classes[option_class.symbol] = option_class.numbers
 
     def add_books(self, option_class: OptionClass, symbols: list[str]) -> None:
@@ -46,7 +49,9 @@ class UnitState:
             del option_class.books[symbol], self._books[symbol]
 
     def find_class(self, symbol: str) -> OptionClass:
-        option_class = self.classes.get(symbol)
+        if self._latest is not None and self._latest.symbol == symbol:
+            return self._latest
+        option_class = self._latest = self.classes.get(symbol)
         if option_class is None:
             some = ", ".join(list(self.classes)[:10])
             raise Refusal("unknown_class", f"there is no class {shown(symbol)}: try {some}")

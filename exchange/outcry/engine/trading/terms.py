@@ -2,6 +2,7 @@
 
 from outcry.engine.book.book import Book, BookSide
 from outcry.engine.book.ranks import MARKET, signed
+from outcry.engine.state.common_events import ACCEPTED
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
 from outcry.engine.state.option_class import OptionClass
@@ -62,10 +63,10 @@ def acceptance(order: Order, command: str, legs: list[Leg] | None = None) -> Acc
     book, tif = order.book_side.book, order.instructions.tif
     if book.legs:
         terms = (order.side, order.leaves, order.price, order.origin, tif)
-        return Accepted(order.id, command, order.order_id, None, *terms, legs=legs)
+        return ACCEPTED(order.id, command, order.order_id, None, *terms, legs=legs)
     bids, asks = book.bids, book.asks
     bid, ask = bids.top, asks.top
-    return Accepted(
+    return ACCEPTED(
         order.id, command, order.order_id, book.symbol, order.book_side.side, order.leaves, order.price,
         order.origin, tif, None if bid is None else bid.price, None if ask is None else ask.price,
         bids.away_price, asks.away_price,
