@@ -5,6 +5,7 @@ in and events on the way out, so a test reads the same in both. Sizes and prices
 """
 
 import datetime as dt
+import gc
 import sys
 from collections import Counter, defaultdict
 from types import SimpleNamespace
@@ -282,9 +283,13 @@ def lines_run(action, *arguments):
         count += 1
         return trace
 
+    was_collecting = gc.isenabled()
+    gc.disable()  # a collection would run Hypothesis's callback, whose lines would count
     sys.settrace(trace)
     try:
         assert action(*arguments)
     finally:
         sys.settrace(previous)
+        if was_collecting:
+            gc.enable()
     return count
