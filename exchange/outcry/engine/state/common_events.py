@@ -5,7 +5,6 @@ from typing import Final
 from outcry.protocol import events
 
 ACCEPTED: Final = events.Accepted
-BOOKED: Final = events.Booked
 CANCELLED: Final = events.Cancelled
 FILL: Final = events.Fill
 LAST_SALE: Final = events.LastSale

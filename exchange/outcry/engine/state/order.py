@@ -10,11 +10,12 @@ from sortedcontainers import SortedDict
 from outcry.engine.book.book import BookSide
 from outcry.engine.book.ranks import EMPTY, MARKET
 from outcry.engine.state.account import Account
-from outcry.engine.state.common_events import BOOKED, CANCELLED
+from outcry.engine.state.common_events import CANCELLED
 from outcry.engine.state.ids import Pages, TakenIds
 from outcry.engine.state.instructions import PLAIN, Instructions
 from outcry.engine.state.interest import Interest, Places, SavedInterest
 from outcry.protocol.errors import Refusal, shown
+from outcry.protocol.events import Booked
 from outcry.protocol.terms import Desk, Origin
 
 
@@ -146,7 +147,7 @@ class Order(Interest):
 
     def report_booked(self, rule: str) -> None:
         shown = self.resting - self.hidden if self.instructions.display else None
-        self.account.tell(BOOKED(self.id, self.order_id, self.resting, self.price, rule, shown))
+        self.account.tell(Booked(self.id, self.order_id, self.resting, self.price, rule, shown))
 
     # Its end
 
