@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+SEEDS ?= 1000
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
@@ -30,7 +31,7 @@ floors:
 
 soak: $(VENV)/.dev
 	$(BIN)/pytest -n 2 -m long
-	FAULT_SEEDS=1000 KILL_ROUNDS=50 AUDIT_FLOWS=1000 $(BIN)/pytest -n 2 \
+	FAULT_SEEDS=$(SEEDS) KILL_ROUNDS=50 AUDIT_FLOWS=1000 $(BIN)/pytest -n 2 \
 		tests/exchange/simulation tests/exchange/journal tests/exchange/records tests/exchange/server/fix \
 		-k "test_faults or kill_9 or random_journals"
 
