@@ -26,6 +26,7 @@ from outcry.protocol.codec import encode
 
 _SNAPSHOTS_KEPT: Final = 2
 _SMALL_BATCH: Final = 32  # events
+_SMALL_COMMANDS: Final = 16 << 10  # bytes
 _CHECKPOINT_BYTES: Final = 4 << 20
 _MOST_UNINDEXED: Final = 100
 _COMMIT_BYTES: Final = 8 << 10  # the pages that any commit writes
@@ -88,7 +89,8 @@ class SqliteStore:
         Other commits go to a thread, so that matching goes on meanwhile.
         """
         self._unindexed.append((batch.number, encode(ids), batch.seqs))
-        if self._db is None or len(batch.order) > _SMALL_BATCH or len(self._unindexed) > _MOST_UNINDEXED:
+        is_small = len(batch.order) <= _SMALL_BATCH and len(batch.commands) <= _SMALL_COMMANDS
+        if self._db is None or not is_small or len(self._unindexed) > _MOST_UNINDEXED:
             await asyncio.get_running_loop().run_in_executor(
                 self._committer, self._commit, self._stage(batch)
             )

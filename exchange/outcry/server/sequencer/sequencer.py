@@ -29,6 +29,7 @@ from outcry.server.unit import Delivery
 # When a batch is full, senders wait their turn.
 _FULL_WHILE_STORING: Final = 500  # commands
 _FULL_WHILE_IDLE: Final = 100  # commands; an idle journal starts on these while the next are matched
+_FULL_SECONDS_WHILE_IDLE: Final = 0.002  # of the engine's time: the same for costly commands, such as quotes
 _FULL_SECONDS: Final = 0.02  # of the engine's time, so a batch of costly commands is full sooner
 _SLOW_SECONDS: Final = 0.03  # after so long a batch, the backlog waits until that batch has been delivered
 _ANSWER_SECONDS: Final = 0.005  # for the questions that go with one batch
@@ -56,7 +57,7 @@ class Sequencer:
         self.delivery = Delivery(unit, {}, {})  # of the batch that was taken last
         self._out_of_time: set[str] = set()  # the members who have had their turn in this batch
         self._asked: RoundRobin[tuple[Query, Callable[[Answer], None]]] = RoundRobin()
-        self._full_at = _FULL_WHILE_IDLE
+        self._is_storing = False
         self._is_stopping = False
         self._loop = asyncio.get_running_loop()
 
@@ -125,7 +126,14 @@ class Sequencer:
         if taken < len(commands):
             self.backlog.add(sender, session, commands[taken:], gateway)
             return True
-        return len(supervisor.recorder.entries) >= self._full_at or not self._has_time()
+        count = len(supervisor.recorder.entries)
+        if self._is_storing:
+            return count >= _FULL_WHILE_STORING or not self._has_time()
+        return (
+            count >= _FULL_WHILE_IDLE
+            or supervisor.busy_seconds >= _FULL_SECONDS_WHILE_IDLE
+            or supervisor.has_failed
+        )
 
     async def room(self, sender: str) -> None:
         if sender in self.backlog.members:
@@ -216,9 +224,9 @@ class Sequencer:
         """Store the batch, and return how long that took."""
         snapshot = self._snapshotter.begin_if_due(self._supervisor.recorder, busy_seconds)
         began = time.perf_counter()
-        self._full_at = _FULL_WHILE_STORING
+        self._is_storing = True
         await self._store.append(recorded.batch, recorded.ids)
-        self._full_at = _FULL_WHILE_IDLE
+        self._is_storing = False
         if snapshot is not None:
             self._snapshotter.save(recorded.batch.number, snapshot)
         return time.perf_counter() - began
