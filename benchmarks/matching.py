@@ -20,6 +20,7 @@ from outcry.protocol.settings import ClassSettings, Market, MemberSettings
 
 COMMANDS = 200_000
 BATCH = 200  # events are handed on after this many commands, as a server would
+ROUNDS = 15  # each is so short that a slow spell on the machine can cover several
 [SERIES] = series(1)
 
 
@@ -162,7 +163,7 @@ def main():
         volumes.add(volume)
         return rate
 
-    ours, *theirs = medians(5, *[lambda engine=engine: measure(engine) for engine in (outcry, *peers)])
+    ours, *theirs = medians(ROUNDS, *[lambda engine=engine: measure(engine) for engine in (outcry, *peers)])
     if len(volumes) != 1:
         raise SystemExit(f"the engines traded different volumes: {volumes}")
     show("outcry", f"{ours:,.0f}, trading {volumes.pop():,} contracts")

@@ -2,7 +2,7 @@
 
 import re
 
-_NUMBER = re.compile(r"([0-9][0-9,]*(?:\.[0-9]+)?)")
+_NUMBER = re.compile(r"([0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?)")
 _VERDICT = re.compile(r"(?<=: )(met|MISSED)(?=\)$)")
 
 
