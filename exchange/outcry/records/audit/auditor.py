@@ -114,7 +114,7 @@ class _Auditor:
         market.entry, market.events = step
         fills: list[tuple[str, e.Fill]] = []
         for market.position, (to, event) in enumerate(step.events):
-            if fills and not (type(event) is e.Fill and event.trade == fills[0][1].trade):
+            if fills and not (type(event) is e.Fill and _is_same_trade(event, fills[0][1])):
                 self._apply(trades.settle, fills)
                 fills = []
             if event.time != log.time:
@@ -214,3 +214,8 @@ def _whole_steps(batch: Batch) -> Iterator[Step]:
         raise damaged from None
     if count != len(batch.order):
         raise damaged
+
+
+def _is_same_trade(fill: e.Fill, other: e.Fill) -> bool:
+    """Each class numbers its own trades, and one deadline's fills can follow another's."""
+    return fill.trade == other.trade and fill.class_ == other.class_

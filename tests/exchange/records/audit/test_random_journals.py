@@ -2,9 +2,11 @@
 
 import os
 from collections import Counter
+from itertools import pairwise
 
 import pytest
 
+from outcry.journal.batch import steps
 from outcry.journal.directory import DirectoryReader
 from outcry.protocol import events as e
 from outcry.protocol.revisions import CORRECTED, FIRST, LATEST
@@ -44,3 +46,13 @@ def test_one_contract_more_in_any_event_is_noticed(kind):
             event.qty += 1
             assert journal.findings().violations, f"seed {seed}: {event}"
             event.qty -= 1
+
+
+def test_two_classes_trades_of_one_number_are_told_apart(tmp_path):
+    """In this flow, a flash in XYZ ends straight after a lock in ABC, and each makes its class's trade 2."""
+    journal = random_journal(944, 250, revisions=(CORRECTED,), accounts=True)
+    reader = DirectoryReader(journal.write(tmp_path / "data"))
+    events = [event for batch in reader.read() for step in steps(batch) for _, event in step.events]
+    fills = [(type(each) is e.Fill and each.trade, each.class_) for each in events]
+    assert ((2, "ABC"), (2, "XYZ")) in pairwise(fills)
+    assert audit(reader.read()).violations == []
