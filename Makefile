@@ -40,7 +40,7 @@ calibrate: $(VENV)/.installed
 
 bench:
 	$(BENCH_PYTHON) -m venv .venv-bench
-	.venv-bench/bin/pip install --quiet --disable-pip-version-check -c constraints.txt '.[cluster]' httpx -r benchmarks/requirements.txt
+	.venv-bench/bin/pip install --quiet --disable-pip-version-check -c constraints.txt '.[cluster,parquet]' httpx -r benchmarks/requirements.txt
 	.venv-bench/bin/python -m benchmarks $(ARGS)
 
 $(VENV)/.installed: pyproject.toml setup.py constraints.txt
