@@ -102,7 +102,7 @@ def test_a_file_that_is_cut_short_says_so(save, kind):
 @pytest.mark.parametrize(
     ("content", "module", "extra"),
     [(BOOK, "openpyxl", "xlsx"), (PARQUET, "pyarrow.parquet", "parquet")],
-    ids=len,
+    ids=lambda each: each if isinstance(each, str) else "file",
 )
 def test_a_missing_extra_is_named_with_its_command(save, monkeypatch, content, module, extra):
     monkeypatch.setitem(sys.modules, module, None)
