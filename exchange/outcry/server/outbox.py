@@ -42,6 +42,15 @@ async def caught_up(outbox: Outbox) -> None:
         await sent.wait()
 
 
+def call_if_caught_up(callbacks: list[Callable[[], None]], size: int) -> None:
+    """For an outbox that has just sent something. A callback may add another, which waits for next time."""
+    if callbacks and size < CAUGHT_UP_BYTES:
+        due = callbacks.copy()
+        callbacks.clear()
+        for callback in due:
+            callback()
+
+
 class SharedWriter:
     """Flushes outboxes in turn. Small ones go first, so that an answer waits for nobody's megabytes."""
 

@@ -6,7 +6,7 @@ from typing import Final
 
 from outcry.protocol.codec import decode_events, split_array
 from outcry.protocol.events import Event
-from outcry.server.outbox import CAUGHT_UP_BYTES
+from outcry.server.outbox import call_if_caught_up
 
 _SLICE_BYTES: Final = 64 << 10
 
@@ -49,7 +49,4 @@ class EventQueue:
 
     def sent(self, size: int) -> None:
         self.size -= size
-        if self._on_caught_up and self.size < CAUGHT_UP_BYTES:
-            callbacks, self._on_caught_up = self._on_caught_up, []
-            for callback in callbacks:
-                callback()
+        call_if_caught_up(self._on_caught_up, self.size)

@@ -8,7 +8,7 @@ from typing import Final
 from outcry.protocol.codec import encode, split_array
 from outcry.protocol.events import Event
 from outcry.protocol.limits import MAX_FRAME_BYTES
-from outcry.server.outbox import CAUGHT_UP_BYTES, SharedWriter
+from outcry.server.outbox import SharedWriter, call_if_caught_up
 from outcry.server.transport.uvicorn_internals import DirectWebSocket
 
 _FRAME_BYTES: Final = MAX_FRAME_BYTES - 1024
@@ -54,10 +54,7 @@ class FrameOutbox:
     def _flush(self) -> None:
         while self._arrays and self._socket.is_writable():
             self._send_frame()
-            if self._on_caught_up and self.size < CAUGHT_UP_BYTES:
-                callbacks, self._on_caught_up = self._on_caught_up, []
-                for callback in callbacks:
-                    callback()
+            call_if_caught_up(self._on_caught_up, self.size)
         self._is_scheduled = False
 
     def _send_frame(self) -> None:

@@ -8,7 +8,7 @@ from typing import Final
 from outcry.protocol import events as e
 from outcry.protocol.prices import cents, dollars
 from outcry.protocol.terms import Leg
-from outcry.server.fix.trading.codes import REJECT_REASONS, SIDE_CODES, TIME_IN_FORCE_CODES
+from outcry.server.fix.trading.codes import ORDER_TYPE_CODES, REJECT_REASONS, SIDE_CODES, TIME_IN_FORCE_CODES
 from outcry.server.fix.trading.rows import Entered, Order, Totals
 from outcry.server.fix.wire.message import FIX42, SOH
 from outcry.server.fix.wire.writing import timestamp, written
@@ -69,7 +69,7 @@ class Reports:
     def describe(self, order: Order) -> None:
         """Whenever its terms are new."""
         price, stop = order.price, order.stop
-        kind = ("1" if price is None else "2") if stop is None else ("3" if price is None else "4")
+        kind = ORDER_TYPE_CODES[price is not None, stop is not None]
         text = (
             f"37={order.order_id}\x0155={order.series or order.class_}\x0138={order.qty}\x0140={kind}\x01"
             f"54={SIDE_CODES[order.side]}\x0159={TIME_IN_FORCE_CODES[order.tif]}\x01{order.echo}"
