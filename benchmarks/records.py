@@ -1,7 +1,7 @@
 """Simulation's speed, and `explain`, the scorecard and `export` on a long journal."""
 
-import os
 import subprocess
+import sys
 import time
 
 from benchmarks.rig import OUTCRY, exchange, load, medians, show
@@ -10,6 +10,14 @@ from benchmarks.wire import PRICES
 from outcry.clients.load import orders
 from outcry.journal.batch import decode_entries
 from outcry.journal.directory import DirectoryReader
+
+# Linux counts a parent's memory in its child's peak, so a small process stands between the two.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime, usage.ru_maxrss)
+"""
 
 
 def seconds(*arguments):
@@ -20,12 +28,10 @@ def seconds(*arguments):
 
 def show_memory(what, *arguments, at_most=None):
     began = time.perf_counter()
-    with subprocess.Popen([*OUTCRY, *arguments], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{what} failed")
-    figures = f"2 million orders, in {time.perf_counter() - began:.0f} s ({usage.ru_utime:.0f} s of CPU)"
-    show(f"{what}, MB at its peak", figures, usage.ru_maxrss * 1024 / 1e6, at_most=at_most)
+    measured = subprocess.check_output([sys.executable, "-c", _MEASURE, *OUTCRY, *arguments])
+    cpu, kibibytes = map(float, measured.split())
+    figures = f"2 million orders, in {time.perf_counter() - began:.0f} s ({cpu:.0f} s of CPU)"
+    show(f"{what}, MB at its peak", figures, kibibytes * 1024 / 1e6, at_most=at_most)
 
 
 def long_journal():
