@@ -34,7 +34,7 @@ SIMULATION = [
 FIX = Path("exchange/outcry/server/fix")
 # An order's way through the FIX gateway. A module that defines a msgspec struct cannot be compiled.
 FIX_MODULES = """
-    application incoming instruments message_reader outgoing session/identity session/layer
+    application event_queue incoming instruments message_reader outgoing session/identity session/layer
     trading/codes trading/memory trading/orders trading/quotes trading/reading trading/reports
     trading/requests trading/trading wire/formats wire/framing wire/message wire/parser wire/shapes
     wire/writing

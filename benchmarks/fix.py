@@ -2,57 +2,61 @@
 
 import statistics
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager
+from itertools import count, islice
 
 from benchmarks.client import Link, frames, websocket
 from benchmarks.rig import KEY, exchange, medians, show
-from benchmarks.wire import PRICES, ROUNDS, SINGLY
+from benchmarks.wire import PRICES, SINGLY
 from outcry.clients.load import orders
 from outcry.server.fix.wire.framing import frame
 from outcry.server.fix.wire.message import FIX44
 from outcry.server.fix.wire.writing import timestamp, written
 
 ACCEPTED = b"\x01150=0\x01"
+_ROUNDS = 25  # many short ones, since a machine's speed drifts
+_ORDERS = 5000  # in each
+_DEEP = 1000  # orders in flight, enough that neither server waits for the client
+_MICROSECONDS_APART = 50
 
 
-def messages(count):
-    """A Logon, and then the orders. Each is made before the clock starts."""
-    now, script = timestamp(time.time_ns() // 1000), orders(PRICES)
+def message(type, number, sent, *body):
+    return frame(FIX44, written((35, type), (34, number), (49, "B1"), (52, sent), (56, "OUTCRY"), *body))
 
-    def message(type, number, *body):
-        return frame(FIX44, written((35, type), (34, number), (49, "B1"), (52, now), (56, "OUTCRY"), *body))
 
-    yield message("A", 1, (98, 0), (108, 30), (141, "Y"), (554, KEY))
-    for number in range(2, count + 2):
-        order = script(f"{time.time_ns():x}-{number}")
+def order_messages(numbers, how_many):
+    start, script = time.time_ns() // 1000, orders(PRICES)
+    for place, number in enumerate(islice(numbers, how_many)):
+        order, sent = script(f"{start:x}-{place}"), timestamp(start + place * _MICROSECONDS_APART)
         side = 1 if order.side == "buy" else 2
-        terms = (55, order.series), (54, side), (60, now), (38, order.qty), (40, 2), (44, order.price)
-        yield message("D", number, (11, order.id), *terms)
+        terms = (55, order.series), (54, side), (60, sent), (38, order.qty), (40, 2), (44, order.price)
+        yield message("D", number, sent, (11, order.id), *terms)
 
 
-def over_fix(server, count, measure):
-    logon, *ready = messages(count)
-    with closing(Link(server.fix_port)) as link:
-        link.ask(logon, b"\x0135=A\x01")
-        return measure(link, ready, marker=ACCEPTED)
+@contextmanager
+def over_fix():
+    """A new server, and a function that measures it. Messages are made before the clock starts."""
+    with exchange(has_fix=True) as server, closing(Link(server.fix_port)) as link:
+        terms, numbers = [(98, 0), (108, 3600), (141, "Y"), (554, KEY)], count(2)
+        link.ask(message("A", 1, timestamp(time.time_ns() // 1000), *terms), b"\x0135=A\x01")
+        yield lambda measure, how_many: measure(
+            link, list(order_messages(numbers, how_many)), marker=ACCEPTED
+        )
 
 
-def over_websocket(server, count, measure):
-    ready = frames(orders(PRICES), count)
-    with closing(websocket(server, "B1")) as link:
-        return measure(link, ready)
+@contextmanager
+def over_websocket():
+    with exchange(has_fix=True) as server, closing(websocket(server, "B1")) as link:
+        yield lambda measure, how_many: measure(link, frames(orders(PRICES), how_many))
 
 
-def compare(count, measure):
-    def once(transport):
-        with exchange(has_fix=True) as server:
-            return transport(server, count, measure)
-
-    return medians(ROUNDS, lambda: once(over_fix), lambda: once(over_websocket))
+def compare(measure, how_many):
+    with over_fix() as fix, over_websocket() as json:
+        return medians(_ROUNDS, lambda: fix(measure, how_many), lambda: json(measure, how_many))
 
 
-def rate(link, ready, **options):
-    return len(ready) / link.stream(ready, SINGLY["in_flight"], **options).seconds
+def rate(in_flight):
+    return lambda link, ready, **options: len(ready) / link.stream(ready, in_flight, **options).seconds
 
 
 def round_trip(link, ready, **options):
@@ -60,7 +64,13 @@ def round_trip(link, ready, **options):
 
 
 def main():
-    fix, json = compare(SINGLY["commands"], rate)
-    show("1 order to a message", f"{fix:,.0f} a second; WebSocket {json:,.0f}", fix / json, at_least=0.5)
-    fix, json = compare(500, round_trip)
+    for in_flight in (_DEEP, SINGLY["in_flight"]):
+        fix, json = compare(rate(in_flight), _ORDERS)
+        show(
+            f"{in_flight} orders in flight",
+            f"{fix:,.0f} a second; WebSocket {json:,.0f}",
+            fix / json,
+            at_least=0.5,
+        )
+    fix, json = compare(round_trip, 100)
     show("round trip", f"{fix:.2f} ms; WebSocket {json:.2f}", fix / json)

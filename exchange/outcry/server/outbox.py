@@ -3,12 +3,10 @@
 import asyncio
 import time
 from collections import deque
-from collections.abc import Callable
-from typing import Final, Protocol, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Final, Protocol
 
 from outcry.protocol.events import Event
-
-T = TypeVar("T")
 
 # Thresholds for an outbox's `size`. However slowly a client reads, its session takes bounded memory.
 CAUGHT_UP_BYTES: Final = 512 << 10  # below this, snapshots and replays go on
@@ -25,8 +23,11 @@ class Outbox(Protocol):
     def put(self, *events: Event) -> None:
         """Queue events that the session itself has made."""
 
-    def put_encoded(self, events: bytes) -> None:
-        """Queue a unit's events. They were encoded once, as a JSON array, for the journal and all readers."""
+    def put_encoded(self, events: bytes, structs: Sequence[Event] = ()) -> None:
+        """Queue a unit's events. They were encoded once, as a JSON array, for the journal and all readers.
+
+        `structs` are the same events, if the unit is in this process. They must not be changed.
+        """
 
     def discard(self) -> None:
         """Drop all that is queued."""
@@ -64,11 +65,11 @@ class SharedWriter:
         if not self._is_due:
             self._call_soon()
 
-    def flush_after(self, fill: Callable[[T], None], content: T) -> None:
+    def flush_after(self, fill: Callable[[], None]) -> None:
         """Fill outboxes, and send at once, with no turn of the event loop in between."""
         was_due, self._is_due = self._is_due, True
         try:
-            fill(content)
+            fill()
         finally:
             if not was_due:
                 self._flush_some()

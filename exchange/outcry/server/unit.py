@@ -9,6 +9,7 @@ from msgspec import Struct
 from outcry.journal.store import History
 from outcry.protocol.commands import Command
 from outcry.protocol.errors import Refusal
+from outcry.protocol.events import Event
 from outcry.protocol.views import Answer, Directory, Query
 
 
@@ -21,6 +22,9 @@ class Delivery(Struct, array_like=True):
     directory: Directory | None = None  # if it has changed
     killed: dict[str, bool] = {}  # for each member in `seqs`, whether its kill switch is engaged
     with_new_values: set[str] = set()  # the streams that a session of the first vocabulary needs translated
+
+
+Structs = Mapping[str, Sequence[Event]]  # a delivery's streams before they were encoded
 
 
 class Unit(History, Protocol):

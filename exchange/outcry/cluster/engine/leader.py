@@ -33,7 +33,7 @@ from outcry.protocol.settings import Market
 from outcry.protocol.views import Answer
 from outcry.server.metrics import Metrics
 from outcry.server.sequencer import Sequencer
-from outcry.server.unit import Delivery
+from outcry.server.unit import Delivery, Structs
 
 log = logging.getLogger("outcry")
 
@@ -184,7 +184,7 @@ class Leader:
             self._killed = set(self._status.killed)
         return self._status
 
-    def _deliver(self, delivery: Delivery) -> None:
+    def _deliver(self, delivery: Delivery, _: Structs) -> None:
         has_news = delivery.streams or delivery.directory is not None
         for gateway, peer in self._peers.items():
             receipt = self._writer.tail.page.receipt(gateway)

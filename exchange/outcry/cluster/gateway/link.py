@@ -222,7 +222,7 @@ class Link:
             self._note_alive()
         if isinstance(received, Delivered):
             self.unstored.take_receipt(received.receipt)
-            self._gateway.deliver(self._without_repeats(received.delivery))
+            self._gateway.deliver(self._without_repeats(received.delivery), {})
         elif isinstance(received, Answered) and received.query in self._asked:
             self._asked.pop(received.query)[1](received.answer)
         if self._has_held() or self._channel.has_output:

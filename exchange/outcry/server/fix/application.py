@@ -43,6 +43,12 @@ class Application:
         blocker = requests.blocker(message) if message.type in TRADING_MESSAGES else None
         return blocker is not None and requests.is_worth_waiting_for(blocker)
 
+    def take_if_plain(self, message: Message) -> bool:
+        """A short way for a plain order that need not wait, and has no answer yet. Say if it was one."""
+        number = self._numbers.next_in
+        is_new = number >= self._numbers.first_unread
+        return is_new and not self._is_drop_copy and self.trading.take_if_plain(message, number)
+
     def take(self, message: Message) -> int:
         """Return how many answers it took beyond those sent at once, for the rate limit."""
         kind = message.type

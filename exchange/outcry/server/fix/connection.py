@@ -92,14 +92,16 @@ class Connection:
         incoming = Incoming(self._layer, application, outgoing, numbers, session)
         self._layer.answer_logon(self._logon)
         session.dismissed.add_done_callback(lambda _: self._dismissed(session))
-        reading, watching, storing, handing_over, writing, _ = tasks = [
+        tasks: list[asyncio.Task[Any]] = [
             asyncio.create_task(self._read(recovery, incoming, reader)),
             asyncio.create_task(self._watch_silence(incoming)),
-            asyncio.create_task(outgoing.store(application.follow, session.intake.share)),
+            asyncio.create_task(outgoing.store()),
             asyncio.create_task(outgoing.hand_over(session.intake)),
             asyncio.create_task(outgoing.write(writer, gateway.options.dead_after)),
-            asyncio.create_task(self._until_ended()),
+            asyncio.create_task(outgoing.follow(application.follow, session.intake.share)),
+            asyncio.create_task(self._has_ended.wait()),
         ]
+        reading, watching, storing, handing_over, writing, *_ = tasks
         try:
             try:
                 await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -132,9 +134,6 @@ class Connection:
                 numbers.seqs[unit] = min([seq, *(last - len(raw_items(run)) for last, run in history[:1])])
         numbers.member, numbers.epoch = identity.member, router.epoch
         return {unit: numbers.seqs.get(unit, 0) for unit in router.directories}
-
-    async def _until_ended(self) -> None:
-        await self._has_ended.wait()
 
     async def _read(self, recovery: Recovery, incoming: Incoming, reader: MessageReader) -> None:
         await recovery.catch_up()

@@ -1,12 +1,12 @@
 """A FIX session's outbox. Events wait here to be turned into messages, which then wait to be sent."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Final
 
 from outcry.protocol.codec import decode_events, split_array
 from outcry.protocol.events import Event
-from outcry.server.outbox import call_if_caught_up
+from outcry.server.outbox import CAUGHT_UP_BYTES, call_if_caught_up
 
 _SLICE_BYTES: Final = 64 << 10
 
@@ -16,22 +16,25 @@ class EventQueue:
 
     def __init__(self, wake: Callable[[], None]) -> None:
         self.size = 0
-        self.waiting: deque[bytes | list[Event]] = deque()
+        self.waiting: deque[tuple[bytes | list[Event], int]] = deque()  # each with its part of `size`
         self._wake = wake
         self._on_caught_up: list[Callable[[], None]] = []
 
     def put(self, *events: Event) -> None:
-        self.waiting.append(list(events))
+        self.waiting.append((list(events), 0))
         self._wake()
 
-    def put_encoded(self, events: bytes) -> None:
-        self.waiting.append(events)
+    def put_encoded(self, events: bytes, structs: Sequence[Event] = ()) -> None:
+        """Structs need no decoding. But they take more room, so a reader that is behind keeps none."""
         self.size += len(events)
+        self.waiting.append(
+            (list(structs) if structs and self.size < CAUGHT_UP_BYTES else events, len(events))
+        )
         self._wake()
 
     def discard(self) -> None:
         """Messages that have a number stay, or the client would not be told why the session ends."""
-        self.size -= sum(len(each) for each in self.waiting if isinstance(each, bytes))
+        self.size -= sum(size for _, size in self.waiting)
         self.waiting.clear()
 
     def when_caught_up(self, callback: Callable[[], None]) -> None:
@@ -39,12 +42,13 @@ class EventQueue:
 
     def take(self) -> list[Event]:
         """The next few events."""
-        first = self.waiting.popleft()
-        if isinstance(first, list):
+        first, size = self.waiting.popleft()
+        self.size -= size
+        if not isinstance(first, bytes):
             return first
-        part, *rest = split_array(first, _SLICE_BYTES) if len(first) > 2 * _SLICE_BYTES else [first]
-        self.waiting.extendleft(reversed(rest))
-        self.size += sum(map(len, rest)) - len(first)
+        part, *rest = split_array(first, _SLICE_BYTES) if size > 2 * _SLICE_BYTES else [first]
+        self.waiting.extendleft((each, len(each)) for each in reversed(rest))
+        self.size += sum(map(len, rest))
         return decode_events(part)
 
     def sent(self, size: int) -> None:

@@ -43,7 +43,11 @@ class Incoming:
                 return
             self.listening_since, self._began = None, time.perf_counter()
             while read is not None and self._is_open():
-                await self._take(*read)
+                message, size = read
+                if self._layer.is_routine(message) and self._application.take_if_plain(message):
+                    self._layer.count()
+                else:
+                    await self._take(message, size)
                 read = reader.next()
             share.charge(self._began)
 

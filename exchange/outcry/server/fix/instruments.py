@@ -42,7 +42,7 @@ def series_in(fields: Fields, tags: Tags = INSTRUMENT) -> str:
         raise Refusal("unsupported", f"{tags.security_type}={shown(kind)} is not traded: use OPT or CS")
     parts = _parts(values, tags)
     if not parts and kind != ("OPT" if is_stock(symbol) else "CS"):
-        return symbol if is_stock(symbol) else _unpadded(symbol)
+        return named_by(symbol)
     if kind == "CS":
         raise Refusal("bad_series", f"{tags.security_type}=CS is a stock: give its ticker and no more")
     series = _assemble(symbol, parts, tags) if is_stock(symbol) else parse_series(symbol)
@@ -53,8 +53,9 @@ def series_in(fields: Fields, tags: Tags = INSTRUMENT) -> str:
 
 
 @lru_cache(maxsize=1 << 16)
-def _unpadded(symbol: str) -> str:
-    return str(parse_series(symbol))
+def named_by(symbol: str) -> str:
+    """The same, from a symbol alone."""
+    return symbol if is_stock(symbol) else str(parse_series(symbol))
 
 
 def _parts(values: dict[int, str], tags: Tags) -> dict[int, str]:

@@ -8,6 +8,7 @@ from outcry.protocol.errors import Refusal
 from outcry.server.fix.wire.framing import MAX_MESSAGE_BYTES, Framer
 from outcry.server.fix.wire.message import Message
 from outcry.server.fix.wire.parser import parse
+from outcry.server.fix.wire.shapes import Shapes
 from outcry.server.sessions.time_share import TimeShare
 
 _LOGON_BYTES: Final = 4096  # the limit until the client has logged on
@@ -19,6 +20,7 @@ class MessageReader:
 
     def __init__(self, reader: asyncio.StreamReader, share: TimeShare, patience: float) -> None:
         self.framer = Framer(_LOGON_BYTES)
+        self._shapes = Shapes()
         self._reader = reader
         self._share = share
         self._patience = patience
@@ -29,7 +31,7 @@ class MessageReader:
     def next(self) -> tuple[Message, int] | None:
         """One that has already arrived, and its size."""
         frame = self.framer.next()
-        return None if frame is None else (parse(frame), len(frame))
+        return None if frame is None else (parse(frame, self._shapes), len(frame))
 
     async def read(self, forgives: bool = True) -> tuple[Message, int] | None:
         """None if the client has gone. Raises a Refusal for a message that is too large or too slow.

@@ -25,21 +25,25 @@ def now() -> int:
 
 
 class Outgoing:
-    """`store`, `hand_over` and `write` each run as a task, for as long as the connection lasts."""
+    """`follow`, `store`, `hand_over` and `write` each run as a task, for as long as the connection lasts."""
 
     def __init__(self, identity: Identity, log: SessionLog) -> None:
         self._has_work = asyncio.Event()
-        self.events = EventQueue(self._has_work.set)
+        self._has_news = asyncio.Event()
+        self.events = EventQueue(self._has_news.set)
         self.is_closed = False  # to any more messages. Events that are left wait in the journal
         self.resends = 0  # asked for, and not yet served in full
         self.sent_at = time.monotonic()
         self._identity = identity
         self._log = log
+        self._numbers = log.numbers
+        self._unstored = log.unstored
         self._has_moved = asyncio.Event()
+        self._is_following = False
         self._steps_begun = self._steps_stored = 0
         # Before the log, and after it. A range is of numbers to send again.
         self._frames: list[bytes] = []
-        self._sending_time = ""
+        self._header = ""
         self._ahead_of_frames: list[bytes | range] = []
         self._commands: list[Command] = []
         self._to_write: asyncio.Queue[bytes | range] = asyncio.Queue()
@@ -52,13 +56,13 @@ class Outgoing:
         if self.is_closed:
             return
         if not self._frames:  # the rest of its step goes with it
-            self._sending_time, self.sent_at = timestamp(now()), time.monotonic()
+            self._header, self.sent_at = self._identity.header(timestamp(now())), time.monotonic()
             self._has_work.set()
-        numbers, sending_time = self._log.numbers, self._sending_time
-        frame = self._identity.frame(type, numbers.next_out, sending_time, body)
+        number = self._numbers.next_out
+        frame = self._identity.frame(type, number, self._header, body)
         if is_report:
-            self._log.unstored.append((numbers.next_out, type, sending_time, body))
-        numbers.next_out += 1
+            self._unstored.append(frame)
+        self._numbers.next_out = number + 1
         self._frames.append(frame)
         self.events.size += len(frame)
 
@@ -96,17 +100,33 @@ class Outgoing:
 
     # The tasks
 
-    async def store(self, follow: Callable[[list[Event]], None], share: TimeShare) -> None:
+    async def follow(self, follow: Callable[[list[Event]], None], share: TimeShare) -> None:
+        """One spell's messages are made while the last one's are being stored."""
         while True:
-            await self._has_work.wait()
+            await self._has_news.wait()
             if share.is_spent:
                 await share.rest()
             began = time.perf_counter()
+            self._is_following = True
             while self._has_events() and time.perf_counter() - began < _SPELL_SECONDS:
                 follow(self.events.take())
+            self._is_following = False
             share.charge(began)
             if not self._has_events():
-                self._has_work.clear()
+                self._has_news.clear()
+            await self._step_begun()
+
+    async def _step_begun(self) -> None:
+        step = self._steps_begun + 1
+        self._has_work.set()
+        await self.until(lambda: self._steps_begun >= step)
+
+    async def store(self) -> None:
+        while True:
+            await self._has_work.wait()
+            if self._is_following:  # it failed halfway, so the log's `seq` would be ahead of its reports
+                return
+            self._has_work.clear()
             await self._commit()
 
     def _has_events(self) -> bool:

@@ -3,7 +3,6 @@
 import asyncio
 from typing import Final
 
-from outcry.protocol.events import Event
 from outcry.protocol.views import Query
 from outcry.server.fix.log.session_log import Numbers
 from outcry.server.fix.outgoing import Outgoing
@@ -67,7 +66,6 @@ class Recovery:
         """Those that are queued once the replay has ended, and no later ones."""
         await self._session.subscriber.is_live.wait()
         events = self._outgoing.events
-        last: list[Event] = []
-        events.waiting.append(last)
         events.put()
+        last = events.waiting[-1]
         await self._outgoing.until(lambda: not any(each is last for each in events.waiting))

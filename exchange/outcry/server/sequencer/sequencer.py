@@ -24,7 +24,7 @@ from outcry.server.sequencer.snapshots import SNAPSHOT_BYTES, Snapshotter
 from outcry.server.sequencer.supervisor import Supervisor
 from outcry.server.sequencer.timers import Timers
 from outcry.server.sequencer.wall_clock import WallClock
-from outcry.server.unit import Delivery
+from outcry.server.unit import Delivery, Structs
 
 # When a batch is full, senders wait their turn.
 _FULL_WHILE_STORING: Final = 500  # commands
@@ -38,7 +38,7 @@ _GAP_SECONDS: Final = 0.001  # between two spells of waiting work, in which sock
 
 class Sequencer:
     def __init__(
-        self, store: Store, unit: int, deliver: Callable[[Delivery], None], metrics: Metrics,
+        self, store: Store, unit: int, deliver: Callable[[Delivery, Structs], None], metrics: Metrics,
         snapshot_bytes: int = SNAPSHOT_BYTES,
     ) -> None:  # fmt: skip
         self._store = store
@@ -210,7 +210,7 @@ class Sequencer:
         if busy_seconds < _SLOW_SECONDS:
             self._serve_backlog_soon()
         store_seconds = 0.0 if recorded is None else await self._append(recorded, busy_seconds)
-        self._deliver(delivery)
+        self._deliver(delivery, {} if recorded is None else recorded.events)
         for reply, answer in answers:
             reply(answer)
         if busy_seconds >= _SLOW_SECONDS:

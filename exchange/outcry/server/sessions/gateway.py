@@ -21,7 +21,7 @@ from outcry.server.sessions.authenticator import Authenticator
 from outcry.server.sessions.rate_limit import RateLimit
 from outcry.server.sessions.session import Session
 from outcry.server.sessions.time_share import TimeShare
-from outcry.server.unit import Delivery
+from outcry.server.unit import Delivery, Structs
 
 log = logging.getLogger("outcry")
 
@@ -101,17 +101,17 @@ class Gateway:
         """Learn of all that the unit has stored, and say if that was possible. One process always knows."""
         return True
 
-    def deliver(self, delivery: Delivery) -> None:
-        self.writer.flush_after(self._fill_outboxes, delivery)
+    def deliver(self, delivery: Delivery, structs: Structs) -> None:
+        self.writer.flush_after(lambda: self._fill_outboxes(delivery, structs))
 
-    def _fill_outboxes(self, delivery: Delivery) -> None:
+    def _fill_outboxes(self, delivery: Delivery, structs: Structs) -> None:
         """A member's own events first, then notices, then market data."""
         unit, streams, sessions = delivery.unit, delivery.streams, self._sessions
         new = delivery.with_new_values
         self.router.note(delivery)
         for member, seq in delivery.seqs.items():
             for session in sessions.get(member, ()):
-                session.deliver(unit, seq, streams[member], member in new)
+                session.deliver(unit, seq, streams[member], member in new, structs.get(member, ()))
         if len(streams) > len(delivery.seqs):
             # An ending also goes to the sender, so its audience is longer than its notice's.
             for audience in sorted(filter(is_audience, streams), key=len):

@@ -5,7 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import Final
+from typing import Final, cast
 
 from outcry.protocol import commands as c
 from outcry.protocol.codec import rejection
@@ -61,8 +61,7 @@ class Intake:
     async def pause(self) -> None:
         """Let others have a turn, and finish what was taken."""
         while True:
-            if (wait := self._rate_limit.pause_seconds()) > 0:
-                await asyncio.sleep(wait)
+            await self._pace()
             for unit in list(self._router.units.values()):
                 await unit.room(self._member.id)
             if not await self._take_rested(self._rest):
@@ -71,6 +70,9 @@ class Intake:
     async def pace_answers(self, count: int) -> None:
         """Count answers that the transport has given by itself, and wait if they are coming too fast."""
         self._rate_limit.note_answers(count)
+        await self._pace()
+
+    async def _pace(self) -> None:
         if (wait := self._rate_limit.pause_seconds()) > 0:
             await asyncio.sleep(wait)
 
@@ -89,10 +91,10 @@ class Intake:
         commands: list[c.Command] = []
         refusals: list[Rejected] = []
         for item in items:
-            if isinstance(item, Rejected):
+            if type(item) in self.may_send:
+                commands.append(cast("c.Command", item))
+            elif isinstance(item, Rejected):
                 refusals.append(item)
-            elif type(item) in self.may_send:
-                commands.append(item)
             else:
                 try:
                     self._handle_here(item)

@@ -7,7 +7,7 @@ closes the connection once it is `dismissed`. That is all that the two know of e
 import asyncio
 import logging
 import time
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Sequence
 from typing import Any
 
 from outcry.journal.batch import JournalError
@@ -96,17 +96,18 @@ class Session:
 
     # Live events
 
-    def deliver(self, unit: int, seq: int, events: bytes, has_new_values: bool) -> None:
+    def deliver(
+        self, unit: int, seq: int, events: bytes, has_new_values: bool, structs: Sequence[e.Event]
+    ) -> None:
         if unit in self._replaying or self.dismissed.done():
             return
         if self.outbox.size > HOPELESS_BYTES:
             self._dismiss_as_too_slow()
         else:
             self._seen[unit] = seq
-            self.outbox.put_encoded(self._in_its_vocabulary(events) if has_new_values else events)
-
-    def _in_its_vocabulary(self, events: bytes) -> bytes:
-        return translate(events) if self.subscriber.conflator.translates else events
+            if has_new_values and self.subscriber.conflator.translates:
+                events, structs = translate(events), ()
+            self.outbox.put_encoded(events, structs)
 
     def refuse(self, refusals: list[e.Rejected]) -> None:
         """Answer commands that never reached a unit."""
@@ -169,5 +170,5 @@ class Session:
             if wanted > len(items):
                 raise JournalError("the archive that held them has been taken away")
             missed = events if wanted == len(items) else encode(items[-wanted:])
-            self.outbox.put_encoded(self._in_its_vocabulary(missed))
+            self.outbox.put_encoded(translate(missed) if self.subscriber.conflator.translates else missed)
             self._seen[unit] = last

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Final
 
 from outcry.protocol.codec import encode, split_array
@@ -28,7 +28,7 @@ class FrameOutbox:
     def put(self, *events: Event) -> None:
         self.put_encoded(encode(events))
 
-    def put_encoded(self, events: bytes) -> None:
+    def put_encoded(self, events: bytes, structs: Sequence[Event] = ()) -> None:
         self._arrays.append(events)
         self.size += len(events)
         self._schedule()

@@ -43,7 +43,7 @@ class Reader:
     def put(self, *events):
         self.feed.take([each for each in events if not isinstance(each, e.MemberEvent)])
 
-    def put_encoded(self, events):
+    def put_encoded(self, events, structs=()):
         self.put(*decode_events(events))
 
     def when_caught_up(self, callback):

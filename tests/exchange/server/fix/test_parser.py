@@ -9,12 +9,19 @@ from outcry.server.fix.wire.dictionary import LENGTH_OF, dictionary_of
 from outcry.server.fix.wire.formats import FORMATS
 from outcry.server.fix.wire.framing import frame
 from outcry.server.fix.wire.message import FIX42, FIX44, Fields
-from outcry.server.fix.wire.parser import parse, parse_in_full, read_timestamp
+from outcry.server.fix.wire.parser import parse, read_timestamp
+from outcry.server.fix.wire.shapes import Shapes
 
 NOW = "20300102-03:04:05"
 HEADER = f"34=7|49=B1|52={NOW}|56=OUTCRY|"
 ORDER = f"35=D|{HEADER}11=a|21=1|55=XYZ|54=1|60={NOW}|40=2|"
 versions = pytest.mark.parametrize("version", [FIX42, FIX44])
+
+
+def contents(fields):
+    return fields.values, {
+        tag: [contents(each) for each in entries] for tag, entries in fields.groups.items()
+    }
 
 
 def read(text, version=FIX44):
@@ -117,8 +124,8 @@ def test_a_key_is_never_quoted(fields):
 
 def test_groups_nest_and_may_be_empty():
     message = read(f"35=i|{HEADER}117=q|453=0|296=1|302=s|295=2|299=a|132=1|299=b|304=2|1=mine|")
-    entries = [Fields({299: "a", 132: "1"}, {}), Fields({299: "b"}, {})]
-    assert message.groups == {453: [], 296: [Fields({302: "s", 295: "2", 304: "2"}, {295: entries})]}
+    entries = [({299: "a", 132: "1"}, {}), ({299: "b"}, {})]
+    assert contents(message)[1] == {453: [], 296: [({302: "s", 295: "2", 304: "2"}, {295: entries})]}
     assert (message.fault, message.values[1]) == (None, "mine")
 
 
@@ -193,15 +200,13 @@ def sound_message(rng, version):
 @versions
 @pytest.mark.parametrize("seed", range(3))
 def test_any_sound_message_is_read_back_as_it_was_made(version, seed):
-    rng = random.Random(seed)
+    rng, shapes = random.Random(seed), Shapes()
     for _ in range(100):
         text, made = sound_message(rng, version)
-        for message in (
-            parse(frame(version, text)),
-            parse(frame(version, text)),
-        ):  # its shape is new, then known
+        for _ in ("its shape is new", "and then known"):
+            message = parse(frame(version, text), shapes)
             del message.values[9], message.values[10]
-            assert (message.fault, message.values, message.groups) == (None, made.values, made.groups)
+            assert (message.fault, contents(message)) == (None, contents(made))
 
 
 def convert_all(dictionary, fields):
@@ -221,6 +226,7 @@ DAMAGE = [
     "=",
     "-",
     "0",
+    ".",
     "9" * 30,
     "\xb2",
     "\x0195=3\x0196=",
@@ -234,15 +240,20 @@ DAMAGE = [
 @pytest.mark.parametrize("seed", [0, 1, *[pytest.param(n, marks=pytest.mark.long) for n in range(2, 30)]])
 def test_a_damaged_message_is_read_the_same_both_ways_and_its_values_convert(version, seed):
     rng = random.Random(seed)
-    reasons = set()
+    reasons, shapes = set(), Shapes()
     for _ in range(100):
         sound, _ = sound_message(rng, version)
-        parse(frame(version, sound))
+        parse(frame(version, sound), shapes)
         for _ in range(10):
             at = rng.randrange(3, len(sound))
             data = frame(version, sound[:at] + rng.choice(DAMAGE) + sound[at + rng.randrange(4) :])
-            message = parse(data)
-            assert message == parse_in_full(data)
+            message, in_full = parse(data, shapes), parse(data)
+            assert (message.version, message.type, message.fault) == (
+                in_full.version,
+                in_full.type,
+                in_full.fault,
+            )
+            assert contents(message) == contents(in_full)
             convert_all(dictionary_of(version), message)
             reasons.add(message.fault and message.fault.reason)
     assert {None, 0, 4, 6} <= reasons <= {None, 0, 1, 2, 4, 5, 6, 11, 13, 14, 16}

@@ -47,7 +47,7 @@ class ListOutbox:
     def put(self, *events):
         self.events += events
 
-    def put_encoded(self, events):
+    def put_encoded(self, events, structs=()):
         self.encoded.append(events)
         self.events += decode_events(events)
 

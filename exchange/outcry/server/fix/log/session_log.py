@@ -23,10 +23,8 @@ _CHECKPOINT_BYTES: Final = (
     8 << 20
 )  # of changes to the memory, or four times the last checkpoint, if that is more
 
-Report = tuple[int, str, str, str]  # its number, type, sending time and body
 
-
-class Numbers(Struct):
+class Numbers(Struct, gc=False):
     next_out: int = 1
     next_in: int = 1
     first_unread: int = 1  # over `next_in` while messages that a crash lost are being asked for again
@@ -40,7 +38,7 @@ class Step(Struct):
     format: int
     is_checkpoint: bool
     numbers: Numbers
-    reports: list[Report]
+    reports: list[bytes]  # as they are first sent
     memory: Raw
     marks: list[tuple[int, int]] = []  # in a checkpoint
 
@@ -58,7 +56,7 @@ class SessionLog:
         self._name = name
         self._records = records
         self._memory = memory
-        self.unstored: list[Report] = []  # for the next step
+        self.unstored: list[bytes] = []  # for the next step
         self._marks: list[tuple[int, int]] = []  # a message's number, and a position at or before its step
         self._is_reset = True  # until a checkpoint is found
         self._bytes_left = self._steps_left = 0  # until the next checkpoint
@@ -78,7 +76,8 @@ class SessionLog:
     def reset(self) -> None:
         """Start both numbers again at 1. What was sent before can no longer be asked for."""
         self.numbers.next_out = self.numbers.next_in = self.numbers.first_unread = 1
-        self.unstored, self._is_reset = [], True
+        self.unstored.clear()
+        self._is_reset = True
 
     async def commit(self) -> None:
         """Store things as they stand at the call. One call must end before the next begins."""
@@ -86,7 +85,8 @@ class SessionLog:
         if is_reset:
             self._marks = []
         is_checkpoint = is_reset or min(self._bytes_left, self._steps_left) <= 0
-        numbers, reports, self.unstored = replace(self.numbers), self.unstored, []
+        numbers, reports = replace(self.numbers), self.unstored.copy()
+        self.unstored.clear()
         marks = self._marks if is_checkpoint else []
         step = Step(FORMAT, is_checkpoint, numbers, reports, self._memory.save(is_checkpoint), marks)
         position = await self._records.append(encode(step), is_checkpoint)
@@ -94,13 +94,13 @@ class SessionLog:
         if is_reset:
             await self._records.release(position)
 
-    async def reports(self, wanted: range) -> AsyncGenerator[list[Report]]:
-        """The stored reports that have these numbers, a step at a time."""
+    async def reports(self, wanted: range) -> AsyncGenerator[list[bytes]]:
+        """The stored reports, a step at a time, from those with these numbers or a little before."""
         mark = bisect_right(self._marks, wanted.start, key=lambda each: each[0]) - 1
         async with aclosing(self._records.read(self._marks[mark][1])) as records:
             async for _, data in records:
                 step = _unpack(data, self._name)
-                yield [report for report in step.reports if report[0] in wanted]
+                yield step.reports
                 if step.numbers.next_out >= wanted.stop:
                     return
 

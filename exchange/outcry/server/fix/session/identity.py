@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 
 from outcry.protocol.errors import Refusal, shown
 from outcry.server.fix.wire.framing import frame
-from outcry.server.fix.wire.message import FIX42, FIX44, Message
+from outcry.server.fix.wire.message import FIX42, FIX44, SOH, Message
 from outcry.server.fix.wire.parser import read_timestamp
 
 DROP_COPY: Final = "-DROP"
@@ -20,12 +20,20 @@ class Identity:
     exchange: str  # the CompID that the client logged on to
     is_drop_copy: bool
 
-    def frame(self, type: str, number: int, sending_time: str, rest: str) -> bytes:
+    def frame(self, type: str, number: int, header: str, rest: str) -> bytes:
         """`rest` is any more of the header, and then the body."""
-        header = (
-            f"35={type}\x0134={number}\x0149={self.exchange}\x0152={sending_time}\x0156={self.member}\x01"
-        )
-        return frame(self.version, header + rest)
+        start = "35=8\x0134=" if type == "8" else f"35={type}\x0134="
+        return frame(self.version, start, str(number), header, rest)
+
+    @staticmethod
+    def parts(message: bytes) -> tuple[int, str, str, str]:
+        """The number, type, sending time and body of what `frame` has made."""
+        _, _, type, number, _, time, _, rest = message.decode("latin-1").split(SOH, 7)
+        return int(number[3:]), type[3:], time[3:], rest[: -len("10=000|")]
+
+    def header(self, sending_time: str) -> str:
+        """What follows MsgSeqNum. Messages that go together can share it."""
+        return f"\x0149={self.exchange}\x0152={sending_time}\x0156={self.member}\x01"
 
 
 class Logon(NamedTuple):

@@ -83,7 +83,7 @@ class SessionLayer:
     def count_last(self, message: Message) -> bool:
         """After our own Logout, only the client's is read. Say whether this is it."""
         if message.type == "5" and message.values.get(34) == str(self._numbers.next_in):
-            self._expect(self._numbers.next_in + 1)
+            self.count()
         return message.type == "5"
 
     def _end(self, reason: str, waits: bool) -> None:
@@ -94,6 +94,17 @@ class SessionLayer:
         self.log_out("number_too_low", f"MsgSeqNum too low, expecting {expected} but received {number}")
 
     # Receiving
+
+    def is_routine(self, message: Message) -> bool:
+        """Whether `receive` would only yield it. The caller may then take it, and call `count` instead."""
+        values, numbers = message.values, self._numbers
+        if message.fault is not None or message.type in SESSION_MESSAGES or self._held or 43 in values:
+            return False
+        is_in_turn = message.version == self._identity.version and values[34] == str(numbers.next_in)
+        return is_in_turn and self._fatal_fault(message) is None
+
+    def count(self) -> None:
+        self._expect(self._numbers.next_in + 1)
 
     def receive(self, message: Message, size: int) -> Iterator[Message]:
         """The application messages that are now in turn. Each is counted when the next is asked for."""
@@ -107,7 +118,7 @@ class SessionLayer:
             held, size = self._held.pop(self._numbers.next_in)
             self._held_bytes -= size
             if held is None:
-                self._expect(self._numbers.next_in + 1)
+                self.count()
             else:
                 yield from self._take(held)
 
@@ -218,7 +229,7 @@ class SessionLayer:
 
     def _use_up(self, message: Message) -> None:
         if int(message.values.get(34, 0)) == self._numbers.next_in:
-            self._expect(self._numbers.next_in + 1)
+            self.count()
 
     def _skip_to(self, message: Message, lowest: int) -> None:
         if (number := int(message.values[36])) < lowest:

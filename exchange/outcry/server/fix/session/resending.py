@@ -17,7 +17,7 @@ async def resent(
     def again(type: str, first_sent: str | None, body: str) -> bytes:
         time = timestamp(now())
         first_sent = min(first_sent or time, time)  # the clock may have been set back
-        return identity.frame(type, number, time, f"43=Y\x01122={first_sent}\x01{body}")
+        return identity.frame(type, number, identity.header(time), f"43=Y\x01122={first_sent}\x01{body}")
 
     def gap_fill(until: int) -> bytes:
         return again("4", None, written((36, until), (123, "Y")))
@@ -25,7 +25,9 @@ async def resent(
     async with aclosing(log.reports(wanted)) as steps:
         async for reports in steps:
             frames = []
-            for own_number, type, first_sent, body in reports:
+            for own_number, type, first_sent, body in map(identity.parts, reports):
+                if own_number not in wanted:
+                    continue
                 if own_number > number:
                     frames.append(gap_fill(own_number))
                     number = own_number

@@ -103,6 +103,7 @@ class Memory:
             self.open.put(order.order_id, order)
             self._open_ids[order.client_id] = order
         else:
+            order.described = ""  # it is seldom needed again
             self.open.pop(order.order_id)
             self._open_ids.pop(order.client_id, None)
             self.finished.put(order.order_id, order)

@@ -78,8 +78,8 @@ class Orders:
             order.client_id, order.echo, order.solicited = order.id, entered.echo, entered.solicited
             self._use(order.id, order.order_id, event.time)
         self._reports.describe(order)
-        self._memory.update(order)
         self._reports.accepted(order, event, is_contra)
+        self._memory.update(order)
 
     def _rejected(self, event: e.Rejected) -> None:
         client_id = event.request_id or event.id or ""
@@ -164,8 +164,8 @@ class Orders:
         if event.request_id == order.client_id or order.is_cancelling or kind == "5":
             more += written((41, order.previous_id or order.client_id))
         self._reports.describe(order)
-        self._memory.update(order)
         self._reports.order(order, event, kind, status, more)
+        self._memory.update(order)
 
 
 def _order(event: e.Accepted, order_id: int) -> Order:

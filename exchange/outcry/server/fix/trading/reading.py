@@ -7,10 +7,10 @@ from typing import Final, TypeVar
 from outcry.protocol import commands as c
 from outcry.protocol.errors import Refusal, shown
 from outcry.protocol.events import AuctionNotice
-from outcry.protocol.limits import MAX_ID_LENGTH
+from outcry.protocol.limits import MAX_ID_LENGTH, MAX_QTY
 from outcry.protocol.prices import cents
 from outcry.protocol.terms import Leg, Origin
-from outcry.server.fix.instruments import INSTRUMENT, LEG, series_in
+from outcry.server.fix.instruments import INSTRUMENT, LEG, named_by, series_in
 from outcry.server.fix.trading.codes import (
     CAPACITIES,
     CROSS_TYPES,
@@ -40,6 +40,7 @@ _COMMON: Final = {*_ENVELOPE, *_REMARKS, *INSTRUMENT.every}
 _ORIGIN: Final = {204, 528, 529}
 _PRICED: Final = {*_COMMON, *_ORIGIN, 11, 54, 38, 40, 44, 59, 555, 377}
 _ORDER: Final = frozenset({*_PRICED, 99, 111, 110, 18})
+_PLAIN_ORDER: Final = {*_ENVELOPE, *_REMARKS, *_ORIGIN, 11, 55, 54, 38, 40, 44, 59} - {15}
 _REPLACE: Final = _ORDER | {41, 37}
 _RESPONSE: Final = frozenset({*_PRICED, 117, 583})
 _CROSS: Final = frozenset({*_COMMON, 548, 549, 550, 552, 555, 40, 44, 59, 18})
@@ -68,6 +69,33 @@ class Reader:
         self._notice_of = notice_of
         self._router = router
         self._is_maker = is_maker
+        self._plain_tags: frozenset[int] | None = None  # those of the last plain order
+
+    def plain_order(self, message: Message) -> c.Order | None:
+        """The commonest kind: a market or limit order, by its symbol, with no instruction but 59.
+
+        It is within the command's bounds. None if there is any doubt, which `order` can then settle.
+        """
+        values, tags = message.values, message.tags
+        if message.type != "D" or tags is None or not (tags is self._plain_tags or tags <= _PLAIN_ORDER):
+            return None
+        self._plain_tags = tags
+        id, side, qty, price = values[11], SIDES.get(values[54]), values.get(38, ""), values.get(44)
+        tif = TIMES_IN_FORCE.get(values.get(59, "0"))
+        if side is None or tif is None or values[40] != ("1" if price is None else "2"):
+            return None
+        size = int(qty) if qty.isdigit() else 0
+        if not 0 < size <= MAX_QTY or max(len(id), len(values.get(1, ""))) > MAX_ID_LENGTH:
+            return None
+        try:
+            series, origin = named_by(values.get(55, "")), self._origin(values)
+        except Refusal:
+            return None
+        return (
+            c.Order(id=id, series=series, side=side, qty=size, price=price, origin=origin, tif=tif)
+            if series
+            else None
+        )
 
     def order(self, message: Message) -> c.Order:
         _check_tags(message, _ORDER)

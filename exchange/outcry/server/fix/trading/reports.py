@@ -11,7 +11,7 @@ from outcry.protocol.terms import Leg
 from outcry.server.fix.trading.codes import ORDER_TYPE_CODES, REJECT_REASONS, SIDE_CODES, TIME_IN_FORCE_CODES
 from outcry.server.fix.trading.rows import Entered, Order, Totals
 from outcry.server.fix.wire.message import FIX42, SOH
-from outcry.server.fix.wire.writing import timestamp, written
+from outcry.server.fix.wire.writing import digits, timestamp, written
 
 NO_ORDER: Final = "NONE"
 NO_SYMBOL: Final = "[N/A]"
@@ -62,6 +62,7 @@ class Reports:
         self._epoch = epoch[-6:]
         self._connection = secrets.token_hex(6)
         self._time, self._time_text = -1, ""  # many events in a row have the same
+        self._unit, self._unit_id = -1, ""
         self._count = itertools.count(1)
 
     # About an order that the exchange has
@@ -71,8 +72,8 @@ class Reports:
         price, stop = order.price, order.stop
         kind = ORDER_TYPE_CODES[price is not None, stop is not None]
         text = (
-            f"37={order.order_id}\x0155={order.series or order.class_}\x0138={order.qty}\x0140={kind}\x01"
-            f"54={SIDE_CODES[order.side]}\x0159={TIME_IN_FORCE_CODES[order.tif]}\x01{order.echo}"
+            f"37={order.order_id}\x0155={order.series or order.class_}\x0138={digits(order.qty)}\x01"
+            f"40={kind}\x0154={SIDE_CODES[order.side]}\x0159={TIME_IN_FORCE_CODES[order.tif]}\x01{order.echo}"
         )
         if price is not None:
             text += f"44={price}\x01"
@@ -102,16 +103,14 @@ class Reports:
         self._order(order, f"{self._event_id(fill)}-P", fill.time, self._trade(status), status, more)
 
     def quote_fill(self, entry_id: str, fill: e.Fill, totals: Totals) -> None:
-        self._fill(
-            NO_ORDER, entry_id, fill, (fill.filled + fill.leaves, fill.filled, fill.leaves), totals, ""
-        )
+        self._fill(NO_ORDER, entry_id, fill, _sizes(fill), totals, "")
 
     def fill_alone(self, fill: e.Fill) -> None:
         """Of an order that the session does not know, so the average price is this fill's."""
-        sizes = (fill.filled + fill.leaves, fill.filled, fill.leaves)
-        self._fill(str(fill.order_id), fill.id, fill, sizes, Totals(1, cents(fill.price)), "")
+        self._fill(str(fill.order_id), fill.id, fill, _sizes(fill), Totals(1, cents(fill.price)), "")
 
     def status(self, order: Order, request_id: str | None) -> None:
+        self.describe(order)
         status = status_of(order)
         kind, more = self._as_status(status, request_id)
         self._order(order, self._own_id(), self.now(), kind, status, more)
@@ -157,9 +156,9 @@ class Reports:
         filled = order.filled
         self.send(
             "8",
-            f"11={order.client_id}\x0117={exec_id}\x01150={kind}\x0139={status}\x0114={filled}\x01"
-            f"151={order.leaves}\x016={average_price(order.cost, filled)}\x0160={self._timestamp(time)}\x01"
-            f"{more}{order.described}",
+            f"11={order.client_id}\x0117={exec_id}\x01150={kind}\x0139={status}\x0114={digits(filled)}\x01"
+            f"151={digits(order.leaves)}\x016={average_price(order.cost, filled)}\x01"
+            f"60={self._timestamp(time)}\x01{more}{order.described}",
         )
 
     def _timestamp(self, time: int) -> str:
@@ -210,7 +209,9 @@ class Reports:
 
     def _event_id(self, event: e.MemberEvent) -> str:
         """ExecID (17). A drop copy has the same one, so that the two can be matched."""
-        return f"{self._epoch}-{event.unit}-{event.seq}"
+        if event.unit != self._unit:
+            self._unit, self._unit_id = event.unit, f"{self._epoch}-{event.unit}-"
+        return self._unit_id + str(event.seq)
 
     def _own_id(self) -> str:
         return f"{self._connection}-{next(self._count)}"
@@ -221,5 +222,9 @@ def _without_order(refusal: e.Rejected) -> str:
     return "A" if refusal.reason == "unanswered" else "8"
 
 
+def _sizes(fill: e.Fill) -> tuple[int, int, int]:
+    return fill.filled + fill.leaves, fill.filled, fill.leaves
+
+
 def _last(fill: e.Fill) -> str:
-    return f"32={fill.qty}\x0131={fill.price}\x01" + (written((30, fill.venue)) if fill.venue else "")
+    return f"32={digits(fill.qty)}\x0131={fill.price}\x01" + (written((30, fill.venue)) if fill.venue else "")

@@ -89,6 +89,9 @@ class Requests:
     def awaited(self) -> int:
         return len(self._pending.rows) - len(self._overdue)
 
+    def is_full(self) -> bool:
+        return len(self._pending.rows) >= _MOST_PENDING or self.awaited() >= _MOST_AWAITED
+
     def blocker(self, message: Message) -> str | None:
         """The request on whose answer the message's meaning depends, if there is one."""
         pending, values, kind = self._pending.rows, message.values, message.type
@@ -96,7 +99,7 @@ class Requests:
             return None
         if (key := self._using(key_of(message))) is not None:
             return key
-        if len(pending) >= _MOST_PENDING or self.awaited() >= _MOST_AWAITED:
+        if self.is_full():
             return _ROOM
         if kind == "s":
             keys = [self._using(side.values[11]) for side in message.groups[552]]
@@ -130,6 +133,9 @@ class Requests:
         for key in keys:
             if key in self._pending.rows and (request := self.remove(key)) is not None:
                 self._lost.put(key, request)
+
+    def is_lost(self, key: str) -> bool:
+        return key in self._lost.rows and not self.is_pending(key)
 
     def is_asked_for(self, message: Message) -> bool:
         """Whether it is a lost request's own message."""

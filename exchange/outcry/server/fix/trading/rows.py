@@ -26,7 +26,7 @@ class Order(Struct, array_like=True, omit_defaults=True, gc=False):
     origin: Origin
     tif: TimeInForce
     leaves: int
-    described: str = ""  # its terms, as every report gives them
+    described: str = ""  # its terms, as every report gives them, while it is open
     filled: int = 0
     cost: int = 0
     is_cancelled: bool = False

@@ -7,7 +7,6 @@ from outcry.protocol import commands as c
 from outcry.protocol import events as e
 from outcry.protocol.codec import decode_command, encode
 from outcry.protocol.errors import Refusal, shown
-from outcry.protocol.limits import MAX_ID_LENGTH, MAX_QTY
 from outcry.server.fix.instruments import series_in
 from outcry.server.fix.trading.memory import Memory
 from outcry.server.fix.trading.orders import DAY, Orders
@@ -24,6 +23,9 @@ _COMMANDS: Final = {
     "q": "cancel_all", "i": "quote", "H": "status",
 }  # fmt: skip
 TRADING_MESSAGES: Final = frozenset(_COMMANDS)
+_FILL: Final = e.Fill  # compiled code looks up an imported name at each use, but not a final one
+_ACCEPTED: Final = e.Accepted
+_UNREPORTED: Final = {e.Booked, e.Flashed}
 
 
 class Trading:
@@ -45,11 +47,11 @@ class Trading:
 
     def follow(self, event: e.MemberEvent) -> None:
         kind = type(event)  # `isinstance` is slow to say no of a struct
-        if kind is e.Fill:
+        if kind is _FILL:
             self._fill(cast(e.Fill, event))
-        elif kind is e.Accepted:
+        elif kind is _ACCEPTED:
             self._accepted(cast(e.Accepted, event))
-        elif kind is e.Booked:
+        elif kind in _UNREPORTED:
             pass
         elif isinstance(event, e.Rejected) and event.command == "quote":
             self._quotes.rejected(event)
@@ -71,6 +73,17 @@ class Trading:
 
     # Messages
 
+    def take_if_plain(self, message: Message, number: int) -> bool:
+        """What `must_wait` and `take` would do with it, at a third of the cost."""
+        requests, values = self.requests, message.values
+        order = self._reader.plain_order(message)
+        if order is None or self._is_taken(order.id) or requests.is_lost(order.id) or requests.is_full():
+            return False
+        entered = Entered(order.id, order.series or "", values[54], values[38], _echo(message, message))
+        requests.add(order.id, Request(number, "order", [entered], order.qty, values.get(44)))
+        self._submit(order)
+        return True
+
     def take(self, message: Message) -> None:
         """If `requests` has a blocker for it, the wait for that is over, and it is refused."""
         values, key, requests = message.values, key_of(message), self.requests
@@ -79,7 +92,7 @@ class Trading:
             return
         is_again = values.get(43) == "Y" or values.get(97) == "Y"
         is_taken = self._is_taken(key)
-        was_lost = not requests.is_pending(key) and requests.remove(key) is not None
+        was_lost = requests.is_lost(key) and requests.remove(key) is not None
         if is_again and is_taken and not was_lost:
             return
         request = self._request(message)
@@ -90,17 +103,12 @@ class Trading:
                 raise _unanswered()
             if is_again and message.type == "i":
                 raise Refusal("stale", "a quote that is sent again is out of date: send a new one")
-            command = self._command(message, request)
+            command = _read_back(self._command(message, request))
         except Refusal as refusal:
             self._refuse(key, request, refusal.reason, refusal.text)
-            return
-        # Reading it back holds it to the same bounds as on the WebSocket.
-        checked = command if _is_plain_order(message, request) else decode_command(encode(command))
-        if isinstance(checked, e.Rejected):
-            self._refuse(key, request, checked.reason, checked.text)
         else:
             requests.add(key, request)
-            self._submit(checked)
+            self._submit(command)
 
     def refuse_lost(self) -> None:
         """The client has had its chance to send them again."""
@@ -207,11 +215,11 @@ class Trading:
             self._orders.refuse(key, request, refusal)
 
 
-def _is_plain_order(message: Message, request: Request) -> bool:
-    """One whose only bounds are on its id and its size, and which is within them."""
-    values = message.values
-    is_plain = message.type == "D" and not (111 in values or 110 in values or 117 in values)
-    return is_plain and 0 < request.qty <= MAX_QTY and len(values[11]) <= MAX_ID_LENGTH
+def _read_back(command: c.Command) -> c.Command:
+    """This holds it to the same bounds as on the WebSocket."""
+    if isinstance(checked := decode_command(encode(command)), e.Rejected):
+        raise Refusal(checked.reason, checked.text)
+    return checked
 
 
 def _symbol(message: Message) -> str:
@@ -222,12 +230,17 @@ def _symbol(message: Message) -> str:
 
 
 def _entered(message: Message, order: Fields) -> Entered:
-    values, echo = order.values, ""
-    if 1 in values or 77 in values or order is not message:
-        echo = written((1, values.get(1)), (77, values.get(77)), (548, message.values.get(548)))
+    values, echo = order.values, _echo(message, order)
     return Entered(
         values[11], _symbol(message), values[54], values.get(38, "0"), echo, values.get(377) == "Y"
     )
+
+
+def _echo(message: Message, order: Fields) -> str:
+    values = order.values
+    if order is message and not (1 in values or 77 in values):
+        return ""
+    return written((1, values.get(1)), (77, values.get(77)), (548, message.values.get(548)))
 
 
 def _never_seen(client_id: str) -> Refusal:

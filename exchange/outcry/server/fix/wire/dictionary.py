@@ -34,10 +34,6 @@ class Field(Struct, frozen=True):
     choices: tuple[str, ...]
     accepts: Test  # both the format and the choices
 
-    @property
-    def pattern(self) -> str:
-        return "|".join(map(re.escape, self.choices)) or self.format.pattern
-
 
 class Layout(Struct, frozen=True):
     """A header, a body, a trailer or a group's entry. `fields` is in order, by each tag as written."""

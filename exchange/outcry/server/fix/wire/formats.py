@@ -8,16 +8,13 @@ from typing import Final, NamedTuple
 
 Test = Callable[[str], object]  # its answer is true or false
 
-_TIME: Final = r"-(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d{1,12})?"
-_TIMESTAMP: Final = re.compile(r"\d{8}" + _TIME, re.ASCII)
-_EVERY_YEARS_DAY: Final = (
-    r"(?:0[1-9]|1[0-2])(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])(?:29|30)|(?:0[13578]|1[02])31"
-)
+MOST_DIGITS: Final = 18  # before a point
+_DIGITS: Final = rf"\d{{1,{MOST_DIGITS}}}"
+_TIMESTAMP: Final = re.compile(r"\d{8}-(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)(?:\.\d{1,12})?", re.ASCII)
 
 
 class Format(NamedTuple):
     accepts: Test
-    pattern: str  # of the values that it accepts, or at least the usual ones
     wording: str
 
 
@@ -46,23 +43,19 @@ def _is_timestamp(text: str) -> bool:
 
 
 def _like(pattern: str, wording: str) -> Format:
-    return Format(re.compile(pattern, re.ASCII).fullmatch, pattern, wording)
+    return Format(re.compile(pattern, re.ASCII).fullmatch, wording)
 
 
 FORMATS: Final = {
-    "text": Format(len, r"[^\x01]+", "text"),
-    "data": Format(len, r"[^\x01]+", "data"),
-    "list": Format(len, r"[^\x01]+", "values with a space between them"),
+    "text": Format(len, "text"),
+    "data": Format(len, "data"),
+    "list": Format(len, "values with a space between them"),
     "char": _like(r"[!-~]", "one character"),
     "flag": _like("[YN]", "Y or N"),
-    "int": _like(r"-?\d{1,18}", "a whole number of at most 18 digits"),
-    "count": _like(r"\d{1,18}", "a whole number of at most 18 digits, with no sign"),
-    "float": _like(r"-?(?:\d{1,18}(?:\.\d{0,30})?|\.\d{1,30})", "a plain number, such as 200 or -1.05"),
-    "timestamp": Format(
-        _is_timestamp,
-        rf"2\d\d\d(?:{_EVERY_YEARS_DAY}){_TIME}",
-        "a time in UTC, as YYYYMMDD-HH:MM:SS or YYYYMMDD-HH:MM:SS.sss",
-    ),
+    "int": _like(f"-?{_DIGITS}", f"a whole number of at most {MOST_DIGITS} digits"),
+    "count": _like(_DIGITS, f"a whole number of at most {MOST_DIGITS} digits, with no sign"),
+    "float": _like(rf"-?(?:{_DIGITS}(?:\.\d{{0,30}})?|\.\d{{1,30}})", "a plain number, such as 200 or -1.05"),
+    "timestamp": Format(_is_timestamp, "a time in UTC, as YYYYMMDD-HH:MM:SS or YYYYMMDD-HH:MM:SS.sss"),
     "date": _like(r"\d{8}", "a date, as YYYYMMDD"),
     "month": _like(r"\d{6}(?:\d\d|w\d)?", "a month, as YYYYMM"),
     "day": _like(r"\d\d?", "a day of the month"),

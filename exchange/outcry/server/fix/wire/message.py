@@ -20,21 +20,25 @@ class Fault:
     tag: int | None = None
 
 
-@dataclass(repr=False)
 class Fields:
     """A message's fields, or those of one entry in a repeating group. A group goes by its count's tag."""
 
-    values: dict[int, str]
-    groups: dict[int, list["Fields"]]
+    def __init__(self, values: dict[int, str], groups: dict[int, list["Fields"]]) -> None:
+        self.values = values
+        self.groups = groups
 
 
-@dataclass(repr=False)
 class Message(Fields):
     """One that has a `fault` still has in `values` the header fields that could be read."""
 
-    version: str
-    type: str
-    fault: Fault | None = None
+    def __init__(
+        self, values: dict[int, str], groups: dict[int, list[Fields]], version: str, type: str
+    ) -> None:
+        super().__init__(values, groups)
+        self.version = version
+        self.type = type
+        self.fault: Fault | None = None
+        self.tags: frozenset[int] | None = None  # if earlier messages had the same, the very same set
 
     def __repr__(self) -> str:
         return f"Message({self.version}, 35={self.type!r})"  # a Logon's key must never reach a log

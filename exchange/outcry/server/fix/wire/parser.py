@@ -13,7 +13,7 @@ from outcry.server.fix.wire.formats import read_timestamp
 from outcry.server.fix.wire.message import FIX42, FIX44, SOH, Fault, Fields, Message
 from outcry.server.fix.wire.shapes import Shapes
 
-__all__ = ["parse", "parse_in_full", "read_timestamp"]
+__all__ = ["parse", "read_timestamp"]
 
 # SessionRejectReason (373)
 _UNKNOWN_TAG: Final = 0
@@ -35,8 +35,6 @@ _DATA_AFTER: Final = {str(length): str(data) for data, length in LENGTH_OF.items
 _DATA_LENGTH: Final = re.compile(rf"\x01({'|'.join(_DATA_AFTER)})=([0-9]{{1,18}})(?=\x01([0-9]+)=)")
 _NUMBER: Final = re.compile(r"-?[0-9]{1,9}")
 
-_shapes: Final = Shapes()
-
 _Pair = tuple[str, str, str]  # a tag as written, "=" and a value
 
 
@@ -45,17 +43,16 @@ class _Faulty(Exception):
         self.fault = Fault(reason, text, tag)
 
 
-def parse(frame: bytes) -> Message:
+def parse(frame: bytes, shapes: Shapes | None = None) -> Message:
     """Never raises. Every value in the result is well formed, even if there is a fault.
 
     Of a type that the exchange does not take, only the header is kept.
     """
-    return _shapes.read(frame.decode("latin-1")) or parse_in_full(frame)
-
-
-def parse_in_full(frame: bytes) -> Message:
+    text = frame.decode("latin-1")
+    if shapes is not None and (known := shapes.read(frame, text)) is not None:
+        return known
     is_too_long = frame.count(1) > _MOST_FIELDS
-    pairs = _split((frame[:_HEADER_BYTES] if is_too_long else frame).decode("latin-1"))
+    pairs = _split(text[:_HEADER_BYTES] if is_too_long else text)
     message = Message({}, {}, pairs[0][2], pairs[2][2] if len(pairs) > 2 else "")
     dictionary = dictionary_of(FIX42 if message.version == FIX42 else FIX44)
     try:
@@ -67,8 +64,8 @@ def parse_in_full(frame: bytes) -> Message:
     except _Faulty as faulty:
         message.fault = faulty.fault
         _rescue_header(dictionary, pairs, message)
-    else:
-        _shapes.learn(dictionary, message, frame.decode("latin-1"))
+    if shapes is not None and message.fault is None:
+        shapes.learn(dictionary, message, text)
     return message
 
 

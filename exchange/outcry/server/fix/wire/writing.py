@@ -7,6 +7,12 @@ from typing import Final
 from outcry.server.fix.wire.message import SOH
 
 _MILLISECONDS: Final = [f".{each:03d}" for each in range(1000)]
+_SMALL_NUMBERS: Final = [str(each) for each in range(1000)]
+
+
+def digits(number: int) -> str:
+    """As `str`, but quicker for most sizes and lengths."""
+    return _SMALL_NUMBERS[number] if 0 <= number < 1000 else str(number)
 
 
 def written(*fields: tuple[int, object]) -> str:
