@@ -38,6 +38,7 @@ def test_results_come_in_order_and_no_task_sees_what_another_left(jobs):
     [("refuse", OutcryError, "will not do"), ("die", OutcryError, "exit 7"), ("x", RuntimeError, "KeyError")],
 )
 def test_one_failure_ends_them_all(how, kind, words):
+    others = set(multiprocessing.active_children())  # such as a server that another test's fixture keeps
     with pytest.raises(kind, match=words):
         on_all_cores(fail, ["wait", how, "wait"], jobs=2)
-    assert multiprocessing.active_children() == []
+    assert set(multiprocessing.active_children()) <= others
