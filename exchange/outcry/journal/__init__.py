@@ -1,1 +1,1 @@
-"""What is stored, and recovery. docs/journal.md describes the format."""
+"""What is stored, and recovery. docs/architecture.md describes the format."""

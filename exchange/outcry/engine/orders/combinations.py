@@ -39,10 +39,7 @@ _CONFLICTS: Final = {
 
 def is_plain(command: c.Order) -> bool:
     """Whether it is a day order with no instruction. Most are."""
-    return command.tif == "day" and not (
-        command.stop is not None or command.display is not None or command.min_qty is not None
-        or command.post_only or command.sweep or command.solicited or command.booth
-    )  # fmt: skip
+    return command.tif == "day" and not (command.solicited or command.booth or is_special(command))
 
 
 def is_special(command: c.Order) -> bool:

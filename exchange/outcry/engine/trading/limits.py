@@ -1,6 +1,7 @@
 """Rules 14.3 and 14.5: whether a member may send new business, and limits on an order's size and value."""
 
 from outcry.engine.book.book import Book
+from outcry.engine.book.legs import national_net
 from outcry.engine.book.ranks import EMPTY
 from outcry.engine.state.interest import Interest
 from outcry.engine.state.members import Member
@@ -28,14 +29,16 @@ def check_may_enter(option_class: OptionClass, orders: OpenOrders, id: str) -> N
 
 
 def check_size_and_value(option_class: OptionClass, order: Order, expected_price: int = 0) -> None:
-    """Rule 14.3. A market order in a series is valued at `expected_price`, or else at the national price."""
+    """Rule 14.3. A market order is valued at `expected_price`, or else at the national price."""
     settings, book = option_class.settings, order.book
     if settings.max_order_qty is not None:
         for leg in book.legs:
             _check_size(leg.book, order.leaves * abs(leg.ratio), settings.max_order_qty)
         _check_size(book, order.leaves, settings.max_order_qty)
-    national = EMPTY if book.legs else order.book_side.opposite.national_priced()
-    rank = (expected_price or national) if order.price is None else order.rank
+    rank = order.rank
+    if order.price is None:
+        is_valued = option_class.is_settling or not book.legs
+        rank = expected_price or (national_net(order.book_side.opposite) if is_valued else EMPTY)
     multiplier = max([leg.book.multiplier for leg in book.legs], default=book.multiplier)
     if not option_class.is_settling and not book.is_stock:
         multiplier = CONTRACT_SIZE

@@ -7,6 +7,7 @@ closes the connection once it is `dismissed`. That is all that the two know of e
 import asyncio
 import logging
 import time
+from collections import Counter
 from collections.abc import Coroutine, Sequence
 from typing import Any
 
@@ -113,7 +114,8 @@ class Session:
         """Answer commands that never reached a unit."""
         if not refusals or self.dismissed.done():
             return
-        self._metrics.refused.labels(refusals[0].reason).inc(len(refusals))
+        for reason, count in Counter(each.reason for each in refusals).items():
+            self._metrics.refused.labels(reason).inc(count)
         if self.outbox.size > HOPELESS_BYTES:
             self._dismiss_as_too_slow()
         else:

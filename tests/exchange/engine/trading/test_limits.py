@@ -54,6 +54,15 @@ def test_14_3_a_market_order_is_valued_before_the_opening_too(plain_market):
     assert xyz.buy("B1", 8).refusal is None
 
 
+@pytest.mark.parametrize(("side", "most"), [("buy", 10), ("sell", 11)])
+def test_14_3_a_market_order_for_a_package_is_valued_at_the_net_of_its_legs(plain_market, side, most):
+    xyz, spread = plain_market(max_order_value=4200), legs((1, S), (-1, T))
+    xyz.quote("MM1", "100@5.00", "100@5.20")
+    xyz.quote("MM1", "100@1.00", "100@1.20", series=T)  # so the spread is 3.80 to 4.20
+    send = getattr(xyz, side)
+    assert [send("B1", qty, legs=spread).refusal for qty in (most + 1, most)] == ["too_valuable", None]
+
+
 @pytest.mark.parametrize("settings", [{"price_band": "0.10", "start": "pre_open"}, {"max_order_qty": 9}])
 def test_14_4_there_is_no_band_before_the_opening_or_until_one_is_set(market, settings):
     xyz = market(**settings)

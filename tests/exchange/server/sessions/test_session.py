@@ -103,6 +103,15 @@ def order(id, side, qty, price, series=S):
     return c.Order(id=id, series=series, side=side, qty=qty, price=price)
 
 
+async def test_each_refusal_in_a_frame_is_counted_under_its_own_reason(gateway):
+    client = await connect(gateway, "B1")
+    await client.send(e.Rejected("malformed", ""), *[c.Login(member="B1", key=KEY)] * 2)
+    value = gateway.metrics.registry.get_sample_value
+    assert [
+        value("outcry_refused_total", {"reason": each}) for each in ("malformed", "already_logged_in")
+    ] == [1, 2]
+
+
 async def test_a_member_trades_leaves_and_resumes_from_the_journal(gateway):
     buyer, seller = await connect(gateway, "B1"), await connect(gateway, "B2")
     await buyer.send(order("a", "buy", 10, "1.00"))

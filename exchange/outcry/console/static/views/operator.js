@@ -64,7 +64,7 @@ function phaseRow(act, listing) {
   async function enter(phase) {
     const question = phase === "closed"
       ? { title: `Close ${symbol}?`, text: "The day ends: quotes and day orders are cancelled, and expiring series are delisted.", action: `Close ${symbol}` }
-      : listing.phase === "closed" && { title: `Start a new day in ${symbol}?`, text: "The class moves on to its next trading date.", action: "Start the day", tone: "buy" };
+      : listing.phase === "closed" && { title: `Start a new day in ${symbol}?`, text: "The class moves on to its next trading date, or opens today again if the market keeps hours.", action: "Start the day", tone: "buy" };
     if (phase !== listing.phase && (!question || (await ask(question)))) act({ type: "set_phase", id: newId(), class: symbol, phase });
   }
 
