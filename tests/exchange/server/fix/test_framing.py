@@ -1,6 +1,7 @@
 """Cutting a stream of bytes into messages."""
 
 import random
+import tracemalloc
 
 import pytest
 
@@ -97,6 +98,23 @@ def test_the_limit_itself_is_allowed_and_can_be_raised():
 def test_endless_junk_is_not_kept(opening, filler):
     messages, garbled, pending = cut([soh(opening), *[soh(filler * 100)] * 20])
     assert not messages and garbled and pending < 50
+
+
+@pytest.mark.parametrize("piece", [2, 16 << 10])
+def test_a_long_message_takes_room_in_proportion_and_none_once_it_is_read(piece):
+    framer, message = Framer(), frame("FIX.4.4", f"35=1\x01112={'x' * 50_000}\x01")
+    tracemalloc.start()
+    try:
+        found = 0
+        for at in range(0, len(message), piece):
+            framer.feed(message[at : at + piece])
+            found += list(iter(framer.next, None)).count(message)
+        kept, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert found == 1
+    assert peak < 4 * len(message)
+    assert kept < len(message) / 10
 
 
 @pytest.mark.parametrize("seed", range(20))

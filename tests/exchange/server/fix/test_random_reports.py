@@ -8,6 +8,7 @@ import pytest
 
 from outcry.engine import Exchange
 from outcry.protocol import events as e
+from outcry.protocol.codec import decode_events, encode
 from outcry.server.fix.trading.memory import Memory, quote_key
 from outcry.server.fix.trading.reading import Reader
 from outcry.server.fix.trading.reports import Reports
@@ -81,3 +82,17 @@ def test_a_session_has_every_fill_of_its_quotes_under_the_entry_that_traded(seed
     for reports, fills in play(seed, is_drop_copy=False):
         wanted = [(f"{each.id} {each.series}", each.qty) for each in fills if each.order_id is None]
         assert [(each[11], int(each[32])) for each in reports] == wanted
+
+
+@pytest.mark.parametrize("seed", SEEDS[:20])
+def test_the_engine_leaves_its_events_as_their_json_reads(seed):
+    """A session is given the structs, and may report on them long after the engine has moved on."""
+    rng = random.Random(seed)
+    market = random_market(rng, accounts=True)
+    exchange, structs, decoded = Exchange(market), [], []
+    for step in random_flow(rng, market, 400, order_types=True, crosses=True):
+        events = [event for _, _, event in play_step(exchange, step) if isinstance(event, e.MemberEvent)]
+        structs += events
+        decoded += decode_events(encode(events))
+    assert any(isinstance(event, e.Fill) for event in structs)
+    assert list(map(repr, structs)) == list(map(repr, decoded))  # `==` would take True for 1

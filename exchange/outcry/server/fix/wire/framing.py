@@ -61,17 +61,19 @@ class Framer:
         self.garbled = 0
         self.pending = 0  # bytes
         self._data = b""
-        self._later: list[bytes] = []  # not joined on until they finish the message that has begun
+        self._later = bytearray()  # not joined on until it finishes the message that has begun
         self._at = 0
         self._needed = 0  # pending bytes, for that
         self._skipping = False  # the rest of something that `garbled` has already counted
 
     def feed(self, data: bytes) -> None:
-        self._later.append(data)
         self.pending += len(data)
-        if self.pending >= self._needed:
-            self._data, self._at = b"".join([self._data[self._at :], *self._later]), 0
-            self._later, self._needed = [], 0
+        if self.pending < self._needed:
+            self._later += data
+            return
+        self._data, self._at = b"".join([self._data[self._at :], self._later, data]), 0
+        if self._needed:
+            self._later, self._needed = bytearray(), 0
 
     def next(self) -> bytes | None:
         """The next whole message, if there is one yet. A BodyLength over `limit` raises a Refusal."""
@@ -103,6 +105,8 @@ class Framer:
                 self._drop(junk)
             else:
                 return None
+        if not self.pending:  # a client may now be silent for long
+            self._data, self._at = b"", 0
         return None
 
     def _before_start(self) -> int:
