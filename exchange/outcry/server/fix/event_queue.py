@@ -9,6 +9,7 @@ from outcry.protocol.events import Event
 from outcry.server.outbox import CAUGHT_UP_BYTES, call_if_caught_up
 
 _SLICE_BYTES: Final = 64 << 10
+_SLICE_EVENTS: Final = 500
 
 
 class EventQueue:
@@ -43,6 +44,9 @@ class EventQueue:
     def take(self) -> list[Event]:
         """The next few events."""
         first, size = self.waiting.popleft()
+        if not isinstance(first, bytes) and len(first) > _SLICE_EVENTS:
+            self.waiting.appendleft((first[_SLICE_EVENTS:], size))
+            return first[:_SLICE_EVENTS]
         self.size -= size
         if not isinstance(first, bytes):
             return first

@@ -54,7 +54,7 @@ def series_in(fields: Fields, tags: Tags = INSTRUMENT) -> str:
 
 @lru_cache(maxsize=1 << 16)
 def named_by(symbol: str) -> str:
-    """The same, from a symbol alone."""
+    """A ticker as it is, or an OCC symbol without its padding."""
     return symbol if is_stock(symbol) else str(parse_series(symbol))
 
 

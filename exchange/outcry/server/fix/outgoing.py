@@ -28,9 +28,9 @@ class Outgoing:
     """`follow`, `store`, `hand_over` and `write` each run as a task, for as long as the connection lasts."""
 
     def __init__(self, identity: Identity, log: SessionLog) -> None:
-        self._has_work = asyncio.Event()
-        self._has_news = asyncio.Event()
-        self.events = EventQueue(self._has_news.set)
+        self._must_store = asyncio.Event()
+        self._must_follow = asyncio.Event()
+        self.events = EventQueue(self._must_follow.set)
         self.is_closed = False  # to any more messages. Events that are left wait in the journal
         self.resends = 0  # asked for, and not yet served in full
         self.sent_at = time.monotonic()
@@ -39,11 +39,11 @@ class Outgoing:
         self._numbers = log.numbers
         self._unstored = log.unstored
         self._has_moved = asyncio.Event()
-        self._is_following = False
+        self._is_half_done = False  # by a fault in `follow`
         self._steps_begun = self._steps_stored = 0
         # Before the log, and after it. A range is of numbers to send again.
         self._frames: list[bytes] = []
-        self._header = ""
+        self._sending_time = self._header = ""
         self._ahead_of_frames: list[bytes | range] = []
         self._commands: list[Command] = []
         self._to_write: asyncio.Queue[bytes | range] = asyncio.Queue()
@@ -56,12 +56,13 @@ class Outgoing:
         if self.is_closed:
             return
         if not self._frames:  # the rest of its step goes with it
-            self._header, self.sent_at = self._identity.header(timestamp(now())), time.monotonic()
-            self._has_work.set()
+            self._sending_time, self.sent_at = timestamp(now()), time.monotonic()
+            self._header = self._identity.header(self._sending_time)
+            self._must_store.set()
         number = self._numbers.next_out
         frame = self._identity.frame(type, number, self._header, body)
         if is_report:
-            self._unstored.append(frame)
+            self._unstored.append((number, type, self._sending_time, body))
         self._numbers.next_out = number + 1
         self._frames.append(frame)
         self.events.size += len(frame)
@@ -70,11 +71,11 @@ class Outgoing:
         self._ahead_of_frames += [b"".join(self._frames), wanted]
         self._frames = []
         self.resends += 1
-        self._has_work.set()
+        self._must_store.set()
 
     def submit(self, command: Command) -> None:
         if not self._commands:
-            self._has_work.set()
+            self._must_store.set()
         self._commands.append(command)
 
     # Waiting
@@ -94,39 +95,41 @@ class Outgoing:
         await self._to_write.join()
 
     async def _all_stored(self) -> None:
-        step = self._steps_begun + 1
-        self._has_work.set()
+        step = await self._next_step_begun()
         await self.until(lambda: self._steps_stored >= step)
 
     # The tasks
 
-    async def follow(self, follow: Callable[[list[Event]], None], share: TimeShare) -> None:
+    async def follow(self, report_on: Callable[[list[Event]], None], share: TimeShare) -> None:
         """One spell's messages are made while the last one's are being stored."""
         while True:
-            await self._has_news.wait()
+            await self._must_follow.wait()
             if share.is_spent:
                 await share.rest()
             began = time.perf_counter()
-            self._is_following = True
-            while self._has_events() and time.perf_counter() - began < _SPELL_SECONDS:
-                follow(self.events.take())
-            self._is_following = False
+            try:
+                while self._has_events() and time.perf_counter() - began < _SPELL_SECONDS:
+                    report_on(self.events.take())
+            except Exception:
+                self._is_half_done = True
+                raise
             share.charge(began)
             if not self._has_events():
-                self._has_news.clear()
-            await self._step_begun()
+                self._must_follow.clear()
+            await self._next_step_begun()
 
-    async def _step_begun(self) -> None:
+    async def _next_step_begun(self) -> int:
         step = self._steps_begun + 1
-        self._has_work.set()
+        self._must_store.set()
         await self.until(lambda: self._steps_begun >= step)
+        return step
 
     async def store(self) -> None:
         while True:
-            await self._has_work.wait()
-            if self._is_following:  # it failed halfway, so the log's `seq` would be ahead of its reports
+            await self._must_store.wait()
+            if self._is_half_done:  # the log's `seq` would be ahead of its reports
                 return
-            self._has_work.clear()
+            self._must_store.clear()
             await self._commit()
 
     def _has_events(self) -> bool:

@@ -51,9 +51,3 @@ async def test_a_fault_while_events_are_followed_leaves_them_to_be_followed_agai
         stored = SessionLog("44-B1", records, Memory())
         await stored.load()
     assert (stored.numbers.seqs, stored.numbers.next_out) == ({}, 1)
-
-
-@pytest.mark.parametrize("body", ["", "58=é=\x01", "11=a\x0110=000\x01"])
-def test_a_stored_report_gives_back_its_parts(body):
-    message = IDENTITY.frame("j", 12, IDENTITY.header("20300104-14:30:00.000"), body)
-    assert IDENTITY.parts(message) == (12, "j", "20300104-14:30:00.000", body)

@@ -57,7 +57,7 @@ def test_both_ways_make_the_same_command_and_store_the_same_request(version, is_
         }
         text = "".join(f"{tag}={value}\x01" for tag, value in fields.items() if value is not None)
         header = f"35=D\x0134={number}\x0149=B1\x0152={TIME}\x0156=OUTCRY\x01"
-        message = parse(frame(version, header, text, f"11={id}\x0121=1\x0160={TIME}\x01"), shapes)
+        message = parse(frame(version, header + text, f"11={id}\x0121=1\x0160={TIME}\x01"), shapes)
         if message.fault is None:
             long.trading.take(message)
             if short.trading.take_if_plain(message, number):

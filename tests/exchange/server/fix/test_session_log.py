@@ -37,7 +37,7 @@ async def test_checkpoints_resets_and_a_move_lose_nothing(tmp_path, monkeypatch,
                     kept, next_out = [], 1
                 for _ in range(rng.randint(1, 4)):
                     if rng.random() < 0.7:
-                        kept.append(f"{next_out} {rng.random()}".encode())
+                        kept.append((next_out, "8", "time", f"body {rng.random()}"))
                         log.unstored.append(kept[-1])
                     next_out = log.numbers.next_out = next_out + 1
                 id = str(rng.randrange(20))
@@ -49,10 +49,7 @@ async def test_checkpoints_resets_and_a_move_lose_nothing(tmp_path, monkeypatch,
                 first = rng.randrange(1, next_out)
                 wanted = range(first, rng.randint(first + 1, next_out))
                 found = [report async for step in log.reports(wanted) for report in step]
-                found, due = (
-                    [each for each in some if int(each.split()[0]) in wanted] for some in (found, kept)
-                )
-                assert found == due
+                assert found == [report for report in kept if report[0] in wanted]
         if run == 4:
             (tmp_path / "moved").mkdir()
             source, target = (FileStorage(each).claim("44-B1") for each in (tmp_path, tmp_path / "moved"))

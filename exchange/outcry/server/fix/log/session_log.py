@@ -23,6 +23,8 @@ _CHECKPOINT_BYTES: Final = (
     8 << 20
 )  # of changes to the memory, or four times the last checkpoint, if that is more
 
+Report = tuple[int, str, str, str]  # its number, type, sending time and body
+
 
 class Numbers(Struct, gc=False):
     next_out: int = 1
@@ -38,7 +40,7 @@ class Step(Struct):
     format: int
     is_checkpoint: bool
     numbers: Numbers
-    reports: list[bytes]  # as they are first sent
+    reports: list[Report]
     memory: Raw
     marks: list[tuple[int, int]] = []  # in a checkpoint
 
@@ -56,12 +58,13 @@ class SessionLog:
         self._name = name
         self._records = records
         self._memory = memory
-        self.unstored: list[bytes] = []  # for the next step
+        self.unstored: list[Report] = []  # for the next step
         self._marks: list[tuple[int, int]] = []  # a message's number, and a position at or before its step
         self._is_reset = True  # until a checkpoint is found
         self._bytes_left = self._steps_left = 0  # until the next checkpoint
 
     async def load(self) -> None:
+        """Call it before anything takes hold of `numbers`."""
         if not (start := await self._records.last_checkpoint()):
             return
         async with aclosing(self._records.read(start)) as records:
@@ -94,13 +97,13 @@ class SessionLog:
         if is_reset:
             await self._records.release(position)
 
-    async def reports(self, wanted: range) -> AsyncGenerator[list[bytes]]:
-        """The stored reports, a step at a time, from those with these numbers or a little before."""
+    async def reports(self, wanted: range) -> AsyncGenerator[list[Report]]:
+        """The stored reports that have these numbers, a step at a time."""
         mark = bisect_right(self._marks, wanted.start, key=lambda each: each[0]) - 1
         async with aclosing(self._records.read(self._marks[mark][1])) as records:
             async for _, data in records:
                 step = _unpack(data, self._name)
-                yield step.reports
+                yield [report for report in step.reports if report[0] in wanted]
                 if step.numbers.next_out >= wanted.stop:
                     return
 

@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 
 from outcry.protocol.errors import Refusal, shown
 from outcry.server.fix.wire.framing import frame
-from outcry.server.fix.wire.message import FIX42, FIX44, SOH, Message
+from outcry.server.fix.wire.message import FIX42, FIX44, Message
 from outcry.server.fix.wire.parser import read_timestamp
 
 DROP_COPY: Final = "-DROP"
@@ -22,14 +22,7 @@ class Identity:
 
     def frame(self, type: str, number: int, header: str, rest: str) -> bytes:
         """`rest` is any more of the header, and then the body."""
-        start = "35=8\x0134=" if type == "8" else f"35={type}\x0134="
-        return frame(self.version, start, str(number), header, rest)
-
-    @staticmethod
-    def parts(message: bytes) -> tuple[int, str, str, str]:
-        """The number, type, sending time and body of what `frame` has made."""
-        _, _, type, number, _, time, _, rest = message.decode("latin-1").split(SOH, 7)
-        return int(number[3:]), type[3:], time[3:], rest[: -len("10=000|")]
+        return frame(self.version, f"35={type}\x0134={number}{header}", rest)
 
     def header(self, sending_time: str) -> str:
         """What follows MsgSeqNum. Messages that go together can share it."""

@@ -25,9 +25,7 @@ async def resent(
     async with aclosing(log.reports(wanted)) as steps:
         async for reports in steps:
             frames = []
-            for own_number, type, first_sent, body in map(identity.parts, reports):
-                if own_number not in wanted:
-                    continue
+            for own_number, type, first_sent, body in reports:
                 if own_number > number:
                     frames.append(gap_fill(own_number))
                     number = own_number

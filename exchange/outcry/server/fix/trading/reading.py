@@ -40,6 +40,7 @@ _COMMON: Final = {*_ENVELOPE, *_REMARKS, *INSTRUMENT.every}
 _ORIGIN: Final = {204, 528, 529}
 _PRICED: Final = {*_COMMON, *_ORIGIN, 11, 54, 38, 40, 44, 59, 555, 377}
 _ORDER: Final = frozenset({*_PRICED, 99, 111, 110, 18})
+# Currency (15) is the one remark that can be refused for its value.
 _PLAIN_ORDER: Final = {*_ENVELOPE, *_REMARKS, *_ORIGIN, 11, 55, 54, 38, 40, 44, 59} - {15}
 _REPLACE: Final = _ORDER | {41, 37}
 _RESPONSE: Final = frozenset({*_PRICED, 117, 583})

@@ -62,7 +62,6 @@ class Reports:
         self._epoch = epoch[-6:]
         self._connection = secrets.token_hex(6)
         self._time, self._time_text = -1, ""  # many events in a row have the same
-        self._unit, self._unit_id = -1, ""
         self._count = itertools.count(1)
 
     # About an order that the exchange has
@@ -209,9 +208,7 @@ class Reports:
 
     def _event_id(self, event: e.MemberEvent) -> str:
         """ExecID (17). A drop copy has the same one, so that the two can be matched."""
-        if event.unit != self._unit:
-            self._unit, self._unit_id = event.unit, f"{self._epoch}-{event.unit}-"
-        return self._unit_id + str(event.seq)
+        return f"{self._epoch}-{digits(event.unit)}-{event.seq}"
 
     def _own_id(self) -> str:
         return f"{self._connection}-{next(self._count)}"

@@ -10,7 +10,7 @@ from outcry.server.fix.wire.writing import digits
 
 MAX_MESSAGE_BYTES: Final = 1 << 20
 
-_ADLER: Final = zlib.adler32
+_ADLER: Final = zlib.adler32  # compiled code looks up an imported name at each use, but not a final one
 _START: Final = b"8=FIX"
 _HEAD: Final = re.compile(rb"8=FIX[^\x01=]{0,10}\x019=([0-9]{1,20})(\x0135=)?")
 _LONGEST_HEAD: Final = 42  # that `_HEAD` can match
@@ -19,14 +19,13 @@ _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 _TRAILER_BYTES: Final = len(b"10=000\x01")
 
 
-def frame(version: str, first: str, second: str = "", third: str = "", fourth: str = "") -> bytes:
-    """A whole message, from fields that begin with 35. They come in parts, to be copied only once."""
-    length = digits(len(first) + len(second) + len(third) + len(fourth))
+def frame(version: str, text: str, rest: str = "") -> bytes:
+    """A whole message, from fields that begin with 35. They may come in two parts, to spare a copy."""
+    length = digits(len(text) + len(rest))
     try:
-        message = f"8={version}\x019={length}\x01{first}{second}{third}{fourth}".encode("latin-1")
+        message = f"8={version}\x019={length}\x01{text}{rest}".encode("latin-1")
     except UnicodeEncodeError:
-        text = first + second + third + fourth
-        return frame(version, text.encode("latin-1", "backslashreplace").decode("latin-1"))
+        return frame(version, (text + rest).encode("latin-1", "backslashreplace").decode("latin-1"))
     return message + _TRAILERS[_checksum(message)]
 
 
