@@ -1,8 +1,12 @@
 """What `report` and `simulate` share: tables, progress bars and output files."""
 
-from collections.abc import Iterable
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from tempfile import TemporaryFile
+from typing import Literal, TextIO
 
 import rich.table
 from rich import box
@@ -36,8 +40,23 @@ def print_tables(tables: Iterable[Table]) -> None:
             console.print(*(Text(printable(note)) for note in each.notes), "", sep="\n", soft_wrap=True)
 
 
-def open_output(path: Path, encoding: str = "utf-8") -> TextIO:
+@contextmanager
+def open_output(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
+    """A file that is already there is overwritten only if the work succeeds."""
+    is_at_stake = os.path.isfile(path)
+    with _opened(path, "a" if is_at_stake else "w", encoding) as file:
+        if not is_at_stake:
+            yield file
+            return
+    with TemporaryFile("w+", encoding=encoding, newline="") as draft:
+        yield draft
+        draft.seek(0)
+        with _opened(path, "w", encoding) as target:
+            shutil.copyfileobj(draft, target)
+
+
+def _opened(path: Path, mode: Literal["a", "w"], encoding: str) -> TextIO:
     try:
-        return path.open("w", encoding=encoding, newline="")
+        return path.open(mode, encoding=encoding, newline="")
     except OSError as error:
         raise OutcryError(f"{path}: cannot be written: {error.strerror}") from None

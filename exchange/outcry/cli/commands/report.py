@@ -86,9 +86,10 @@ def _measure(
         cards = {
             member: each for member, each in scorer.result(data=data).items() if member in report.accounts
         }
+        for member in members:
+            if member not in cards:
+                known = f"try {', '.join(report.accounts)}" if report.accounts else "it has none yet"
+                raise OutcryError(f"the journal has no member {shown(member)}: {known}")
         if page:
             page.write(report_page(report, "".join(map(scorecard_html, cards.values()))))
-    for member in members:
-        if member not in cards:
-            raise OutcryError(f"the journal has no member {shown(member)}: try {', '.join(report.accounts)}")
     return report, cards

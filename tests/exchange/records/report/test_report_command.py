@@ -91,3 +91,14 @@ def test_an_output_that_would_lose_something_is_refused(day, tmp_path):
         with pytest.raises(OutcryError, match=words):
             report.command(str(data), **outputs)
     assert DirectoryReader(data).last() == len(day.batches())
+
+
+def test_an_earlier_output_outlasts_a_failure_and_is_replaced_by_a_success(day, tmp_path):
+    data, earlier, new = str(day.write(tmp_path / "data")), tmp_path / "earlier.csv", tmp_path / "new.csv"
+    earlier.write_text("x" * 100_000)
+    with pytest.raises(OutcryError, match="no member"):
+        report.command(data, trades=earlier, members=["NOBODY"])
+    assert earlier.read_text() == "x" * 100_000
+    for path in (earlier, new):
+        report.command(data, trades=path)
+    assert earlier.read_bytes() == new.read_bytes()
