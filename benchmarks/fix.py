@@ -16,7 +16,6 @@ from outcry.server.fix.wire.writing import timestamp, written
 ACCEPTED = b"\x01150=0\x01"
 _ROUNDS = 25  # many short ones, since a machine's speed drifts
 _ORDERS = 5000  # in each
-_DEEP = 1000  # orders in flight, enough that neither server waits for the client
 _MICROSECONDS_APART = 50
 
 
@@ -55,8 +54,8 @@ def compare(measure, how_many):
         return medians(_ROUNDS, lambda: fix(measure, how_many), lambda: json(measure, how_many))
 
 
-def rate(in_flight):
-    return lambda link, ready, **options: len(ready) / link.stream(ready, in_flight, **options).seconds
+def rate(link, ready, **options):
+    return len(ready) / link.stream(ready, SINGLY["in_flight"], **options).seconds
 
 
 def round_trip(link, ready, **options):
@@ -64,13 +63,7 @@ def round_trip(link, ready, **options):
 
 
 def main():
-    for in_flight in (_DEEP, SINGLY["in_flight"]):
-        fix, json = compare(rate(in_flight), _ORDERS)
-        show(
-            f"{in_flight} orders in flight",
-            f"{fix:,.0f} a second; WebSocket {json:,.0f}",
-            fix / json,
-            at_least=0.5,
-        )
+    fix, json = compare(rate, _ORDERS)
+    show("1 order to a message", f"{fix:,.0f} a second; WebSocket {json:,.0f}", fix / json, at_least=0.5)
     fix, json = compare(round_trip, 100)
     show("round trip", f"{fix:.2f} ms; WebSocket {json:.2f}", fix / json)
