@@ -44,15 +44,15 @@ class EventQueue:
     def take(self) -> list[Event]:
         """The next few events."""
         first, size = self.waiting.popleft()
-        if not isinstance(first, bytes) and len(first) > _SLICE_EVENTS:
-            self.waiting.appendleft((first[_SLICE_EVENTS:], size))
+        if isinstance(first, list):
+            if later := first[_SLICE_EVENTS:]:
+                self.waiting.appendleft((later, size))
+            else:
+                self.size -= size
             return first[:_SLICE_EVENTS]
-        self.size -= size
-        if not isinstance(first, bytes):
-            return first
         part, *rest = split_array(first, _SLICE_BYTES) if size > 2 * _SLICE_BYTES else [first]
         self.waiting.extendleft((each, len(each)) for each in reversed(rest))
-        self.size += sum(map(len, rest))
+        self.size += sum(map(len, rest)) - size
         return decode_events(part)
 
     def sent(self, size: int) -> None:

@@ -106,9 +106,11 @@ class Session:
             self._dismiss_as_too_slow()
         else:
             self._seen[unit] = seq
-            if has_new_values and self.subscriber.conflator.translates:
-                events, structs = translate(events), ()
-            self.outbox.put_encoded(events, structs)
+            worded = self._in_its_vocabulary(events) if has_new_values else events
+            self.outbox.put_encoded(worded, structs if worded is events else ())
+
+    def _in_its_vocabulary(self, events: bytes) -> bytes:
+        return translate(events) if self.subscriber.conflator.translates else events
 
     def refuse(self, refusals: list[e.Rejected]) -> None:
         """Answer commands that never reached a unit."""
@@ -172,5 +174,5 @@ class Session:
             if wanted > len(items):
                 raise JournalError("the archive that held them has been taken away")
             missed = events if wanted == len(items) else encode(items[-wanted:])
-            self.outbox.put_encoded(translate(missed) if self.subscriber.conflator.translates else missed)
+            self.outbox.put_encoded(self._in_its_vocabulary(missed))
             self._seen[unit] = last

@@ -83,20 +83,16 @@ class Reader:
         self._plain_tags = tags
         id, side, qty, price = values[11], SIDES.get(values[54]), values.get(38, ""), values.get(44)
         tif = TIMES_IN_FORCE.get(values.get(59, "0"))
-        if side is None or tif is None or values[40] != ("1" if price is None else "2"):
+        if side is None or tif is None or 55 not in values or values[40] != ("1" if price is None else "2"):
             return None
         size = int(qty) if qty.isdigit() else 0
         if not 0 < size <= MAX_QTY or max(len(id), len(values.get(1, ""))) > MAX_ID_LENGTH:
             return None
         try:
-            series, origin = named_by(values.get(55, "")), self._origin(values)
+            series, origin = named_by(values[55]), self._origin(values)
         except Refusal:
             return None
-        return (
-            c.Order(id=id, series=series, side=side, qty=size, price=price, origin=origin, tif=tif)
-            if series
-            else None
-        )
+        return c.Order(id=id, series=series, side=side, qty=size, price=price, origin=origin, tif=tif)
 
     def order(self, message: Message) -> c.Order:
         _check_tags(message, _ORDER)

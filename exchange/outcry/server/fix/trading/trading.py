@@ -92,8 +92,9 @@ class Trading:
             return
         is_again = values.get(43) == "Y" or values.get(97) == "Y"
         is_taken = self._is_taken(key)
-        was_lost = requests.is_lost(key) and requests.remove(key) is not None
-        if is_again and is_taken and not was_lost:
+        if requests.is_lost(key):
+            requests.remove(key)
+        elif is_again and is_taken:
             return
         request = self._request(message)
         try:
